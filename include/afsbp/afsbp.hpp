@@ -1,0 +1,12 @@
+// The whole C++ API. Every call throws std::invalid_argument for wrong sizes, forbidden overlap
+// and non-finite parameters, before it writes anything.
+#pragma once
+
+#include <afsbp/execution.hpp>
+#include <afsbp/grid.hpp>
+#include <afsbp/integrator.hpp>
+#include <afsbp/operators.hpp>
+#include <afsbp/projection.hpp>
+#include <afsbp/tableau.hpp>
+#include <afsbp/vector.hpp>
+#include <afsbp/version.hpp>

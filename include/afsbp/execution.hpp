@@ -1,0 +1,36 @@
+#pragma once
+
+#include <afsbp/export.hpp>
+
+#include <optional>
+#include <string_view>
+#include <vector>
+
+namespace afsbp {
+
+/// An instruction set that the kernels are compiled for. `avx2` includes FMA.
+enum class Isa { sse2, avx2, avx512, neon };
+
+/// How a call runs. On one instruction set, every thread count gives the same bits.
+struct Execution {
+    /// 0 takes OpenMP's default (OMP_NUM_THREADS). A job too small to gain runs on the calling
+    /// thread alone. With 1 the library makes no OpenMP call, so it works after fork().
+    int threads = 0;
+    /// Unset takes AFSBP_ISA, read once, or else the widest that the CPU has.
+    std::optional<Isa> isa{};
+    /// Treat subnormal numbers as zero during the call: some CPUs are very slow on them.
+    bool flush_subnormals = false;
+};
+
+/// `execution` with its defaults filled in. Throws if this CPU cannot run it.
+[[nodiscard]] AFSBP_API Execution resolve(const Execution& execution = {});
+
+/// The instruction sets that this CPU runs, narrowest first.
+[[nodiscard]] AFSBP_API std::vector<Isa> available_isas();
+
+[[nodiscard]] AFSBP_API std::string_view isa_name(Isa isa) noexcept;
+
+/// The inverse of isa_name. Throws for any other text.
+[[nodiscard]] AFSBP_API Isa parse_isa(std::string_view name);
+
+} // namespace afsbp

@@ -1,0 +1,116 @@
+// Runge-Kutta time stepping, with and without relaxation.
+#pragma once
+
+#include <afsbp/execution.hpp>
+#include <afsbp/export.hpp>
+#include <afsbp/grid.hpp>
+#include <afsbp/operators.hpp>
+#include <afsbp/tableau.hpp>
+#include <afsbp/vector.hpp>
+
+#include <cstdint>
+#include <functional>
+#include <memory>
+#include <optional>
+#include <span>
+#include <stdexcept>
+#include <string>
+
+namespace afsbp {
+
+/// The update of the point values: D- or D+ by the sign of the speed, or D.
+enum class Scheme { upwind, central };
+
+/// u_t + speed u_x = 0. The speed may be negative or zero.
+struct Advection {
+    Grid grid;
+    double speed = 1;
+    Scheme scheme = Scheme::upwind;
+};
+
+/// The largest |speed| dt / dx up to which plain steps are stable on every grid; 0 if none is.
+[[nodiscard]] AFSBP_API double cfl_limit(const Tableau& tableau, Scheme scheme);
+
+struct StepOptions {
+    /// dt = cfl dx / |speed|, or cfl dx at speed 0. Give this or `dt`; with neither it is 0.5, or
+    /// 0.9 of cfl_limit if that is less. A value above the limit is accepted.
+    std::optional<double> cfl{};
+    std::optional<double> dt{};
+    /// Scale each step by the γ that gives the energy of the semi-discrete scheme: constant for
+    /// central, falling for upwind. On by default for advection. It needs order 2 or more, and for
+    /// the upwind scheme weights b ≥ 0.
+    std::optional<bool> relax{};
+};
+
+/// An integrator's clock and statistics. They run on from one call to the next.
+struct Progress {
+    double time = 0;
+    std::int64_t steps = 0;
+    /// The last step's γ, and the range over all steps. Plain steps have γ = 1.
+    double gamma = 1;
+    double gamma_min = 1;
+    double gamma_max = 1;
+    /// How often a step was halved because its γ lay outside [0.5, 1.5].
+    std::int64_t retries = 0;
+    /// Relaxed steps that took γ = 1 because their energy defect was only rounding.
+    std::int64_t fallbacks = 0;
+    /// What rounding has left out of `time`. Carrying it keeps the clock from drifting.
+    double time_remainder = 0;
+
+    friend bool operator==(const Progress&, const Progress&) = default;
+};
+
+/// Sees the run between steps, on the calling thread, with the state up to date. Returns whether
+/// to go on.
+using Observer = std::function<bool(const Progress&)>;
+
+/// A step that could not be taken. The integrator's progress stands at the step before it.
+/// If no γ was found the state does too; if the state stopped being finite, it is lost.
+class AFSBP_API StepError : public std::runtime_error {
+public:
+    StepError(std::int64_t step, const std::string& cause);
+
+    /// The failed step's number; the first step is 1.
+    [[nodiscard]] std::int64_t step() const noexcept { return step_; }
+
+private:
+    std::int64_t step_;
+};
+
+/// Advances states in place. It allocates when constructed and never while stepping, and serves
+/// one call at a time.
+template <Real T> class AFSBP_API Integrator {
+public:
+    Integrator(const Advection& problem, const Tableau& tableau, const StepOptions& options = {},
+               const Execution& execution = {});
+    Integrator(Integrator&& other) noexcept;
+    Integrator& operator=(Integrator&& other) noexcept;
+    ~Integrator();
+
+    /// Takes `count` steps. The observer is called after each step whose number is a multiple of
+    /// `every`, and after the last. Steps between two such calls share passes over memory.
+    Progress steps(std::span<T> u, std::int64_t count, const Observer& observer = {},
+                   std::int64_t every = 1);
+
+    /// Steps until the time is exactly `t_end`, cutting the last step to fit.
+    Progress advance_to(std::span<T> u, double t_end, const Observer& observer = {},
+                        std::int64_t every = 1);
+
+    /// The size of a full step, before relaxation.
+    [[nodiscard]] double dt() const noexcept;
+    /// The mass whose energy the scheme controls.
+    [[nodiscard]] const Mass& mass() const noexcept;
+    [[nodiscard]] const Progress& progress() const noexcept;
+
+    /// Sets the clock: to a saved progress(), to `{.time = t}`, or with `{}` back to the start.
+    void restore(const Progress& progress);
+
+private:
+    class Implementation;
+    std::unique_ptr<Implementation> implementation_;
+};
+
+extern template class Integrator<double>;
+extern template class Integrator<float>;
+
+} // namespace afsbp

@@ -1,0 +1,63 @@
+// From functions to states, and back.
+#pragma once
+
+#include <afsbp/execution.hpp>
+#include <afsbp/export.hpp>
+#include <afsbp/grid.hpp>
+#include <afsbp/vector.hpp>
+
+#include <functional>
+#include <span>
+
+namespace afsbp {
+
+/// A function of x on [x_min, x_max]. It is called from several threads at once unless
+/// `execution.threads` is 1. An exception from it reaches the caller.
+using Function = std::function<double(double)>;
+
+/// Writes f's point values and cell averages. The quadrature adapts: averages are exact to
+/// rounding where f is smooth, and it closes in on jumps.
+AFSBP_API void project(const Grid& grid, const Function& f, std::span<double> u,
+                       const Execution& execution = {});
+AFSBP_API void project(const Grid& grid, const Function& f, std::span<float> u,
+                       const Execution& execution = {});
+
+/// Like project, with f at each cell's centre in place of its average.
+AFSBP_API void sample(const Grid& grid, const Function& f, std::span<double> u,
+                      const Execution& execution = {});
+AFSBP_API void sample(const Grid& grid, const Function& f, std::span<float> u,
+                      const Execution& execution = {});
+
+template <Real T = double>
+[[nodiscard]] Vector<T> project(const Grid& grid, const Function& f,
+                                const Execution& execution = {}) {
+    Vector<T> u(grid.size(), execution);
+    project(grid, f, std::span<T>(u), execution);
+    return u;
+}
+
+template <Real T = double>
+[[nodiscard]] Vector<T> sample(const Grid& grid, const Function& f,
+                               const Execution& execution = {}) {
+    Vector<T> u(grid.size(), execution);
+    sample(grid, f, std::span<T>(u), execution);
+    return u;
+}
+
+/// The continuous, piecewise parabolic function that u stands for, at any finite x.
+[[nodiscard]] AFSBP_API double reconstruct(const Grid& grid, std::span<const double> u, double x);
+[[nodiscard]] AFSBP_API double reconstruct(const Grid& grid, std::span<const float> u, double x);
+
+/// dx Σ averages: the integral of the reconstruction, which both schemes conserve.
+[[nodiscard]] AFSBP_API double integral(const Grid& grid, std::span<const double> u,
+                                        const Execution& execution = {});
+[[nodiscard]] AFSBP_API double integral(const Grid& grid, std::span<const float> u,
+                                        const Execution& execution = {});
+
+/// The distance from u to project(grid, f) in the norm of mass_diagonal. Stores no second state.
+[[nodiscard]] AFSBP_API double error_l2(const Grid& grid, std::span<const double> u,
+                                        const Function& f, const Execution& execution = {});
+[[nodiscard]] AFSBP_API double error_l2(const Grid& grid, std::span<const float> u,
+                                        const Function& f, const Execution& execution = {});
+
+} // namespace afsbp

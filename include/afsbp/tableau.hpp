@@ -1,0 +1,36 @@
+#pragma once
+
+#include <afsbp/export.hpp>
+
+#include <cstddef>
+#include <vector>
+
+namespace afsbp {
+
+/// The Butcher tableau of an explicit Runge-Kutta method.
+class AFSBP_API Tableau {
+public:
+    static constexpr std::size_t max_stages = 16;
+
+    /// `a` has a row for each weight in `b`. A row is whole, or stops at or just before the
+    /// diagonal. Throws unless the method is explicit and its weights add up to 1.
+    Tableau(std::vector<std::vector<double>> a, std::vector<double> b);
+
+    [[nodiscard]] std::size_t stages() const noexcept { return b_.size(); }
+    /// Square, with zeros on and above the diagonal.
+    [[nodiscard]] const std::vector<std::vector<double>>& a() const noexcept { return a_; }
+    [[nodiscard]] const std::vector<double>& b() const noexcept { return b_; }
+
+private:
+    std::vector<std::vector<double>> a_;
+    std::vector<double> b_;
+};
+
+/// RK3(2)5F[3S*+] of Ranocha, Dalcin, Parsani and Ketcheson: five stages, third order.
+[[nodiscard]] AFSBP_API Tableau rdpk35();
+/// The strong-stability-preserving method of Shu and Osher: three stages, third order.
+[[nodiscard]] AFSBP_API Tableau ssprk33();
+/// The classical method: four stages, fourth order.
+[[nodiscard]] AFSBP_API Tableau rk4();
+
+} // namespace afsbp
