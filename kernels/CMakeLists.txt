@@ -1,0 +1,72 @@
+find_package(xsimd REQUIRED)
+if(xsimd_VERSION AND xsimd_VERSION VERSION_LESS 8.1)
+  message(FATAL_ERROR "afsbp needs xsimd 8.1 or newer, found ${xsimd_VERSION}")
+endif()
+find_package(OpenMP REQUIRED COMPONENTS CXX)
+
+function(afsbp_library_settings target)
+  target_compile_features(${target} PUBLIC cxx_std_20)
+  target_include_directories(${target} PRIVATE . ${PROJECT_SOURCE_DIR}/include)
+  # Results must not depend on where the compiler chooses to fuse or reorder.
+  target_compile_options(${target} PRIVATE -fno-fast-math -ffp-contract=off)
+  set_target_properties(${target} PROPERTIES
+    POSITION_INDEPENDENT_CODE ON CXX_VISIBILITY_PRESET hidden VISIBILITY_INLINES_HIDDEN ON)
+  afsbp_enable_warnings(${target})
+endfunction()
+
+add_library(afsbp
+  runtime/checks.cpp
+  runtime/dispatch.cpp
+  runtime/memory.cpp
+  runtime/team.cpp
+  runtime/vector.cpp
+  runtime/version.cpp
+  operators/apply.cpp
+  operators/cell_average.cpp
+  operators/derivatives.cpp
+  operators/energy.cpp
+  operators/grid.cpp
+  operators/masses.cpp
+  operators/operator.cpp
+  operators/projection.cpp
+  operators/symbol.cpp
+  stepping/advection.cpp
+  stepping/clock.cpp
+  stepping/integrator.cpp
+  stepping/polynomial.cpp
+  stepping/relaxation.cpp
+  stepping/stability.cpp
+  stepping/sweeper.cpp
+  stepping/tableau.cpp
+  stepping/tile.cpp)
+add_library(afsbp::afsbp ALIAS afsbp)
+afsbp_library_settings(afsbp)
+target_include_directories(afsbp PUBLIC
+  $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include>
+  $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>)
+target_link_libraries(afsbp PRIVATE OpenMP::OpenMP_CXX)
+set_source_files_properties(runtime/version.cpp PROPERTIES
+  COMPILE_DEFINITIONS AFSBP_VERSION="${PROJECT_VERSION}")
+
+# Compiles the one kernel source for an instruction set. It is optimised in every build type: an
+# inline function left out of line could be shared with a unit that runs on an older CPU.
+function(afsbp_add_isa isa)
+  set(target afsbp_simd_${isa})
+  add_library(${target} OBJECT simd/kernels.cpp)
+  afsbp_library_settings(${target})
+  target_compile_definitions(${target} PRIVATE AFSBP_KERNEL_SET=${isa}_kernels)
+  target_compile_options(${target} PRIVATE -O2 -fno-exceptions ${ARGN})
+  target_link_libraries(${target} PRIVATE xsimd)
+  target_sources(afsbp PRIVATE $<TARGET_OBJECTS:${target}>)
+  set_property(GLOBAL APPEND PROPERTY AFSBP_SIMD_TARGETS ${target})
+endfunction()
+
+if(CMAKE_SYSTEM_PROCESSOR MATCHES "^(x86_64|AMD64|amd64)$")
+  afsbp_add_isa(sse2 -march=x86-64)
+  afsbp_add_isa(avx2 -march=x86-64-v3)
+  afsbp_add_isa(avx512 -march=x86-64-v4)
+elseif(CMAKE_SYSTEM_PROCESSOR MATCHES "^(aarch64|arm64)$")
+  afsbp_add_isa(neon)
+else()
+  message(FATAL_ERROR "afsbp runs on x86-64 and aarch64, not on ${CMAKE_SYSTEM_PROCESSOR}")
+endif()

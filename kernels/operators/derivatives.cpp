@@ -1,0 +1,38 @@
+#include "operators/stencil_algebra.hpp"
+#include "simd/coefficients.hpp"
+
+#include <afsbp/operators.hpp>
+
+namespace afsbp {
+
+using namespace detail;
+
+Operator derivative_central(const Grid& grid) {
+    return {grid, coefficients::central, 1 / grid.dx()};
+}
+
+Operator derivative_minus(const Grid& grid) {
+    return {grid, coefficients::minus, 1 / grid.dx()};
+}
+
+Operator derivative_plus(const Grid& grid) {
+    return {grid, coefficients::plus, 1 / grid.dx()};
+}
+
+Operator dissipation(const Grid& grid) {
+    // Each factor reaches two places, so the product fits a stencil; their dx and 1/dx cancel.
+    Stencil product;
+    for (const int row : {0, 1}) {
+        for (int first = -2; first <= 2; ++first) {
+            for (int second = -2; second <= 2; ++second) {
+                entry(product, row, first + second) +=
+                    entry(coefficients::mass_upwind, row, first) *
+                    (entry(coefficients::plus, row + first, second) -
+                     entry(coefficients::minus, row + first, second));
+            }
+        }
+    }
+    return {grid, product, 1 / coefficients::upwind_denominator};
+}
+
+} // namespace afsbp

@@ -1,0 +1,60 @@
+// Running work on threads. This is the library's only contact with OpenMP.
+#pragma once
+
+#include <afsbp/execution.hpp>
+
+#include <algorithm>
+#include <cstddef>
+#include <functional>
+
+namespace afsbp::detail {
+
+struct Range {
+    std::size_t begin;
+    std::size_t end;
+
+    [[nodiscard]] std::size_t size() const { return end - begin; }
+};
+
+constexpr std::size_t divide_up(std::size_t count, std::size_t divisor) {
+    return (count + divisor - 1) / divisor;
+}
+
+constexpr std::size_t round_up(std::size_t count, std::size_t multiple) {
+    return divide_up(count, multiple) * multiple;
+}
+
+// One of `parts` consecutive and nearly equal parts of [0, count).
+constexpr Range part_of(std::size_t count, std::size_t part, std::size_t parts) {
+    const auto start = [&](std::size_t p) { return count / parts * p + count % parts * p / parts; };
+    return {start(part), start(part + 1)};
+}
+
+// One thread's view of its team.
+struct Team {
+    std::size_t rank = 0;
+    std::size_t size = 1;
+
+    [[nodiscard]] bool leads() const { return rank == 0; }
+    // Every kernel shares the grid out like this, so a thread meets the pages it touched first.
+    [[nodiscard]] Range share(std::size_t count) const { return part_of(count, rank, size); }
+    void barrier() const;
+};
+
+// The most threads that `execution` allows. Throws for a count that makes no sense.
+int thread_limit(const Execution& execution);
+
+// All allowed threads, or one if the grid is too small for them. Never a number in between:
+// OpenMP runtimes end and restart threads when team sizes alternate.
+int team_size(const Execution& execution, std::size_t cells, std::size_t cells_for_two);
+
+void run_team_erased(int threads, bool flush_subnormals,
+                     const std::function<void(const Team&)>& body);
+
+// Runs body(team) on up to `threads` threads, in the caller's floating-point mode, without
+// allocating. The lowest rank's exception reaches the caller; a body with barriers must not throw.
+template <class Body> void run_team(int threads, const Execution& execution, const Body& body) {
+    run_team_erased(threads, execution.flush_subnormals, std::cref(body));
+}
+
+} // namespace afsbp::detail

@@ -1,0 +1,35 @@
+// The sizes at which the library changes how it works. Tests derive their boundary cases from here.
+#pragma once
+
+#include <bit>
+#include <cstddef>
+
+namespace afsbp::detail::tuning {
+
+// Cells from which a second thread pays: for one pass over the grid (apply, energy), for time
+// steps, and for a pass that calls the user's function.
+inline constexpr std::size_t threaded_pass_cells = 32768;
+inline constexpr std::size_t threaded_step_cells = 8192;
+inline constexpr std::size_t threaded_function_cells = 1024;
+
+// Starting a team costs more the larger it is, about as its logarithm.
+constexpr std::size_t cells_for_team(std::size_t cells_for_two, int threads) {
+    return cells_for_two * static_cast<std::size_t>(std::bit_width(unsigned(threads) - 1U));
+}
+
+// Sums add up blocks of this many cells in double, and the blocks in long double. Blocks, or
+// tiles, form at most this many chunks, which threads share out whole.
+inline constexpr std::size_t sum_block_cells = 512;
+inline constexpr std::size_t sum_chunks = 512;
+
+// Larger outputs would only push the input out of the cache, so they are streamed past it.
+inline constexpr std::size_t streaming_bytes = std::size_t{16} << 20;
+
+// The most state in a tile that takes one step a pass (for L1), and in one that takes many (L2).
+inline constexpr std::size_t shallow_tile_bytes = 63 * 512;
+inline constexpr std::size_t deep_tile_bytes = 511 * 512;
+inline constexpr int max_steps_per_pass = 64;
+
+inline constexpr std::size_t huge_page_bytes = std::size_t{2} << 20;
+
+} // namespace afsbp::detail::tuning

@@ -1,0 +1,9 @@
+#include <afsbp/version.hpp>
+
+namespace afsbp {
+
+std::string_view version() noexcept {
+    return AFSBP_VERSION;
+}
+
+} // namespace afsbp

@@ -1,0 +1,68 @@
+// The vector type of the instruction set being compiled, and the few operations that kernels use.
+// Everything in this folder has internal linkage: the linker must not share it between sets.
+#pragma once
+
+#include "simd/kernels.hpp"
+
+#include <xsimd/xsimd.hpp>
+
+#include <type_traits>
+#include <utility>
+
+namespace afsbp::detail {
+namespace {
+
+template <class T> using Batch = xsimd::batch<T>;
+template <class T> constexpr int lanes = static_cast<int>(Batch<T>::size);
+
+#if defined(__AVX512F__) || defined(__aarch64__)
+inline constexpr int vector_registers = 32;
+#else
+inline constexpr int vector_registers = 16;
+#endif
+
+// Calls body(0), …, body(Count - 1) with compile-time indices, so that arrays stay in registers.
+template <int Count, class Body> void unroll(const Body& body) {
+    [&]<int... I>(std::integer_sequence<int, I...>) {
+        (body(std::integral_constant<int, I>{}), ...);
+    }
+    (std::make_integer_sequence<int, Count>{});
+}
+
+template <class T> Batch<T> load(const T* from) {
+    return Batch<T>::load_unaligned(from);
+}
+
+template <class T> void store(T* to, Batch<T> value) {
+    value.store_unaligned(to);
+}
+
+// Even lanes get pair[parity], odd lanes the other.
+template <class T> Batch<T> alternating(const T (&pair)[2], int parity) {
+    T values[lanes<T>];
+    unroll<lanes<T>>([&](auto lane) { values[lane] = pair[(lane + parity) & 1]; });
+    return load(values);
+}
+
+// In double and in a fixed order.
+template <class T> double sum_of_lanes(Batch<T> value) {
+    T values[lanes<T>];
+    store(values, value);
+    double even = 0;
+    double odd = 0;
+    unroll<lanes<T> / 2>([&](auto pair) {
+        even += static_cast<double>(values[2 * pair]);
+        odd += static_cast<double>(values[2 * pair + 1]);
+    });
+    return even + odd;
+}
+
+// Asks for the lines of `Count` values, into L2.
+template <int Count, class T> void prefetch(const T* from) {
+    constexpr int per_line = line_bytes / sizeof(T);
+    unroll<(Count + per_line - 1) / per_line>(
+        [&](auto line) { __builtin_prefetch(from + line * per_line, 0, 2); });
+}
+
+} // namespace
+} // namespace afsbp::detail

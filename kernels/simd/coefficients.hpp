@@ -1,0 +1,28 @@
+// The derivatives and the two named masses, from which every kernel and operator takes its numbers.
+// Barsukow, Klingenberg, Lechner, Nordström, Ortleb, Ranocha, arXiv:2507.11068, sections 2 and 3.
+#pragma once
+
+#include <afsbp/operators.hpp>
+
+namespace afsbp::detail::coefficients {
+
+// Times 1/dx.
+inline constexpr Stencil::Row flux_difference{0, 0, 0, -1, 0, 1, 0, 0, 0};
+inline constexpr Stencil central{{0, 0, 1, -3, 0, 3, -1, 0, 0}, flux_difference};
+inline constexpr Stencil minus{{0, 0, 2, -6, 4, 0, 0, 0, 0}, flux_difference};
+inline constexpr Stencil plus{{0, 0, 0, 0, -4, 6, -2, 0, 0}, flux_difference};
+
+// Times dx.
+inline constexpr Stencil mass_diagonal{{0, 0, 0, 0, 0.25, 0, 0, 0, 0},
+                                       {0, 0, 0, 0, 0.75, 0, 0, 0, 0}};
+
+// Times dx / upwind_denominator: whole numbers keep the row sums at exactly zero.
+inline constexpr double upwind_denominator = 6;
+inline constexpr Stencil mass_upwind{{0, 0, 1, -3, 4, -3, 1, 0, 0}, {0, 0, 0, -3, 6, -3, 0, 0, 0}};
+
+consteval double tap(const Stencil::Row& row, int offset) {
+    const int index = Stencil::reach + offset;
+    return row[static_cast<std::size_t>(index)];
+}
+
+} // namespace afsbp::detail::coefficients

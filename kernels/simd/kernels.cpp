@@ -1,0 +1,34 @@
+// Compiled once for each instruction set, with AFSBP_KERNEL_SET naming its table.
+#include "simd/kernels.hpp"
+
+#include "simd/gram.hpp"
+#include "simd/stencil.hpp"
+#include "simd/step.hpp"
+#include "simd/sums.hpp"
+#include "simd/tile.hpp"
+
+namespace afsbp::detail {
+namespace {
+
+template <class T> consteval Kernels<T> kernels_for() {
+    return {
+        .lanes = lanes<T>,
+        .stencil = stencil<T>,
+        .form = form<T>,
+        .sum_of_averages = sum_of_averages<T>,
+        .gather = gather<T>,
+        .scatter = scatter<T>,
+        .all_finite = all_finite<T>,
+        .largest_magnitude = largest_magnitude<T>,
+        .scale = scale<T>,
+        .upwind = {.behind = 1, .ahead = 0, .step = upwind_step<T>, .gram = upwind_gram<T>},
+        .central = {.behind = 1, .ahead = 1, .step = central_step<T>, .gram = central_gram<T>},
+    };
+}
+
+} // namespace
+
+// A constant: no code of this unit may run before the CPU has been checked.
+constinit const KernelSet AFSBP_KERNEL_SET{kernels_for<double>(), kernels_for<float>()};
+
+} // namespace afsbp::detail

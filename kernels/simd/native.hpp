@@ -1,0 +1,84 @@
+// Operations that xsimd lacks, or whose meaning differs between its versions 8 and 14.
+#pragma once
+
+#include "simd/batch.hpp"
+
+namespace afsbp::detail {
+namespace {
+
+// Lane i of the result is lane Pick(i) of a followed by b.
+template <auto Pick, class T> Batch<T> shuffle(Batch<T> a, Batch<T> b) {
+    return [&]<int... I>(std::integer_sequence<int, I...>) {
+        return Batch<T>(__builtin_shufflevector(a.data, b.data, Pick(I)...));
+    }
+    (std::make_integer_sequence<int, lanes<T>>{});
+}
+
+// Within each group of 2 Half lanes, interleaves runs of Run lanes from one half of a and of b.
+template <int Half, int Run, bool Upper, class T> Batch<T> interleave(Batch<T> a, Batch<T> b) {
+    constexpr auto pick = [](int lane) {
+        const int place = lane % (2 * Half);
+        const int source = (place / Run) % 2;
+        return source * lanes<T> + (lane - place) + (Upper ? Half : 0) + place / (2 * Run) * Run +
+               place % Run;
+    };
+    return shuffle<pick>(a, b);
+}
+
+// Transposes a square of vectors: first inside 128 bits, where shuffles are cheapest, then across.
+template <class T, int Distance = 1> void transpose(Batch<T> (&v)[lanes<T>]) {
+    if constexpr (Distance < lanes<T>) {
+        constexpr int narrow = 16 / sizeof(T);
+        constexpr bool inside = Distance < narrow;
+        constexpr int half = inside ? narrow / 2 : Distance;
+        Batch<T> next[lanes<T>];
+        unroll<lanes<T> / 2>([&](auto pair) {
+            constexpr int from = pair / half * 2 * half + pair % half;
+            constexpr int to = inside ? 2 * pair : from;
+            constexpr int run = inside ? 1 : half;
+            next[to] = interleave<half, run, false>(v[from], v[from + half]);
+            next[to + run] = interleave<half, run, true>(v[from], v[from + half]);
+        });
+        unroll<lanes<T>>([&](auto i) { v[i] = next[i]; });
+        transpose<T, 2 * Distance>(v);
+    }
+}
+
+// As many values as a vector has doubles.
+inline Batch<double> load_as_double(const double* from) {
+    return load(from);
+}
+
+inline Batch<double> load_as_double(const float* from) {
+#if defined(__AVX512F__)
+    return _mm512_maskz_cvtps_pd(0xFF, _mm256_loadu_ps(from));
+#elif defined(__AVX__)
+    return _mm256_cvtps_pd(_mm_loadu_ps(from));
+#elif defined(__SSE2__)
+    return _mm_cvtps_pd(_mm_castsi128_ps(_mm_loadu_si64(from)));
+#else
+    return vcvt_f64_f32(vld1_f32(from));
+#endif
+}
+
+// A store that bypasses the cache; `to` is aligned. Call finish_streaming after the last.
+template <class T> void stream(T* to, Batch<T> value) {
+#if defined(__clang__)
+    __builtin_nontemporal_store(value.data, reinterpret_cast<decltype(value.data)*>(to));
+#elif defined(__AVX__)
+    asm("vmovntps %1, %0" : "=m"(*reinterpret_cast<T(*)[lanes<T>]>(to)) : "v"(value.data));
+#elif defined(__SSE2__)
+    asm("movntps %1, %0" : "=m"(*reinterpret_cast<T(*)[lanes<T>]>(to)) : "x"(value.data));
+#else
+    store(to, value);
+#endif
+}
+
+inline void finish_streaming() {
+#if defined(__SSE2__)
+    _mm_sfence();
+#endif
+}
+
+} // namespace
+} // namespace afsbp::detail

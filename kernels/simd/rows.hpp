@@ -1,0 +1,66 @@
+// A few rows of a transposed tile, held in registers. Row i is the average a_i and the point q_i
+// that follows it along the lane's walk, so a stencil needs no shuffles.
+#pragma once
+
+#include "simd/batch.hpp"
+#include "simd/coefficients.hpp"
+
+namespace afsbp::detail {
+namespace {
+
+template <class T> constexpr int row_size = 2 * lanes<T>;
+
+template <class T> Batch<T> average_in(const T* rows, Index row) {
+    return load(rows + row * row_size<T>);
+}
+
+template <class T> Batch<T> point_in(const T* rows, Index row) {
+    return load(rows + row * row_size<T> + lanes<T>);
+}
+
+template <class T, int Count> struct Rows {
+    static_assert(Count <= row_padding);
+
+    Batch<T> a[Count];
+    Batch<T> q[Count];
+
+    explicit Rows(const T* from) {
+        unroll<Count>([&](auto i) {
+            a[i] = average_in(from, i);
+            q[i] = point_in(from, i);
+        });
+    }
+
+    void store_to(T* to) const {
+        unroll<Count>([&](auto i) {
+            store(to + i * row_size<T>, a[i]);
+            store(to + i * row_size<T> + lanes<T>, q[i]);
+        });
+    }
+};
+
+// Last row first, so that a stage can overwrite a row once the rows after it have read it.
+template <int Count, class Body> void unroll_backwards(const Body& body) {
+    unroll<Count>([&](auto i) { body(std::integral_constant<int, Count - 1 - i>{}); });
+}
+
+// Element I of a block, where negative indices reach into the end of the block before.
+template <int I, class V, int Count, int Kept>
+V element(const V (&block)[Count], const V (&before)[Kept]) {
+    if constexpr (I >= 0) {
+        return block[I];
+    } else {
+        return before[Kept + I];
+    }
+}
+
+// The upwind point row is upwind_gap (q - a) - upwind_slope (q - q_before).
+inline constexpr double upwind_gap = -coefficients::tap(coefficients::minus.point, -1);
+inline constexpr double upwind_slope = coefficients::tap(coefficients::minus.point, -2);
+
+// The central point row is central_jump (a_after - a) - (q_after - q_before).
+inline constexpr double central_jump = coefficients::tap(coefficients::central.point, 1);
+static_assert(coefficients::tap(coefficients::central.point, 2) == -1);
+
+} // namespace
+} // namespace afsbp::detail

@@ -1,0 +1,32 @@
+#pragma once
+
+#include <afsbp/integrator.hpp>
+
+#include <cstdint>
+#include <limits>
+
+namespace afsbp::detail {
+
+struct Step {
+    double dt = 0;
+    bool is_last = false;
+    double gamma = 1;
+    int retries = 0;
+    bool is_fallback = false;
+};
+
+// Where a stretch of a run stops: at a step's number or at a time, whichever comes first.
+struct Goal {
+    std::int64_t step = std::numeric_limits<std::int64_t>::max();
+    double time = std::numeric_limits<double>::infinity();
+};
+
+[[nodiscard]] bool reached(const Progress& progress, const Goal& goal);
+
+// A step of size dt, or the rest of the run if that is no more than a hair longer.
+[[nodiscard]] Step propose_step(const Progress& progress, const Goal& goal, double dt);
+
+// Moves the clock on by γ dt, or to the goal's time if the step ends the run.
+void record_step(Progress& progress, const Goal& goal, const Step& step);
+
+} // namespace afsbp::detail

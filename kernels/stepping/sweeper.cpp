@@ -1,0 +1,140 @@
+#include "stepping/sweeper.hpp"
+
+#include "runtime/periodic.hpp"
+#include "runtime/tuning.hpp"
+
+namespace afsbp::detail {
+namespace {
+
+// Lanes that are a whole number of cache lines long keep the transposes aligned.
+constexpr std::size_t tile_granule = 32;
+
+template <class T> constexpr std::size_t cells_in(std::size_t bytes) {
+    return bytes / (2 * sizeof(T));
+}
+
+std::size_t step_threads(const Execution& execution, std::size_t cells) {
+    return static_cast<std::size_t>(team_size(execution, cells, tuning::threaded_step_cells));
+}
+
+// A pass costs about one step beyond its steps, and K steps redo K halo / 2 rows each.
+int depth_for(std::size_t rows, Halo per_step) {
+    const auto halo_rows = static_cast<double>(per_step.behind + per_step.ahead);
+    const double depth = std::sqrt(2 * static_cast<double>(rows) / halo_rows);
+    return std::clamp(static_cast<int>(depth), 1, tuning::max_steps_per_pass);
+}
+
+// Moves a copy of the values that lie before `tile` on, to those that lie before its end.
+template <class T> void slide(std::span<T> ghost, std::span<const T> tile) {
+    const std::size_t fresh = std::min(ghost.size(), tile.size());
+    T* const kept_end = std::copy(ghost.data() + fresh, ghost.data() + ghost.size(), ghost.data());
+    std::copy_n(tile.last(fresh).data(), fresh, kept_end);
+}
+
+} // namespace
+
+Tiling::Tiling(std::size_t grid_cells, std::size_t max_tile_cells, std::size_t parts)
+    : cells(grid_cells),
+      tile_cells(round_up(divide_up(cells, round_up(divide_up(cells, max_tile_cells), parts)),
+                          tile_granule)),
+      tiles(divide_up(cells, tile_cells)), chunks(std::min(tiles, tuning::sum_chunks)) {}
+
+Range Tiling::cells_of(Range chunk_range) const {
+    const auto start = [&](std::size_t chunk) {
+        return std::min(part_of(tiles, chunk, chunks).begin * tile_cells, cells);
+    };
+    return {start(chunk_range.begin), start(chunk_range.end)};
+}
+
+template <class T>
+Sweeper<T>::Sweeper(const Walk<T>& walk, std::size_t cells, int degree, int gram_stages,
+                    const Execution& execution)
+    : walk_(walk), degree_(degree), gram_stages_(gram_stages),
+      // Shallow tiles are also the blocks of the sums, so they must not depend on the threads.
+      shallow_(cells, cells_in<T>(tuning::shallow_tile_bytes),
+               cells < tuning::threaded_step_cells ? 1 : 2),
+      deep_(gram_stages > 0 ? shallow_
+                            : Tiling(cells, cells_in<T>(tuning::deep_tile_bytes),
+                                     step_threads(execution, cells))),
+      best_depth_(
+          gram_stages > 0
+              ? 1
+              : depth_for(deep_.tile_cells / static_cast<std::size_t>(walk.simd.lanes), halo(1))),
+      chunk_grams_(gram_stages > 0 ? shallow_.chunks : 0) {
+    const Halo widest = halo(best_depth_);
+    const std::size_t ghost_bytes = 4 * static_cast<std::size_t>(widest.widest()) * sizeof(T);
+    for (std::size_t n = step_threads(execution, cells); n > 0; --n) {
+        workers_.push_back({Tile<T>(walk, std::max(shallow_.tile_cells, deep_.tile_cells), widest),
+                            allocate(ghost_bytes)});
+    }
+}
+
+template <class T> void Sweeper<T>::save_ghosts(const Team& team, std::span<const T> u, int depth) {
+    Worker& worker = workers_[team.rank];
+    worker.tiling = depth > 1 ? &deep_ : &shallow_;
+    const Range cells = worker.tiling->cells_of(team.share(worker.tiling->chunks));
+    const Index size = 2 * halo(depth).widest();
+    T* const ghosts = static_cast<T*>(worker.ghosts.get());
+    copy_periodic(u, static_cast<Index>(2 * cells.begin) - size, size, ghosts);
+    copy_periodic(u, static_cast<Index>(2 * cells.end), size, ghosts + size);
+    worker.ghost_size = static_cast<std::size_t>(size);
+}
+
+template <class T> void Sweeper<T>::sweep(const Team& team, std::span<T> u, const Pass<T>& pass) {
+    Worker& worker = workers_[team.rank];
+    const Tiling& tiling = *worker.tiling;
+    const Range chunks = team.share(tiling.chunks);
+    const Range own = tiling.cells_of(chunks);
+    const std::span<T> left(static_cast<T*>(worker.ghosts.get()), worker.ghost_size);
+    Window<T> window{left, u.subspan(2 * own.begin, 2 * own.size()),
+                     std::span<const T>(left.data() + left.size(), left.size())};
+
+    worker.failed_step = 0;
+    for (std::size_t chunk = chunks.begin; chunk < chunks.end; ++chunk) {
+        if (pass.gram_stages > 0) {
+            chunk_grams_[chunk].clear(pass.gram_stages);
+        }
+        for (std::size_t rest = tiling.cells_of({chunk, chunk + 1}).size(); rest > 0;) {
+            const std::size_t cells = std::min(rest, tiling.tile_cells);
+            const std::span<T> values = window.middle.first(2 * cells);
+            const std::span<T> beyond = window.middle.subspan(2 * cells);
+            const T* const upcoming = beyond.empty() ? values.data() : beyond.data();
+
+            const int failed = worker.tile.step(window, cells, pass, upcoming);
+            if (failed != 0 && (worker.failed_step == 0 || failed < worker.failed_step)) {
+                worker.failed_step = failed;
+            }
+            slide<T>(left, values);
+            if (pass.steps > 0) {
+                worker.tile.store(values.data());
+            }
+            if (pass.gram_stages > 0) {
+                worker.tile.measure(pass.gram_stages, upcoming, chunk_grams_[chunk]);
+            }
+            window.middle = beyond;
+            rest -= cells;
+        }
+    }
+}
+
+template <class T> int Sweeper<T>::failed_step(const Team& team) const {
+    int first = 0;
+    for (const Worker& worker : std::span(workers_).first(team.size)) {
+        if (worker.failed_step != 0 && (first == 0 || worker.failed_step < first)) {
+            first = worker.failed_step;
+        }
+    }
+    return first;
+}
+
+template <class T> void Sweeper<T>::total_gram(Gram& total) const {
+    total.clear(gram_stages_);
+    for (const Gram& gram : chunk_grams_) {
+        total.add(gram);
+    }
+}
+
+template class Sweeper<double>;
+template class Sweeper<float>;
+
+} // namespace afsbp::detail

@@ -1,0 +1,150 @@
+#include "stepping/tile.hpp"
+
+#include <limits>
+
+namespace afsbp::detail {
+namespace {
+
+constexpr Index max_padding = row_padding + max_stages;
+
+// Where index i of a window lies in memory, and how many values follow it there.
+template <class T> std::span<const T> locate(const Window<T>& window, Index i) {
+    if (i < 0) {
+        return window.left.last(static_cast<std::size_t>(-i));
+    }
+    const auto index = static_cast<std::size_t>(i);
+    return index < window.middle.size() ? window.middle.subspan(index)
+                                        : window.right.subspan(index - window.middle.size());
+}
+
+// Whether even the squares of the last digits were normal numbers, with room to add up all tiles.
+template <class T> bool is_in_range(const Gram& gram) {
+    constexpr double smallest = std::is_same_v<T, float> ? 0x1p-52 : 0x1p-600;
+    constexpr double largest = 0x1p600;
+    return gram.sums[0] >= smallest && gram.sums[0] <= largest && gram.is_finite();
+}
+
+} // namespace
+
+template <class T> Halo Walk<T>::halo(int stages, int gram_stages) const {
+    const int gram_rows = gram_stages > 0 ? (scheme.behind + scheme.ahead) * (gram_stages + 1) : 0;
+    // One more on each side, as rows straddle cells.
+    return {scheme.behind * stages + gram_rows + 1, scheme.ahead * stages + 1};
+}
+
+template <class T>
+Tile<T>::Tile(const Walk<T>& walk, std::size_t max_cells, Halo max_halo) : walk_(walk) {
+    const auto lanes = static_cast<std::size_t>(walk.simd.lanes);
+    const auto before = static_cast<std::size_t>(max_padding + max_halo.behind);
+    const auto after = static_cast<std::size_t>(max_padding + max_halo.ahead);
+    memory_ = allocate((before + divide_up(max_cells, lanes) + after) * 2 * lanes * sizeof(T));
+    origin_ = static_cast<T*>(memory_.get()) + before * 2 * lanes;
+}
+
+template <class T> void Tile<T>::load(const Window<T>& window, Halo halo, int padding) {
+    // Kernels run over into the padding. Leftovers there could be slow, or trap.
+    std::fill(vector(-2 * (halo.behind + padding)), vector(-2 * halo.behind), T{0});
+    std::fill(vector(2 * (rows_ + halo.ahead)), vector(2 * (rows_ + halo.ahead + padding)), T{0});
+
+    const Index end = 2 * (rows_ + (walk_.backwards ? halo.behind : halo.ahead));
+    for (Index m = -2 * (walk_.backwards ? halo.ahead : halo.behind); m < end;) {
+        // As far as every lane stays in one part of the window.
+        const T* from[max_lanes];
+        Index count = end - m;
+        for (Index lane = 0; lane < walk_.simd.lanes; ++lane) {
+            const std::span<const T> source = locate(window, 2 * lane_start(lane) + m);
+            from[lane] = source.data();
+            count = std::min(count, std::ssize(source));
+        }
+        walk_.simd.gather(from, vector_in_memory_order(m), stride(), count);
+        m += count;
+    }
+}
+
+template <class T> void Tile<T>::store(T* to) const {
+    T* lanes[max_lanes];
+    for (Index lane = 0; lane < walk_.simd.lanes; ++lane) {
+        lanes[lane] = to + 2 * lane_start(lane);
+    }
+    walk_.simd.scatter(lanes, vector_in_memory_order(0), stride(), 2 * rows_);
+}
+
+template <class T>
+void Tile<T>::take_step(const HornerStep<T>& step, Halo halo, const T* upcoming) {
+    const Index first = 1 - halo.behind;
+    walk_.scheme.step(row(first), rows_ + halo.ahead - first, step, upcoming);
+}
+
+template <class T> bool Tile<T>::is_finite() const {
+    return walk_.simd.all_finite(vector(0), 2 * rows_);
+}
+
+template <class T>
+int Tile<T>::step(const Window<T>& window, std::size_t cells, const Pass<T>& pass,
+                  const T* upcoming) {
+    cells_ = static_cast<Index>(cells);
+    rows_ = (cells_ + walk_.simd.lanes - 1) / walk_.simd.lanes;
+    const int padding = row_padding + pass.step.stages;
+    // Each step uses up some of the halo.
+    const auto halo_for = [&](int steps) {
+        return walk_.halo(steps * pass.step.stages, pass.gram_stages);
+    };
+
+    load(window, halo_for(pass.steps), padding);
+    for (int left = pass.steps; left > 0; --left) {
+        take_step(pass.step, halo_for(left), left == 1 ? upcoming : origin_);
+    }
+    if (pass.steps == 0 || is_finite()) {
+        return 0;
+    }
+
+    // The window is still untouched, so the steps can be taken again, one at a time.
+    load(window, halo_for(pass.steps), padding);
+    int taken = 0;
+    do {
+        take_step(pass.step, halo_for(pass.steps - taken), origin_);
+        ++taken;
+    } while (taken < pass.steps && is_finite());
+    return taken;
+}
+
+template <class T> void Tile<T>::sum_gram(int stages, const T* upcoming, Gram& gram) const {
+    T begin[max_lanes];
+    T end[max_lanes];
+    for (Index lane = 0; lane < walk_.simd.lanes; ++lane) {
+        const Index repeated = std::min(lane * rows_ - lane_start(lane), rows_);
+        begin[lane] = static_cast<T>(walk_.backwards ? 0 : repeated);
+        end[lane] = static_cast<T>(walk_.backwards ? rows_ - repeated : rows_);
+    }
+    walk_.scheme.gram(row(0), rows_, begin, end, stages, gram.sums.data(), upcoming);
+}
+
+template <class T> void Tile<T>::measure(int stages, const T* upcoming, Gram& total) {
+    Gram gram;
+    gram.size = total.size;
+    gram.exponent = 0;
+    sum_gram(stages, upcoming, gram);
+    if (!is_in_range<T>(gram)) {
+        const Index first = 1 - walk_.halo(0, stages).behind;
+        const Index vectors = 2 * (rows_ - first);
+        const T largest = walk_.simd.largest_magnitude(row(first), vectors);
+        if (largest == 0 && gram.is_finite()) {
+            return;
+        }
+        // A power of two changes no digit. The limit keeps the factor a normal number.
+        constexpr int limit = std::numeric_limits<T>::max_exponent - 2;
+        const int exponent = std::clamp(std::ilogb(largest), -limit, limit);
+        walk_.simd.scale(row(first), vectors, std::ldexp(T{1}, -exponent));
+        std::fill(row(rows_), row(rows_ + row_padding), T{0});
+        sum_gram(stages, upcoming, gram);
+        gram.exponent = 2 * exponent;
+    }
+    total.add(gram);
+}
+
+template struct Walk<double>;
+template struct Walk<float>;
+template class Tile<double>;
+template class Tile<float>;
+
+} // namespace afsbp::detail

@@ -1,0 +1,86 @@
+// One thread's work on one tile: transpose it in with its halo, step it, measure it, put it back.
+#pragma once
+
+#include "runtime/memory.hpp"
+#include "runtime/team.hpp"
+#include "simd/kernels.hpp"
+#include "stepping/gram.hpp"
+
+#include <span>
+
+namespace afsbp::detail {
+
+// What one trip through memory does to each tile.
+template <class T> struct Pass {
+    HornerStep<T> step;
+    int steps;       // how often to take it
+    int gram_stages; // then measure the result for this many stages, unless 0
+};
+
+// The cells that a lane needs on either side of its own, along its walk.
+struct Halo {
+    Index behind;
+    Index ahead;
+
+    [[nodiscard]] Index widest() const { return std::max(behind, ahead); }
+};
+
+// A scheme's kernels, and the way they walk. There is one upwind kernel: it walks with the flow,
+// because D+ is the mirror image of -D-. Likewise D mirrors to -D.
+template <class T> struct Walk {
+    const Kernels<T>& simd;
+    const SchemeKernels<T>& scheme;
+    bool backwards;
+
+    [[nodiscard]] Halo halo(int stages, int gram_stages) const;
+};
+
+// A thread's part of the state in which it works in place, between copies of what lay on either
+// side of it before the pass.
+template <class T> struct Window {
+    std::span<const T> left;
+    std::span<T> middle;
+    std::span<const T> right;
+};
+
+template <class T> class Tile {
+public:
+    Tile(const Walk<T>& walk, std::size_t max_cells, Halo max_halo);
+
+    // Steps the first `cells` cells of the window's middle, in the tile alone. Returns the first
+    // step after which they are not finite, or 0. The next tile starts at `upcoming`.
+    int step(const Window<T>& window, std::size_t cells, const Pass<T>& pass, const T* upcoming);
+
+    void store(T* to) const;
+
+    // Adds the tile's share to `total`. Comes last, because it may scale the tile.
+    void measure(int stages, const T* upcoming, Gram& total);
+
+private:
+    void load(const Window<T>& window, Halo halo, int padding);
+    void take_step(const HornerStep<T>& step, Halo halo, const T* upcoming);
+    [[nodiscard]] bool is_finite() const;
+    void sum_gram(int stages, const T* upcoming, Gram& gram) const;
+
+    // The last lanes move back to end with the tile, and repeat some of their neighbours' cells.
+    [[nodiscard]] Index lane_start(Index lane) const {
+        return std::min(lane * rows_, cells_ - rows_);
+    }
+    // The vector of the lanes' m-th values along the walk; their own cells start at m = 0.
+    [[nodiscard]] T* vector(Index m) const { return origin_ + m * walk_.simd.lanes; }
+    // The same for values counted in the order of memory.
+    [[nodiscard]] T* vector_in_memory_order(Index m) const {
+        return vector(walk_.backwards ? 2 * rows_ - 1 - m : m);
+    }
+    [[nodiscard]] Index stride() const { return (walk_.backwards ? -1 : 1) * walk_.simd.lanes; }
+    // A row starts with an average, which going forwards is that of the cell before.
+    [[nodiscard]] T* row(Index r) const { return vector(walk_.backwards ? 2 * r : 2 * r - 1); }
+
+    Walk<T> walk_;
+    Allocation memory_;
+    T* origin_;
+    Index cells_ = 0;
+    Index rows_ = 0;
+};
+
+} // namespace afsbp::detail
