@@ -1,0 +1,97 @@
+find_package(GTest 1.11 REQUIRED)
+find_package(Eigen3 REQUIRED NO_MODULE)
+find_package(OpenMP REQUIRED COMPONENTS CXX)
+include(CheckCXXSourceCompiles)
+include(GoogleTest)
+
+# The reference and the loops over states are optimised. The tests' bodies are not: they would take
+# far longer to compile than to run.
+add_library(afsbp_reference STATIC
+  reference/matrix.cpp
+  reference/operators.cpp
+  reference/runge_kutta.cpp)
+target_compile_features(afsbp_reference PUBLIC cxx_std_20)
+target_compile_options(afsbp_reference PRIVATE -O2 -Wall -Wextra)
+target_include_directories(afsbp_reference PUBLIC .)
+target_link_libraries(afsbp_reference PRIVATE Eigen3::Eigen)
+
+add_library(afsbp_test_support STATIC
+  support/compare.cpp
+  support/methods.cpp
+  support/operator_cases.cpp
+  support/sizes.cpp
+  support/states.cpp
+  support/workload.cpp)
+target_compile_options(afsbp_test_support PRIVATE -O1 -Wall -Wextra)
+target_include_directories(afsbp_test_support PRIVATE ${PROJECT_SOURCE_DIR}/kernels)
+target_link_libraries(afsbp_test_support PUBLIC afsbp::afsbp afsbp_reference GTest::gtest)
+
+function(afsbp_add_tests target)
+  add_executable(${target} ${ARGN})
+  set_target_properties(${target} PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${CMAKE_CURRENT_BINARY_DIR})
+  target_compile_options(${target} PRIVATE -O0 -Wall -Wextra)
+  target_compile_definitions(${target} PRIVATE AFSBP_PROJECT_VERSION="${PROJECT_VERSION}")
+  target_link_libraries(${target} PRIVATE afsbp_test_support GTest::gtest_main OpenMP::OpenMP_CXX)
+  if(target STREQUAL "afsbp_tests")
+    target_precompile_headers(${target} PRIVATE <afsbp/afsbp.hpp> <gtest/gtest.h> <algorithm> <cmath>)
+  else()
+    target_precompile_headers(${target} REUSE_FROM afsbp_tests)
+  endif()
+  # The tests run more threads than there are cores; spinning ones would starve the others.
+  gtest_discover_tests(${target} DISCOVERY_MODE PRE_TEST
+    PROPERTIES ENVIRONMENT OMP_WAIT_POLICY=passive TIMEOUT 600)
+endfunction()
+
+afsbp_add_tests(afsbp_tests
+  reference/reference_test.cpp
+  simd/isa_test.cpp
+  runtime/execution_test.cpp
+  runtime/host_test.cpp
+  runtime/reproducibility_test.cpp
+  runtime/vector_test.cpp
+  operators/apply_test.cpp
+  operators/arguments_test.cpp
+  operators/energy_test.cpp
+  operators/grid_test.cpp
+  operators/identities_test.cpp
+  operators/projection_test.cpp
+  stepping/clock_test.cpp
+  stepping/failure_test.cpp
+  stepping/integrator_test.cpp
+  stepping/paper_test.cpp
+  stepping/relaxation_test.cpp
+  stepping/tableau_test.cpp)
+
+afsbp_add_tests(afsbp_openmp_tests runtime/openmp_test.cpp)
+
+# Counting allocations needs glibc, and no sanitiser that brings its own allocator.
+check_cxx_source_compiles([[
+  extern "C" void* __libc_malloc(unsigned long);
+  int main() { return __libc_malloc(1) == nullptr; }]] AFSBP_HAVE_LIBC_MALLOC)
+if(AFSBP_HAVE_LIBC_MALLOC AND NOT CMAKE_CXX_FLAGS MATCHES "-fsanitize")
+  afsbp_add_tests(afsbp_allocation_tests runtime/allocation_test.cpp)
+endif()
+
+get_property(simd_targets GLOBAL PROPERTY AFSBP_SIMD_TARGETS)
+if(NOT simd_targets)
+  message(FATAL_ERROR "AFSBP_SIMD_TARGETS names no objects to test")
+endif()
+foreach(target IN LISTS simd_targets)
+  add_test(NAME Objects.HaveNoWeakSymbolsOrStaticInitialisers/${target}
+    COMMAND ${CMAKE_COMMAND} -DNM=${CMAKE_NM} "-DOBJECTS=$<TARGET_OBJECTS:${target}>"
+      -P ${CMAKE_CURRENT_SOURCE_DIR}/simd/check_objects.cmake)
+endforeach()
+
+if(AFSBP_INSTALL)
+  add_test(NAME Package.IsFoundAndLinkedByAnotherProject
+    COMMAND ${CMAKE_COMMAND}
+      -DBUILD_DIR=${PROJECT_BINARY_DIR} -DWORK_DIR=${CMAKE_CURRENT_BINARY_DIR}/package
+      -DGENERATOR=${CMAKE_GENERATOR} -DCONFIG=$<CONFIG>
+      -DCXX_COMPILER=${CMAKE_CXX_COMPILER} -DCXX_FLAGS=${CMAKE_CXX_FLAGS}
+      -P ${CMAKE_CURRENT_SOURCE_DIR}/package/check_package.cmake)
+endif()
+
+add_subdirectory(${PROJECT_SOURCE_DIR}/apps/examples examples)
+if(AFSBP_BUILD_CLI)
+  add_subdirectory(cli)
+endif()

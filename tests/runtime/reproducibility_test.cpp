@@ -1,0 +1,109 @@
+// On one instruction set, neither threads nor the grouping of steps change a bit.
+#include "support/compare.hpp"
+#include "support/methods.hpp"
+#include "support/sizes.hpp"
+#include "support/states.hpp"
+#include "support/workload.hpp"
+
+#include <future>
+
+namespace afsbp::test {
+namespace {
+
+template <Real T>
+void check_grouping(const Setting& setting, const std::vector<T>& start, std::int64_t count,
+                    std::initializer_list<int> thread_counts) {
+    const Grid grid = skewed_grid(start.size() / 2);
+    for (Execution execution : every_isa(1)) {
+        auto expected = start;
+        Integrator<T> single = setting.integrator<T>(grid, execution);
+        for (std::int64_t step = 0; step < count; ++step) {
+            single.steps(expected, 1);
+        }
+        for (const int threads : thread_counts) {
+            execution.threads = threads;
+            SCOPED_TRACE(setting.name() + ", " + std::to_string(grid.cells()) + " cells, " +
+                         describe(execution));
+            const Guarded<T> u(start, static_cast<std::size_t>(threads));
+            ASSERT_EQ(setting.integrator<T>(grid, execution).steps(u.span(), count),
+                      single.progress());
+            ASSERT_TRUE(same_bits(u.span(), expected));
+        }
+    }
+}
+
+// Only plain steps are fused, so only they need to outlast a pass.
+std::int64_t steps_to_compare(const Setting& setting) {
+    return setting.relax ? 5 : more_than_one_pass_steps();
+}
+
+template <class T> class Reproducibility : public testing::Test {};
+TYPED_TEST_SUITE(Reproducibility, Precisions);
+
+TYPED_TEST(Reproducibility, EveryThreadCountGivesTheSameBits) {
+    const std::size_t cells = threaded_cells();
+    for (Execution execution : every_isa(1)) {
+        const std::vector<double> expected = run_everything<TypeParam>(cells, execution);
+        for (const int threads : {2, 3, 5}) {
+            execution.threads = threads;
+            EXPECT_TRUE(same_bits(run_everything<TypeParam>(cells, execution), expected))
+                << describe(execution);
+        }
+    }
+}
+
+TYPED_TEST(Reproducibility, StepsInOneCallAreSingleStepsOnSmallGrids) {
+    const std::vector<Setting> all = settings(all_methods(), {-0.8});
+    for (const std::size_t cells : {1, 2, 7, 33, 130, 1201}) {
+        for (const Setting& setting : all) {
+            ASSERT_NO_FATAL_FAILURE(
+                check_grouping(setting, random_state<TypeParam>(cells), 19, {1}));
+        }
+    }
+}
+
+TYPED_TEST(Reproducibility, StepsInOneCallAreSingleStepsOnEveryThreadCount) {
+    const auto start = random_state<TypeParam>(threaded_stepping_cells());
+    for (const Setting& setting : typical_settings()) {
+        ASSERT_NO_FATAL_FAILURE(
+            check_grouping(setting, start, steps_to_compare(setting), {1, 2, 3, 5}));
+    }
+}
+
+TYPED_TEST(Reproducibility, StepsInOneCallAreSingleStepsAroundTileAndThreadBoundaries) {
+    for (const std::size_t cells : stepping_boundaries<TypeParam>()) {
+        for (const Setting& setting : typical_settings()) {
+            ASSERT_NO_FATAL_FAILURE(check_grouping(setting, random_state<TypeParam>(cells),
+                                                   steps_to_compare(setting),
+                                                   {1, boundary_threads}));
+        }
+    }
+}
+
+TYPED_TEST(Reproducibility, HundredsOfStepsInOneCallAreSingleStepsAcrossTiles) {
+    const auto start = random_state<TypeParam>(several_deep_tiles_cells());
+    ASSERT_NO_FATAL_FAILURE(
+        check_grouping({built_in_methods().front(), Scheme::upwind, 1, false}, start, 211, {2}));
+    ASSERT_NO_FATAL_FAILURE(check_grouping({sixteen_stages(), Scheme::central, 1, false}, start,
+                                           more_than_one_pass_steps(), {2}));
+}
+
+TYPED_TEST(Reproducibility, RetriesDoNotDependOnThreadsOrGrouping) {
+    Setting setting{built_in_methods().back(), Scheme::upwind, 1, true};
+    setting.method.cfl = 0.4;
+    check_grouping(setting, box_state<TypeParam>(threaded_stepping_cells()), 5, {1, 2, 3, 5});
+}
+
+TEST(ConcurrentCalls, OnDifferentOutputsDoNotDisturbEachOther) {
+    const auto run = [] {
+        return run_everything<double>(threaded_stepping_cells(), {.threads = 2});
+    };
+    const std::vector<double> expected = run();
+    auto first = std::async(std::launch::async, run);
+    auto second = std::async(std::launch::async, run);
+    EXPECT_TRUE(same_bits(first.get(), expected));
+    EXPECT_TRUE(same_bits(second.get(), expected));
+}
+
+} // namespace
+} // namespace afsbp::test

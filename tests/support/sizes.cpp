@@ -1,0 +1,105 @@
+#include "support/sizes.hpp"
+
+#include "runtime/tuning.hpp"
+
+#include <algorithm>
+#include <numeric>
+
+namespace afsbp::test {
+
+namespace {
+
+namespace tuning = detail::tuning;
+
+template <Real T> constexpr std::size_t cells_in(std::size_t bytes) {
+    return bytes / (2 * sizeof(T));
+}
+
+Sizes around(std::initializer_list<std::size_t> boundaries) {
+    Sizes sizes;
+    for (const std::size_t cells : boundaries) {
+        sizes.insert(sizes.end(), {cells - 1, cells, cells + 1});
+    }
+    return sizes;
+}
+
+// An odd number a little above `cells`, so that the last vector and the last tile are ragged.
+constexpr std::size_t ragged(std::size_t cells) {
+    return (cells + 36) | 1U;
+}
+
+} // namespace
+
+Sizes small_sizes() {
+    Sizes sizes(130);
+    std::iota(sizes.begin(), sizes.end(), 1);
+    return sizes;
+}
+
+Sizes apply_boundaries() {
+    return around({tuning::threaded_pass_cells,
+                   tuning::cells_for_team(tuning::threaded_pass_cells, boundary_threads)});
+}
+
+Sizes sum_boundaries() {
+    return around({tuning::sum_block_cells, 2 * tuning::sum_block_cells,
+                   tuning::cells_for_team(tuning::threaded_pass_cells, boundary_threads),
+                   tuning::sum_chunks * tuning::sum_block_cells});
+}
+
+template <Real T> Sizes stepping_boundaries() {
+    constexpr std::size_t shallow = cells_in<T>(tuning::shallow_tile_bytes);
+    return around({shallow, 2 * shallow, tuning::threaded_step_cells,
+                   tuning::cells_for_team(tuning::threaded_step_cells, boundary_threads),
+                   cells_in<T>(tuning::deep_tile_bytes)});
+}
+
+template <Real T> Sizes streaming_boundaries() {
+    return {cells_in<T>(tuning::streaming_bytes), cells_in<T>(tuning::streaming_bytes) + 1};
+}
+
+template <Real T> std::size_t more_tiles_than_chunks_cells() {
+    return ragged((tuning::sum_chunks + 2) * cells_in<T>(tuning::shallow_tile_bytes));
+}
+
+std::size_t several_tiles_cells() {
+    return ragged(3 * cells_in<float>(tuning::shallow_tile_bytes));
+}
+
+std::size_t several_deep_tiles_cells() {
+    return ragged(2 * cells_in<float>(tuning::deep_tile_bytes));
+}
+
+std::size_t threaded_operator_cells() {
+    return ragged(tuning::cells_for_team(tuning::threaded_pass_cells, 5));
+}
+
+std::size_t threaded_stepping_cells() {
+    return ragged(std::max(tuning::cells_for_team(tuning::threaded_step_cells, 5),
+                           5 * cells_in<float>(tuning::shallow_tile_bytes)));
+}
+
+std::size_t threaded_cells() {
+    return std::max(threaded_operator_cells(), threaded_stepping_cells());
+}
+
+std::int64_t more_than_one_pass_steps() {
+    return tuning::max_steps_per_pass + 3;
+}
+
+std::vector<Execution> every_isa(int threads) {
+    std::vector<Execution> executions;
+    for (const Isa isa : available_isas()) {
+        executions.push_back({.threads = threads, .isa = isa});
+    }
+    return executions;
+}
+
+template Sizes stepping_boundaries<double>();
+template Sizes stepping_boundaries<float>();
+template Sizes streaming_boundaries<double>();
+template Sizes streaming_boundaries<float>();
+template std::size_t more_tiles_than_chunks_cells<double>();
+template std::size_t more_tiles_than_chunks_cells<float>();
+
+} // namespace afsbp::test
