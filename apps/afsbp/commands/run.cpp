@@ -1,0 +1,215 @@
+#include "commands/commands.hpp"
+
+#include "flags/groups.hpp"
+#include "simulation/initial_state.hpp"
+#include "simulation/panels.hpp"
+#include "simulation/simulate.hpp"
+#include "support/text.hpp"
+
+#include <cmath>
+
+namespace afsbp::cli {
+namespace {
+
+FlagGroup output_flags() {
+    return {"Results",
+            {{"output", "FILE", "The final state, as CSV"},
+             {"history", "FILE.csv", "Energy, gamma and integral over time"},
+             {"every", "K", "Steps between rows of the history and points of the plot [1]"},
+             {"plot", "FILE", "Energy change and final solution, as .png, .svg or .pdf"}}};
+}
+
+struct Outputs {
+    std::optional<OutputPath> state;
+    std::optional<OutputPath> history;
+    std::optional<OutputPath> plot;
+    std::int64_t every;
+
+    [[nodiscard]] bool take_stdout() const {
+        const auto takes = [](const auto& path) { return path && path->is_standard_output(); };
+        return takes(state) || takes(history) || takes(plot);
+    }
+};
+
+Outputs read_outputs(const Arguments& arguments) {
+    if (const auto name = arguments.text("plot")) {
+        arguments.blame("plot", [&] { check_plot_format(*name); });
+    }
+    // The state may replace the input: that is how a run is continued.
+    return {read_output(arguments, "output", {"config", "tableau"}),
+            read_output(arguments, "history", {"config", "tableau", "input", "output"}),
+            read_output(arguments, "plot", {"config", "tableau", "input", "output", "history"}),
+            arguments.count("every", 1).value_or(1)};
+}
+
+struct Setup {
+    explicit Setup(const Arguments& arguments)
+        : execution(read_execution(arguments)), method(read_method(arguments)),
+          options(read_step_options(arguments)), end(read_end(arguments)),
+          outputs(read_outputs(arguments)), single_precision(read_single_precision(arguments)),
+          initial(arguments), problem(read_advection(arguments, initial.grid())) {}
+
+    [[nodiscard]] bool relaxed() const { return options.relax.value_or(true); }
+    [[nodiscard]] double cfl(double dt) const {
+        return std::abs(problem.speed) * dt / problem.grid.dx();
+    }
+
+    Execution execution;
+    Method method;
+    StepOptions options;
+    End end;
+    Outputs outputs;
+    bool single_precision;
+    InitialState initial;
+    Advection problem;
+};
+
+void warn_if_unstable(const Setup& setup, double dt) {
+    const double limit = cfl_limit(setup.method.tableau, setup.problem.scheme);
+    // The margin is for the rounding on the way from a CFL number to dt and back.
+    if (setup.cfl(dt) > limit * (1 + 1e-12)) {
+        warn(fmt::format(
+            "the CFL number {:.6g} is above the stability limit {:.5g} of {} with the {} scheme",
+            setup.cfl(dt), limit, setup.method.name, scheme_name(setup.problem.scheme)));
+    }
+}
+
+std::string plot_title(const Setup& setup, double dt) {
+    const std::string& method = setup.method.name;
+    return fmt::format("{}, {}, {}, CFL {:.3g}, {}", scheme_name(setup.problem.scheme),
+                       counted(setup.problem.grid.cells(), "cell"),
+                       method.substr(method.rfind('/') + 1), setup.cfl(dt),
+                       setup.relaxed() ? "relaxed" : "plain");
+}
+
+Json::Object summary_json(const Setup& setup, double dt, const Outcome& outcome,
+                          std::optional<double> error) {
+    const Progress& progress = outcome.last.progress;
+    Json::Object json{{"cells", setup.problem.grid.cells()},
+                      {"steps", progress.steps},
+                      {"t", progress.time},
+                      {"dt", dt},
+                      {"energy_initial", outcome.first.energy},
+                      {"energy_final", outcome.last.energy},
+                      {"integral_initial", outcome.first.integral},
+                      {"integral_final", outcome.last.integral},
+                      {"gamma_min", progress.gamma_min},
+                      {"gamma_max", progress.gamma_max},
+                      {"retries", progress.retries},
+                      {"fallbacks", progress.fallbacks}};
+    if (error) {
+        json.push_back({"error_l2", *error});
+    }
+    json.push_back({"isa", std::string(isa_name(setup.execution.isa.value()))});
+    json.push_back({"threads", setup.execution.threads});
+    json.push_back({"seconds", outcome.seconds});
+    return json;
+}
+
+std::string summary_text(const Setup& setup, double dt, const Outcome& outcome,
+                         std::optional<double> error) {
+    const Grid& grid = setup.problem.grid;
+    const Progress& progress = outcome.last.progress;
+    const auto change = [](double first, double last) {
+        return fmt::format("{:.15g} -> {:.15g} (change {:.3g})", first, last, last - first);
+    };
+    Table table{{"grid", fmt::format("{} on [{:.9g}, {:.9g}], {}", counted(grid.cells(), "cell"),
+                                     grid.x_min(), grid.x_max(),
+                                     setup.single_precision ? "float" : "double")},
+                {"scheme", fmt::format("{}, speed {:.9g}", scheme_name(setup.problem.scheme),
+                                       setup.problem.speed)},
+                {"method", fmt::format("{}, {}, dt = {:.6g} (CFL {:.6g})", setup.method.name,
+                                       setup.relaxed() ? "relaxed" : "plain", dt, setup.cfl(dt))},
+                {"steps", fmt::format("{}, to t = {:.9g}", progress.steps, progress.time)},
+                {"energy", change(outcome.first.energy, outcome.last.energy)},
+                {"integral", change(outcome.first.integral, outcome.last.integral)}};
+    if (setup.relaxed()) {
+        table.push_back({"gamma", fmt::format("{:.9g} to {:.9g} (retries: {}, fallbacks to 1: {})",
+                                              progress.gamma_min, progress.gamma_max,
+                                              progress.retries, progress.fallbacks)});
+    }
+    if (error) {
+        table.push_back({"L2 error", fmt::format("{:.6e}", *error)});
+    }
+    table.push_back(
+        {"ran on",
+         fmt::format("{}, {}", isa_name(setup.execution.isa.value()),
+                     counted(static_cast<std::size_t>(setup.execution.threads), "thread"))});
+    if (progress.steps > 0) {
+        const double updates =
+            static_cast<double>(progress.steps) * static_cast<double>(grid.cells());
+        table.push_back(
+            {"stepping", fmt::format("{:.3g} s, {:.3g} ns per cell and step", outcome.seconds,
+                                     1e9 * outcome.seconds / updates)});
+    }
+    return align(table);
+}
+
+// The failure of the run is the news, so a plot that fails too only gets a warning.
+void draw_failed_run(const Panel& energy, const OutputPath& path) {
+    try {
+        draw({energy}, path);
+    } catch (const std::runtime_error& error) {
+        warn(error.what());
+    }
+}
+
+template <Real T> Report run_in(Setup& setup) {
+    const Grid& grid = setup.problem.grid;
+    const Outputs& outputs = setup.outputs;
+    Integrator<T> integrator(setup.problem, setup.method.tableau, setup.options, setup.execution);
+    const double dt = integrator.dt();
+    Vector<T> u = setup.initial.take<T>(setup.execution);
+    warn_if_unstable(setup, dt);
+
+    History history(outputs.history, outputs.every);
+    // Rows that stream to the terminal would be mixed up with the bar.
+    const bool rows_on_terminal = outputs.take_stdout() && isatty(STDOUT_FILENO) == 1;
+    const Outcome outcome =
+        simulate<T>(integrator, u,
+                    {.end = setup.end,
+                     .relaxed = setup.relaxed(),
+                     .execution = setup.execution,
+                     .history = outputs.history || outputs.plot ? &history : nullptr,
+                     .progress_bar = !rows_on_terminal});
+    const Panel energy = energy_panel(plot_title(setup, dt), history);
+    if (outcome.failure) {
+        if (outputs.plot) {
+            draw_failed_run(energy, *outputs.plot);
+        }
+        std::rethrow_exception(outcome.failure);
+    }
+
+    if (outputs.state) {
+        write_state<T>(*outputs.state, grid, u);
+    }
+    const double time = outcome.last.progress.time;
+    const Function exact = setup.initial.exact_solution(setup.problem.speed, time);
+    if (outputs.plot) {
+        draw({energy, solution_panel<T>(grid, u, time, exact)}, *outputs.plot);
+    }
+    std::optional<double> error;
+    if (exact) {
+        error = error_l2(grid, std::span<const T>(u), exact, setup.execution);
+    }
+    return {.json = summary_json(setup, dt, outcome, error),
+            .text = summary_text(setup, dt, outcome, error),
+            .stdout_taken = outputs.take_stdout()};
+}
+
+Report run(const Arguments& arguments) {
+    Setup setup(arguments);
+    return setup.single_precision ? run_in<float>(setup) : run_in<double>(setup);
+}
+
+} // namespace
+
+Command run_command() {
+    return {"run",
+            "Solve u_t + speed u_x = 0. Numbers may be written as 1e6 or 2*pi",
+            {grid_flags(), equation_flags(), initial_state_flags(), method_flags(),
+             stepping_flags(), output_flags(), execution_flags(), config_flags()},
+            run};
+}
+
+} // namespace afsbp::cli

@@ -1,0 +1,30 @@
+#include "files/csv_writer.hpp"
+
+#include <array>
+#include <charconv>
+
+namespace afsbp::cli {
+namespace {
+
+template <class Number> void append_field(std::string& line, Number number) {
+    std::array<char, 32> digits{};
+    char* const end = std::to_chars(digits.data(), digits.data() + digits.size(), number).ptr;
+    line.append(digits.data(), static_cast<std::size_t>(end - digits.data())) += ',';
+}
+
+} // namespace
+
+CsvWriter::CsvWriter(const OutputPath& path, std::string_view header) : file_(path) {
+    file_.write(header);
+    file_.write("\n");
+}
+
+void CsvWriter::append(double number) {
+    append_field(line_, number);
+}
+
+void CsvWriter::append(std::int64_t number) {
+    append_field(line_, number);
+}
+
+} // namespace afsbp::cli

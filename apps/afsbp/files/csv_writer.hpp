@@ -1,0 +1,34 @@
+#pragma once
+
+#include "files/output_file.hpp"
+
+#include <cstdint>
+#include <string>
+#include <string_view>
+
+namespace afsbp::cli {
+
+/// Streams rows of numbers, each in the shortest form that reads back as the same double.
+class CsvWriter {
+public:
+    CsvWriter(const OutputPath& path, std::string_view header);
+
+    /// A float is written as the double that it equals, so it reads back exactly in either type.
+    template <class... Numbers> void row(Numbers... numbers) {
+        line_.clear();
+        (append(numbers), ...);
+        line_.back() = '\n';
+        file_.write(line_);
+    }
+
+    void commit() { file_.commit(); }
+
+private:
+    void append(double number);
+    void append(std::int64_t number);
+
+    OutputFile file_;
+    std::string line_;
+};
+
+} // namespace afsbp::cli

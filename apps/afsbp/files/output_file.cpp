@@ -1,0 +1,160 @@
+#include "files/output_file.hpp"
+
+#include "support/error.hpp"
+
+#include <fcntl.h>
+#include <sys/stat.h>
+
+#include <atomic>
+#include <cerrno>
+#include <cstring>
+#include <ctime>
+#include <filesystem>
+#include <system_error>
+
+namespace afsbp::cli {
+namespace {
+
+namespace fs = std::filesystem;
+using Status = struct stat;
+
+constexpr std::size_t buffer_size = 1 << 16;
+
+bool same_file(const Status& a, const Status& b) {
+    return a.st_dev == b.st_dev && a.st_ino == b.st_ino;
+}
+
+// By identity rather than by name: /dev/stdout may lead to a regular file that the shell has open.
+std::optional<int> standard_stream(const Status& file) {
+    Status other{};
+    if (stat("/dev/null", &other) == 0 && same_file(file, other)) {
+        return std::nullopt;
+    }
+    for (const int stream : {STDOUT_FILENO, STDERR_FILENO}) {
+        if (fstat(stream, &other) == 0 && same_file(file, other)) {
+            return stream;
+        }
+    }
+    return std::nullopt;
+}
+
+// Also follows a link to a file that does not exist yet, which weakly_canonical alone does not.
+std::string follow_links(const std::string& name) {
+    std::error_code error;
+    fs::path path = fs::absolute(name, error);
+    for (int depth = 0; depth < 40 && fs::is_symlink(path, error); ++depth) {
+        path = path.parent_path() / fs::read_symlink(path, error);
+    }
+    const fs::path canonical = fs::weakly_canonical(path, error);
+    return error ? path : canonical;
+}
+
+// In the target's directory, because rename() does not cross file systems.
+std::string scratch_name(const std::string& target) {
+    static std::atomic<int> count{0};
+    return fs::path(target).replace_filename(
+        fmt::format(".afsbp-{}-{}-{}.tmp", getpid(), std::time(nullptr), count++));
+}
+
+Descriptor create(const ScratchFile& scratch) {
+    return Descriptor(open(scratch.path().c_str(), O_WRONLY | O_CREAT | O_EXCL | O_CLOEXEC, 0666));
+}
+
+} // namespace
+
+OutputPath::OutputPath(std::string name) : name_(std::move(name)) {
+    const auto refuse = [this](int error) {
+        reject("cannot write {}: {}", name_, std::strerror(error));
+    };
+    Status status{};
+    const bool exists = stat(name_.c_str(), &status) == 0;
+    if (!exists && errno != ENOENT) {
+        refuse(errno);
+    }
+    if (name_.ends_with('/') || (exists && S_ISDIR(status.st_mode))) {
+        refuse(EISDIR);
+    }
+    if (exists) {
+        stream_ = standard_stream(status);
+        if (!stream_ && access(name_.c_str(), W_OK) != 0) {
+            refuse(errno);
+        }
+        if (stream_ || !S_ISREG(status.st_mode) || name_.starts_with("/dev/fd/")) {
+            return;
+        }
+    }
+    target_ = follow_links(name_);
+    const ScratchFile trial(scratch_name(target_));
+    if (!create(trial)) {
+        refuse(errno);
+    }
+}
+
+bool OutputPath::replaces(const std::string& other) const {
+    return !target_.empty() && target_ == follow_links(other);
+}
+
+void make_directory(const std::string& path) {
+    std::error_code error;
+    fs::create_directories(path, error);
+    if (error) {
+        reject("cannot create the directory {}: {}", path, error.message());
+    }
+}
+
+OutputFile::OutputFile(OutputPath path) : path_(std::move(path)) {
+    if (path_.stream_) {
+        file_ = Descriptor(fcntl(*path_.stream_, F_DUPFD_CLOEXEC, 0));
+    } else if (path_.target_.empty()) {
+        file_ = Descriptor(open(path_.name_.c_str(), O_WRONLY | O_APPEND | O_CLOEXEC));
+    } else {
+        open_scratch();
+    }
+    if (!file_) {
+        fail();
+    }
+}
+
+void OutputFile::open_scratch() {
+    file_ = create(scratch_.emplace(scratch_name(path_.target_)));
+    if (Status older{}; file_ && stat(path_.target_.c_str(), &older) == 0) {
+        fchmod(file_.get(), older.st_mode & 0777); // not every file system has permissions
+    }
+}
+
+void OutputFile::write(std::string_view bytes) {
+    buffer_ += bytes;
+    if (buffer_.size() >= buffer_size) {
+        flush();
+    }
+}
+
+void OutputFile::flush() {
+    for (std::string_view rest = buffer_; !rest.empty();) {
+        const ssize_t written = ::write(file_.get(), rest.data(), rest.size());
+        if (written < 0) {
+            fail();
+        }
+        rest.remove_prefix(static_cast<std::size_t>(written));
+    }
+    buffer_.clear();
+}
+
+void OutputFile::commit() {
+    flush();
+    // Without fsync, a crash could leave the new name on an empty file.
+    if ((scratch_ && fsync(file_.get()) != 0 && errno != EINVAL) || !file_.close()) {
+        fail();
+    }
+    if (scratch_ && std::rename(scratch_->path().c_str(), path_.target_.c_str()) != 0) {
+        fail();
+    }
+    scratch_.reset();
+}
+
+void OutputFile::fail() const {
+    const int error = errno;
+    throw std::system_error(error, std::generic_category(), "cannot write " + path_.name_);
+}
+
+} // namespace afsbp::cli

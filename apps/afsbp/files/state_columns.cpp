@@ -1,0 +1,164 @@
+#include "files/state_columns.hpp"
+
+#include "support/error.hpp"
+#include "support/text.hpp"
+
+#include <algorithm>
+#include <cstddef>
+#include <utility>
+
+namespace afsbp::cli {
+namespace {
+
+using Names = std::vector<std::string>;
+
+// "Averages [m]" becomes "average".
+std::string column_name(std::string_view field) {
+    const std::size_t unit = field.find_first_of("([", 1);
+    std::string name = lower_case(trim(field.substr(0, unit)));
+    if (name == "points" || name == "averages") {
+        name.pop_back();
+    }
+    return name;
+}
+
+Names column_names(std::string_view line, char separator) {
+    Fields fields;
+    split(line, separator, fields);
+    Names names;
+    for (const std::string_view field : fields) {
+        const bool is_unit = field.starts_with('(') || field.starts_with('[');
+        if (separator != ' ' || !is_unit) {
+            names.push_back(column_name(field));
+        }
+    }
+    while (!names.empty() && names.back().empty()) {
+        names.pop_back();
+    }
+    return names;
+}
+
+std::optional<std::size_t> find_column(const Names& names, std::string_view name) {
+    const auto at = std::find(names.begin(), names.end(), name);
+    return at == names.end() ? std::nullopt : std::optional<std::size_t>(at - names.begin());
+}
+
+// A header need not use the rows' separator: numpy.savetxt writes it as it is given.
+Names parse_header(std::string_view line) {
+    for (const char separator : separators) {
+        Names names = column_names(line, separator);
+        if (find_column(names, "point") && find_column(names, "average")) {
+            // A sentence that mentions points and averages is a title.
+            const auto has = [&](const char* word) { return find_column(names, word).has_value(); };
+            const bool sentence = separator == ' ' && (has("and") || has("of") || has("the"));
+            return sentence ? Names() : names;
+        }
+    }
+    return {};
+}
+
+std::ptrdiff_t count_numbers(const Fields& fields) {
+    return std::count_if(fields.begin(), fields.end(),
+                         [](std::string_view field) { return parse_numeral(field).has_value(); });
+}
+
+// The separator that gives the most numbers, and among those the fewest other fields.
+char find_separator(std::string_view line) {
+    char best = ',';
+    std::pair<std::ptrdiff_t, std::ptrdiff_t> best_score{0, 0};
+    Fields fields;
+    for (const char separator : separators) {
+        split(line, separator, fields);
+        const std::pair score{count_numbers(fields), -std::ssize(fields)};
+        if (fields.size() > 1 && score > best_score) {
+            best = separator;
+            best_score = score;
+        }
+    }
+    return best;
+}
+
+// Generous, so that a damaged first row is reported and not skipped as a title.
+bool looks_like_row(const Fields& fields) {
+    const auto filled = std::ssize(fields) - std::count(fields.begin(), fields.end(), "");
+    return fields.size() > 1 && 2 * count_numbers(fields) > filled;
+}
+
+std::size_t filled_width(const Fields& row) {
+    std::size_t width = row.size();
+    while (width > 0 && row[width - 1].empty()) {
+        --width;
+    }
+    return width;
+}
+
+bool starts_numbering(const Fields& row) {
+    return row.front() == "0" || row.front() == "1";
+}
+
+} // namespace
+
+void Preamble::add_comment(std::string_view text) {
+    Names names = parse_header(text);
+    if (!names.empty() && (header_.empty() || header_is_comment_)) {
+        header_ = std::move(names);
+        header_is_comment_ = true;
+    }
+}
+
+std::optional<StateColumns> Preamble::add_line(std::string_view line) {
+    if (Names names = parse_header(line); !names.empty()) {
+        header_ = std::move(names);
+        header_is_comment_ = false;
+        return std::nullopt;
+    }
+    const char separator = find_separator(line);
+    Fields row;
+    split(line, separator, row);
+    const bool after_header = !header_.empty() && !header_is_comment_;
+    if (!after_header && !looks_like_row(row)) {
+        title_ = line;
+        return std::nullopt;
+    }
+    // A comment that does not fit the rows was only a comment.
+    const bool named = after_header || (!header_.empty() && header_.size() <= row.size());
+    return named ? named_columns(separator, row) : unnamed_columns(separator, row);
+}
+
+StateColumns Preamble::named_columns(char separator, const Fields& row) const {
+    Names names = header_;
+    for (const char* name : {"x", "point", "average"}) {
+        if (std::count(names.begin(), names.end(), name) > 1) {
+            reject("the header above has two columns '{}'", name);
+        }
+    }
+    // R leaves row numbers without a name, and so does pandas between spaces.
+    const bool numbered = filled_width(row) == names.size() + 1 && starts_numbering(row);
+    if (numbered) {
+        names.insert(names.begin(), "");
+    }
+    return {.separator = separator,
+            .count = names.size(),
+            .x = find_column(names, "x"),
+            .point = find_column(names, "point").value(),
+            .average = find_column(names, "average").value(),
+            .numbered = numbered};
+}
+
+StateColumns Preamble::unnamed_columns(char separator, const Fields& row) const {
+    // To go by position under a header with other names could swap the columns unnoticed.
+    const Names names = column_names(title_, separator);
+    const bool known =
+        find_column(names, "x") || find_column(names, "point") || find_column(names, "average");
+    if (known && names.size() == filled_width(row)) {
+        reject("the header {} above has no column '{}'", excerpt(title_),
+               find_column(names, "point") ? "average" : "point");
+    }
+    if (filled_width(row) == 4 && starts_numbering(row)) {
+        return {
+            .separator = separator, .count = 4, .x = 1, .point = 2, .average = 3, .numbered = true};
+    }
+    return {.separator = separator};
+}
+
+} // namespace afsbp::cli

@@ -1,0 +1,212 @@
+#include "files/state_file.hpp"
+
+#include "files/csv_writer.hpp"
+#include "files/edge_column.hpp"
+#include "files/line_reader.hpp"
+#include "files/state_columns.hpp"
+#include "support/console.hpp"
+#include "support/error.hpp"
+#include "support/text.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+namespace afsbp::cli {
+namespace {
+
+// Undoes typography: no-break and zero-width spaces, and the minus sign.
+void simplify(std::string& line) {
+    if (std::any_of(line.begin(), line.end(), is_continuation)) {
+        line = replace_all(replace_all(line, "\u00A0", " "), "\u202F", " ");
+        line = replace_all(replace_all(line, "\u200B", ""), "\u2212", "-");
+    }
+}
+
+// What follows the marker, if the line is a comment.
+std::optional<std::string_view> comment_text(std::string_view line) {
+    line = trim(line);
+    if (!line.starts_with("//") && line.find_first_of("#%!") != 0) {
+        return std::nullopt;
+    }
+    // Excel's failed formulas are damaged rows.
+    for (const char* error : {"#N/A", "#DIV/0!", "#VALUE!", "#NUM!", "#REF!", "#NAME?"}) {
+        if (line.starts_with(error)) {
+            return std::nullopt;
+        }
+    }
+    return line.substr(std::min(line.find_first_not_of("#%!/"), line.size()));
+}
+
+class StateReader {
+public:
+    explicit StateReader(std::string path) : path_(std::move(path)) {
+        LineReader reader(path_);
+        for (std::string line; reader.next(line);) {
+            simplify(line);
+            try {
+                add_line(line, reader.line_number());
+            } catch (const std::invalid_argument& error) {
+                reject("{}:{}: {}", path_, reader.line_number(), error.what());
+            }
+        }
+        if (values_.empty()) {
+            reject("{}: found no rows of numbers; expected the columns x, point and average",
+                   path_);
+        }
+    }
+
+    State finish(const std::optional<Domain>& domain) && {
+        const std::size_t cells = values_.size() / 2;
+        if (edges_.values().size() > 1) {
+            check_spacing();
+            check_end_point(domain);
+        } else if (!domain) {
+            reject("{}: {} does not tell the width of the cells; give --domain", path_,
+                   columns_->x ? "a single row" : "a file without a column 'x'");
+        }
+        const Grid grid = blame(path_, [&] {
+            return domain ? Grid(domain->x_min, domain->x_max, cells) : edges_.grid();
+        });
+        return {grid, std::move(values_)};
+    }
+
+private:
+    void add_line(std::string_view line, std::size_t number) {
+        if (const auto comment = comment_text(line)) {
+            if (!columns_) {
+                preamble_.add_comment(*comment);
+            }
+            return;
+        }
+        line = line.substr(0, line.find(" # "));
+        if (line.find_first_not_of(" \t,;|\"") == std::string_view::npos) {
+            return;
+        }
+        if (!columns_) {
+            columns_ = preamble_.add_line(line);
+        }
+        if (columns_) {
+            add_row(line, *columns_);
+            lines_.push_back(number);
+        }
+    }
+
+    void add_row(std::string_view line, const StateColumns& columns) {
+        split(line, columns.separator, fields_);
+        while (fields_.size() > columns.count && fields_.back().empty()) {
+            fields_.pop_back();
+        }
+        if (fields_.size() != columns.count || (columns.numbered && !continues_numbering())) {
+            reject("expected {} values, found {} in {}", columns.count - (columns.numbered ? 1 : 0),
+                   fields_.size(), excerpt(line));
+        }
+        if (columns.x) {
+            edges_.add(number_in(*columns.x, "x"));
+        }
+        values_.push_back(number_in(columns.point, "point").value);
+        values_.push_back(number_in(columns.average, "average").value);
+    }
+
+    bool continues_numbering() {
+        if (lines_.empty()) {
+            first_row_number_ = fields_.front() == "1" ? 1 : 0;
+        }
+        return fields_.front() == std::to_string(first_row_number_ + lines_.size());
+    }
+
+    Numeral number_in(std::size_t column, std::string_view name) {
+        const std::string_view field = fields_[column];
+        if (field.empty()) {
+            reject("the value of '{}' is empty", name);
+        }
+        const std::optional<Numeral> numeral = parse_numeral(field);
+        if (!numeral || !std::isfinite(numeral->value)) {
+            reject("the value of '{}' is {}, which is not a {}number", name, excerpt(field),
+                   numeral ? "finite " : "");
+        }
+        if (numeral->decimal_mark != '\0') {
+            // Otherwise one of the two might separate thousands.
+            if (decimal_mark_ != '\0' && decimal_mark_ != numeral->decimal_mark) {
+                reject("the value of '{}' is {}, but the decimal mark so far was '{}'", name,
+                       excerpt(field), decimal_mark_);
+            }
+            decimal_mark_ = numeral->decimal_mark;
+        }
+        return *numeral;
+    }
+
+    void check_spacing() const {
+        const std::vector<double>& x = edges_.values();
+        if (!std::isfinite(2 * (x.back() - x.front()))) {
+            reject("{}: the range of x is too large", path_);
+        }
+        if (const auto row = edges_.uneven_row()) {
+            reject("{}:{}: x is uneven: it must rise in equal steps, and here goes from {} to {}",
+                   path_, lines_[*row], x[*row - 1], x[*row]);
+        }
+    }
+
+    // People close a periodic grid with a row at x_max, which would pass for one more cell. Only
+    // --domain settles that; without it the values and the roundness of x are the evidence.
+    void check_end_point(const std::optional<Domain>& domain) const {
+        const std::string where = fmt::format("{}:{}", path_, lines_.back());
+        if (domain) {
+            if (edges_.spans(domain->x_min, domain->x_max)) {
+                reject("{}: the last row repeats the end point of the periodic domain; remove it",
+                       where);
+            }
+            return;
+        }
+        double amplitude = 0;
+        for (const double value : values_) {
+            amplitude = std::max(amplitude, std::abs(value));
+        }
+        const auto agree = [&](std::size_t i, std::size_t j, double tolerance) {
+            return std::abs(values_[i] - values_[j]) <= tolerance * amplitude;
+        };
+        const std::size_t last = values_.size() - 2;
+        if (!agree(0, last, 1e-13)) {
+            return;
+        }
+        const bool flat = agree(0, 2, 1e-9) || agree(last, last - 2, 1e-9);
+        const int roundness = edges_.last_edge_roundness();
+        constexpr std::string_view remedy =
+            "remove it, or give --domain if it is a cell of its own";
+        if (agree(1, last + 1, 1e-13) && !flat && roundness >= 0) {
+            reject("{}: the last row repeats the first as a periodic end point; {}", where, remedy);
+        }
+        if (roundness > 0) {
+            warn(fmt::format("{}: the last row may repeat the periodic end point; {}", where,
+                             remedy));
+        }
+    }
+
+    std::string path_;
+    Preamble preamble_;
+    std::optional<StateColumns> columns_;
+    Fields fields_;
+    char decimal_mark_ = '\0';
+    std::size_t first_row_number_ = 0;
+    EdgeColumn edges_;
+    std::vector<double> values_;
+    std::vector<std::size_t> lines_;
+};
+
+} // namespace
+
+State read_state(const std::string& path, const std::optional<Domain>& domain) {
+    return StateReader(path).finish(domain);
+}
+
+template <Real T> void write_state(const OutputPath& path, const Grid& grid, std::span<const T> u) {
+    CsvWriter file(path, "x,point,average");
+    for (std::size_t i = 0; i < grid.cells(); ++i) {
+        file.row(grid.edge(i), u[2 * i], u[2 * i + 1]);
+    }
+    file.commit();
+}
+
+template void write_state(const OutputPath&, const Grid&, std::span<const double>);
+template void write_state(const OutputPath&, const Grid&, std::span<const float>);
+
+} // namespace afsbp::cli

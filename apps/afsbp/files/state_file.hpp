@@ -1,0 +1,32 @@
+// States as tables with a row for each cell: x,point,average.
+#pragma once
+
+#include "files/output_file.hpp"
+
+#include <afsbp/grid.hpp>
+#include <afsbp/vector.hpp>
+
+#include <optional>
+#include <span>
+#include <string>
+#include <vector>
+
+namespace afsbp::cli {
+
+struct Domain {
+    double x_min;
+    double x_max;
+};
+
+struct State {
+    Grid grid;
+    std::vector<double> values;
+};
+
+/// Reads a state in any of the forms that docs/command-line.md lists, in linear time. Without
+/// `domain`, x gives the grid. Rejects a file that it cannot trust, naming the line and the cause.
+[[nodiscard]] State read_state(const std::string& path, const std::optional<Domain>& domain);
+
+template <Real T> void write_state(const OutputPath& path, const Grid& grid, std::span<const T> u);
+
+} // namespace afsbp::cli

@@ -1,0 +1,147 @@
+#include "flags/groups.hpp"
+
+#include "files/tableau_file.hpp"
+#include "support/memory.hpp"
+
+#include <numbers>
+
+namespace afsbp::cli {
+namespace {
+
+constexpr double two_pi = 2 * std::numbers::pi;
+constexpr int max_threads = 1024;
+
+} // namespace
+
+FlagGroup grid_flags() {
+    return {"Grid",
+            {{"cells", "N", "Number of cells [100]"},
+             {"domain", "A B", "Ends of the periodic interval [0 2*pi]"}}};
+}
+
+std::optional<Domain> read_domain(const Arguments& arguments) {
+    if (!arguments.has("domain")) {
+        return std::nullopt;
+    }
+    const Domain domain{*arguments.number("domain", 0), *arguments.number("domain", 1)};
+    if (domain.x_min >= domain.x_max) {
+        reject("{}: the left end {} must be less than the right end {}", arguments.origin("domain"),
+               domain.x_min, domain.x_max);
+    }
+    return domain;
+}
+
+Grid read_grid(const Arguments& arguments, std::size_t bytes_per_cell) {
+    const std::int64_t cells = arguments.count("cells", 1).value_or(100);
+    arguments.blame("cells", [&] { require_memory(cells, bytes_per_cell); });
+    const Domain domain = read_domain(arguments).value_or(Domain{0, two_pi});
+    return {domain.x_min, domain.x_max, cells};
+}
+
+FlagGroup equation_flags() {
+    return {"Equation",
+            {{"scheme", "upwind|central", "Update of the point values [upwind]"},
+             {"speed", "A", "Advection speed, of either sign or zero [1]"}}};
+}
+
+Advection read_advection(const Arguments& arguments, const Grid& grid) {
+    const bool central = arguments.choice("scheme", {"upwind", "central"}) == "central";
+    return {grid, arguments.number("speed").value_or(1),
+            central ? Scheme::central : Scheme::upwind};
+}
+
+std::string scheme_name(Scheme scheme) {
+    return scheme == Scheme::central ? "central" : "upwind";
+}
+
+FlagGroup method_flags() {
+    return {"Runge-Kutta method",
+            {{"method", "NAME", "rdpk35, ssprk33 or rk4 [rdpk35]"},
+             {"tableau",
+              "FILE.json",
+              R"(An explicit method, as {"A": [[...]], "b": [...]})",
+              {"method"}}}};
+}
+
+Method read_method(const Arguments& arguments) {
+    if (const auto path = arguments.text("tableau")) {
+        return {*path, read_tableau(*path)};
+    }
+    const std::string name =
+        arguments.choice("method", {"rdpk35", "ssprk33", "rk4"}).value_or("rdpk35");
+    return {name, name == "rdpk35" ? rdpk35() : name == "ssprk33" ? ssprk33() : rk4()};
+}
+
+FlagGroup stepping_flags() {
+    return {"Time stepping",
+            {{"cfl", "C", "|speed| dt / dx [0.5, or 0.9 of the stability limit if less]"},
+             {"dt", "DT", "Step size, in place of --cfl", {"cfl"}},
+             {"t-end", "T", "End time [2*pi]"},
+             {"steps", "K", "Number of steps, in place of --t-end", {"t-end"}},
+             {.name = "relax",
+              .values = "",
+              .help = "Scale each step to the scheme's energy [on]",
+              .negatable = true}}};
+}
+
+StepOptions read_step_options(const Arguments& arguments) {
+    return {.cfl = arguments.positive("cfl"),
+            .dt = arguments.positive("dt"),
+            .relax = arguments.boolean("relax")};
+}
+
+End read_end(const Arguments& arguments) {
+    const double time = arguments.number("t-end").value_or(two_pi);
+    if (time < 0) {
+        reject("{}: must not be negative, and is {}", arguments.origin("t-end"), time);
+    }
+    return {time, arguments.count("steps", 0)};
+}
+
+FlagGroup execution_flags() {
+    return {"Machine",
+            {{"threads", "N", "Number of threads [OMP_NUM_THREADS, or all]"},
+             {"isa", "NAME", "Instruction set, from afsbp info [AFSBP_ISA, or the widest]"},
+             {"flush-subnormals", "", "Treat subnormal numbers as zero, for speed"}}};
+}
+
+Execution read_execution(const Arguments& arguments) {
+    Execution execution;
+    execution.threads = static_cast<int>(arguments.count("threads", 1, max_threads).value_or(0));
+    execution.flush_subnormals = arguments.boolean("flush-subnormals").value_or(false);
+    std::vector<std::string> names;
+    for (const Isa isa : available_isas()) {
+        names.emplace_back(isa_name(isa));
+    }
+    if (const auto name = arguments.choice("isa", names)) {
+        execution.isa = parse_isa(*name);
+    }
+    return resolve(execution);
+}
+
+FlagGroup config_flags() {
+    return {"Settings", {{"config", "FILE.toml", "Flags as keys; those on the command line win"}}};
+}
+
+std::optional<OutputPath> read_output(const Arguments& arguments, std::string_view name,
+                                      const std::vector<std::string_view>& others) {
+    const auto file = arguments.text(name);
+    if (!file) {
+        return std::nullopt;
+    }
+    return arguments.blame(name, [&] {
+        OutputPath path(*file);
+        if (path.is_standard_output() && arguments.boolean("json").value_or(false)) {
+            reject("{} is standard output, which --json needs for itself", *file);
+        }
+        for (const std::string_view other : others) {
+            if (const auto other_file = arguments.text(other);
+                other_file && path.replaces(*other_file)) {
+                reject("{} is also the file of --{}", *file, other);
+            }
+        }
+        return path;
+    });
+}
+
+} // namespace afsbp::cli

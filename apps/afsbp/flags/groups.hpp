@@ -1,0 +1,63 @@
+// Flags that mean the same in every command: each group, and the functions that read it.
+#pragma once
+
+#include "files/output_file.hpp"
+#include "files/state_file.hpp"
+#include "flags/arguments.hpp"
+
+#include <afsbp/execution.hpp>
+#include <afsbp/integrator.hpp>
+
+#include <cstdint>
+#include <optional>
+#include <string>
+
+namespace afsbp::cli {
+
+/// --cells, --domain
+[[nodiscard]] FlagGroup grid_flags();
+[[nodiscard]] std::optional<Domain> read_domain(const Arguments& arguments);
+/// Rejects a grid that does not fit in memory at `bytes_per_cell`.
+[[nodiscard]] Grid read_grid(const Arguments& arguments, std::size_t bytes_per_cell);
+
+/// --scheme, --speed
+[[nodiscard]] FlagGroup equation_flags();
+[[nodiscard]] Advection read_advection(const Arguments& arguments, const Grid& grid);
+[[nodiscard]] std::string scheme_name(Scheme scheme);
+
+struct Method {
+    /// A built-in method's name, or the tableau's file.
+    std::string name;
+    Tableau tableau;
+};
+
+/// --method, --tableau
+[[nodiscard]] FlagGroup method_flags();
+[[nodiscard]] Method read_method(const Arguments& arguments);
+
+/// A run takes `steps` if that is set, and else goes to `time`.
+struct End {
+    double time = 0;
+    std::optional<std::int64_t> steps{};
+};
+
+/// --cfl, --dt, --t-end, --steps, --relax
+[[nodiscard]] FlagGroup stepping_flags();
+[[nodiscard]] StepOptions read_step_options(const Arguments& arguments);
+[[nodiscard]] End read_end(const Arguments& arguments);
+
+/// --threads, --isa, --flush-subnormals
+[[nodiscard]] FlagGroup execution_flags();
+/// With the defaults filled in.
+[[nodiscard]] Execution read_execution(const Arguments& arguments);
+
+/// --config
+[[nodiscard]] FlagGroup config_flags();
+
+/// The checked path that a flag such as --output names. Rejects it if it would overwrite the file
+/// of one of the flags `others`, or share standard output with --json.
+[[nodiscard]] std::optional<OutputPath> read_output(const Arguments& arguments,
+                                                    std::string_view name,
+                                                    const std::vector<std::string_view>& others);
+
+} // namespace afsbp::cli

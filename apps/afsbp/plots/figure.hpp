@@ -1,0 +1,40 @@
+// Figures as plain data, and drawing them.
+#pragma once
+
+#include "files/output_file.hpp"
+#include "plots/curve.hpp"
+
+#include <string>
+#include <vector>
+
+namespace afsbp::cli {
+
+enum class Style { solid, dashed, dots };
+
+struct Series {
+    /// Empty leaves it out of the legend.
+    std::string label;
+    std::vector<Point> points;
+    Style style = Style::solid;
+};
+
+/// Series take their colours by position.
+struct Panel {
+    std::string title;
+    std::string x_label;
+    std::string y_label;
+    std::vector<Series> series;
+    /// Then every y must be positive.
+    bool log_y = false;
+};
+
+/// Panels side by side.
+using Figure = std::vector<Panel>;
+
+/// Rejects a name that does not end in .png, .svg or .pdf.
+void check_plot_format(const std::string& name);
+
+/// Draws in the format that the path's ending names. Without gnuplot it warns and returns false.
+bool draw(const Figure& figure, const OutputPath& path);
+
+} // namespace afsbp::cli

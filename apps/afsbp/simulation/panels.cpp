@@ -1,0 +1,80 @@
+#include "simulation/panels.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+
+namespace afsbp::cli {
+namespace {
+
+constexpr std::size_t smooth_samples = 2000;
+
+std::vector<Point> trace(const Grid& grid, std::size_t samples, const Function& f) {
+    const Grid fine(grid.x_min(), grid.x_max(), samples);
+    Curve curve;
+    for (std::size_t i = 0; i <= samples; ++i) {
+        curve.add(fine.edge(i), f(fine.edge(i)));
+    }
+    return curve.points();
+}
+
+template <Real T> std::vector<Point> reconstruction(const Grid& grid, std::span<const T> u) {
+    if (grid.cells() < smooth_samples) {
+        const std::size_t per_cell = std::max<std::size_t>(8, smooth_samples / grid.cells());
+        return trace(grid, per_cell * grid.cells(),
+                     [&](double x) { return reconstruct(grid, u, x); });
+    }
+    // A cell is narrower than a pixel. Going through all values misses no spike.
+    Curve curve;
+    for (std::size_t i = 0; i < grid.cells(); ++i) {
+        const double edge = grid.edge(i);
+        curve.add(edge, u[2 * i]);
+        curve.add(edge + grid.dx() / 2, u[2 * i + 1]);
+    }
+    return curve.points();
+}
+
+} // namespace
+
+Panel energy_panel(std::string title, std::vector<Series> series) {
+    return {std::move(title), "time t", "energy change  E(t) − E(0)", std::move(series)};
+}
+
+Panel energy_panel(std::string title, const History& history) {
+    std::vector<Point> points = history.energy_change().points();
+    const bool blew_up = std::any_of(points.begin(), points.end(), [&](const Point& point) {
+        return point.y > 1e3 * history.initial_energy();
+    });
+    if (blew_up) {
+        std::erase_if(points, [](const Point& point) { return point.y <= 0; });
+    }
+    Panel panel = energy_panel(std::move(title), {{"", std::move(points)}});
+    panel.log_y = blew_up;
+    return panel;
+}
+
+template <Real T>
+Panel solution_panel(const Grid& grid, std::span<const T> u, double time, const Function& exact) {
+    Panel panel{fmt::format("Solution at t = {:.6g}", time),
+                "x",
+                "u",
+                {{"reconstruction", reconstruction(grid, u)}}};
+    if (exact) {
+        const std::size_t samples = std::clamp(grid.cells(), smooth_samples, 500 * smooth_samples);
+        panel.series.push_back({"exact", trace(grid, samples, exact), Style::dashed});
+    }
+    // On a coarse grid, shows where one parabola meets the next.
+    if (grid.cells() <= 50) {
+        Curve points;
+        for (std::size_t i = 0; i < grid.cells(); ++i) {
+            points.add(grid.edge(i), u[2 * i]);
+        }
+        panel.series.push_back({"points", points.points(), Style::dots});
+    }
+    return panel;
+}
+
+template Panel solution_panel(const Grid&, std::span<const double>, double, const Function&);
+template Panel solution_panel(const Grid&, std::span<const float>, double, const Function&);
+
+} // namespace afsbp::cli

@@ -1,0 +1,25 @@
+// The pictures of a run.
+#pragma once
+
+#include "plots/figure.hpp"
+#include "simulation/history.hpp"
+
+#include <afsbp/projection.hpp>
+
+#include <span>
+#include <string>
+
+namespace afsbp::cli {
+
+/// Axes for the change of energy over time.
+[[nodiscard]] Panel energy_panel(std::string title, std::vector<Series> series);
+
+/// One run's change of energy, on a logarithmic axis if it blew up.
+[[nodiscard]] Panel energy_panel(std::string title, const History& history);
+
+/// The reconstruction of u, beside `exact` unless that is empty.
+template <Real T>
+[[nodiscard]] Panel solution_panel(const Grid& grid, std::span<const T> u, double time,
+                                   const Function& exact);
+
+} // namespace afsbp::cli

@@ -1,0 +1,54 @@
+#include "support/console.hpp"
+
+#include <algorithm>
+#include <cerrno>
+#include <cstdio>
+#include <system_error>
+
+namespace afsbp::cli {
+namespace {
+
+void print_line(const char* kind, std::string_view message) {
+    std::string line(message);
+    std::replace_if(
+        line.begin(), line.end(), [](unsigned char c) { return c < ' '; }, ' ');
+    std::fprintf(stderr, "afsbp: %s: %s\n", kind, line.c_str());
+}
+
+} // namespace
+
+void print(const Report& report, bool as_json) {
+    const std::string text = as_json ? Json(report.json).dump() + '\n' : report.text;
+    std::FILE* const stream = report.stdout_taken ? stderr : stdout;
+    if (std::fputs(text.c_str(), stream) == EOF || std::fflush(stream) == EOF) {
+        throw std::system_error(errno, std::generic_category(), "cannot print the result");
+    }
+}
+
+void warn(std::string_view message) {
+    print_line("warning", message);
+}
+
+void print_error(std::string_view message) {
+    print_line("error", message);
+}
+
+std::string align(const Table& table) {
+    std::vector<std::size_t> widths;
+    for (const auto& row : table) {
+        widths.resize(std::max(widths.size(), row.size()));
+        for (std::size_t i = 0; i < row.size(); ++i) {
+            widths[i] = std::max(widths[i], row[i].size());
+        }
+    }
+    std::string text;
+    for (const auto& row : table) {
+        for (std::size_t i = 0; i < row.size(); ++i) {
+            text.append(row[i]).append(i + 1 < row.size() ? widths[i] - row[i].size() + 2 : 0, ' ');
+        }
+        text += '\n';
+    }
+    return text;
+}
+
+} // namespace afsbp::cli

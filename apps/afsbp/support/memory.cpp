@@ -1,0 +1,53 @@
+#include "support/memory.hpp"
+
+#include "support/error.hpp"
+
+#include <unistd.h>
+
+#include <algorithm>
+#include <fstream>
+#include <string>
+
+namespace afsbp::cli {
+namespace {
+
+double free_bytes() {
+    std::ifstream file("/proc/meminfo");
+    double kibibytes = 0;
+    for (std::string line; std::getline(file, line);) {
+        if (line.starts_with("MemAvailable:") || line.starts_with("SwapFree:")) {
+            kibibytes += std::stod(line.substr(line.find(':') + 1));
+        }
+    }
+    if (kibibytes > 0) {
+        return 1024 * kibibytes;
+    }
+    return static_cast<double>(sysconf(_SC_PHYS_PAGES)) *
+           static_cast<double>(sysconf(_SC_PAGESIZE));
+}
+
+double available_bytes() {
+    double bytes = free_bytes();
+    // A container's limit, in either version of control groups.
+    for (const char* path :
+         {"/sys/fs/cgroup/memory.max", "/sys/fs/cgroup/memory/memory.limit_in_bytes"}) {
+        std::ifstream file(path);
+        if (double limit = 0; file >> limit) {
+            bytes = std::min(bytes, limit);
+        }
+    }
+    return bytes;
+}
+
+} // namespace
+
+void require_memory(std::int64_t cells, std::size_t bytes_per_cell) {
+    const double needed = static_cast<double>(cells) * static_cast<double>(bytes_per_cell);
+    const double available = available_bytes();
+    if (needed > available) {
+        reject("{} cells need {:.1f} GB of memory, and {:.1f} GB are available", cells,
+               needed / 1e9, available / 1e9);
+    }
+}
+
+} // namespace afsbp::cli

@@ -1,0 +1,40 @@
+// Ctrl-C and its relatives: nothing is left behind, and a run can save its results first.
+#pragma once
+
+#include <string>
+
+namespace afsbp::cli {
+
+/// From now on, a signal that ends the process first removes every ScratchFile.
+void install_signal_handlers();
+
+/// Ends the process by the signal that was deferred, if any, so that a calling shell stops too.
+void raise_deferred_signal();
+
+/// While one exists, SIGINT, SIGTERM and SIGHUP only make interrupted() true.
+class DeferSignals {
+public:
+    DeferSignals();
+    DeferSignals(const DeferSignals&) = delete;
+    DeferSignals& operator=(const DeferSignals&) = delete;
+    ~DeferSignals();
+};
+
+[[nodiscard]] bool interrupted();
+
+/// A path that is removed on destruction, or when a signal ends the process.
+class ScratchFile {
+public:
+    explicit ScratchFile(std::string path);
+    ScratchFile(const ScratchFile&) = delete;
+    ScratchFile& operator=(const ScratchFile&) = delete;
+    ~ScratchFile();
+
+    [[nodiscard]] const std::string& path() const { return path_; }
+
+private:
+    std::string path_;
+    std::size_t slot_ = 0;
+};
+
+} // namespace afsbp::cli
