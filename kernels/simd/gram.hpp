@@ -1,7 +1,6 @@
 // The inner products G_jk of v_j = (dx D)^j u, from which relaxation finds γ for any step size.
-// Summation by parts ties most of them together, so the loops sum only a few:
-//     G_{j,k+1} + G_{j+1,k} = 0 for the central scheme, and Σ b_{j+1} b_{k+1} / 12 for upwind,
-// where b_j is twice the bulge of v_j. Reads each row of the tile once and writes none.
+// Summation by parts ties them together, so the loops take just two sums of squares for each
+// power. Reads each row of the tile once and writes none.
 #pragma once
 
 #include "simd/rows.hpp"
@@ -9,19 +8,7 @@
 namespace afsbp::detail {
 namespace {
 
-// Fills in G from its diagonal and from the right-hand sides above, which `sums` holds at (j, k).
-inline void complete_gram(int stages, const double* diagonal, double* sums) {
-    for (int k = 1; k <= stages; ++k) {
-        double below = sums[gram_index(k, k)];
-        sums[gram_index(k, k)] = diagonal[k];
-        for (int j = k - 1; j >= 1; --j) {
-            const double next = sums[gram_index(j, k)];
-            sums[gram_index(j, k)] =
-                j == k - 1 ? below / 2 : below - sums[gram_index(j + 1, k - 1)];
-            below = next;
-        }
-    }
-}
+inline constexpr int gram_block = vector_registers == 32 ? 12 : 5;
 
 // Calls body(first row, keep) on blocks of rows from `lead` rows before the tile's first.
 // keep(i, x) is x in the lanes that own the block's row i, and zero in the others.
@@ -46,71 +33,104 @@ void for_each_block(Index lead, Index count, const T* begin, const T* end, const
     }
 }
 
-// sum += Σ_i x[i] y[i] over the rows that are kept.
-template <class T, int Block, class Keep>
-void add_products(Batch<T>& sum, const Batch<T> (&x)[Block], const Batch<T> (&y)[Block],
-                  const Keep& keep) {
-    Batch<T> total = sum;
-    unroll<Block>([&](auto i) { total = fma(keep(i, x[i]), y[i], total); });
-    sum = total;
+template <class T> Batch<T> plus_square(Batch<T> sum, Batch<T> x) {
+    return fma(x, x, sum);
 }
 
-// In terms of a cell's slope s and doubled bulge b = 2 (q - a) - s, the mass is s²/12 + b²/4 and
-// the derivative takes three operations: q ← s + 3 b, s ← q - q_before, b ← 6 b - s.
+template <class T, int Block, class Keep>
+void add_squares(Batch<T>& sum, const Rows<T, Block>& v, const Keep& keep) {
+    Batch<T> averages = sum;
+    Batch<T> points(0);
+    unroll<Block>([&](auto i) {
+        averages = plus_square(averages, keep(i, v.a[i]));
+        points = plus_square(points, keep(i, v.q[i]));
+    });
+    sum = averages + points;
+}
+
+// With s_j the slopes of v_j, b_j its doubled bulges and B_jk = Σ b_j b_k:
+//     12 G_jk = Σ s_j s_k + 3 B_jk           (the mass)
+//     s_j = 6 b_{j-1} - b_j                  (the derivative)
+//     12 (G_jk + G_{j+1,k-1}) = B_{j+1,k}    (the dissipation)
+// Together they give each diagonal of G and of B from those nearer the middle.
+inline void complete_upwind_gram(int stages, const double* slopes, const double* bulges,
+                                 double* gram) {
+    double bulge_gram[max_gram_size];
+    const auto g = [&](int j, int k) -> double& { return gram[gram_index(j, k)]; };
+    const auto b = [&](int j, int k) -> double& { return bulge_gram[gram_index(j, k)]; };
+    constexpr double twelfth = 1.0 / 12;
+    for (int j = 1; j <= stages; ++j) {
+        b(j, j) = bulges[j];
+        g(j, j) = twelfth * (slopes[j] + 3 * bulges[j]);
+        if (j > 1) {
+            b(j - 1, j) = twelfth * (36 * bulges[j - 1] + bulges[j] - slopes[j]);
+            g(j - 1, j) = twelfth * bulges[j] / 2;
+        }
+    }
+    for (int distance = 2; distance < stages; ++distance) {
+        for (int j = 1, k = j + distance; k <= stages; ++j, ++k) {
+            g(j, k) = twelfth * b(j + 1, k) - g(j + 1, k - 1);
+            b(j, k) =
+                6 * b(j, k - 1) - b(j + 1, k - 1) + 8 * twelfth * b(j + 1, k) - 2 * g(j + 1, k);
+        }
+    }
+}
+
+// In slopes and doubled bulges, b = 2 (q - a) - s, the derivative takes three operations:
+// q ← s + 3 b, then s ← q - q_before and b ← 6 b - s.
 template <class T>
 [[gnu::flatten]] void upwind_gram(const T* rows, Index count, const T* begin, const T* end,
                                   int stages, double* sums, const T* upcoming) {
-    constexpr int block = vector_registers == 32 ? 8 : 4;
+    constexpr int block = gram_block;
     const Batch<T> zero(0);
     const Batch<T> gap(T{upwind_gap});
     const Batch<T> half_gap(T{upwind_gap / 2});
+    Relay<UpwindHandover<T>> relay(stages + 1, {{zero}});
     Batch<T> state = zero;
-    Batch<T> q_last[max_stages + 1];
     Batch<T> slopes[max_stages + 1];
-    Batch<T> bulges[max_gram_size];
-    Batch<T> earlier_b[max_stages + 1][block];
-    for (int j = 0; j <= stages; ++j) {
-        q_last[j] = slopes[j] = zero;
-    }
-    for (int n = 0; n <= gram_index(stages, stages); ++n) {
-        bulges[n] = zero;
+    Batch<T> bulges[max_stages + 1];
+    for (int j = 1; j <= stages; ++j) {
+        slopes[j] = bulges[j] = zero;
     }
 
     for_each_block<block>(stages + 1, count, begin, end, [&](Index first, const auto& keep) {
         prefetch<block * row_size<T>>(upcoming + first * row_size<T>);
         Rows<T, block> v(rows + first * row_size<T>);
-        add_products(state, v.a, v.a, keep);
-        add_products(state, v.q, v.q, keep);
-        Batch<T> s[block];
-        Batch<T> b[block];
-        const auto take_slopes = [&](int j) {
-            const Batch<T> before[1] = {q_last[j]};
-            q_last[j] = v.q[block - 1];
-            unroll<block>([&](auto i) { s[i] = v.q[i] - element<i - 1>(v.q, before); });
-        };
-        take_slopes(0);
-        unroll<block>([&](auto i) { b[i] = fms(Batch<T>(2), v.q[i] - v.a[i], s[i]); });
-        for (int k = 1; k <= stages; ++k) {
-            unroll<block>([&](auto i) { v.q[i] = fma(half_gap, b[i], s[i]); });
-            take_slopes(k);
-            unroll<block>([&](auto i) { earlier_b[k][i] = b[i] = fms(gap, b[i], s[i]); });
-            add_products(slopes[k], s, s, keep);
-            add_products(bulges[gram_index(k, k)], b, b, keep);
-            for (int j = 2; j < k; ++j) {
-                add_products(bulges[gram_index(j, k)], b, earlier_b[j], keep);
-            }
+        add_squares(state, v, keep);
+        // From here on q belongs to the next power, and b takes the place of a.
+        auto& b = v.a;
+        relay.to_send(0) = {{v.q[block - 1]}};
+        unroll_backwards<block>([&](auto i) {
+            const Batch<T> slope = v.q[i] - element<i - 1>(v.q, relay.received(0).q);
+            const Batch<T> rise = v.q[i] - v.a[i];
+            b[i] = rise + (rise - slope);
+            v.q[i] = fma(half_gap, b[i], slope);
+        });
+        for (int j = 1; j <= stages; ++j) {
+            relay.to_send(j) = {{v.q[block - 1]}};
+            Batch<T> slope_sum = slopes[j];
+            Batch<T> bulge_sum = bulges[j];
+            unroll_backwards<block>([&](auto i) {
+                const Batch<T> slope = v.q[i] - element<i - 1>(v.q, relay.received(j).q);
+                b[i] = fms(gap, b[i], slope);
+                slope_sum = plus_square(slope_sum, keep(i, slope));
+                v.q[i] = fma(half_gap, b[i], slope);
+                bulge_sum = plus_square(bulge_sum, keep(i, b[i]));
+            });
+            slopes[j] = slope_sum;
+            bulges[j] = bulge_sum;
         }
+        relay.next_block();
     });
 
     sums[0] = sum_of_lanes(state);
-    for (int n = 1; n <= gram_index(stages, stages); ++n) {
-        sums[n] = sum_of_lanes(bulges[n]) / 12;
-    }
-    double diagonal[max_stages + 1];
+    double slope_totals[max_stages + 1];
+    double bulge_totals[max_stages + 1];
     for (int j = 1; j <= stages; ++j) {
-        diagonal[j] = sum_of_lanes(slopes[j]) / 12 + 3 * sums[gram_index(j, j)];
+        slope_totals[j] = sum_of_lanes(slopes[j]);
+        bulge_totals[j] = sum_of_lanes(bulges[j]);
     }
-    complete_gram(stages, diagonal, sums);
+    complete_upwind_gram(stages, slope_totals, bulge_totals, sums);
 }
 
 // Each power lags one row behind the last. All lanes of all tiles lag alike, so on a periodic
@@ -118,53 +138,50 @@ template <class T>
 template <class T>
 [[gnu::flatten]] void central_gram(const T* rows, Index count, const T* begin, const T* end,
                                    int stages, double* sums, const T* upcoming) {
-    constexpr int block = vector_registers == 32 ? 8 : 4;
+    constexpr int block = gram_block;
     const Batch<T> zero(0);
     const Batch<T> jump_weight(T{central_jump});
+    Relay<CentralHandover<T>> relay(stages + 1, {{zero}, {zero, zero}});
     Batch<T> state = zero;
-    struct Power {
-        Batch<T> a_before[1];
-        Batch<T> q_before[2];
-        Batch<T> averages;
-        Batch<T> points;
-    } powers[max_stages + 1];
+    Batch<T> averages[max_stages + 1];
+    Batch<T> points[max_stages + 1];
     for (int j = 1; j <= stages; ++j) {
-        powers[j] = {{zero}, {zero, zero}, zero, zero};
+        averages[j] = points[j] = zero;
     }
 
     for_each_block<block>(2 * stages, count, begin, end, [&](Index first, const auto& keep) {
         prefetch<block * row_size<T>>(upcoming + first * row_size<T>);
         Rows<T, block> v(rows + first * row_size<T>);
-        add_products(state, v.a, v.a, keep);
-        add_products(state, v.q, v.q, keep);
+        add_squares(state, v, keep);
         for (int j = 1; j <= stages; ++j) {
-            const Power last = powers[j];
-            powers[j].a_before[0] = v.a[block - 1];
-            powers[j].q_before[0] = v.q[block - 2];
-            powers[j].q_before[1] = v.q[block - 1];
+            const auto& before = relay.received(j);
+            relay.to_send(j) = {{v.a[block - 1]}, {v.q[block - 2], v.q[block - 1]}};
+            Batch<T> average_sum = averages[j];
+            Batch<T> point_sum = points[j];
             unroll_backwards<block>([&](auto i) {
-                const Batch<T> left = element<i - 2>(v.q, last.q_before);
-                v.q[i] =
-                    fms(jump_weight, v.a[i] - element<i - 1>(v.a, last.a_before), v.q[i] - left);
-                v.a[i] = element<i - 1>(v.q, last.q_before) - left;
+                const Batch<T> left = element<i - 2>(v.q, before.q);
+                v.q[i] = fms(jump_weight, v.a[i] - element<i - 1>(v.a, before.a), v.q[i] - left);
+                v.a[i] = element<i - 1>(v.q, before.q) - left;
+                average_sum = plus_square(average_sum, keep(i, v.a[i]));
+                point_sum = plus_square(point_sum, keep(i, v.q[i]));
             });
-            add_products(powers[j].averages, v.a, v.a, keep);
-            add_products(powers[j].points, v.q, v.q, keep);
+            averages[j] = average_sum;
+            points[j] = point_sum;
         }
+        relay.next_block();
     });
 
+    // D is skew-symmetric: G_{j,j+1} = 0 and G_jk = -G_{j+1,k-1}.
     constexpr double average_mass = coefficients::tap(coefficients::mass_diagonal.average, 0);
     constexpr double point_mass = coefficients::tap(coefficients::mass_diagonal.point, 0);
     sums[0] = sum_of_lanes(state);
-    double diagonal[max_stages + 1];
     for (int k = 1; k <= stages; ++k) {
-        diagonal[k] = average_mass * sum_of_lanes(powers[k].averages) +
-                      point_mass * sum_of_lanes(powers[k].points);
-        for (int j = 1; j <= k; ++j) {
-            sums[gram_index(j, k)] = 0;
+        sums[gram_index(k, k)] =
+            average_mass * sum_of_lanes(averages[k]) + point_mass * sum_of_lanes(points[k]);
+        for (int j = 1; j < k; ++j) {
+            sums[gram_index(j, k)] = j + 1 == k ? 0 : -sums[gram_index(j + 1, k - 1)];
         }
     }
-    complete_gram(stages, diagonal, sums);
 }
 
 } // namespace

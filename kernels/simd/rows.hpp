@@ -54,6 +54,33 @@ V element(const V (&block)[Count], const V (&before)[Kept]) {
     }
 }
 
+// What each stage hands on to the same stage of the next block. With two sets in turn a stage can
+// write its own before it reads the last block's, which frees registers for one or two more rows.
+template <class Handover> class Relay {
+public:
+    explicit Relay(int stages, const Handover& start) {
+        for (int j = 0; j < stages; ++j) {
+            sets_[0][j] = start;
+        }
+    }
+
+    const Handover& received(int stage) const { return from_[stage]; }
+    Handover& to_send(int stage) { return to_[stage]; }
+    void next_block() { std::swap(from_, to_); }
+
+private:
+    Handover sets_[2][max_stages + 1];
+    Handover* from_ = sets_[0];
+    Handover* to_ = sets_[1];
+};
+
+template <class T> struct UpwindHandover { Batch<T> q[1]; };
+
+template <class T> struct CentralHandover {
+    Batch<T> a[1];
+    Batch<T> q[2];
+};
+
 // The upwind point row is upwind_gap (q - a) - upwind_slope (q - q_before).
 inline constexpr double upwind_gap = -coefficients::tap(coefficients::minus.point, -1);
 inline constexpr double upwind_slope = coefficients::tap(coefficients::minus.point, -2);
