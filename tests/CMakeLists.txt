@@ -82,6 +82,16 @@ foreach(target IN LISTS simd_targets)
       -P ${CMAKE_CURRENT_SOURCE_DIR}/simd/check_objects.cmake)
 endforeach()
 
+# Where QEMU is installed: the same binary on CPUs without AVX, and with AVX but without AVX2.
+find_program(AFSBP_QEMU_X86_64 qemu-x86_64)
+if(AFSBP_QEMU_X86_64 AND TARGET afsbp_simd_sse2 AND NOT CMAKE_CXX_FLAGS MATCHES "-fsanitize|-march")
+  foreach(cpu qemu64 SandyBridge)
+    add_test(NAME OlderCpu.RunsTheSameBinary/${cpu}
+      COMMAND ${AFSBP_QEMU_X86_64} -cpu ${cpu} $<TARGET_FILE:afsbp_tests>
+        --gtest_filter=Isa.*:Paper.*:Cells/Identities.*:Apply/*.GivesTheHandValues*)
+  endforeach()
+endif()
+
 if(AFSBP_INSTALL)
   add_test(NAME Package.IsFoundAndLinkedByAnotherProject
     COMMAND ${CMAKE_COMMAND}
