@@ -1,0 +1,14 @@
+add_library(afsbp_cli_harness STATIC harness.cpp)
+target_compile_options(afsbp_cli_harness PRIVATE -O0 -Wall -Wextra)
+target_compile_definitions(afsbp_cli_harness PRIVATE AFSBP_COMMAND="$<TARGET_FILE:afsbp_cli>")
+target_link_libraries(afsbp_cli_harness PUBLIC afsbp_test_support PRIVATE afsbp_cli_parts)
+
+# Tests that run the built command. Their sources include "cli/harness.hpp".
+function(afsbp_add_cli_tests target)
+  afsbp_add_tests(${target} ${ARGN})
+  target_link_libraries(${target} PRIVATE afsbp_cli_harness)
+  add_dependencies(${target} afsbp_cli)
+endfunction()
+
+afsbp_add_cli_tests(afsbp_cli_tests
+  paper_test.cpp)
