@@ -6,6 +6,7 @@ project(afsbp
 
 option(AFSBP_BUILD_CLI "Build the afsbp command" ${PROJECT_IS_TOP_LEVEL})
 option(AFSBP_BUILD_TESTS "Build the tests and the examples" OFF)
+option(AFSBP_BUILD_BENCH "Build the benchmarks" OFF)
 option(AFSBP_INSTALL "Generate install rules" ${PROJECT_IS_TOP_LEVEL})
 option(AFSBP_WERROR "Treat warnings in the source as errors" OFF)
 
@@ -28,6 +29,9 @@ endif()
 if(AFSBP_BUILD_TESTS)
   enable_testing()
   add_subdirectory(tests)
+endif()
+if(AFSBP_BUILD_BENCH)
+  add_subdirectory(bench)
 endif()
 if(AFSBP_INSTALL)
   include(cmake/Install.cmake)

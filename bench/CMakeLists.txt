@@ -1,0 +1,20 @@
+find_package(benchmark REQUIRED)
+find_package(OpenMP REQUIRED COMPONENTS CXX)
+
+# The limits and the rivals are compiled for this very CPU. The library is linked as users get it.
+add_library(afsbp_bench_jobs OBJECT jobs/job.cpp jobs/limits.cpp jobs/workload.cpp)
+target_include_directories(afsbp_bench_jobs PUBLIC .)
+target_compile_options(afsbp_bench_jobs PUBLIC -O3 -march=native -ffp-contract=fast)
+target_link_libraries(afsbp_bench_jobs PUBLIC afsbp::afsbp OpenMP::OpenMP_CXX)
+set_target_properties(afsbp_bench_jobs PROPERTIES POSITION_INDEPENDENT_CODE ON)
+
+add_executable(afsbp_sweep sweep.cpp)
+target_link_libraries(afsbp_sweep PRIVATE afsbp_bench_jobs benchmark::benchmark)
+
+add_library(afsbp_bridge MODULE bridge.cpp)
+target_link_libraries(afsbp_bridge PRIVATE afsbp_bench_jobs)
+set_target_properties(afsbp_bridge PROPERTIES LIBRARY_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})
+
+foreach(target afsbp_bench_jobs afsbp_sweep afsbp_bridge)
+  afsbp_enable_warnings(${target})
+endforeach()

@@ -1,0 +1,114 @@
+// The compiled contenders behind a C interface, so that targets/native.py can alternate them with
+// the Python rivals in one process. A call that fails returns null or a negative number.
+#include "jobs/workload.hpp"
+
+#include <cfenv>
+#include <exception>
+#include <string>
+
+using namespace afsbp;
+using namespace afsbp::bench;
+
+// Mirrored in targets/native.py.
+struct Request {
+    const char* contender;
+    const char* schedule;
+    const char* job;
+    const char* isa;
+    void* u;
+    void* out;
+    std::size_t size;
+    int value_bytes;
+    int threads;
+    int steps;
+    bool flush_subnormals;
+};
+
+namespace {
+
+std::string last_error;
+
+template <class Result, class Call> Result or_else(Result failure, const Call& call) {
+    try {
+        return call();
+    } catch (const std::exception& error) {
+        last_error = error.what();
+        return failure;
+    }
+}
+
+template <class T> Task<T> task_for(const Request& request) {
+    return {.u = {static_cast<const T*>(request.u), request.size},
+            .out = {static_cast<T*>(request.out), request.size},
+            .execution = resolve({.threads = request.threads,
+                                  .isa = parse_isa(request.isa),
+                                  .flush_subnormals = request.flush_subnormals}),
+            .steps = request.steps};
+}
+
+Workload workload_for(const Request& request) {
+    const Job& job = find_job(request.job);
+    return request.value_bytes == sizeof(float) ? library_workload(job, task_for<float>(request))
+                                                : library_workload(job, task_for<double>(request));
+}
+
+} // namespace
+
+extern "C" {
+
+const char* bench_error() {
+    return last_error.c_str();
+}
+
+int bench_threads() {
+    return or_else(-1, [] { return resolve().threads; });
+}
+
+const char* bench_default_isa() {
+    return or_else<const char*>(nullptr, [] { return isa_name(*resolve().isa).data(); });
+}
+
+bool bench_has_isa(const char* name) {
+    return or_else(false, [&] { return resolve({.isa = parse_isa(name)}).isa.has_value(); });
+}
+
+int bench_steps(const char* job) {
+    return or_else(-1, [&] { return find_job(job).steps; });
+}
+
+// Every contender gets the library's memory: huge pages, first touched by all threads.
+Vector<double>* bench_allocate(std::size_t size, double** data) {
+    return or_else<Vector<double>*>(nullptr, [&] {
+        auto* const vector = new Vector<double>(size);
+        *data = vector->data();
+        return vector;
+    });
+}
+
+void bench_free(Vector<double>* vector) {
+    delete vector;
+}
+
+Workload* bench_create(const Request* request) {
+    return or_else<Workload*>(nullptr, [&] { return new Workload(workload_for(*request)); });
+}
+
+void bench_destroy(Workload* workload) {
+    delete workload;
+}
+
+void bench_load(const Workload* workload) {
+    workload->load();
+}
+
+double bench_run(const Workload* workload, std::int64_t calls) {
+    // Loading a rival that was built with -ffast-math turns on the flushing of subnormals.
+    std::fesetenv(FE_DFL_ENV);
+    return or_else(-1.0, [&] { return seconds_per_call(workload->run, calls); });
+}
+
+void bench_store(const Workload* workload) {
+    workload->store();
+}
+
+} // extern "C"

@@ -1,0 +1,64 @@
+#include "jobs/job.hpp"
+
+#include <algorithm>
+#include <stdexcept>
+
+namespace afsbp::bench {
+namespace {
+
+Mass mass_with_nine_diagonals(const Grid& grid) {
+    return mass_banded(grid, {.m_v = 1, .m_p = 0.4, .m_vv = 0.05, .m_vvp = 0.02, .m_vvv = 0.01});
+}
+
+// Plain steps can share one pass over memory. Each relaxed step needs a sum over the whole grid.
+// Operations: a stage costs 6 (central) or 5 (upwind); relaxation adds the five powers of the
+// derivative and their sums in the mass.
+std::vector<Job> list_jobs() {
+    constexpr Scheme central = Scheme::central;
+    constexpr Scheme upwind = Scheme::upwind;
+    return {
+        {"copy", Copy{}, {1, 1, 0}},
+        {"read", Read{}, {1, 0, 0}},
+        {"apply/central", Apply{derivative_central}, {1, 1, 6}},
+        {"apply/minus", Apply{derivative_minus}, {1, 1, 5}},
+        {"apply/plus", Apply{derivative_plus}, {1, 1, 5}},
+        {"apply/dissipation", Apply{dissipation}, {1, 1, 12}},
+        {"apply/mass_diagonal", Apply{mass_diagonal}, {1, 1, 2}},
+        {"apply/mass_upwind", Apply{mass_upwind}, {1, 1, 8}},
+        {"apply/mass_upwind_definite", Apply{mass_upwind_definite}, {2, 1, 10}},
+        {"apply/mass_banded", Apply{mass_with_nine_diagonals}, {1, 1, 18}},
+        {"stage/central", Stage{derivative_central}, {2, 1, 8}},
+        {"stage/upwind", Stage{derivative_minus}, {2, 1, 7}},
+        {"energy/diagonal", Energy{mass_diagonal}, {1, 0, 2}},
+        {"energy/upwind", Energy{mass_upwind}, {1, 0, 5}},
+        {"energy/banded", Energy{mass_with_nine_diagonals}, {1, 0, 12}},
+        {"inner/diagonal", Inner{mass_diagonal}, {2, 0, 2}},
+        {"inner/upwind", Inner{mass_upwind}, {2, 0, 8}},
+        {"step/central", Steps{central, false}, {1, 1, 30}},
+        {"step/upwind", Steps{upwind, false}, {1, 1, 25}},
+        {"steps/central", Steps{central, false}, {1.0 / 64, 1.0 / 64, 30}, 64},
+        {"steps/upwind", Steps{upwind, false}, {1.0 / 64, 1.0 / 64, 25}, 64},
+        {"relaxed_step/central", Steps{central, true}, {2, 1, 60}},
+        {"relaxed_step/upwind", Steps{upwind, true}, {2, 1, 85}},
+        {"relaxed_steps/central", Steps{central, true}, {1, 1, 60}, 16},
+        {"relaxed_steps/upwind", Steps{upwind, true}, {1, 1, 85}, 16},
+    };
+}
+
+} // namespace
+
+const std::vector<Job>& all_jobs() {
+    static const std::vector<Job> jobs = list_jobs();
+    return jobs;
+}
+
+const Job& find_job(std::string_view name) {
+    const auto found = std::find_if(all_jobs().begin(), all_jobs().end(),
+                                    [&](const Job& job) { return job.name == name; });
+    if (found == all_jobs().end()) {
+        throw std::invalid_argument("there is no job named " + std::string(name));
+    }
+    return *found;
+}
+
+} // namespace afsbp::bench

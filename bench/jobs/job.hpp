@@ -1,0 +1,64 @@
+// What is timed. The sweep, the table of targets and the rivals all take their jobs from here.
+#pragma once
+
+#include <afsbp/afsbp.hpp>
+
+#include <functional>
+#include <span>
+#include <string>
+#include <string_view>
+#include <variant>
+#include <vector>
+
+namespace afsbp::bench {
+
+// The two limits that memory sets: a threaded memcpy of the state, and a threaded read of it.
+struct Copy {};
+struct Read {};
+
+// out = op u
+struct Apply {
+    std::function<Operator(const Grid&)> op;
+};
+
+// out = op u + out / 2
+struct Stage {
+    std::function<Operator(const Grid&)> op;
+};
+
+struct Energy {
+    std::function<Mass(const Grid&)> mass;
+};
+
+struct Inner {
+    std::function<Mass(const Grid&)> mass;
+};
+
+// Steps of rdpk35 at speed 1.
+struct Steps {
+    static constexpr double cfl = 0.5;
+
+    Scheme scheme;
+    bool relax;
+};
+
+// The least that one step, or one call without steps, must do.
+struct Cost {
+    double reads;      // states
+    double writes;     // states
+    double operations; // a cell; an addition, a product and a fused pair of them count one each
+};
+
+struct Job {
+    std::string name;
+    std::variant<Copy, Read, Apply, Stage, Energy, Inner, Steps> kind;
+    Cost cost;
+    int steps = 1; // a call
+};
+
+const std::vector<Job>& all_jobs();
+
+// Throws for an unknown name.
+const Job& find_job(std::string_view name);
+
+} // namespace afsbp::bench

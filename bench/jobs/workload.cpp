@@ -1,0 +1,64 @@
+#include "jobs/workload.hpp"
+
+#include "jobs/limits.hpp"
+
+#include <memory>
+
+namespace afsbp::bench {
+namespace {
+
+template <class T> Workload set_up(Copy /*kind*/, const Task<T>& task) {
+    return {[=] {
+        threaded_copy(std::as_bytes(task.u), std::as_writable_bytes(task.out),
+                      task.execution.threads);
+    }};
+}
+
+template <class T> Workload set_up(Read /*kind*/, const Task<T>& task) {
+    return {[=] { threaded_read(std::as_bytes(task.u), task.execution.threads); }};
+}
+
+template <class T> Workload set_up(const Apply& kind, const Task<T>& task) {
+    return {[=, op = kind.op(task.grid())] { apply(op, task.u, task.out, 1, 0, task.execution); }};
+}
+
+template <class T> Workload set_up(const Stage& kind, const Task<T>& task) {
+    return {.run =
+                [=, op = kind.op(task.grid())] {
+                    stage(op, task.u, task.out, task.out, 1, 0.5, task.execution);
+                },
+            .load = set_up(Copy{}, task).run};
+}
+
+template <class T> Workload set_up(const Energy& kind, const Task<T>& task) {
+    return {[=, mass = kind.mass(task.grid())] {
+        task.out[0] = static_cast<T>(energy(mass, task.u, task.execution));
+    }};
+}
+
+template <class T> Workload set_up(const Inner& kind, const Task<T>& task) {
+    const auto sum = std::make_shared<double>();
+    return {.run = [=, mass = kind.mass(
+                           task.grid())] { *sum = inner(mass, task.u, task.out, task.execution); },
+            .load = set_up(Copy{}, task).run,
+            .store = [=] { task.out[0] = static_cast<T>(*sum); }};
+}
+
+template <class T> Workload set_up(const Steps& kind, const Task<T>& task) {
+    const auto integrator = std::make_shared<Integrator<T>>(
+        Advection{task.grid(), 1.0, kind.scheme}, rdpk35(),
+        StepOptions{.cfl = Steps::cfl, .relax = kind.relax}, task.execution);
+    return {.run = [=] { integrator->steps(task.out, task.steps); },
+            .load = set_up(Copy{}, task).run};
+}
+
+} // namespace
+
+template <class T> Workload library_workload(const Job& job, const Task<T>& task) {
+    return std::visit([&](const auto& kind) { return set_up(kind, task); }, job.kind);
+}
+
+template Workload library_workload(const Job&, const Task<double>&);
+template Workload library_workload(const Job&, const Task<float>&);
+
+} // namespace afsbp::bench

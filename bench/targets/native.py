@@ -1,0 +1,108 @@
+"""The Python side of bridge.cpp."""
+
+import ctypes
+import weakref
+from ctypes import c_bool, c_char_p, c_double, c_int, c_int64, c_size_t, c_void_p
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from targets.case import Array, Case
+
+_SIGNATURES: dict[str, tuple[Any, list[Any]]] = {
+    "error": (c_char_p, []),
+    "threads": (c_int, []),
+    "default_isa": (c_char_p, []),
+    "has_isa": (c_bool, [c_char_p]),
+    "steps": (c_int, [c_char_p]),
+    "allocate": (c_void_p, [c_size_t, c_void_p]),
+    "free": (None, [c_void_p]),
+    "create": (c_void_p, [c_void_p]),
+    "destroy": (None, [c_void_p]),
+    "load": (None, [c_void_p]),
+    "run": (c_double, [c_void_p, c_int64]),
+    "store": (None, [c_void_p]),
+}
+_functions: dict[str, Any] = {}
+
+
+class _Request(ctypes.Structure):
+    _fields_ = (
+        ("contender", c_char_p),
+        ("schedule", c_char_p),
+        ("job", c_char_p),
+        ("isa", c_char_p),
+        ("u", c_void_p),
+        ("out", c_void_p),
+        ("size", c_size_t),
+        ("value_bytes", c_int),
+        ("threads", c_int),
+        ("steps", c_int),
+        ("flush_subnormals", c_bool),
+    )
+
+
+def open_bridge(build: Path) -> None:
+    library = ctypes.CDLL(str(build.resolve() / "libafsbp_bridge.so"))
+    for name, (result, arguments) in _SIGNATURES.items():
+        function = library[f"bench_{name}"]
+        function.restype, function.argtypes = result, arguments
+        _functions[name] = function
+
+
+def _checked(name: str, *arguments: object) -> Any:
+    result = _functions[name](*arguments)
+    if result is None or (not isinstance(result, bytes) and result < 0):
+        raise RuntimeError(_functions["error"]().decode())
+    return result
+
+
+def default_threads() -> int:
+    return int(_checked("threads"))
+
+
+def default_isa() -> str:
+    return str(_checked("default_isa").decode())
+
+
+def has_isa(name: str) -> bool:
+    return bool(_functions["has_isa"](name.encode()))
+
+
+def steps_of(job: str) -> int:
+    return int(_checked("steps", job.encode()))
+
+
+def allocate(size: int, precision: str = "double") -> Array:
+    """Zeros in an afsbp::Vector, which lives as long as any view of them."""
+    dtype = np.dtype({"double": np.float64, "float": np.float32}[precision])
+    doubles = -(-size * dtype.itemsize // 8)
+    data = c_void_p()
+    vector = _checked("allocate", doubles, ctypes.byref(data))
+    memory = (c_double * doubles).from_address(data.value or 0)
+    weakref.finalize(memory, _functions["free"], vector)
+    return np.frombuffer(memoryview(memory), dtype, size)
+
+
+class Native:
+    """A contender in C++. It repeats calls there, so that tiny grids pay nothing for Python."""
+
+    def __init__(self, case: Case, schedule: str, u: Array, out: Array, steps: int) -> None:
+        self.steps = steps
+        self._u, self._out = u, out
+        names = (name.encode() for name in (case.contender, schedule, case.job, case.isa))
+        arrays = (u.ctypes.data, out.ctypes.data, u.size, u.itemsize)
+        request = _Request(*names, *arrays, case.threads, steps, case.flush_subnormals)
+        self._workload = _checked("create", ctypes.byref(request))
+        weakref.finalize(self, _functions["destroy"], self._workload)
+
+    def load(self) -> None:
+        _functions["load"](self._workload)
+
+    def run(self, calls: int) -> float:
+        return float(_checked("run", self._workload, calls))
+
+    def result(self) -> Array:
+        _functions["store"](self._workload)
+        return self._out

@@ -1,0 +1,179 @@
+"""The targets. A row bounds the ratio of two times per cell; of several, the worst counts."""
+
+import re
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from itertools import count
+from math import isqrt
+from typing import Literal
+
+from targets import native
+from targets.case import Case, State, power_of_two
+
+LARGE = 2**25
+MEDIUM = 2**23  # also far larger than a cache, and four times as quick to measure
+RIVALS = ("eigen", "loops", "halide", "devito", "pystencils")
+
+SCHEMES = ("central", "upwind")
+APPLY = [f"apply/{op}" for op in ("central", "minus", "plus", "mass_diagonal", "mass_upwind")]
+ENERGY = ["energy/diagonal", "energy/upwind"]
+STEP = [f"step/{scheme}" for scheme in SCHEMES]
+STEPS = [f"steps/{scheme}" for scheme in SCHEMES]
+RELAXED = [f"relaxed_steps/{scheme}" for scheme in SCHEMES]
+ONE_OF_EACH = ["apply/minus", "energy/upwind", "step/upwind", "steps/upwind", RELAXED[1]]
+
+# On the large grid: jobs, at most so many copies, and speed-ups over the best rival and Eigen.
+HEADLINES: list[tuple[list[str], float, float, float | None]] = [
+    (APPLY, 1.15, 1, 5),
+    (ENERGY, 0.7, 1, None),
+    (STEP, 2, 1.5, None),
+    (STEPS, 0.7, 2.5, 80),
+    (RELAXED, 3, 1.5, 25),
+]
+
+# Bytes beside the state, in states.
+MEMORY = dict.fromkeys(STEPS, 0.05) | dict.fromkeys(RELAXED, 1.0)
+
+
+@dataclass(frozen=True)
+class Ratio:
+    """Time per cell of `top` over that of `bottom`. Ratios with one anchor are timed together."""
+
+    top: Case
+    bottom: Case
+    anchor: Case
+    label: str = ""
+
+
+@dataclass(frozen=True)
+class Row:
+    group: str
+    job: str
+    sense: Literal["at most", "at least"]
+    bound: float
+    ratios: Sequence[Ratio]
+
+
+# What each group's ratio means, in the order of the table.
+GROUPS = {
+    "copies": "Time in copies of the state, 2^25 cells",
+    "rivals": "Speed-up over the best rival, 2^25 cells",
+    "eigen": "Speed-up over Eigen, 2^25 cells",
+    "small-eigen": "Speed-up over Eigen, 2^12 cells, one thread",
+    "small-loops": "Speed-up over plain loops, 2^12 cells, one thread",
+    "paper": "Speed-up over Eigen, the paper's 50 cells",
+    "float": "Speed-up of float over double, 2^23 cells",
+    "avx2-copies": "Time in copies of the state with AVX2, 2^23 cells",
+    "avx2-width": "Time with AVX2 over that with AVX-512, which is twice as wide, 2^23 cells",
+    "shapes": "Time on odd, prime and unaligned grids over that on their round neighbours",
+    "threads": "Time on two threads over that on one, 2^4 to 2^23 cells",
+    "scaling": "Speed-up of two threads over one, 2^23 cells",
+    "subnormal": "Time on a pulse with subnormal tails over that on a smooth state, 2^23 cells",
+    "flushed": "The same with `flush_subnormals`",
+    "flat": "Time per cell on 2^26 and 2^28 cells over that on 2^24",
+    "memory": "Memory beside the state, in states, 2^25 cells",
+}
+
+
+def usual(job: str, cells: int = LARGE) -> Case:
+    return Case(job, State(cells), native.default_threads(), native.default_isa())
+
+
+def _against(anchor: Case, other: Case, label: str = "") -> Ratio:
+    return Ratio(other, anchor, anchor, label)
+
+
+def _rival(ours: Case, name: str) -> Ratio:
+    return _against(ours, replace(ours, contender=name), name)
+
+
+def _headline_rows() -> Iterator[Row]:
+    for jobs, copies, over_best, over_eigen in HEADLINES:
+        for job in jobs:
+            # Eigen and the loops take steps one by one, so one timing serves two rows.
+            ours, single = usual(job), usual(re.sub("^steps/", "step/", job))
+            rivals = {
+                name: Ratio(
+                    replace(single if name in ("eigen", "loops") else ours, contender=name),
+                    ours,
+                    single,
+                    name,
+                )
+                for name in RIVALS
+            }
+            yield Row("copies", job, "at most", copies, [Ratio(ours, usual("copy"), single)])
+            yield Row("rivals", job, "at least", over_best, list(rivals.values()))
+            if over_eigen:
+                yield Row("eigen", job, "at least", over_eigen, [rivals["eigen"]])
+
+
+def _variant_rows() -> Iterator[Row]:
+    for jobs, copies, *_ in HEADLINES:
+        for job in jobs:
+            ours, copy = usual(job, MEDIUM), usual("copy", MEDIUM)
+            in_float = replace(ours, state=State(MEDIUM, "float"))
+            yield Row("float", job, "at least", 1.7, [Ratio(ours, in_float, ours)])
+            if ours.isa != "avx512":
+                continue
+            # Where arithmetic binds, and not memory, half the width may take twice the time.
+            avx2 = replace(ours, isa="avx2")
+            if job in STEPS + RELAXED:
+                yield Row("avx2-width", job, "at most", 2, [_against(ours, avx2)])
+            else:
+                yield Row("avx2-copies", job, "at most", copies, [Ratio(avx2, copy, ours)])
+
+
+def _small_rows() -> Iterator[Row]:
+    for job in APPLY:
+        ours = replace(usual(job, 2**12), threads=1)
+        yield Row("small-eigen", job, "at least", 8, [_rival(ours, "eigen")])
+        yield Row("small-loops", job, "at least", 1.5, [_rival(ours, "loops")])
+    for job in [f"relaxed_step/{scheme}" for scheme in SCHEMES] + RELAXED:
+        ours = replace(usual(job), state=State(50, profile="smooth"), threads=1)
+        yield Row("paper", job, "at least", 3, [_rival(ours, "eigen")])
+
+
+def _prime_above(number: int) -> int:
+    return next(n for n in count(number + 1) if all(n % d for d in range(2, isqrt(n) + 1)))
+
+
+def _shapes(job: str) -> Iterator[Ratio]:
+    for cells in (2**12, 2**18, MEDIUM):
+        ours = usual(job, cells)
+        shapes = {
+            "odd": State(cells + 1),
+            "prime": State(_prime_above(cells + 1)),
+            "unaligned": State(cells, offset=1),
+        }
+        for name, state in shapes.items():
+            yield _against(ours, replace(ours, state=state), f"{name}, {power_of_two(cells)}")
+
+
+def _two_threads(job: str, cells: int) -> Ratio:
+    ours = usual(job, cells)
+    return Ratio(replace(ours, threads=2), replace(ours, threads=1), ours, power_of_two(cells))
+
+
+def _cliff_rows() -> Iterator[Row]:
+    for job in ONE_OF_EACH:
+        ours = usual(job, MEDIUM)
+        yield Row("shapes", job, "at most", 1.15, list(_shapes(job)))
+        yield Row("threads", job, "at most", 1.1, [_two_threads(job, 2**k) for k in range(4, 24)])
+        smooth = replace(ours, state=State(MEDIUM, profile="smooth"))
+        pulse = replace(ours, state=State(MEDIUM, profile="pulse"))
+        flushed = replace(pulse, flush_subnormals=True)
+        yield Row("subnormal", job, "at most", 1.5, [Ratio(pulse, smooth, ours)])
+        yield Row("flushed", job, "at most", 1.5, [Ratio(flushed, smooth, ours)])
+    for job in STEPS:
+        two = _two_threads(job, MEDIUM)
+        yield Row("scaling", job, "at least", 1.7, [Ratio(two.bottom, two.top, two.anchor)])
+    for job in ("apply/minus", "energy/upwind", "step/upwind", "relaxed_step/upwind"):
+        base, anchor = usual(job, 2**24), usual(job, 2**28)
+        ratios = [Ratio(usual(job, n), base, anchor, power_of_two(n)) for n in (2**26, 2**28)]
+        yield Row("flat", job, "at most", 1.15, ratios)
+
+
+def all_rows() -> list[Row]:
+    memory = [Row("memory", job, "at most", bound, []) for job, bound in MEMORY.items()]
+    rows = [*_headline_rows(), *_variant_rows(), *_small_rows(), *_cliff_rows(), *memory]
+    return sorted(rows, key=lambda row: list(GROUPS).index(row.group))

@@ -1,0 +1,46 @@
+"""The figures as Markdown."""
+
+from collections.abc import Sequence
+from itertools import groupby
+
+from targets.case import LIBRARY, power_of_two
+from targets.measure import Timing, Verdict
+from targets.rows import GROUPS
+
+
+def _table(header: Sequence[str], lines: Sequence[Sequence[str]]) -> str:
+    widths = [max(map(len, column)) for column in zip(header, *lines, strict=True)]
+    rule = ["-" * width for width in widths]
+    return "".join(
+        "| " + " | ".join(map(str.ljust, line, widths)) + " |\n" for line in (header, rule, *lines)
+    )
+
+
+def _verdict_line(verdict: Verdict) -> list[str]:
+    return [
+        f"`{verdict.job}`",
+        f"{verdict.value:.3g}",
+        f"{verdict.sense} {verdict.bound:g}",
+        "met" if verdict.met else "**missed**",
+        " / ".join(f"{time:.3g}" for time in verdict.nanoseconds),
+        verdict.worst if len(verdict.ratios) > 1 else "",
+    ]
+
+
+def _rival_line(timing: Timing) -> list[str]:
+    case = timing.case
+    cells = power_of_two(case.state.cells)
+    return [f"`{case.job}`", cells, case.contender, f"{timing.median:.3g}", timing.schedule]
+
+
+def markdown(verdicts: Sequence[Verdict], timings: Sequence[Timing]) -> str:
+    header = ["job", "measured", "target", "verdict", "ns a cell and step", "worst case"]
+    parts = [f"{sum(verdict.met for verdict in verdicts)} of {len(verdicts)} targets are met.\n"]
+    for group, members in groupby(verdicts, key=lambda verdict: verdict.group):
+        columns = zip(header, *map(_verdict_line, members), strict=True)
+        names, *lines = zip(*(column for column in columns if any(column[1:])), strict=True)
+        parts += [f"### {GROUPS[group]}\n", _table(names, lines)]
+    if rivals := [_rival_line(timing) for timing in timings if timing.case.contender != LIBRARY]:
+        header = ["job", "cells", "rival", "ns a cell and step", "schedule"]
+        parts += ["### The rivals at their best\n", _table(header, rivals)]
+    return "\n".join(parts)
