@@ -12,10 +12,10 @@ namespace {
 constexpr double epsilon = std::numeric_limits<double>::epsilon();
 
 // Enough to close in on several jumps in one cell, to the last bit of x.
-constexpr int max_splits = 256;
+constexpr int max_splits = 512;
 
-// Changes below this fraction of f that do not shrink with the interval are f's own noise, as
-// from a function evaluated in float.
+// Changes below this fraction of f that twice in a row do not shrink with the interval are f's own
+// noise, as from a function evaluated in float.
 constexpr double noise_ceiling = 1e-6;
 
 struct Interval {
@@ -53,35 +53,57 @@ double rounding_level(const Interval& part) {
     return epsilon * (part.magnitude + rise * (position / (part.right.x - part.left.x)));
 }
 
+// An interval's two halves, and how much they changed its mean.
+struct Split {
+    Interval left;
+    Interval right;
+    double weight; // of the right half: rounding may leave the two unequal
+    double change;
+
+    [[nodiscard]] double blend(double left_mean, double right_mean) const {
+        return left_mean + weight * (right_mean - left_mean);
+    }
+    [[nodiscard]] double mean() const { return blend(left.mean, right.mean); }
+};
+
 class Refinement {
 public:
-    Refinement(const Function& f, const Interval& cell) : f_(f), magnitude_(cell.magnitude) {}
+    explicit Refinement(const Function& f) : f_(f) {}
 
-    // `share` is the part of the cell that `whole` covers.
-    double mean(const Interval& whole, double share, double earlier_change) {
+    Split split(const Interval& whole) {
         if (splits_ == max_splits || whole.middle.x <= whole.left.x ||
             whole.middle.x >= whole.right.x) {
-            return whole.mean;
+            return {whole, whole, 0, 0};
         }
         ++splits_;
-        const Interval left = evaluate(f_, whole.left, whole.middle);
-        const Interval right = evaluate(f_, whole.middle, whole.right);
-        magnitude_ = std::max({magnitude_, left.magnitude, right.magnitude});
-        // Rounding may leave the halves unequal.
-        const double weight = (right.right.x - right.left.x) / (whole.right.x - whole.left.x);
-        const double halves = left.mean + weight * (right.mean - left.mean);
-        const double change = std::abs(halves - whole.mean);
-        const bool is_noise = change <= noise_ceiling * magnitude_ && change > earlier_change / 4;
-        if (!(change * share > epsilon * magnitude_) || is_noise) {
-            return halves;
+        Split halves{evaluate(f_, whole.left, whole.middle),
+                     evaluate(f_, whole.middle, whole.right),
+                     (whole.right.x - whole.middle.x) / (whole.right.x - whole.left.x), 0};
+        halves.change = std::abs(halves.mean() - whole.mean);
+        magnitude_ = std::max({magnitude_, halves.left.magnitude, halves.right.magnitude});
+        return halves;
+    }
+
+    // `share` is the part of the cell that the two halves cover.
+    double mean(const Split& halves, double share, bool stalled_before) {
+        if (!(halves.change * share > epsilon * magnitude_)) {
+            return halves.mean();
         }
-        const double left_mean = mean(left, share / 2, change);
-        return left_mean + weight * (mean(right, share / 2, change) - left_mean);
+        const Split left = split(halves.left);
+        const Split right = split(halves.right);
+        // A jump or a kink lies in one half only, and a smooth function stalls only by accident.
+        const bool stalled = std::min(left.change, right.change) > halves.change / 16 &&
+                             std::max(left.change, right.change) <= noise_ceiling * magnitude_;
+        if (stalled && stalled_before) {
+            return halves.blend(left.mean(), right.mean());
+        }
+        const double left_mean = mean(left, share / 2, stalled);
+        return halves.blend(left_mean, mean(right, share / 2, stalled));
     }
 
 private:
     const Function& f_;
-    double magnitude_;
+    double magnitude_ = 0;
     int splits_ = 0;
 };
 
@@ -93,7 +115,8 @@ double cell_average(const Function& f, Sample left, Sample right) {
     if (!(cell.simpson_gap > rounding_level(cell))) {
         return cell.mean;
     }
-    return Refinement(f, cell).mean(cell, 1, std::numeric_limits<double>::infinity());
+    Refinement refinement(f);
+    return refinement.mean(refinement.split(cell), 1, false);
 }
 
 } // namespace afsbp::detail

@@ -69,6 +69,19 @@ TEST(Averages, CloseInOnJumpsAndKinks) {
     }
 }
 
+TEST(Averages, DoNotChaseTheNoiseOfAFunction) {
+    const Grid grid = circle(1000);
+    std::size_t calls = 0;
+    const auto in_float = [&](double x) {
+        ++calls;
+        return static_cast<float>(wave(x));
+    };
+    EXPECT_TRUE(
+        near(project(grid, in_float, {.threads = 1}), widen(project(grid, wave)), epsilon<float>));
+    // Using up all splits would take 3000 calls a cell.
+    EXPECT_LT(calls, 200 * grid.cells());
+}
+
 TYPED_TEST(Projection, SamplesStandAtEdgesAndCentres) {
     for (const std::size_t cells : {std::size_t{1}, std::size_t{7}, threaded_operator_cells()}) {
         const Grid grid = skewed_grid(cells);
