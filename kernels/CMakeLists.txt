@@ -39,6 +39,24 @@ add_library(afsbp
   stepping/sweeper.cpp
   stepping/tableau.cpp
   stepping/tile.cpp)
+set(analysis_sources
+  analysis/checks/central.cpp
+  analysis/checks/fourier.cpp
+  analysis/checks/subject.cpp
+  analysis/checks/upwind.cpp
+  analysis/mass_search.cpp
+  analysis/residuals.cpp
+  analysis/runge_kutta.cpp
+  analysis/spectrum.cpp
+  analysis/triplets.cpp
+  analysis/verify.cpp)
+target_sources(afsbp PRIVATE ${analysis_sources})
+# Most of their compile time goes to the same standard headers, so they form one unit, except for
+# tools that read the compile commands.
+if(NOT CMAKE_EXPORT_COMPILE_COMMANDS)
+  set_source_files_properties(${analysis_sources} PROPERTIES UNITY_GROUP analysis)
+  set_target_properties(afsbp PROPERTIES UNITY_BUILD ON UNITY_BUILD_MODE GROUP)
+endif()
 add_library(afsbp::afsbp ALIAS afsbp)
 afsbp_library_settings(afsbp)
 target_include_directories(afsbp PUBLIC

@@ -62,6 +62,14 @@ afsbp_add_tests(afsbp_tests
   stepping/relaxation_test.cpp
   stepping/tableau_test.cpp)
 
+afsbp_add_tests(afsbp_analysis_tests
+  analysis/dense.cpp
+  analysis/sbp_test.cpp
+  analysis/spectrum_test.cpp
+  analysis/stability_test.cpp
+  analysis/verify_test.cpp)
+target_link_libraries(afsbp_analysis_tests PRIVATE Eigen3::Eigen)
+
 afsbp_add_tests(afsbp_openmp_tests runtime/openmp_test.cpp)
 
 # Counting allocations needs glibc, and no sanitiser that brings its own allocator.

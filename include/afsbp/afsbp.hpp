@@ -7,6 +7,11 @@
 #include <afsbp/integrator.hpp>
 #include <afsbp/operators.hpp>
 #include <afsbp/projection.hpp>
+#include <afsbp/sbp.hpp>
+#include <afsbp/spectrum.hpp>
+#include <afsbp/stability.hpp>
 #include <afsbp/tableau.hpp>
+#include <afsbp/triplets.hpp>
 #include <afsbp/vector.hpp>
+#include <afsbp/verify.hpp>
 #include <afsbp/version.hpp>

@@ -1,7 +1,6 @@
 // The stability limit: the least, over the eigenvalues λ of dx D on the infinite grid, of the CFL
 // number at which -cfl λ first leaves the method's stability region.
 #include "operators/symbol.hpp"
-#include "simd/coefficients.hpp"
 #include "stepping/polynomial.hpp"
 
 #include <afsbp/integrator.hpp>
@@ -72,8 +71,9 @@ double cfl_limit(const Tableau& tableau, Scheme scheme) {
     if (growth_order != 0 && (scheme == Scheme::central || growth_order < 4)) {
         return 0;
     }
-    const Stencil& stencil =
-        scheme == Scheme::central ? coefficients::central : coefficients::minus;
+    const Grid unit_cell{0.0, 1.0, 1};
+    const FourierSymbol derivative(scheme == Scheme::central ? derivative_central(unit_cell)
+                                                             : derivative_minus(unit_cell));
 
     // No explicit method of s stages is stable beyond |z| = 2 s², and both spectra reach past 2.
     double limit = static_cast<double>(c.size() * c.size());
@@ -81,7 +81,7 @@ double cfl_limit(const Tableau& tableau, Scheme scheme) {
     const auto scan = [&](double from, double to, int samples) {
         for (int n = 0; n <= samples; ++n) {
             const double theta = from + (to - from) * n / samples;
-            for (const auto eigenvalue : eigenvalues(symbol_matrix(stencil, theta))) {
+            for (const auto eigenvalue : derivative.eigenvalues(Phase(theta))) {
                 if (const double found = limit_along(c, eigenvalue, limit); found < limit) {
                     limit = found;
                     worst = theta;
