@@ -12,3 +12,7 @@ endfunction()
 
 afsbp_add_cli_tests(afsbp_cli_tests
   paper_test.cpp)
+
+afsbp_add_cli_tests(afsbp_cli_theory_tests
+  theory/analysis_test.cpp
+  theory/experiments_test.cpp)

@@ -1,12 +1,8 @@
 #include "commands/commands.hpp"
 
-#include "flags/groups.hpp"
-#include "simulation/initial_state.hpp"
 #include "simulation/panels.hpp"
-#include "simulation/simulate.hpp"
+#include "simulation/setup.hpp"
 #include "support/text.hpp"
-
-#include <cmath>
 
 namespace afsbp::cli {
 namespace {
@@ -26,60 +22,22 @@ struct Outputs {
     std::int64_t every;
 
     [[nodiscard]] bool take_stdout() const {
-        const auto takes = [](const auto& path) { return path && path->is_standard_output(); };
-        return takes(state) || takes(history) || takes(plot);
+        return takes_stdout(state) || takes_stdout(history) || takes_stdout(plot);
     }
 };
 
 Outputs read_outputs(const Arguments& arguments) {
-    if (const auto name = arguments.text("plot")) {
-        arguments.blame("plot", [&] { check_plot_format(*name); });
-    }
     // The state may replace the input: that is how a run is continued.
     return {read_output(arguments, "output", {"config", "tableau"}),
             read_output(arguments, "history", {"config", "tableau", "input", "output"}),
-            read_output(arguments, "plot", {"config", "tableau", "input", "output", "history"}),
+            read_plot(arguments, {"config", "tableau", "input", "output", "history"}),
             arguments.count("every", 1).value_or(1)};
 }
 
-struct Setup {
-    explicit Setup(const Arguments& arguments)
-        : execution(read_execution(arguments)), method(read_method(arguments)),
-          options(read_step_options(arguments)), end(read_end(arguments)),
-          outputs(read_outputs(arguments)), single_precision(read_single_precision(arguments)),
-          initial(arguments), problem(read_advection(arguments, initial.grid())) {}
-
-    [[nodiscard]] bool relaxed() const { return options.relax.value_or(true); }
-    [[nodiscard]] double cfl(double dt) const {
-        return std::abs(problem.speed) * dt / problem.grid.dx();
-    }
-
-    Execution execution;
-    Method method;
-    StepOptions options;
-    End end;
-    Outputs outputs;
-    bool single_precision;
-    InitialState initial;
-    Advection problem;
-};
-
-void warn_if_unstable(const Setup& setup, double dt) {
-    const double limit = cfl_limit(setup.method.tableau, setup.problem.scheme);
-    // The margin is for the rounding on the way from a CFL number to dt and back.
-    if (setup.cfl(dt) > limit * (1 + 1e-12)) {
-        warn(fmt::format(
-            "the CFL number {:.6g} is above the stability limit {:.5g} of {} with the {} scheme",
-            setup.cfl(dt), limit, setup.method.name, scheme_name(setup.problem.scheme)));
-    }
-}
-
 std::string plot_title(const Setup& setup, double dt) {
-    const std::string& method = setup.method.name;
     return fmt::format("{}, {}, {}, CFL {:.3g}, {}", scheme_name(setup.problem.scheme),
-                       counted(setup.problem.grid.cells(), "cell"),
-                       method.substr(method.rfind('/') + 1), setup.cfl(dt),
-                       setup.relaxed() ? "relaxed" : "plain");
+                       counted(setup.problem.grid.cells(), "cell"), setup.method.short_name(),
+                       setup.cfl(dt), setup.relaxed() ? "relaxed" : "plain");
 }
 
 Json::Object summary_json(const Setup& setup, double dt, const Outcome& outcome,
@@ -154,9 +112,8 @@ void draw_failed_run(const Panel& energy, const OutputPath& path) {
     }
 }
 
-template <Real T> Report run_in(Setup& setup) {
+template <Real T> Report run_in(Setup& setup, const Outputs& outputs) {
     const Grid& grid = setup.problem.grid;
-    const Outputs& outputs = setup.outputs;
     Integrator<T> integrator(setup.problem, setup.method.tableau, setup.options, setup.execution);
     const double dt = integrator.dt();
     Vector<T> u = setup.initial.take<T>(setup.execution);
@@ -198,8 +155,9 @@ template <Real T> Report run_in(Setup& setup) {
 }
 
 Report run(const Arguments& arguments) {
+    const Outputs outputs = read_outputs(arguments);
     Setup setup(arguments);
-    return setup.single_precision ? run_in<float>(setup) : run_in<double>(setup);
+    return setup.single_precision ? run_in<float>(setup, outputs) : run_in<double>(setup, outputs);
 }
 
 } // namespace

@@ -21,6 +21,13 @@ void Arguments::set(std::string_view name, std::vector<std::string> values, std:
     given_.push_back({std::string(name), std::move(values), std::move(origin)});
 }
 
+Arguments Arguments::with(std::string_view name, std::string value) const {
+    Arguments copy = *this;
+    std::erase_if(copy.given_, [&](const Given& given) { return given.name == name; });
+    copy.set(name, {std::move(value)}, origin(name));
+    return copy;
+}
+
 const Arguments::Given* Arguments::find(std::string_view name) const {
     for (const Given& given : given_) {
         if (given.name == name) {
@@ -38,6 +45,11 @@ std::string Arguments::origin(std::string_view name) const {
 std::optional<std::string> Arguments::text(std::string_view name) const {
     const Given* given = find(name);
     return given != nullptr ? std::optional(given->values.front()) : std::nullopt;
+}
+
+std::vector<std::string> Arguments::texts(std::string_view name) const {
+    const Given* given = find(name);
+    return given != nullptr ? given->values : std::vector<std::string>();
 }
 
 std::optional<bool> Arguments::boolean(std::string_view name) const {

@@ -21,6 +21,10 @@ struct Flag {
     std::vector<std::string_view> excludes{};
     /// A switch that also has the form --no-name.
     bool negatable = false;
+    /// It takes one or more values; see flags/lists.hpp.
+    bool list = false;
+    /// It is typed as its value alone.
+    bool positional = false;
 
     [[nodiscard]] std::size_t value_count() const;
 };
@@ -38,10 +42,14 @@ public:
     /// `origin` is "--cells" or "run.toml:3: cells". A switch has the value "true" or "false".
     void set(std::string_view name, std::vector<std::string> values, std::string origin);
 
+    /// A copy in which a flag has this one value.
+    [[nodiscard]] Arguments with(std::string_view name, std::string value) const;
+
     [[nodiscard]] bool has(std::string_view name) const { return find(name) != nullptr; }
     [[nodiscard]] std::string origin(std::string_view name) const;
 
     [[nodiscard]] std::optional<std::string> text(std::string_view name) const;
+    [[nodiscard]] std::vector<std::string> texts(std::string_view name) const;
     [[nodiscard]] std::optional<bool> boolean(std::string_view name) const;
     /// Finite, and written in any form that evaluate() takes.
     [[nodiscard]] std::optional<double> number(std::string_view name, std::size_t index = 0) const;

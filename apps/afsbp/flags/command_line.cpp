@@ -24,16 +24,24 @@ std::vector<FlagGroup> groups_of(const Command& command) {
     return groups;
 }
 
+// As CLI11 knows it.
+std::string option_name(const Flag& flag) {
+    return flag.positional ? std::string(flag.values) : fmt::format("--{}", flag.name);
+}
+
 void declare(CLI::App& parser, const Command& command) {
     CLI::App* sub = parser.add_subcommand(std::string(command.name), std::string(command.summary));
     sub->group("Commands")->allow_extras();
     for (const FlagGroup& group : groups_of(command)) {
         for (const Flag& flag : group.flags) {
-            const std::string names = flag.negatable ? fmt::format("--{0},!--no-{0}", flag.name)
-                                                     : fmt::format("--{}", flag.name);
+            const std::string names =
+                flag.negatable ? fmt::format("--{0},!--no-{0}", flag.name) : option_name(flag);
             CLI::Option* option =
                 flag.values.empty() ? sub->add_flag(names) : sub->add_option(names);
-            if (!flag.values.empty()) {
+            if (flag.list) {
+                option->expected(1, CLI::detail::expected_max_vector_size)->allow_extra_args();
+                option->option_text(fmt::format("{}...", flag.values));
+            } else if (!flag.values.empty() && !flag.positional) {
                 // With a fixed count CLI11 takes the next words whatever they are, -pi included.
                 option->type_size(static_cast<int>(flag.value_count()))->expected(1);
                 option->option_text(std::string(flag.values));
@@ -44,7 +52,7 @@ void declare(CLI::App& parser, const Command& command) {
     }
 }
 
-// Of a flag that is given twice, the last counts.
+// Of a flag that is given twice, the last counts; lists are joined.
 std::vector<std::string> last_values(const CLI::Option& option, const Flag& flag) {
     const std::vector<std::string>& all = option.results();
     const std::size_t count = std::max<std::size_t>(flag.value_count(), 1);
@@ -52,7 +60,7 @@ std::vector<std::string> last_values(const CLI::Option& option, const Flag& flag
     if (all.size() % count != 0 || std::any_of(all.begin(), all.end(), is_flag)) {
         reject("--{0} lacks a value: write --{0} {1}", flag.name, flag.values);
     }
-    return {all.end() - static_cast<std::ptrdiff_t>(count), all.end()};
+    return {flag.list ? all.begin() : all.end() - static_cast<std::ptrdiff_t>(count), all.end()};
 }
 
 void check_exclusions(const std::vector<Flag>& flags, const Arguments& arguments) {
@@ -73,9 +81,9 @@ Arguments collect(const CLI::App& sub, const Command& command) {
         flags.insert(flags.end(), group.flags.begin(), group.flags.end());
     }
     for (const Flag& flag : flags) {
-        const std::string dashed = fmt::format("--{}", flag.name);
-        if (const CLI::Option& option = *sub.get_option(dashed); option.count() > 0) {
-            arguments.set(flag.name, last_values(option, flag), dashed);
+        const std::string name = option_name(flag);
+        if (const CLI::Option& option = *sub.get_option(name); option.count() > 0) {
+            arguments.set(flag.name, last_values(option, flag), name);
         }
     }
     if (const auto extras = sub.get_parent()->remaining(true); !extras.empty()) {
@@ -88,7 +96,8 @@ Arguments collect(const CLI::App& sub, const Command& command) {
     return arguments;
 }
 
-void dispatch(std::span<const Command> commands, int argc, const char* const* argv, bool& as_json) {
+// Returns the exit code.
+int dispatch(std::span<const Command> commands, int argc, const char* const* argv, bool& as_json) {
     CLI::App parser("Active Flux with summation-by-parts operators, on periodic grids", "afsbp");
     parser.set_version_flag("--version", fmt::format("afsbp {}", version()));
     parser.require_subcommand(0, 1)->allow_extras();
@@ -102,7 +111,7 @@ void dispatch(std::span<const Command> commands, int argc, const char* const* ar
         parser.parse(argc, argv);
     } catch (const CLI::Success& request) {
         parser.exit(request); // prints the help or the version
-        return;
+        return 0;
     } catch (const CLI::ParseError& error) {
         reject("{}", error.what());
     }
@@ -110,8 +119,9 @@ void dispatch(std::span<const Command> commands, int argc, const char* const* ar
         if (const CLI::App& sub = *parser.get_subcommand(std::string(command.name)); sub.parsed()) {
             const Arguments arguments = collect(sub, command);
             as_json = arguments.boolean("json").value_or(false);
-            print(command.action(arguments), as_json);
-            return;
+            const Report report = command.action(arguments);
+            print(report, as_json);
+            return report.failure.empty() ? 0 : exit_failed;
         }
     }
     reject("{}; the commands are {} (see afsbp --help)",
@@ -137,7 +147,7 @@ int run_command_line(std::span<const Command> commands, int argc, const char* co
     bool as_json = std::find(argv, argv + argc, std::string_view("--json")) != argv + argc;
     int code = 0;
     try {
-        dispatch(commands, argc, argv, as_json);
+        code = dispatch(commands, argc, argv, as_json);
     } catch (const std::invalid_argument& error) {
         code = report_failure(exit_bad_input, error.what(), as_json);
     } catch (const StepError& error) {

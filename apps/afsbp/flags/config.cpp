@@ -49,7 +49,7 @@ void merge_config(const std::string& path, std::string_view command, const std::
         }
         seen.push_back(flag);
         const std::size_t count = std::max<std::size_t>(flag->value_count(), 1);
-        if (entry.values.size() != count) {
+        if (flag->list ? entry.values.empty() : entry.values.size() != count) {
             reject("{}: expected {}, found {}", origin, counted(count, "value"),
                    entry.values.size());
         }

@@ -1,6 +1,7 @@
 #include "flags/groups.hpp"
 
 #include "files/tableau_file.hpp"
+#include "plots/figure.hpp"
 #include "support/memory.hpp"
 
 #include <numbers>
@@ -12,6 +13,13 @@ constexpr double two_pi = 2 * std::numbers::pi;
 constexpr int max_threads = 1024;
 
 } // namespace
+
+FlagGroup without(FlagGroup group, const std::vector<std::string_view>& names) {
+    for (const std::string_view name : names) {
+        std::erase_if(group.flags, [&](const Flag& flag) { return flag.name == name; });
+    }
+    return group;
+}
 
 FlagGroup grid_flags() {
     return {"Grid",
@@ -36,6 +44,11 @@ Grid read_grid(const Arguments& arguments, std::size_t bytes_per_cell) {
     arguments.blame("cells", [&] { require_memory(cells, bytes_per_cell); });
     const Domain domain = read_domain(arguments).value_or(Domain{0, two_pi});
     return {domain.x_min, domain.x_max, cells};
+}
+
+Grid read_unit_grid(const Arguments& arguments) {
+    const std::size_t cells = read_grid(arguments, 0).cells();
+    return {0.0, static_cast<double>(cells), cells};
 }
 
 FlagGroup equation_flags() {
@@ -142,6 +155,14 @@ std::optional<OutputPath> read_output(const Arguments& arguments, std::string_vi
         }
         return path;
     });
+}
+
+std::optional<OutputPath> read_plot(const Arguments& arguments,
+                                    const std::vector<std::string_view>& others) {
+    if (const auto name = arguments.text("plot")) {
+        arguments.blame("plot", [&] { check_plot_format(*name); });
+    }
+    return read_output(arguments, "plot", others);
 }
 
 } // namespace afsbp::cli

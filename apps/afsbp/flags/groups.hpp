@@ -14,11 +14,16 @@
 
 namespace afsbp::cli {
 
+/// A group, less the flags that a command has no use for.
+[[nodiscard]] FlagGroup without(FlagGroup group, const std::vector<std::string_view>& names);
+
 /// --cells, --domain
 [[nodiscard]] FlagGroup grid_flags();
 [[nodiscard]] std::optional<Domain> read_domain(const Arguments& arguments);
 /// Rejects a grid that does not fit in memory at `bytes_per_cell`.
 [[nodiscard]] Grid read_grid(const Arguments& arguments, std::size_t bytes_per_cell);
+/// --cells alone, with dx = 1.
+[[nodiscard]] Grid read_unit_grid(const Arguments& arguments);
 
 /// --scheme, --speed
 [[nodiscard]] FlagGroup equation_flags();
@@ -29,6 +34,9 @@ struct Method {
     /// A built-in method's name, or the tableau's file.
     std::string name;
     Tableau tableau;
+
+    /// Without a file's directory.
+    [[nodiscard]] std::string short_name() const { return name.substr(name.rfind('/') + 1); }
 };
 
 /// --method, --tableau
@@ -59,5 +67,12 @@ struct End {
 [[nodiscard]] std::optional<OutputPath> read_output(const Arguments& arguments,
                                                     std::string_view name,
                                                     const std::vector<std::string_view>& others);
+/// The same for --plot, whose name must also give a format.
+[[nodiscard]] std::optional<OutputPath> read_plot(const Arguments& arguments,
+                                                  const std::vector<std::string_view>& others);
+
+[[nodiscard]] inline bool takes_stdout(const std::optional<OutputPath>& path) {
+    return path && path->is_standard_output();
+}
 
 } // namespace afsbp::cli

@@ -16,16 +16,25 @@ namespace {
 // From Okabe and Ito's palette, which colour-blind readers can tell apart.
 constexpr std::array colours{"#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9"};
 
-std::string terminal(const std::string& name, std::size_t panels) {
+// Rows need more room than a curve: for their names, and for each other.
+std::string terminal(const std::string& name, const Figure& figure) {
+    std::size_t width = 0;
+    std::size_t height = 600;
+    for (const Panel& panel : figure) {
+        width += panel.rows.empty() ? 760U : 1200U;
+        height = std::clamp<std::size_t>(200 + 28 * panel.rows.size(), height, 8000);
+    }
     const std::string lower = lower_case(name);
     if (lower.ends_with(".png")) {
-        return fmt::format("pngcairo size {},600 font 'sans,15' linewidth 1.4", 760 * panels);
+        return fmt::format("pngcairo size {},{} font 'sans,15' linewidth 1.4", width, height);
     }
     if (lower.ends_with(".svg")) {
-        return fmt::format("svg size {},450 font 'sans-serif,14' background 'white'", 570 * panels);
+        return fmt::format("svg size {},{} font 'sans-serif,14' background 'white'", 3 * width / 4,
+                           3 * height / 4);
     }
     if (lower.ends_with(".pdf")) {
-        return fmt::format("pdfcairo size {}in,4in font 'sans,12' linewidth 0.7", 5 * panels);
+        return fmt::format("pdfcairo size {}in,{}in font 'sans,12' linewidth 0.7",
+                           static_cast<double>(width) / 152, static_cast<double>(height) / 150);
     }
     reject("the name {} must end in .png, .svg or .pdf", name);
 }
@@ -69,39 +78,95 @@ std::string tick_format(const Range& range) {
                                       : fmt::format("%.{}e", std::max(1, digits));
 }
 
-std::string axes(const Panel& panel) {
+std::string x_axis(const Panel& panel) {
     const Range x = range_of(panel, &Point::x);
+    if (panel.log_x) {
+        // At most eight, so that their numbers do not run into each other.
+        const std::vector<Point>& points = panel.series.front().points;
+        std::vector<std::string> ticks;
+        for (std::size_t i = 0; i < points.size(); i += (points.size() + 7) / 8) {
+            ticks.push_back(fmt::format("{}", points[i].x));
+        }
+        return fmt::format("set xrange [{:e}:{:e}]\nset logscale x\nset xtics ({})\n", x.low / 1.2,
+                           x.high * 1.2, join(ticks, ", "));
+    }
+    const double width = x.high - x.low;
+    double margin = panel.rows.empty() ? 0 : width / 24;
+    if (panel.equal_scales) {
+        // At least as wide as it is high, or the ticks' numbers would run into each other.
+        const Range y = range_of(panel, &Point::y);
+        margin = std::max(width / 24, (1.4 * (y.high - y.low) - width) / 2);
+    }
+    return fmt::format("unset logscale x\nset xtics autofreq\nset xrange [{:.17e}:{:.17e}]\n",
+                       x.low - margin, x.high + margin);
+}
+
+std::string y_axis(const Panel& panel) {
     const Range y = range_of(panel, &Point::y);
-    std::string script = fmt::format("set xrange [{:.17e}:{:.17e}]\n", x.low, x.high);
+    if (!panel.rows.empty()) {
+        std::vector<std::string> ticks;
+        for (const std::string& row : panel.rows) {
+            ticks.push_back(
+                fmt::format("{} {}", literal(replace_all(row, "%", "%%")), ticks.size()));
+        }
+        return fmt::format("unset logscale y\nset yrange [{}-0.4:-0.6]\nset ytics ({})\n",
+                           ticks.size(), join(ticks, ", "));
+    }
     if (panel.log_y) {
-        return script + fmt::format("set yrange [{:e}:{:e}]\nset logscale y\nset format y '%.0e'\n",
-                                    y.low / 2, y.high * 2);
+        return fmt::format("set yrange [{:e}:{:e}]\nset logscale y\nset format y '%.0e'\n",
+                           y.low / 2, y.high * 2);
     }
     const double margin = (y.high - y.low) / 16;
-    return script +
-           fmt::format("unset logscale y\nset yrange [{:.17e}:{:.17e}]\nset format y '{}'\n",
+    return fmt::format("unset logscale y\nset yrange [{:.17e}:{:.17e}]\nset format y '{}'\n",
                        y.low - margin, y.high + margin, tick_format(y));
 }
 
-std::string_view stroke(const Series& series) {
-    if (series.style == Style::dots || series.points.size() == 1) {
-        return "points pointtype 7 pointsize 0.6";
+std::string axes(const Panel& panel) {
+    return x_axis(panel) + y_axis(panel) +
+           (panel.equal_scales ? "set size ratio -1\n" : "set size noratio\n");
+}
+
+std::string stroke(const Series& series, std::string_view colour) {
+    const auto coloured = [&](std::string_view how) {
+        return fmt::format("{} linecolor rgb '{}'", how, colour);
+    };
+    switch (series.style) {
+    case Style::area:
+        return "filledcurves closed fillcolor rgb '#E2E2E2' fillstyle solid border rgb '#777777'";
+    case Style::bars:
+        return "yerrorbars pointtype -1 linewidth 2 linecolor rgb 'black'";
+    case Style::marked:
+        return coloured("linespoints linewidth 2 pointtype 7");
+    case Style::rings:
+        return coloured("points pointtype 6 pointsize 1.2 linewidth 1.5");
+    case Style::squares:
+        return coloured("points pointtype 4 pointsize 1.1 linewidth 1.5");
+    case Style::crosses:
+        return coloured("points pointtype 2 pointsize 1.2 linewidth 1.5");
+    default:
+        if (series.style == Style::dots || series.points.size() == 1) {
+            return coloured("points pointtype 7 pointsize 0.6");
+        }
+        return coloured(series.style == Style::dashed ? "lines linewidth 2 dashtype (8,6)"
+                                                      : "lines linewidth 2");
     }
-    return series.style == Style::dashed ? "lines linewidth 2 dashtype (8,6)" : "lines linewidth 2";
 }
 
 std::string panel_script(const Panel& panel) {
     std::vector<std::string> plots;
     std::string data;
-    for (std::size_t i = 0; i < panel.series.size(); ++i) {
-        const Series& series = panel.series[i];
+    std::size_t coloured = 0;
+    for (const Series& series : panel.series) {
+        const char* const colour = colours[coloured % colours.size()];
+        coloured += series.style == Style::area || series.style == Style::bars ? 0 : 1;
         if (series.points.empty()) {
             continue;
         }
-        plots.push_back(fmt::format("'-' with {} linecolor rgb '{}' title {}", stroke(series),
-                                    colours[i % colours.size()], literal(series.label)));
+        plots.push_back(
+            fmt::format("'-' with {} title {}", stroke(series, colour), literal(series.label)));
         for (const Point& point : series.points) {
-            data += fmt::format("{} {}\n", point.x, point.y);
+            data += fmt::format("{} {}{}\n", point.x, point.y,
+                                series.style == Style::bars ? " 0.5" : "");
         }
         data += "e\n";
     }
@@ -118,10 +183,11 @@ std::string figure_script(const Figure& figure, const std::string& name) {
                                      "set tics out nomirror scale 0.6 textcolor rgb 'black'\n"
                                      "set grid linetype 1 linecolor rgb '#E4E4E4'\n"
                                      "set key reverse Left horizontal samplen 3 width 1\n"
+                                     "unset errorbars\n"
                                      "set bmargin 5.5\n"
                                      "set rmargin 4\n"
                                      "set multiplot layout 1,{}\n",
-                                     terminal(name, figure.size()), figure.size());
+                                     terminal(name, figure), figure.size());
     for (std::size_t i = 0; i < figure.size(); ++i) {
         // Under the panel, where it cannot hide data.
         script += fmt::format("set key at screen {}, screen 0.02 center bottom\n",
@@ -134,7 +200,7 @@ std::string figure_script(const Figure& figure, const std::string& name) {
 } // namespace
 
 void check_plot_format(const std::string& name) {
-    terminal(name, 1);
+    terminal(name, {});
 }
 
 bool draw(const Figure& figure, const OutputPath& path) {

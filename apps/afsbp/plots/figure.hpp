@@ -9,7 +9,9 @@
 
 namespace afsbp::cli {
 
-enum class Style { solid, dashed, dots };
+/// `marked` is a line through dots. An `area` is the inside of a closed curve, and `bars` are short
+/// upright strokes. Both are grey or black, as the backdrop for other series.
+enum class Style { solid, dashed, marked, dots, rings, squares, crosses, area, bars };
 
 struct Series {
     /// Empty leaves it out of the legend.
@@ -26,6 +28,12 @@ struct Panel {
     std::vector<Series> series;
     /// Then every y must be positive.
     bool log_y = false;
+    /// Likewise for x. The ticks then stand at the first series' points.
+    bool log_x = false;
+    /// A unit is as long on one axis as on the other.
+    bool equal_scales = false;
+    /// Names for y = 0, 1, …, from the top down, in place of numbers.
+    std::vector<std::string> rows{};
 };
 
 /// Panels side by side.

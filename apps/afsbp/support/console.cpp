@@ -23,6 +23,9 @@ void print(const Report& report, bool as_json) {
     if (std::fputs(text.c_str(), stream) == EOF || std::fflush(stream) == EOF) {
         throw std::system_error(errno, std::generic_category(), "cannot print the result");
     }
+    if (!report.failure.empty()) {
+        print_error(report.failure);
+    }
 }
 
 void warn(std::string_view message) {

@@ -15,6 +15,8 @@ struct Report {
     std::string text;
     /// An output file went to standard output, so the text goes to standard error.
     bool stdout_taken = false;
+    /// Unless empty, an error to print after the result. The exit code is then 1.
+    std::string failure{};
 };
 
 /// Throws if the report cannot be written.

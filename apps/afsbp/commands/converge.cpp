@@ -1,0 +1,138 @@
+#include "commands/commands.hpp"
+
+#include "flags/lists.hpp"
+#include "plots/figure.hpp"
+#include "simulation/setup.hpp"
+#include "support/records.hpp"
+
+#include <cmath>
+#include <limits>
+
+namespace afsbp::cli {
+namespace {
+
+struct Row {
+    std::int64_t cells;
+    std::int64_t steps;
+    double error;
+    // Against the row before. Not finite in the first, or if an error is zero.
+    double order = std::numeric_limits<double>::quiet_NaN();
+};
+
+std::vector<Setup> read_setups(const Arguments& arguments) {
+    std::vector<Setup> setups;
+    std::size_t cells = 0;
+    for (const Arguments& one :
+         each_value(arguments, "cells", {"20", "40", "80", "160", "320", "640"})) {
+        const std::size_t next = setups.emplace_back(one).problem.grid.cells();
+        if (next <= cells) {
+            reject("{}: the numbers must rise, but {} follows {}", one.origin("cells"), next,
+                   cells);
+        }
+        cells = next;
+    }
+    if (setups.size() < 2) {
+        reject("{}: an order needs two or more grids", arguments.origin("cells"));
+    }
+    return setups;
+}
+
+std::vector<Row> measure(const std::vector<Setup>& setups) {
+    std::vector<Row> rows;
+    bool warned = false;
+    for (const Setup& setup : setups) {
+        const Summary summary = summarise(setup, true);
+        warned = warned || warn_if_unstable(setup, summary.dt);
+        if (summary.outcome.failure) {
+            std::rethrow_exception(summary.outcome.failure);
+        }
+        Row row{static_cast<std::int64_t>(setup.problem.grid.cells()),
+                summary.outcome.last.progress.steps, summary.error.value()};
+        if (!rows.empty()) {
+            row.order =
+                std::log(rows.back().error / row.error) /
+                std::log(static_cast<double>(row.cells) / static_cast<double>(rows.back().cells));
+        }
+        rows.push_back(row);
+    }
+    return rows;
+}
+
+Panel error_panel(std::string title, const std::vector<Row>& rows) {
+    Curve curve;
+    for (const Row& row : rows) {
+        if (row.error > 0) {
+            curve.add(static_cast<double>(row.cells), row.error);
+        }
+    }
+    const std::vector<Point> errors = curve.points();
+    Panel panel{std::move(title), "cells", "L2 error", {{"error", errors, Style::marked}}};
+    panel.log_x = panel.log_y = !errors.empty();
+    // A guide of the nearest whole order, a little below the finest grid's error.
+    if (const double order = std::round(rows.back().order); order >= 1 && order <= 8) {
+        const Point end{errors.back().x, errors.back().y / 2};
+        const double x = errors.front().x;
+        panel.series.push_back({fmt::format("order {}", order),
+                                {{x, end.y * std::pow(end.x / x, order)}, end},
+                                Style::dashed});
+    }
+    return panel;
+}
+
+Report converge(const Arguments& arguments) {
+    const auto output = read_output(arguments, "output", {"config", "tableau"});
+    const auto plot = read_plot(arguments, {"config", "tableau", "output"});
+    const std::vector<Setup> setups = read_setups(arguments);
+    const std::vector<Row> rows = measure(setups);
+
+    const Setup& setup = setups.front();
+    const std::string title = fmt::format(
+        "{}, {}, {}, t = {:.6g}", scheme_name(setup.problem.scheme), setup.method.short_name(),
+        setup.relaxed() ? "relaxed" : "plain", setup.end.time);
+    Table table{{"cells", "steps", "L2 error", "order"}};
+    Json::Array json;
+    for (const Row& row : rows) {
+        table.push_back({std::to_string(row.cells), std::to_string(row.steps),
+                         fmt::format("{:.6e}", row.error),
+                         std::isfinite(row.order) ? fmt::format("{:.3f}", row.order) : "-"});
+        json.emplace_back(Json::Object{{"cells", row.cells},
+                                       {"steps", row.steps},
+                                       {"error_l2", row.error},
+                                       {"order", row.order}});
+    }
+    if (output) {
+        OutputFile file(*output);
+        file.write(to_csv(json));
+        file.commit();
+    }
+    if (plot) {
+        draw({error_panel(title, rows)}, *plot);
+    }
+    return {.json = {{"scheme", scheme_name(setup.problem.scheme)},
+                     {"method", setup.method.name},
+                     {"relax", setup.relaxed()},
+                     {"t", setup.end.time},
+                     {"rows", json}},
+            .text = fmt::format("{}\n\n{}", title, align(table)),
+            .stdout_taken = takes_stdout(output) || takes_stdout(plot)};
+}
+
+} // namespace
+
+Command converge_command() {
+    return {"converge",
+            "Measure errors and orders on a series of grids",
+            {with_list(grid_flags(), "cells", "Rising numbers, or FROM:TO:STEP [20 40 ... 640]"),
+             equation_flags(),
+             without(initial_state_flags(), {"input"}),
+             method_flags(),
+             without(stepping_flags(), {"steps"}),
+             {"Results",
+              {{"output", "FILE.csv", "The table"},
+               {"plot", "FILE", "Errors on logarithmic axes, as .png, .svg or .pdf"}}},
+             execution_flags(),
+             config_flags()},
+            converge};
+}
+
+} // namespace afsbp::cli

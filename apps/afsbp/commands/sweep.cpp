@@ -1,0 +1,203 @@
+#include "commands/commands.hpp"
+
+#include "flags/lists.hpp"
+#include "plots/figure.hpp"
+#include "simulation/setup.hpp"
+#include "simulation/side_by_side.hpp"
+#include "support/memory.hpp"
+#include "support/records.hpp"
+#include "support/text.hpp"
+
+#include <cmath>
+#include <limits>
+
+namespace afsbp::cli {
+namespace {
+
+constexpr double unknown = std::numeric_limits<double>::quiet_NaN();
+constexpr double max_runs = 1e6;
+
+// One combination of everything but the CFL number, and its runs.
+struct Line {
+    Setup setup;
+    double limit;
+    std::vector<Summary> runs{};
+};
+
+struct Sweep {
+    std::vector<double> cfls;
+    std::vector<Line> lines;
+    int threads = 1;
+
+    [[nodiscard]] std::size_t size() const { return cfls.size() * lines.size(); }
+};
+
+std::vector<bool> read_relaxation(const Arguments& arguments) {
+    const char* const otherwise = arguments.boolean("relax").value_or(false) ? "on" : "off";
+    std::vector<bool> choices;
+    for (const Arguments& one : each_value(arguments, "relaxation", {otherwise})) {
+        choices.push_back(one.choice("relaxation", {"on", "off"}) == "on");
+    }
+    return choices;
+}
+
+// Each value is read once, not once a run: reading it takes as long as a small run does.
+Sweep read_sweep(const Arguments& arguments) {
+    Sweep sweep;
+    const auto cfls = each_value(arguments, "cfl", {"0.05:1:0.05"});
+    for (const Arguments& one : cfls) {
+        sweep.cfls.push_back(one.positive("cfl").value());
+    }
+    std::vector<Setup> grids;
+    for (const Arguments& one : each_value(cfls.front(), "cells")) {
+        grids.emplace_back(one);
+    }
+    const auto schemes = each_value(arguments, "scheme");
+    const auto methods = each_value(arguments, "method");
+    const std::vector<bool> relaxation = read_relaxation(arguments);
+    const double runs = static_cast<double>(cfls.size() * grids.size()) *
+                        static_cast<double>(schemes.size() * methods.size() * relaxation.size());
+    if (runs > max_runs) {
+        reject("the lists make {} runs; the limit is {}", runs, max_runs);
+    }
+
+    sweep.threads = static_cast<int>(std::min<double>(grids.front().execution.threads, runs));
+    for (Setup& setup : grids) {
+        require_memory(static_cast<std::int64_t>(setup.problem.grid.cells()) * sweep.threads,
+                       2 * (setup.single_precision ? sizeof(float) : sizeof(double)));
+        setup.execution.threads = 1;
+    }
+    for (const Arguments& scheme_flag : schemes) {
+        const Scheme scheme = read_advection(scheme_flag, grids.front().problem.grid).scheme;
+        for (const Arguments& method_flag : methods) {
+            const Method method = read_method(method_flag);
+            const double limit = cfl_limit(method.tableau, scheme);
+            for (const bool relax : relaxation) {
+                for (Setup setup : grids) {
+                    setup.problem.scheme = scheme;
+                    setup.method = method;
+                    setup.options.relax = relax;
+                    sweep.lines.push_back({setup, limit, std::vector<Summary>(cfls.size())});
+                }
+            }
+        }
+    }
+    return sweep;
+}
+
+// In the order of the plot's series.
+enum class Status { bounded, grew, retried, failed };
+constexpr std::array status_names{"bounded", "grew", "retried", "failed"};
+
+std::size_t status_of(const Summary& run) {
+    return static_cast<std::size_t>(run.outcome.failure                     ? Status::failed
+                                    : run.grew                              ? Status::grew
+                                    : run.outcome.last.progress.retries > 0 ? Status::retried
+                                                                            : Status::bounded);
+}
+
+Json::Object row_of(const Line& line, double cfl, const Summary& run) {
+    const auto& [first, last, seconds, failure] = run.outcome;
+    return {{"scheme", scheme_name(line.setup.problem.scheme)},
+            {"method", line.setup.method.name},
+            {"relax", line.setup.relaxed()},
+            {"cells", line.setup.problem.grid.cells()},
+            {"cfl", cfl},
+            {"cfl_limit", line.limit},
+            {"status", status_names[status_of(run)]},
+            {"steps", failure ? Json() : last.progress.steps},
+            {"retries", failure ? Json() : last.progress.retries},
+            {"energy_initial", first.energy},
+            {"energy_final", failure ? unknown : last.energy},
+            {"error_l2", run.error.value_or(unknown)}};
+}
+
+Panel map_panel(const Sweep& sweep) {
+    Panel panel{"Where the energy grows",
+                "CFL number",
+                "",
+                {{"bounded", {}, Style::dots},
+                 {"grew", {}, Style::rings},
+                 {"steps halved", {}, Style::squares},
+                 {"failed", {}, Style::crosses},
+                 {"CFL limit", {}, Style::bars}}};
+    for (const Line& line : sweep.lines) {
+        const Setup& setup = line.setup;
+        const auto y = static_cast<double>(panel.rows.size());
+        panel.rows.push_back(fmt::format(
+            "{}, {}, {}, {}", scheme_name(setup.problem.scheme), setup.method.short_name(),
+            setup.relaxed() ? "relaxed" : "plain", counted(setup.problem.grid.cells(), "cell")));
+        for (std::size_t i = 0; i < sweep.cfls.size(); ++i) {
+            panel.series[status_of(line.runs[i])].points.push_back({sweep.cfls[i], y});
+        }
+        panel.series.back().points.push_back({line.limit, y});
+    }
+    return panel;
+}
+
+Report sweep(const Arguments& arguments) {
+    const auto output = read_output(arguments, "output", {"config", "tableau", "input"});
+    const auto plot = read_plot(arguments, {"config", "tableau", "input", "output"});
+    Sweep sweep = read_sweep(arguments);
+
+    run_side_by_side(sweep.size(), sweep.threads, [&](std::size_t index) {
+        Line& line = sweep.lines[index / sweep.cfls.size()];
+        const std::size_t column = index % sweep.cfls.size();
+        Setup setup = line.setup;
+        setup.options.cfl = sweep.cfls[column];
+        line.runs[column] = summarise(std::move(setup), false);
+    });
+
+    Json::Array rows;
+    std::array<std::size_t, status_names.size()> counts{};
+    for (const Line& line : sweep.lines) {
+        for (std::size_t i = 0; i < sweep.cfls.size(); ++i) {
+            rows.emplace_back(row_of(line, sweep.cfls[i], line.runs[i]));
+            ++counts[status_of(line.runs[i])];
+        }
+    }
+    std::string text = to_csv(rows);
+    if (output) {
+        OutputFile file(*output);
+        file.write(text);
+        file.commit();
+        text = fmt::format("Wrote {} to {}: {} bounded, {} grew, {} retried, {} failed\n",
+                           counted(rows.size(), "run"), output->name(), counts[0], counts[1],
+                           counts[2], counts[3]);
+    }
+    if (plot) {
+        draw({map_panel(sweep)}, *plot);
+    }
+    return {.json = {{"runs", rows.size()}, {"rows", std::move(rows)}},
+            .text = std::move(text),
+            .stdout_taken = takes_stdout(output) || takes_stdout(plot)};
+}
+
+} // namespace
+
+Command sweep_command() {
+    FlagGroup stepping = with_list(without(stepping_flags(), {"dt", "relax"}), "cfl",
+                                   "CFL numbers, or FROM:TO:STEP [0.05:1:0.05]");
+    stepping.flags.push_back(
+        {.name = "relax", .values = "", .help = "Relax every run [off]", .negatable = true});
+    stepping.flags.push_back({.name = "relaxation",
+                              .values = "on|off",
+                              .help = "Either or both, in place of --relax",
+                              .excludes = {"relax"},
+                              .list = true});
+    return {"sweep",
+            "Run every combination of grids, CFL numbers, schemes and methods, on all threads",
+            {with_list(grid_flags(), "cells", "Numbers of cells, or FROM:TO:STEP [100]"),
+             with_list(equation_flags(), "scheme", "Either or both [upwind]"),
+             initial_state_flags(),
+             with_list(method_flags(), "method", "Any of rdpk35, ssprk33 and rk4 [rdpk35]"),
+             stepping,
+             {"Results",
+              {{"output", "FILE.csv", "A row for each run [standard output]"},
+               {"plot", "FILE", "Where the energy grows, as .png, .svg or .pdf"}}},
+             execution_flags(),
+             config_flags()},
+            sweep};
+}
+
+} // namespace afsbp::cli
