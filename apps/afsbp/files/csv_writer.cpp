@@ -2,6 +2,7 @@
 
 #include <array>
 #include <charconv>
+#include <cmath>
 
 namespace afsbp::cli {
 namespace {
@@ -20,7 +21,8 @@ CsvWriter::CsvWriter(const OutputPath& path, std::string_view header) : file_(pa
 }
 
 void CsvWriter::append(double number) {
-    append_field(line_, number);
+    // The sign of a NaN depends on the CPU, and not every reader takes "-nan".
+    append_field(line_, std::isnan(number) ? std::abs(number) : number);
 }
 
 void CsvWriter::append(std::int64_t number) {

@@ -5,6 +5,7 @@
 
 #include <algorithm>
 #include <cstddef>
+#include <tuple>
 #include <utility>
 
 namespace afsbp::cli {
@@ -22,13 +23,16 @@ std::string column_name(std::string_view field) {
     return name;
 }
 
+bool is_unit(std::string_view field) {
+    return field.starts_with('(') || field.starts_with('[');
+}
+
 Names column_names(std::string_view line, char separator) {
     Fields fields;
     split(line, separator, fields);
     Names names;
     for (const std::string_view field : fields) {
-        const bool is_unit = field.starts_with('(') || field.starts_with('[');
-        if (separator != ' ' || !is_unit) {
+        if (separator != ' ' || !is_unit(field)) {
             names.push_back(column_name(field));
         }
     }
@@ -62,14 +66,14 @@ std::ptrdiff_t count_numbers(const Fields& fields) {
                          [](std::string_view field) { return parse_numeral(field).has_value(); });
 }
 
-// The separator that gives the most numbers, and among those the fewest other fields.
-char find_separator(std::string_view line) {
+// The separator that gives the most numbers; among those `width` fields, or else the fewest.
+char find_separator(std::string_view line, std::size_t width) {
     char best = ',';
-    std::pair<std::ptrdiff_t, std::ptrdiff_t> best_score{0, 0};
+    std::tuple<std::ptrdiff_t, bool, std::ptrdiff_t> best_score{0, true, 0};
     Fields fields;
     for (const char separator : separators) {
         split(line, separator, fields);
-        const std::pair score{count_numbers(fields), -std::ssize(fields)};
+        const std::tuple score{count_numbers(fields), fields.size() == width, -std::ssize(fields)};
         if (fields.size() > 1 && score > best_score) {
             best = separator;
             best_score = score;
@@ -96,9 +100,42 @@ bool starts_numbering(const Fields& row) {
     return row.front() == "0" || row.front() == "1";
 }
 
+// What pandas writes above an array that has no column names.
+bool numbers_the_columns(const Fields& fields) {
+    return fields == Fields{"", "0", "1", "2"};
+}
+
+// How R, spreadsheets and Fortran write a value that they do not have.
+bool marks_a_gap(const std::string& name) {
+    return name == "na" || name == "n/a" || name.starts_with('#') || name.starts_with('*');
+}
+
+// To go by position under a header with other names could swap the columns unnoticed. A line is
+// taken for such a header if `evidence` of its names are familiar.
+void refuse_other_names(std::string_view line, char separator, std::size_t width, int evidence) {
+    const Names names = column_names(line, separator);
+    for (const char* name : {"x", "point", "average", "avg", "mean"}) {
+        evidence -= find_column(names, name) ? 1 : 0;
+    }
+    if (evidence <= 0 && names.size() == width) {
+        reject("the header {} above has no column '{}'", excerpt(line),
+               find_column(names, "point") ? "average" : "point");
+    }
+}
+
+// To skip "0,NA,NA" as a title would lose a cell unnoticed.
+void refuse_damaged_row(std::string_view line, char separator, std::size_t width) {
+    const Names names = column_names(line, separator);
+    if (names.size() == width &&
+        (parse_numeral(names.front()) || std::any_of(names.begin(), names.end(), marks_a_gap))) {
+        reject("the row {} above lacks numbers; if it is a title, put # before it", excerpt(line));
+    }
+}
+
 } // namespace
 
 void Preamble::add_comment(std::string_view text) {
+    comment_ = trim(text);
     Names names = parse_header(text);
     if (!names.empty() && (header_.empty() || header_is_comment_)) {
         header_ = std::move(names);
@@ -112,9 +149,12 @@ std::optional<StateColumns> Preamble::add_line(std::string_view line) {
         header_is_comment_ = false;
         return std::nullopt;
     }
-    const char separator = find_separator(line);
+    const char separator = find_separator(line, header_.empty() ? 3 : header_.size());
     Fields row;
     split(line, separator, row);
+    if (std::all_of(row.begin(), row.end(), is_unit) || numbers_the_columns(row)) {
+        return std::nullopt;
+    }
     const bool after_header = !header_.empty() && !header_is_comment_;
     if (!after_header && !looks_like_row(row)) {
         title_ = line;
@@ -146,14 +186,10 @@ StateColumns Preamble::named_columns(char separator, const Fields& row) const {
 }
 
 StateColumns Preamble::unnamed_columns(char separator, const Fields& row) const {
-    // To go by position under a header with other names could swap the columns unnoticed.
-    const Names names = column_names(title_, separator);
-    const bool known =
-        find_column(names, "x") || find_column(names, "point") || find_column(names, "average");
-    if (known && names.size() == filled_width(row)) {
-        reject("the header {} above has no column '{}'", excerpt(title_),
-               find_column(names, "point") ? "average" : "point");
-    }
+    refuse_other_names(title_, separator, filled_width(row), 1);
+    // A comment is more likely to be prose.
+    refuse_other_names(comment_, separator, filled_width(row), 2);
+    refuse_damaged_row(title_, separator, filled_width(row));
     if (filled_width(row) == 4 && starts_numbering(row)) {
         return {
             .separator = separator, .count = 4, .x = 1, .point = 2, .average = 3, .numbered = true};

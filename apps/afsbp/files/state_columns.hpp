@@ -37,8 +37,10 @@ private:
 
     std::vector<std::string> header_;
     bool header_is_comment_ = false;
-    /// The last line that was not recognised, and may have been meant as the header.
+    /// The last line that was not recognised, and the last comment. Either may have been meant as
+    /// the header.
     std::string title_;
+    std::string comment_;
 };
 
 } // namespace afsbp::cli

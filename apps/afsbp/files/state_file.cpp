@@ -14,14 +14,6 @@
 namespace afsbp::cli {
 namespace {
 
-// Undoes typography: no-break and zero-width spaces, and the minus sign.
-void simplify(std::string& line) {
-    if (std::any_of(line.begin(), line.end(), is_continuation)) {
-        line = replace_all(replace_all(line, "\u00A0", " "), "\u202F", " ");
-        line = replace_all(replace_all(line, "\u200B", ""), "\u2212", "-");
-    }
-}
-
 // What follows the marker, if the line is a comment.
 std::optional<std::string_view> comment_text(std::string_view line) {
     line = trim(line);
@@ -42,7 +34,7 @@ public:
     explicit StateReader(std::string path) : path_(std::move(path)) {
         LineReader reader(path_);
         for (std::string line; reader.next(line);) {
-            simplify(line);
+            undo_typography(line);
             try {
                 add_line(line, reader.line_number());
             } catch (const std::invalid_argument& error) {

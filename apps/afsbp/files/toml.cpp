@@ -12,6 +12,8 @@ namespace afsbp::cli {
 namespace {
 
 constexpr std::size_t npos = std::string_view::npos;
+// Settings that were copied from a web page have it.
+constexpr std::string_view no_break_space = "\u00A0";
 
 // Its text must end with a line feed.
 class TomlParser {
@@ -63,7 +65,11 @@ private:
         }
     }
 
-    void skip_spaces() { take(rest_.find_first_not_of(" \t")); }
+    void skip_spaces() {
+        do {
+            take(rest_.find_first_not_of(" \t"));
+        } while (accept(no_break_space));
+    }
 
     void skip_comment() {
         skip_spaces();
@@ -82,11 +88,16 @@ private:
         return rest_.starts_with('"') || rest_.starts_with('\'');
     }
 
+    std::string_view bare_key() {
+        const std::string_view word = rest_.substr(0, rest_.find_first_of(" \t\n=.[]#:"));
+        return take(std::min(word.size(), word.find(no_break_space)));
+    }
+
     std::string key() {
         std::vector<std::string> parts;
         do {
             skip_spaces();
-            parts.emplace_back(at_string() ? string() : take(rest_.find_first_of(" \t\n=.[]#:")));
+            parts.emplace_back(at_string() ? string() : bare_key());
             if (parts.back().empty()) {
                 unexpected("a key");
             }

@@ -55,7 +55,9 @@ public:
             }
             // The optimiser reassociates: (x - a)*b would become x*b - a*b, and cancel.
             parser_.EnableOptimizer(false);
-            parser_.SetExpr(replace_all(text, "**", "^"));
+            std::string formula = replace_all(text, "**", "^");
+            undo_typography(formula);
+            parser_.SetExpr(formula);
             parser_.Eval();
         } catch (const mu::ParserError& error) {
             reject("cannot read {}: {:.120}", excerpt(text), error.GetMsg());

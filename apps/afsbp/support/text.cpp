@@ -1,5 +1,7 @@
 #include "support/text.hpp"
 
+#include <algorithm>
+
 namespace afsbp::cli {
 
 std::string_view trim(std::string_view text) {
@@ -37,6 +39,13 @@ std::string replace_all(std::string_view text, std::string_view from, std::strin
         text.remove_prefix(at + from.size());
     }
     return result.append(text);
+}
+
+void undo_typography(std::string& text) {
+    if (std::any_of(text.begin(), text.end(), is_continuation)) {
+        text = replace_all(replace_all(text, "\u00A0", " "), "\u202F", " ");
+        text = replace_all(replace_all(text, "\u200B", ""), "\u2212", "-");
+    }
 }
 
 std::string excerpt(std::string_view text) {

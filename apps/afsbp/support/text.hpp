@@ -17,6 +17,9 @@ namespace afsbp::cli {
 [[nodiscard]] std::string replace_all(std::string_view text, std::string_view from,
                                       std::string_view to);
 
+/// Respells what comes from typeset pages: no-break and zero-width spaces, and the minus sign.
+void undo_typography(std::string& text);
+
 /// `text` in quotes, cut to fit into a message.
 [[nodiscard]] std::string excerpt(std::string_view text);
 
