@@ -11,7 +11,12 @@ function(afsbp_add_cli_tests target)
 endfunction()
 
 afsbp_add_cli_tests(afsbp_cli_tests
-  paper_test.cpp)
+  arguments_test.cpp
+  output_test.cpp
+  paper_test.cpp
+  run_test.cpp
+  settings_files_test.cpp
+  state_file_test.cpp)
 
 afsbp_add_cli_tests(afsbp_cli_theory_tests
   theory/analysis_test.cpp

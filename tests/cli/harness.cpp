@@ -10,6 +10,7 @@
 #include <cstdlib>
 #include <filesystem>
 #include <fstream>
+#include <sstream>
 #include <stdexcept>
 
 namespace afsbp::test {
@@ -221,7 +222,9 @@ std::string CommandTest::read(const std::string& name) const {
     if (!file) {
         throw std::runtime_error("cannot read " + name);
     }
-    return {std::istreambuf_iterator<char>(file), {}};
+    std::ostringstream content;
+    content << file.rdbuf();
+    return content.str();
 }
 
 Csv CommandTest::csv(const std::string& name) const {

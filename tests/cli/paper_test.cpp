@@ -77,5 +77,47 @@ TEST_F(PaperCommand, ReportsTheTableAsJsonOnEveryInstructionSet) {
     }
 }
 
+TEST_F(PaperCommand, HistoriesHoldEveryStepAndTheRelaxedCentralEnergyStaysPut) {
+    ASSERT_EQ(run("paper").code, 0);
+    for (const Row& row : table) {
+        const Csv history = csv(row.history);
+        EXPECT_EQ(history["step"].size(), row.steps + 1);
+        EXPECT_EQ(history["t"].back(), 80);
+        EXPECT_TRUE(close_to(history["gamma"].at(1), row.gamma_first, 1e-9));
+    }
+    for (const double change : csv(table[0].history)["energy_change"]) {
+        ASSERT_NEAR(change, 0, 5e-14);
+    }
+}
+
+TEST_F(PaperCommand, IsARunWithSampledAverages) {
+    ASSERT_EQ(run("paper").code, 0);
+    ASSERT_TRUE(succeeded(run("run --cells 50 --init sample --t-end 80 --history h.csv")));
+    EXPECT_EQ(read("h.csv"), read("out/upwind_relaxed.csv"));
+}
+
+TEST_F(PaperCommand, DrawsTheFigureInADirectoryThatItCreates) {
+    if (!has_gnuplot()) {
+        GTEST_SKIP() << "gnuplot is not installed";
+    }
+    EXPECT_EQ(json("paper --out a/b")["plot"].text(), "a/b/energies.png");
+    EXPECT_TRUE(read("a/b/energies.png").starts_with("\x89PNG"));
+}
+
+TEST_F(PaperCommand, WithoutGnuplotWritesTheDataAndSaysWhatIsMissing) {
+    const Result result = shell("PATH=$PWD \"$afsbp\" paper --json");
+    EXPECT_EQ(result.code, 0);
+    EXPECT_TRUE(is_one_line(result.err, {"gnuplot is not installed", "energies.png"}));
+    EXPECT_TRUE(Value(result.out)["plot"].is_null());
+    EXPECT_EQ(files("out"), (Strings{"central_plain.csv", "central_relaxed.csv", "upwind_plain.csv",
+                                     "upwind_relaxed.csv"}));
+}
+
+TEST_F(PaperCommand, RefusesADirectoryThatIsAFile) {
+    write("out", "older");
+    EXPECT_TRUE(refused(run("paper"), {"directory out"}));
+    EXPECT_EQ(read("out"), "older");
+}
+
 } // namespace
 } // namespace afsbp::test
