@@ -8,7 +8,7 @@
 #include "support/records.hpp"
 #include "support/text.hpp"
 
-#include <cmath>
+#include <algorithm>
 #include <limits>
 
 namespace afsbp::cli {
@@ -17,11 +17,23 @@ namespace {
 constexpr double unknown = std::numeric_limits<double>::quiet_NaN();
 constexpr double max_runs = 1e6;
 
-// One combination of everything but the CFL number, and its runs.
+// In the order of the plot's series.
+enum class Status { bounded, grew, retried, failed };
+constexpr std::array status_names{"bounded", "grew", "retried", "failed"};
+
+Status status_of(const Summary& run) {
+    if (run.outcome.failure) {
+        return Status::failed;
+    }
+    const bool retried = run.outcome.last.progress.retries > 0;
+    return run.grew ? Status::grew : retried ? Status::retried : Status::bounded;
+}
+
+// One combination of everything but the CFL number, and how its runs went.
 struct Line {
     Setup setup;
     double limit;
-    std::vector<Summary> runs{};
+    std::vector<Status> runs;
 };
 
 struct Sweep {
@@ -77,23 +89,12 @@ Sweep read_sweep(const Arguments& arguments) {
                     setup.problem.scheme = scheme;
                     setup.method = method;
                     setup.options.relax = relax;
-                    sweep.lines.push_back({setup, limit, std::vector<Summary>(cfls.size())});
+                    sweep.lines.push_back({setup, limit, std::vector<Status>(cfls.size())});
                 }
             }
         }
     }
     return sweep;
-}
-
-// In the order of the plot's series.
-enum class Status { bounded, grew, retried, failed };
-constexpr std::array status_names{"bounded", "grew", "retried", "failed"};
-
-std::size_t status_of(const Summary& run) {
-    return static_cast<std::size_t>(run.outcome.failure                     ? Status::failed
-                                    : run.grew                              ? Status::grew
-                                    : run.outcome.last.progress.retries > 0 ? Status::retried
-                                                                            : Status::bounded);
 }
 
 Json::Object row_of(const Line& line, double cfl, const Summary& run) {
@@ -104,7 +105,7 @@ Json::Object row_of(const Line& line, double cfl, const Summary& run) {
             {"cells", line.setup.problem.grid.cells()},
             {"cfl", cfl},
             {"cfl_limit", line.limit},
-            {"status", status_names[status_of(run)]},
+            {"status", status_names[static_cast<std::size_t>(status_of(run))]},
             {"steps", failure ? Json() : last.progress.steps},
             {"retries", failure ? Json() : last.progress.retries},
             {"energy_initial", first.energy},
@@ -128,49 +129,63 @@ Panel map_panel(const Sweep& sweep) {
             "{}, {}, {}, {}", scheme_name(setup.problem.scheme), setup.method.short_name(),
             setup.relaxed() ? "relaxed" : "plain", counted(setup.problem.grid.cells(), "cell")));
         for (std::size_t i = 0; i < sweep.cfls.size(); ++i) {
-            panel.series[status_of(line.runs[i])].points.push_back({sweep.cfls[i], y});
+            const auto series = static_cast<std::size_t>(line.runs[i]);
+            panel.series[series].points.push_back({sweep.cfls[i], y});
         }
         panel.series.back().points.push_back({line.limit, y});
     }
     return panel;
 }
 
-Report sweep(const Arguments& arguments) {
-    const auto output = read_output(arguments, "output", {"config", "tableau", "input"});
-    const auto plot = read_plot(arguments, {"config", "tableau", "input", "output"});
-    Sweep sweep = read_sweep(arguments);
-
+// Returns a row for each run. A run has one thread and a place of its own for its results, so
+// they do not depend on how many run at once.
+Json::Array perform(Sweep& sweep) {
+    Json::Array rows(sweep.size());
     run_side_by_side(sweep.size(), sweep.threads, [&](std::size_t index) {
         Line& line = sweep.lines[index / sweep.cfls.size()];
         const std::size_t column = index % sweep.cfls.size();
         Setup setup = line.setup;
         setup.options.cfl = sweep.cfls[column];
-        line.runs[column] = summarise(std::move(setup), false);
+        const Summary run = summarise(std::move(setup), false);
+        line.runs[column] = status_of(run);
+        rows[index] = row_of(line, sweep.cfls[column], run);
     });
+    return rows;
+}
 
-    Json::Array rows;
-    std::array<std::size_t, status_names.size()> counts{};
-    for (const Line& line : sweep.lines) {
-        for (std::size_t i = 0; i < sweep.cfls.size(); ++i) {
-            rows.emplace_back(row_of(line, sweep.cfls[i], line.runs[i]));
-            ++counts[status_of(line.runs[i])];
+std::string tally(const Sweep& sweep) {
+    std::vector<std::string> counts;
+    for (std::size_t status = 0; status < status_names.size(); ++status) {
+        std::ptrdiff_t count = 0;
+        for (const Line& line : sweep.lines) {
+            count += std::count(line.runs.begin(), line.runs.end(), static_cast<Status>(status));
         }
+        counts.push_back(fmt::format("{} {}", count, status_names[status]));
     }
-    std::string text = to_csv(rows);
+    return join(counts, ", ");
+}
+
+Report sweep(const Arguments& arguments) {
+    const auto output = read_output(arguments, "output", {"config", "tableau", "input"});
+    const auto plot = read_plot(arguments, {"config", "tableau", "input", "output"});
+    Sweep sweep = read_sweep(arguments);
+    Json::Array rows = perform(sweep);
+
+    Report report{.json = {{"runs", rows.size()}},
+                  .text = to_csv(rows),
+                  .stdout_taken = takes_stdout(output) || takes_stdout(plot)};
+    report.json.push_back({"rows", std::move(rows)});
     if (output) {
         OutputFile file(*output);
-        file.write(text);
+        file.write(report.text);
         file.commit();
-        text = fmt::format("Wrote {} to {}: {} bounded, {} grew, {} retried, {} failed\n",
-                           counted(rows.size(), "run"), output->name(), counts[0], counts[1],
-                           counts[2], counts[3]);
+        report.text = fmt::format("Wrote {} to {}: {}\n", counted(sweep.size(), "run"),
+                                  output->name(), tally(sweep));
     }
     if (plot) {
         draw({map_panel(sweep)}, *plot);
     }
-    return {.json = {{"runs", rows.size()}, {"rows", std::move(rows)}},
-            .text = std::move(text),
-            .stdout_taken = takes_stdout(output) || takes_stdout(plot)};
+    return report;
 }
 
 } // namespace
