@@ -17,7 +17,6 @@ namespace {
 constexpr double unknown = std::numeric_limits<double>::quiet_NaN();
 constexpr double max_runs = 1e6;
 
-// In the order of the plot's series.
 enum class Status { bounded, grew, retried, failed };
 constexpr std::array status_names{"bounded", "grew", "retried", "failed"};
 
@@ -114,14 +113,12 @@ Json::Object row_of(const Line& line, double cfl, const Summary& run) {
 }
 
 Panel map_panel(const Sweep& sweep) {
-    Panel panel{"Where the energy grows",
-                "CFL number",
-                "",
-                {{"bounded", {}, Style::dots},
-                 {"grew", {}, Style::rings},
-                 {"steps halved", {}, Style::squares},
-                 {"failed", {}, Style::crosses},
-                 {"CFL limit", {}, Style::bars}}};
+    constexpr std::array styles{Style::dots, Style::rings, Style::squares, Style::crosses};
+    Panel panel{"Where the energy grows, beside the predicted limit", "CFL number", "", {}};
+    for (std::size_t status = 0; status < styles.size(); ++status) {
+        panel.series.push_back({status_names[status], {}, styles[status]});
+    }
+    panel.series.push_back({"limit", {}, Style::bars});
     for (const Line& line : sweep.lines) {
         const Setup& setup = line.setup;
         const auto y = static_cast<double>(panel.rows.size());

@@ -134,7 +134,7 @@ std::string stroke(const Series& series, std::string_view colour) {
     case Style::area:
         return "filledcurves closed fillcolor rgb '#E2E2E2' fillstyle solid border rgb '#777777'";
     case Style::bars:
-        return "yerrorbars pointtype -1 linewidth 2 linecolor rgb 'black'";
+        return "vectors nohead linewidth 1.5 linecolor rgb 'black'";
     case Style::marked:
         return coloured("linespoints linewidth 2 pointtype 7");
     case Style::rings:
@@ -165,8 +165,7 @@ std::string panel_script(const Panel& panel) {
         plots.push_back(
             fmt::format("'-' with {} title {}", stroke(series, colour), literal(series.label)));
         for (const Point& point : series.points) {
-            data += fmt::format("{} {}{}\n", point.x, point.y,
-                                series.style == Style::bars ? " 0.5" : "");
+            data += series.style == Style::bars ? fmt::format("{} {} 0 1\n", point.x, point.y - 0.5) : fmt::format("{} {}\n", point.x, point.y);
         }
         data += "e\n";
     }
@@ -183,7 +182,6 @@ std::string figure_script(const Figure& figure, const std::string& name) {
                                      "set tics out nomirror scale 0.6 textcolor rgb 'black'\n"
                                      "set grid linetype 1 linecolor rgb '#E4E4E4'\n"
                                      "set key reverse Left horizontal samplen 3 width 1\n"
-                                     "unset errorbars\n"
                                      "set bmargin 5.5\n"
                                      "set rmargin 4\n"
                                      "set multiplot layout 1,{}\n",

@@ -84,7 +84,7 @@ TEST_F(SweepCommand, DrawsARowForEachCombination) {
         GTEST_SKIP() << "gnuplot is not installed";
     }
     EXPECT_TRUE(succeeded(run("sweep --cells 20 30 --plot s.svg")));
-    EXPECT_TRUE(contains(read("s.svg"), {"upwind, rdpk35, plain, 30 cells", "grew", "CFL limit"}));
+    EXPECT_TRUE(contains(read("s.svg"), {"upwind, rdpk35, plain, 30 cells", "grew", "limit"}));
 }
 
 TEST_F(SweepCommand, NamesWhatIsImpossible) {
