@@ -76,7 +76,7 @@ double cfl_limit(const Tableau& tableau, Scheme scheme) {
                                                              : derivative_minus(unit_cell));
 
     // No explicit method of s stages is stable beyond |z| = 2 s², and both spectra reach past 2.
-    double limit = static_cast<double>(c.size() * c.size());
+    auto limit = static_cast<double>(c.size() * c.size());
     double worst = 0;
     const auto scan = [&](double from, double to, int samples) {
         for (int n = 0; n <= samples; ++n) {

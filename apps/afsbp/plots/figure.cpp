@@ -165,7 +165,8 @@ std::string panel_script(const Panel& panel) {
         plots.push_back(
             fmt::format("'-' with {} title {}", stroke(series, colour), literal(series.label)));
         for (const Point& point : series.points) {
-            data += series.style == Style::bars ? fmt::format("{} {} 0 1\n", point.x, point.y - 0.5) : fmt::format("{} {}\n", point.x, point.y);
+            data += series.style == Style::bars ? fmt::format("{} {} 0 1\n", point.x, point.y - 0.5)
+                                                : fmt::format("{} {}\n", point.x, point.y);
         }
         data += "e\n";
     }
