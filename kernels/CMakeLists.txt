@@ -23,20 +23,27 @@ add_library(afsbp
   runtime/version.cpp
   operators/apply.cpp
   operators/cell_average.cpp
+  operators/characteristics.cpp
+  operators/conservation_law.cpp
   operators/derivatives.cpp
   operators/energy.cpp
+  operators/flux.cpp
   operators/grid.cpp
+  operators/law_kernel.cpp
   operators/masses.cpp
   operators/operator.cpp
   operators/projection.cpp
   operators/symbol.cpp
   stepping/advection.cpp
   stepping/clock.cpp
+  stepping/conservation_law.cpp
   stepping/integrator.cpp
   stepping/polynomial.cpp
   stepping/relaxation.cpp
+  stepping/setup.cpp
   stepping/stability.cpp
   stepping/sweeper.cpp
+  stepping/system.cpp
   stepping/tableau.cpp
   stepping/tile.cpp)
 set(analysis_sources

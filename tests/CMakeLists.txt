@@ -7,6 +7,7 @@ include(GoogleTest)
 # The reference and the loops over states are optimised. The tests' bodies are not: they would take
 # far longer to compile than to run.
 add_library(afsbp_reference STATIC
+  reference/conservation_law.cpp
   reference/matrix.cpp
   reference/operators.cpp
   reference/runge_kutta.cpp)
@@ -17,6 +18,7 @@ target_link_libraries(afsbp_reference PRIVATE Eigen3::Eigen)
 
 add_library(afsbp_test_support STATIC
   support/compare.cpp
+  support/laws.cpp
   support/methods.cpp
   support/operator_cases.cpp
   support/sizes.cpp
@@ -51,15 +53,18 @@ afsbp_add_tests(afsbp_tests
   runtime/vector_test.cpp
   operators/apply_test.cpp
   operators/arguments_test.cpp
+  operators/conservation_law_test.cpp
   operators/energy_test.cpp
   operators/grid_test.cpp
   operators/identities_test.cpp
   operators/projection_test.cpp
   stepping/clock_test.cpp
+  stepping/conservation_law_test.cpp
   stepping/failure_test.cpp
   stepping/integrator_test.cpp
   stepping/paper_test.cpp
   stepping/relaxation_test.cpp
+  stepping/system_test.cpp
   stepping/tableau_test.cpp)
 
 afsbp_add_tests(afsbp_analysis_tests

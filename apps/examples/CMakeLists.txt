@@ -1,5 +1,9 @@
-add_executable(example_advection advection.cpp)
-target_link_libraries(example_advection PRIVATE afsbp::afsbp)
-afsbp_enable_warnings(example_advection)
+function(afsbp_add_example name fact)
+  add_executable(example_${name} ${name}.cpp)
+  target_link_libraries(example_${name} PRIVATE afsbp::afsbp)
+  afsbp_enable_warnings(example_${name})
+  add_test(NAME Example.${fact} COMMAND example_${name})
+endfunction()
 
-add_test(NAME Example.AdvectionReturnsToItsStart COMMAND example_advection)
+afsbp_add_example(advection AdvectionReturnsToItsStart)
+afsbp_add_example(acoustics AcousticEnergyFalls)

@@ -2,6 +2,7 @@
 // and non-finite parameters, before it writes anything.
 #pragma once
 
+#include <afsbp/conservation_law.hpp>
 #include <afsbp/execution.hpp>
 #include <afsbp/grid.hpp>
 #include <afsbp/integrator.hpp>

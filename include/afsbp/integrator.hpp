@@ -1,6 +1,7 @@
 // Runge-Kutta time stepping, with and without relaxation.
 #pragma once
 
+#include <afsbp/conservation_law.hpp>
 #include <afsbp/execution.hpp>
 #include <afsbp/export.hpp>
 #include <afsbp/grid.hpp>
@@ -15,11 +16,9 @@
 #include <span>
 #include <stdexcept>
 #include <string>
+#include <vector>
 
 namespace afsbp {
-
-/// The update of the point values: D- or D+ by the sign of the speed, or D.
-enum class Scheme { upwind, central };
 
 /// u_t + speed u_x = 0. The speed may be negative or zero.
 struct Advection {
@@ -28,18 +27,40 @@ struct Advection {
     Scheme scheme = Scheme::upwind;
 };
 
+/// du/dt = right_hand_side(t, u), for states of `fields` times grid.size() values: one field after
+/// the other.
+template <Real T> struct System {
+    /// Writes all of du. It is called on the calling thread; an exception reaches the caller.
+    using RightHandSide = std::function<void(double t, std::span<const T> u, std::span<T> du)>;
+
+    System(const Grid& on, RightHandSide slopes, std::size_t field_count = 1,
+           std::vector<double> field_weights = {})
+        : grid(on), right_hand_side(std::move(slopes)), fields(field_count),
+          weights(std::move(field_weights)) {}
+
+    Grid grid;
+    RightHandSide right_hand_side;
+    std::size_t fields;
+    /// What each field's energy counts in relaxation. Empty stands for ones.
+    std::vector<double> weights;
+};
+
 /// The largest |speed| dt / dx up to which plain steps are stable on every grid; 0 if none is.
 [[nodiscard]] AFSBP_API double cfl_limit(const Tableau& tableau, Scheme scheme);
 
 struct StepOptions {
-    /// dt = cfl dx / |speed|, or cfl dx at speed 0. Give this or `dt`; with neither it is 0.5, or
-    /// 0.9 of cfl_limit if that is less. A value above the limit is accepted.
+    /// dt = cfl dx / |speed|, or cfl dx at speed 0; for a conservation law, with max_wave_speed
+    /// before each step. Give this or `dt`; with neither it is 0.5, or 0.9 of cfl_limit if that is
+    /// less. A value above the limit is accepted. A System needs `dt`.
     std::optional<double> cfl{};
     std::optional<double> dt{};
-    /// Scale each step by the γ that gives the energy of the semi-discrete scheme: constant for
-    /// central, falling for upwind. On by default for advection. It needs order 2 or more, and for
-    /// the upwind scheme weights b ≥ 0.
+    /// Scale each step by the γ that gives the energy of the semi-discrete scheme: for advection,
+    /// constant with central and falling with upwind. On by default for advection alone. It needs
+    /// order 2 or more, and for the upwind scheme weights b ≥ 0.
     std::optional<bool> relax{};
+    /// The mass of that energy, which should be semidefinite. By default it is mass_upwind for the
+    /// upwind scheme, else mass_diagonal. For advection it must give the summation-by-parts rule.
+    std::optional<Mass> mass{};
 };
 
 /// An integrator's clock and statistics. They run on from one call to the next.
@@ -78,10 +99,14 @@ private:
 };
 
 /// Advances states in place. It allocates when constructed and never while stepping, and serves
-/// one call at a time.
+/// one call at a time. If a callback throws, state and progress stand at the last whole step.
 template <Real T> class AFSBP_API Integrator {
 public:
     Integrator(const Advection& problem, const Tableau& tableau, const StepOptions& options = {},
+               const Execution& execution = {});
+    Integrator(const ConservationLaw& problem, const Tableau& tableau,
+               const StepOptions& options = {}, const Execution& execution = {});
+    Integrator(const System<T>& problem, const Tableau& tableau, const StepOptions& options,
                const Execution& execution = {});
     Integrator(Integrator&& other) noexcept;
     Integrator& operator=(Integrator&& other) noexcept;
@@ -96,9 +121,10 @@ public:
     Progress advance_to(std::span<T> u, double t_end, const Observer& observer = {},
                         std::int64_t every = 1);
 
-    /// The size of a full step, before relaxation.
+    /// The size of a full step, before relaxation. Where it follows the wave speed, that of the
+    /// latest step, and 0 before the first.
     [[nodiscard]] double dt() const noexcept;
-    /// The mass whose energy the scheme controls.
+    /// The mass whose energy relaxation controls.
     [[nodiscard]] const Mass& mass() const noexcept;
     [[nodiscard]] const Progress& progress() const noexcept;
 

@@ -23,13 +23,10 @@ Operator dissipation(const Grid& grid) {
     // Each factor reaches two places, so the product fits a stencil; their dx and 1/dx cancel.
     Stencil product;
     for (const int row : {0, 1}) {
-        for (int first = -2; first <= 2; ++first) {
-            for (int second = -2; second <= 2; ++second) {
-                entry(product, row, first + second) +=
-                    entry(coefficients::mass_upwind, row, first) *
-                    (entry(coefficients::plus, row + first, second) -
-                     entry(coefficients::minus, row + first, second));
-            }
+        for (int offset = -reach; offset <= reach; ++offset) {
+            entry(product, row, offset) =
+                product_entry(coefficients::mass_upwind, coefficients::plus, row, offset) -
+                product_entry(coefficients::mass_upwind, coefficients::minus, row, offset);
         }
     }
     return {grid, product, 1 / coefficients::upwind_denominator};

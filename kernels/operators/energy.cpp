@@ -32,13 +32,13 @@ double form_over(const Kernels<T>& simd, const FormWeights& weights, std::span<c
                  std::span<const T> v, Range cells) {
     const auto begin = static_cast<Index>(2 * cells.begin);
     const auto end = static_cast<Index>(2 * cells.end);
-    const Index wraps_from = std::clamp(std::ssize(u) - reach, begin, end);
+    const Index wraps_from = std::clamp(std::ssize(u) - form_margin, begin, end);
     double sum = simd.form(weights, u.data() + begin, v.data() + begin, wraps_from - begin);
     if (const Index rest = end - wraps_from; rest > 0) {
-        T u_window[2 * reach];
-        T v_window[2 * reach];
-        copy_periodic(u, wraps_from, rest + reach, u_window);
-        copy_periodic(v, wraps_from, rest + reach, v_window);
+        T u_window[2 * form_margin];
+        T v_window[2 * form_margin];
+        copy_periodic(u, wraps_from, rest + form_margin, u_window);
+        copy_periodic(v, wraps_from, rest + form_margin, v_window);
         sum += simd.form(weights, u_window, v_window, rest);
     }
     return sum;

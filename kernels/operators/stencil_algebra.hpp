@@ -5,6 +5,7 @@
 
 #include <afsbp/operators.hpp>
 
+#include <algorithm>
 #include <cmath>
 #include <limits>
 
@@ -14,6 +15,23 @@ namespace afsbp::detail {
 template <class AnyStencil> auto& entry(AnyStencil& stencil, int row, int offset) {
     const int index = reach + offset;
     return (row % 2 == 0 ? stencil.point : stencil.average)[static_cast<std::size_t>(index)];
+}
+
+// The same for the matrix left times right, which may reach twice as far.
+inline double product_entry(const Stencil& left, const Stencil& right, int row, int offset) {
+    double sum = 0;
+    for (int via = std::max(offset, 0) - reach; via <= std::min(offset, 0) + reach; ++via) {
+        sum += entry(left, row, via) * entry(right, row + via, offset - via);
+    }
+    return sum;
+}
+
+inline double largest_entry(const Stencil& stencil) {
+    double largest = 0;
+    for (std::size_t i = 0; i < stencil.point.size(); ++i) {
+        largest = std::max({largest, std::abs(stencil.point[i]), std::abs(stencil.average[i])});
+    }
+    return largest;
 }
 
 // Adds numbers that were rounded to double, and takes a result at that rounding's level for zero.

@@ -23,10 +23,10 @@ void require_positive(const char* name, double value) {
     }
 }
 
-void require_size(const char* name, std::size_t size, const Grid& grid) {
-    if (size != grid.size()) {
+void require_size(const char* name, std::size_t size, const Grid& grid, std::size_t fields) {
+    if (size != fields * grid.size()) {
         reject(name, " has ", size, " values, but a grid of ", grid.cells(), " cells needs ",
-               grid.size());
+               fields * grid.size(), fields > 1 ? " for " + to_text(fields) + " fields" : "");
     }
 }
 

@@ -3,9 +3,11 @@
 
 #include <afsbp/grid.hpp>
 
+#include <cmath>
 #include <concepts>
 #include <cstddef>
 #include <functional>
+#include <limits>
 #include <span>
 #include <stdexcept>
 #include <string>
@@ -29,11 +31,20 @@ template <class... Parts>
 
 void require_finite(const char* name, double value);
 void require_positive(const char* name, double value);
-void require_size(const char* name, std::size_t size, const Grid& grid);
+void require_size(const char* name, std::size_t size, const Grid& grid, std::size_t fields = 1);
 
-template <class T> bool overlap(std::span<const T> a, std::span<const T> b) {
+template <class T> void require_apart(const char* name, std::span<const T> in, std::span<T> out) {
     const std::less<const T*> before;
-    return before(a.data(), b.data() + b.size()) && before(b.data(), a.data() + a.size());
+    if (before(in.data(), out.data() + out.size()) && before(out.data(), in.data() + in.size())) {
+        reject("out overlaps ", name, ", at a distance of ", out.data() - in.data(), " values");
+    }
+}
+
+template <class T> T narrow_to(const char* name, double value) {
+    if (!(std::abs(value) <= std::numeric_limits<T>::max())) {
+        reject(name, " is ", value, ", which overflows the state's type");
+    }
+    return static_cast<T>(value);
 }
 
 } // namespace afsbp::detail

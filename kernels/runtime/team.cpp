@@ -6,9 +6,6 @@
 
 #include <omp.h>
 
-#include <exception>
-#include <mutex>
-
 namespace afsbp::detail {
 namespace {
 
@@ -20,28 +17,6 @@ void require_thread_count(int threads) {
         reject("threads must be from 1 to ", max_threads, ", or 0 for the default, not ", threads);
     }
 }
-
-class FirstException {
-public:
-    void keep_current(std::size_t rank) {
-        const std::scoped_lock lock(mutex_);
-        if (!exception_ || rank < rank_) {
-            exception_ = std::current_exception();
-            rank_ = rank;
-        }
-    }
-
-    void rethrow() const {
-        if (exception_) {
-            std::rethrow_exception(exception_);
-        }
-    }
-
-private:
-    std::mutex mutex_;
-    std::exception_ptr exception_;
-    std::size_t rank_ = 0;
-};
 
 // False inside a host's parallel region, unless the host has turned nesting on.
 bool can_start_threads() {
@@ -86,11 +61,7 @@ void run_team_erased(int threads, bool flush_subnormals,
         const Team team{static_cast<std::size_t>(omp_get_thread_num()),
                         static_cast<std::size_t>(omp_get_num_threads())};
         const BorrowedEnvironment borrowed(callers_environment);
-        try {
-            body(team);
-        } catch (...) {
-            failure.keep_current(team.rank);
-        }
+        failure.guard(team, [&] { body(team); });
     }
     failure.rethrow();
 }

@@ -5,7 +5,9 @@
 
 #include <algorithm>
 #include <cstddef>
+#include <exception>
 #include <functional>
+#include <mutex>
 
 namespace afsbp::detail {
 
@@ -39,6 +41,35 @@ struct Team {
     // Every kernel shares the grid out like this, so a thread meets the pages it touched first.
     [[nodiscard]] Range share(std::size_t count) const { return part_of(count, rank, size); }
     void barrier() const;
+};
+
+// Keeps the exception of the lowest rank that throws one.
+class FirstException {
+public:
+    template <class Action> void guard(const Team& team, const Action& action) {
+        try {
+            action();
+        } catch (...) {
+            const std::scoped_lock lock(mutex_);
+            if (!exception_ || team.rank < rank_) {
+                exception_ = std::current_exception();
+                rank_ = team.rank;
+            }
+        }
+    }
+
+    // These two need a barrier after the last guard.
+    [[nodiscard]] bool caught() const { return exception_ != nullptr; }
+    void rethrow() const {
+        if (exception_) {
+            std::rethrow_exception(exception_);
+        }
+    }
+
+private:
+    std::mutex mutex_;
+    std::exception_ptr exception_;
+    std::size_t rank_ = 0;
 };
 
 // The most threads that `execution` allows. Throws for a count that makes no sense.

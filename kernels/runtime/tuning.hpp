@@ -7,9 +7,10 @@
 namespace afsbp::detail::tuning {
 
 // Cells from which a second thread pays: for one pass over the grid (apply, energy), for time
-// steps, and for a pass that calls the user's function.
+// steps of advection and of other laws, and for a pass that calls the user's function.
 inline constexpr std::size_t threaded_pass_cells = 32768;
 inline constexpr std::size_t threaded_step_cells = 8192;
+inline constexpr std::size_t threaded_law_cells = 2048;
 inline constexpr std::size_t threaded_function_cells = 1024;
 
 // Starting a team costs more the larger it is, about as its logarithm.
@@ -29,6 +30,9 @@ inline constexpr std::size_t streaming_bytes = std::size_t{16} << 20;
 inline constexpr std::size_t shallow_tile_bytes = 63 * 512;
 inline constexpr std::size_t deep_tile_bytes = 511 * 512;
 inline constexpr int max_steps_per_pass = 64;
+
+// The state in a tile of a conservation law, with its halo. Its slopes must fit into L1 beside it.
+inline constexpr std::size_t law_tile_bytes = 3072;
 
 inline constexpr std::size_t huge_page_bytes = std::size_t{2} << 20;
 

@@ -29,19 +29,24 @@ template <int Count, class Body> void unroll(const Body& body) {
     (std::make_integer_sequence<int, Count>{});
 }
 
+// Covers whole vectors of [0, count) with body(i, how many), and returns where they end.
+template <class T, int Block, class Body> Index for_each_vector(Index count, const Body& body) {
+    Index i = 0;
+    for (; i + Block * lanes<T> <= count; i += Block * lanes<T>) {
+        body(i, std::integral_constant<int, Block>{});
+    }
+    for (; i + lanes<T> <= count; i += lanes<T>) {
+        body(i, std::integral_constant<int, 1>{});
+    }
+    return i;
+}
+
 template <class T> Batch<T> load(const T* from) {
     return Batch<T>::load_unaligned(from);
 }
 
 template <class T> void store(T* to, Batch<T> value) {
     value.store_unaligned(to);
-}
-
-// Even lanes get pair[parity], odd lanes the other.
-template <class T> Batch<T> alternating(const T (&pair)[2], int parity) {
-    T values[lanes<T>];
-    unroll<lanes<T>>([&](auto lane) { values[lane] = pair[(lane + parity) & 1]; });
-    return load(values);
 }
 
 // In double and in a fixed order.
@@ -59,9 +64,8 @@ template <class T> double sum_of_lanes(Batch<T> value) {
 
 // Asks for the lines of `Count` values, into L2.
 template <int Count, class T> void prefetch(const T* from) {
-    constexpr int per_line = line_bytes / sizeof(T);
-    unroll<(Count + per_line - 1) / per_line>(
-        [&](auto line) { __builtin_prefetch(from + line * per_line, 0, 2); });
+    unroll<(Count + per_line<T> - 1) / per_line<T>>(
+        [&](auto line) { __builtin_prefetch(from + line * per_line<T>, 0, 2); });
 }
 
 } // namespace

@@ -34,7 +34,7 @@ void for_each_block(Index lead, Index count, const T* begin, const T* end, const
 }
 
 template <class T> Batch<T> plus_square(Batch<T> sum, Batch<T> x) {
-    return fma(x, x, sum);
+    return mul_add(x, x, sum);
 }
 
 template <class T, int Block, class Keep>
@@ -104,7 +104,7 @@ template <class T>
             const Batch<T> slope = v.q[i] - element<i - 1>(v.q, relay.received(0).q);
             const Batch<T> rise = v.q[i] - v.a[i];
             b[i] = rise + (rise - slope);
-            v.q[i] = fma(half_gap, b[i], slope);
+            v.q[i] = mul_add(half_gap, b[i], slope);
         });
         for (int j = 1; j <= stages; ++j) {
             relay.to_send(j) = {{v.q[block - 1]}};
@@ -112,9 +112,9 @@ template <class T>
             Batch<T> bulge_sum = bulges[j];
             unroll_backwards<block>([&](auto i) {
                 const Batch<T> slope = v.q[i] - element<i - 1>(v.q, relay.received(j).q);
-                b[i] = fms(gap, b[i], slope);
+                b[i] = mul_sub(gap, b[i], slope);
                 slope_sum = plus_square(slope_sum, keep(i, slope));
-                v.q[i] = fma(half_gap, b[i], slope);
+                v.q[i] = mul_add(half_gap, b[i], slope);
                 bulge_sum = plus_square(bulge_sum, keep(i, b[i]));
             });
             slopes[j] = slope_sum;
@@ -160,7 +160,8 @@ template <class T>
             Batch<T> point_sum = points[j];
             unroll_backwards<block>([&](auto i) {
                 const Batch<T> left = element<i - 2>(v.q, before.q);
-                v.q[i] = fms(jump_weight, v.a[i] - element<i - 1>(v.a, before.a), v.q[i] - left);
+                v.q[i] =
+                    mul_sub(jump_weight, v.a[i] - element<i - 1>(v.a, before.a), v.q[i] - left);
                 v.a[i] = element<i - 1>(v.q, before.q) - left;
                 average_sum = plus_square(average_sum, keep(i, v.a[i]));
                 point_sum = plus_square(point_sum, keep(i, v.q[i]));

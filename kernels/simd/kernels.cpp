@@ -1,11 +1,14 @@
 // Compiled once for each instruction set, with AFSBP_KERNEL_SET naming its table.
 #include "simd/kernels.hpp"
 
+#include "simd/burgers.hpp"
 #include "simd/gram.hpp"
+#include "simd/law.hpp"
 #include "simd/stencil.hpp"
 #include "simd/step.hpp"
 #include "simd/sums.hpp"
 #include "simd/tile.hpp"
+#include "simd/vectors.hpp"
 
 namespace afsbp::detail {
 namespace {
@@ -14,13 +17,17 @@ template <class T> consteval Kernels<T> kernels_for() {
     return {
         .lanes = lanes<T>,
         .stencil = stencil<T>,
+        .burgers = burgers<T>,
+        .unzip = unzip<T>,
+        .zip = zip<T>,
+        .law = law<T>,
         .form = form<T>,
         .sum_of_averages = sum_of_averages<T>,
         .gather = gather<T>,
         .scatter = scatter<T>,
+        .combine = combine<T>,
         .all_finite = all_finite<T>,
         .largest_magnitude = largest_magnitude<T>,
-        .scale = scale<T>,
         .upwind = {.behind = 1, .ahead = 0, .step = upwind_step<T>, .gram = upwind_gram<T>},
         .central = {.behind = 1, .ahead = 1, .step = central_step<T>, .gram = central_gram<T>},
     };

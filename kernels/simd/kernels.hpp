@@ -16,12 +16,27 @@ inline constexpr int max_stages = static_cast<int>(Tableau::max_stages);
 inline constexpr int line_bytes = 64; // a cache line, and the widest vector
 inline constexpr int max_lanes = line_bytes / sizeof(float);
 
-// out[i] = offset + centre u[i] + Σ_k tap[reach + k] (u[i+k] - u[i]) + beta w[i], for k from
-// `first` to `last`. Each pair holds the numbers for points and for averages.
+template <class T> inline constexpr Index per_line = line_bytes / sizeof(T);
+
+// Whole cache lines of an output, and the values of the inputs at the same places.
+template <class T> struct Lines {
+    // Kernels read whole vectors, and so this many values of u beyond either end.
+    static constexpr Index margin = 2 * per_line<T>;
+
+    const T* u;
+    const T* w; // null if there is none
+    T* out;
+    Index count;
+    int parity; // 1 if the first value is an average
+    bool streaming;
+};
+
+// out[i] = offset + centre u[i] + Σ_k rise[reach + k] (u[i+k+1] - u[i+k]) + beta w[i], with k from
+// `first` to before `last`. Each pair holds the numbers for points and for averages.
 template <class T> struct StencilWeights {
     T offset[2];
     T centre[2];
-    T tap[2 * reach + 1][2];
+    T rise[2 * reach][2];
     T beta;
     int first;
     int last;
@@ -31,6 +46,16 @@ template <class T> struct StencilWeights {
 struct FormWeights {
     double weight[reach + 1][2];
     int last;
+};
+
+inline constexpr Index form_margin = per_line<double>;
+
+// base + Σ_j factor[j] term[j]. The base may be null.
+template <class T> struct Combination {
+    const T* base;
+    int terms;
+    T factor[max_stages];
+    const T* term[max_stages];
 };
 
 // One step in Horner's form: from y = u, each stage sets y = u + factor (dx D y).
@@ -74,12 +99,21 @@ inline constexpr int row_padding = 12;
 template <class T> struct Kernels {
     int lanes;
 
-    // `out` is aligned to a line and `count` fills whole lines. `parity` is 1 if u starts at an
-    // average. Reads `reach` values beyond both ends of u.
-    void (*stencil)(const StencilWeights<T>& weights, const T* u, const T* w, T* out, Index count,
-                    int parity, bool streaming);
+    void (*stencil)(const StencilWeights<T>& weights, const Lines<T>& lines);
 
-    // Both start at a point and take an even `count`. The form reads `reach` values beyond it.
+    // out = -factor dx du/dt.
+    void (*burgers)(bool upwind, T factor, const Lines<T>& lines);
+
+    // Between pairs and two arrays. If it streams, `to` is aligned to a line.
+    void (*unzip)(const T* from, Index pairs, T* firsts, T* seconds);
+    void (*zip)(const T* firsts, const T* seconds, Index pairs, T factor, T* to, bool streaming);
+
+    // k = -dx dy/dt on `width` points, whole lines of them, followed by as many averages; the first
+    // and last cell come out wrong. Without `speeds` the flux is Burgers'. With them, which may be
+    // k, only the points are written.
+    void (*law)(bool upwind, const T* y, const T* speeds, Index width, T* k);
+
+    // Both start at a point and take an even `count`. The form reads `form_margin` beyond it.
     double (*form)(const FormWeights& weights, const T* u, const T* v, Index count);
     double (*sum_of_averages)(const T* u, Index count);
 
@@ -87,10 +121,10 @@ template <class T> struct Kernels {
     void (*gather)(const T* const* lane, T* tile, Index stride, Index count);
     void (*scatter)(T* const* lane, const T* tile, Index stride, Index count);
 
-    // On `count` vectors of a tile.
-    bool (*all_finite)(const T* tile, Index count);
-    T (*largest_magnitude)(const T* tile, Index count);
-    void (*scale)(T* tile, Index count, T factor);
+    // Writes `count` values of the sum, from its `first` on. `out` may be one of its arrays.
+    void (*combine)(const Combination<T>& sum, Index first, Index count, T* out);
+    bool (*all_finite)(const T* values, Index count);
+    T (*largest_magnitude)(const T* values, Index count);
 
     SchemeKernels<T> upwind;
     SchemeKernels<T> central;

@@ -3,8 +3,37 @@
 
 #include "simd/batch.hpp"
 
+#include <bit>
+
 namespace afsbp::detail {
 namespace {
+
+// a b + c, rounded once wherever the CPU can. On AVX-512, xsimd 8 multiplies and then adds.
+template <class T> Batch<T> mul_add(Batch<T> a, Batch<T> b, Batch<T> c) {
+#if defined(__AVX512F__)
+    if constexpr (std::is_same_v<T, double>) {
+        return _mm512_fmadd_pd(a, b, c);
+    } else {
+        return _mm512_fmadd_ps(a, b, c);
+    }
+#else
+    return xsimd::fma(a, b, c);
+#endif
+}
+
+// The compiler folds its own negation into the instruction, but not xsimd's.
+template <class T> Batch<T> mul_sub(Batch<T> a, Batch<T> b, Batch<T> c) {
+    return mul_add(a, b, Batch<T>(-c.data));
+}
+
+template <class T> Batch<T> neg_mul_add(Batch<T> a, Batch<T> b, Batch<T> c) {
+    return mul_add(Batch<T>(-a.data), b, c);
+}
+
+// With xsimd's max, GCC 12 warns of its own AVX-512 header.
+template <class T> Batch<T> larger(Batch<T> a, Batch<T> b) {
+    return a.data > b.data ? a.data : b.data;
+}
 
 // Lane i of the result is lane Pick(i) of a followed by b.
 template <auto Pick, class T> Batch<T> shuffle(Batch<T> a, Batch<T> b) {
@@ -44,6 +73,34 @@ template <class T, int Distance = 1> void transpose(Batch<T> (&v)[lanes<T>]) {
     }
 }
 
+// Even lanes get pair[parity], odd lanes the other.
+template <class T> Batch<T> alternating(const T (&pair)[2], int parity) {
+    return shuffle<[](int lane) { return lane + lane % 2 * lanes<T>; }>(Batch<T>(pair[parity]),
+                                                                        Batch<T>(pair[1 - parity]));
+}
+
+// The vector that starts `Distance` lanes into a, and goes on into b.
+template <int Distance, class T> Batch<T> slide(Batch<T> a, Batch<T> b) {
+    [[maybe_unused]] constexpr int bytes = Distance * sizeof(T);
+#if defined(__AVX512F__)
+    return std::bit_cast<decltype(a.data)>(_mm512_maskz_alignr_epi32(
+        0xFFFF, std::bit_cast<__m512i>(b.data), std::bit_cast<__m512i>(a.data), bytes / 4));
+#elif defined(__AVX2__)
+    // AVX2 shifts only within halves. All distances share the one step across.
+    const auto low = std::bit_cast<__m256i>(a.data);
+    const auto high = std::bit_cast<__m256i>(b.data);
+    __m256i result = _mm256_permute2x128_si256(low, high, 0x21);
+    if constexpr (bytes < 16) {
+        result = _mm256_alignr_epi8(result, low, bytes);
+    } else if constexpr (bytes > 16) {
+        result = _mm256_alignr_epi8(high, result, bytes - 16);
+    }
+    return std::bit_cast<decltype(a.data)>(result);
+#else
+    return shuffle<[](int lane) { return lane + Distance; }>(a, b);
+#endif
+}
+
 // As many values as a vector has doubles.
 inline Batch<double> load_as_double(const double* from) {
     return load(from);
@@ -61,7 +118,7 @@ inline Batch<double> load_as_double(const float* from) {
 #endif
 }
 
-// A store that bypasses the cache; `to` is aligned. Call finish_streaming after the last.
+// A store that bypasses the cache; `to` is aligned.
 template <class T> void stream(T* to, Batch<T> value) {
 #if defined(__clang__)
     __builtin_nontemporal_store(value.data, reinterpret_cast<decltype(value.data)*>(to));
@@ -71,12 +128,6 @@ template <class T> void stream(T* to, Batch<T> value) {
     asm("movntps %1, %0" : "=m"(*reinterpret_cast<T(*)[lanes<T>]>(to)) : "x"(value.data));
 #else
     store(to, value);
-#endif
-}
-
-inline void finish_streaming() {
-#if defined(__SSE2__)
-    _mm_sfence();
 #endif
 }
 

@@ -2,8 +2,8 @@
 // that follows it along the lane's walk, so a stencil needs no shuffles.
 #pragma once
 
-#include "simd/batch.hpp"
 #include "simd/coefficients.hpp"
+#include "simd/native.hpp"
 
 namespace afsbp::detail {
 namespace {

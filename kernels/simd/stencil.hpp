@@ -1,71 +1,101 @@
 // A banded operator on interleaved data, with coefficients that alternate from lane to lane.
 #pragma once
 
-#include "simd/native.hpp"
+#include "simd/run.hpp"
 
 namespace afsbp::detail {
 namespace {
 
-// Reads u (and w) once and writes out once. Differences come first: constants then give exactly
-// zero, and smooth data keep the digits that Σ tap u[i+k] would cancel.
-template <class T, int First, int Last, bool AddsW, bool Streaming>
-[[gnu::flatten]] void stencil_loop(const StencilWeights<T>& weights, const T* u, const T* w, T* out,
-                                   Index count, int parity) {
-    constexpr int taps = Last - First + 1;
-    const Batch<T> offset = alternating(weights.offset, parity);
-    const Batch<T> centre = alternating(weights.centre, parity);
-    const Batch<T> beta(weights.beta);
-    Batch<T> tap[taps];
-    unroll<taps>([&](auto k) { tap[k] = alternating(weights.tap[reach + First + k], parity); });
+// Hands out u[i+1] - u[i], one vector of i after the other.
+template <class T> class RiseReader {
+public:
+    explicit RiseReader(const T* u) : u_(u), here_(load(u)) {}
 
-    constexpr int per_line = line_bytes / sizeof(T);
-    for (Index line = 0; line < count; line += per_line) {
-        unroll<per_line / lanes<T>>([&](auto part) {
-            const Index i = line + part * lanes<T>;
-            const Batch<T> here = load(u + i);
-            Batch<T> sum = fma(centre, here, offset);
-            unroll<taps>([&](auto k) {
-                if constexpr (First + k != 0) {
-                    sum = fma(tap[k], load(u + i + First + k) - here, sum);
-                }
-            });
-            if constexpr (AddsW) {
-                sum = fma(beta, load(w + i), sum);
-            }
+    Batch<T> next() {
+        const Batch<T> here = here_;
+        here_ = load(u_ += lanes<T>);
+        return one_further(u_ - lanes<T>, here, here_) - here;
+    }
+
+private:
+    const T* u_;
+    Batch<T> here_;
+};
+
+// Sets each vector of the output to value(i, rises), where from<k>(rises) is u[i+k+1] - u[i+k] for
+// k from First to before Last. Differences come first: constants then give exactly zero, and
+// smooth data keep the digits that Σ tap u[i+k] would cancel.
+template <int First, int Last, bool Streaming, class T, class Value>
+void map_rises(const T* u, T* out, Index count, Value value) {
+    using Rises = Run<T, First, lanes<T> + std::max(Last - 1, 0)>;
+    // One vector behind, so that each turn of the loop begins by moving on.
+    RiseReader<T> reader(u - (Rises::before + 1) * lanes<T>);
+    Rises rises([&](int) { return reader.next(); });
+    // In the cache the loop is bound by its instructions, of which unrolling saves a third.
+    constexpr int block = Streaming ? per_line<T> / lanes<T> : 4;
+    for_each_vector<T, block>(count, [&](Index first, auto vectors) {
+        if constexpr (Streaming) {
+            prefetch<per_line<T>>(u + first + prefetch_distance<T>);
+        }
+        unroll<vectors>([&](auto n) {
+            const Index i = first + n * lanes<T>;
+            rises.advance(reader.next());
             if constexpr (Streaming) {
-                stream(out + i, sum);
+                stream(out + i, value(i, rises));
             } else {
-                store(out + i, sum);
+                store(out + i, value(i, rises));
             }
         });
-    }
-    if constexpr (Streaming) {
-        finish_streaming();
+    });
+}
+
+template <int First, int Last, class T, class Value>
+void map_rises(const Lines<T>& lines, const Value& value) {
+    if (lines.streaming) {
+        map_rises<First, Last, true>(lines.u, lines.out, lines.count, value);
+    } else {
+        map_rises<First, Last, false>(lines.u, lines.out, lines.count, value);
     }
 }
 
-template <class T, int First, int Last> auto stencil_loop_for(bool adds_w, bool streaming) {
-    if (adds_w) {
-        return streaming ? stencil_loop<T, First, Last, true, true>
-                         : stencil_loop<T, First, Last, true, false>;
-    }
-    return streaming ? stencil_loop<T, First, Last, false, true>
-                     : stencil_loop<T, First, Last, false, false>;
+// Reads u (and w) once and writes out once. A bare stencil has no centre, no offset and no w.
+template <class T, int First, int Last, bool Bare>
+[[gnu::flatten]] void stencil_loop(const StencilWeights<T>& weights, const Lines<T>& lines) {
+    constexpr int terms = Last - First;
+    const Batch<T> offset = alternating(weights.offset, lines.parity);
+    const Batch<T> centre = alternating(weights.centre, lines.parity);
+    const Batch<T> beta(weights.beta);
+    Batch<T> weight[terms + 1] = {};
+    unroll<terms>(
+        [&](auto k) { weight[k] = alternating(weights.rise[reach + First + k], lines.parity); });
+
+    map_rises<First, Last>(lines, [=, u = lines.u, w = lines.w](Index i, const auto& rises) {
+        Batch<T> sum = Bare ? Batch<T>(0) : mul_add(centre, load(u + i), offset);
+        // From the middle outwards, so that D's terms cancel in pairs on its null vector.
+        unroll<2 * reach>([&](auto n) {
+            constexpr int k = n % 2 == 0 ? -1 - n / 2 : n / 2;
+            if constexpr (First <= k && k < Last) {
+                sum = mul_add(weight[k - First], from<k>(rises), sum);
+            }
+        });
+        return Bare || w == nullptr ? sum : mul_add(beta, load(w + i), sum);
+    });
 }
 
 // Runs the narrowest loop that covers the taps.
-template <class T>
-void stencil(const StencilWeights<T>& weights, const T* u, const T* w, T* out, Index count,
-             int parity, bool streaming) {
+template <class T> void stencil(const StencilWeights<T>& weights, const Lines<T>& lines) {
     const auto within = [&](int first, int last) {
         return first <= weights.first && weights.last <= last;
     };
-    const auto select = within(0, 0)    ? stencil_loop_for<T, 0, 0>
-                        : within(-2, 1) ? stencil_loop_for<T, -2, 1>
-                        : within(-1, 2) ? stencil_loop_for<T, -1, 2>
-                        : within(-2, 2) ? stencil_loop_for<T, -2, 2>
-                                        : stencil_loop_for<T, -reach, reach>;
-    select(weights.beta != 0, streaming)(weights, u, w, out, count, parity);
+    const bool bare = lines.w == nullptr && weights.centre[0] == 0 && weights.centre[1] == 0 &&
+                      weights.offset[0] == 0 && weights.offset[1] == 0;
+    const auto loop = within(0, 0)            ? stencil_loop<T, 0, 0, false>
+                      : bare && within(-2, 1) ? stencil_loop<T, -2, 1, true>
+                      : bare && within(-1, 2) ? stencil_loop<T, -1, 2, true>
+                      : bare && within(-2, 2) ? stencil_loop<T, -2, 2, true>
+                      : within(-2, 2)         ? stencil_loop<T, -2, 2, false>
+                                              : stencil_loop<T, -reach, reach, false>;
+    loop(weights, lines);
 }
 
 } // namespace

@@ -39,8 +39,9 @@ template <class T>
             relay.to_send(j) = {{y.q[block - 1]}};
             unroll_backwards<block>([&](auto i) {
                 const Batch<T> slope = y.q[i] - element<i - 1>(y.q, before.q);
-                y.q[i] = fma(point_factor, fms(gap, y.q[i] - y.a[i], slope), point_in(u, i));
-                y.a[i] = fma(factor, slope, average_in(u, i));
+                y.q[i] =
+                    mul_add(point_factor, mul_sub(gap, y.q[i] - y.a[i], slope), point_in(u, i));
+                y.a[i] = mul_add(factor, slope, average_in(u, i));
             });
         }
         y.store_to(here);
@@ -75,8 +76,9 @@ template <class T>
             unroll_backwards<block>([&](auto i) {
                 const Batch<T> jump = y.a[i] - element<i - 1>(y.a, before.a);
                 const Batch<T> left = element<i - 2>(y.q, before.q);
-                y.q[i] = fnma(factor, y.q[i] - left, fma(jump_factor, jump, point_in(u, i)));
-                y.a[i] = fma(factor, element<i - 1>(y.q, before.q) - left, average_in(u, i));
+                y.q[i] =
+                    neg_mul_add(factor, y.q[i] - left, mul_add(jump_factor, jump, point_in(u, i)));
+                y.a[i] = mul_add(factor, element<i - 1>(y.q, before.q) - left, average_in(u, i));
             });
         }
         y.store_to(here);

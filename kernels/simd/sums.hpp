@@ -1,7 +1,7 @@
 // Sums over one block of interleaved data, in double for either type.
 #pragma once
 
-#include "simd/native.hpp"
+#include "simd/run.hpp"
 
 namespace afsbp::detail {
 namespace {
@@ -14,38 +14,43 @@ template <class T, int First, int Last, bool Square>
     constexpr int terms = Last - First + 1;
     constexpr int chains = terms <= 2 ? 4 : 2; // to hide the latency of the additions
     constexpr int width = lanes<double>;
-    const auto factors = [&](auto distance, const auto& read) {
-        const auto factor = [&](const T* x) {
-            return distance == 0 ? read(x) : read(x + distance) - read(x);
-        };
-        const auto of_u = factor(u);
-        return std::pair{of_u, Square ? of_u : factor(v)};
+    const auto factor = [](int distance, auto here, auto there) {
+        return distance == 0 ? here : there - here;
     };
 
     Batch<double> sum[terms][chains];
     unroll<terms * chains>([&](auto n) { sum[n / chains][n % chains] = Batch<double>(0.0); });
     Index i = 0;
     for (; i + chains * width <= count; i += chains * width) {
+        prefetch<chains * width>(u + i + prefetch_distance<T>);
+        const auto run_of = [&](const T* x) {
+            return Run<double, 0, chains * width + Last>(
+                [&](int at) { return load_as_double(x + i + at); });
+        };
+        const auto us = run_of(u);
+        const auto vs = Square ? us : run_of(v);
         unroll<terms * chains>([&](auto n) {
-            constexpr int term = n % terms;
-            constexpr int chain = n / terms;
-            const auto [left, right] = factors(
-                First + term, [&](const T* x) { return load_as_double(x + i + chain * width); });
-            sum[term][chain] = fma(left, right, sum[term][chain]);
+            constexpr int distance = First + n % terms;
+            constexpr int at = n / terms * width;
+            Batch<double>& total = sum[n % terms][n / terms];
+            total = mul_add(factor(distance, from<at>(us), from<at + distance>(us)),
+                            factor(distance, from<at>(vs), from<at + distance>(vs)), total);
         });
     }
 
     Batch<double> weighted(0.0);
     unroll<terms>([&](auto term) {
         unroll<chains - 1>([&](auto chain) { sum[term][0] += sum[term][chain + 1]; });
-        weighted = fma(alternating(weights.weight[First + term], 0), sum[term][0], weighted);
+        weighted = mul_add(alternating(weights.weight[First + term], 0), sum[term][0], weighted);
     });
     double rest = 0;
     for (; i < count; ++i) {
         unroll<terms>([&](auto term) {
-            const auto [left, right] =
-                factors(First + term, [&](const T* x) { return static_cast<double>(x[i]); });
-            rest += weights.weight[First + term][i & 1] * (left * right);
+            constexpr int distance = First + term;
+            const auto factor_of = [&](const T* x) {
+                return factor(distance, double{x[i]}, double{x[i + distance]});
+            };
+            rest += weights.weight[distance][i & 1] * (factor_of(u) * factor_of(v));
         });
     }
     return sum_of_lanes(weighted) + rest;

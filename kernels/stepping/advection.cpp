@@ -9,8 +9,6 @@
 namespace afsbp::detail {
 namespace {
 
-enum class Failure { none, not_finite, no_gamma };
-
 template <class T> Walk<T> walk_for(const Advection& problem, const Execution& execution) {
     const Kernels<T>& simd = kernels<T>(execution);
     return {simd, problem.scheme == Scheme::central ? simd.central : simd.upwind,
@@ -21,7 +19,7 @@ template <class T> class AdvectionStepper final : public Stepper<T> {
 public:
     AdvectionStepper(const Advection& problem, const Tableau& tableau, double dt, bool relax,
                      const Execution& execution)
-        : execution_(execution), polynomial_(tableau), dt_(dt),
+        : Stepper<T>(StepSize(dt)), execution_(execution), polynomial_(tableau), dt_(dt),
           cfl_per_time_(std::abs(problem.speed) / problem.grid.dx()), relax_(relax),
           sweeper_(walk_for<T>(problem, execution), problem.grid.cells(), polynomial_.degree(),
                    relax ? polynomial_.stages() : 0, execution) {}
@@ -29,29 +27,11 @@ public:
     void advance(std::span<T> u, Progress& progress, const Goal& goal) override {
         Run run{progress, goal, depth_for(progress, goal)};
         std::optional<Pass<T>> pass;
-        // One parallel region for all passes. The leader plans while the others save their ghosts.
-        run_team(sweeper_.threads(), execution_, [&](const Team& team) {
-            for (;;) {
-                if (team.leads()) {
-                    pass = next_pass(run, pass, team);
-                }
-                sweeper_.save_ghosts(team, u, run.depth);
-                team.barrier();
-                if (!pass) {
-                    return;
-                }
-                sweeper_.sweep(team, u, *pass);
-                team.barrier();
-            }
-        });
-        if (run.failure != Failure::none) {
-            throw StepError(progress.steps + 1,
-                            run.failure == Failure::not_finite
-                                ? "the state is not finite"
-                                : "relaxation found no gamma from 0.5 to 1.5, though the step was "
-                                  "halved " +
-                                      std::to_string(max_halvings) + " times");
-        }
+        run_passes(
+            sweeper_.threads(), execution_,
+            [&](const Team& team) { return (pass = next_pass(run, pass, team)).has_value(); },
+            [&](const Team& team) { sweeper_.open(team, u, run.depth); },
+            [&](const Team& team) { sweeper_.sweep(team, *pass); });
     }
 
 private:
@@ -60,7 +40,6 @@ private:
         Goal goal;
         int depth;
         Step step{}; // what the pass under way repeats
-        Failure failure = Failure::none;
     };
 
     // Spreads the steps evenly over as few passes as the best depth allows.
@@ -79,8 +58,7 @@ private:
                 record_step(run.progress, run.goal, run.step);
             }
             if (failed != 0) {
-                run.failure = Failure::not_finite;
-                return std::nullopt;
+                fail_not_finite(run.progress);
             }
         }
         if (reached(run.progress, run.goal)) {
@@ -109,21 +87,14 @@ private:
     }
 
     // The sums do not depend on the step's size, so a retry needs no further pass.
-    std::optional<Pass<T>> relaxed_pass(Run& run) const {
+    Pass<T> relaxed_pass(Run& run) const {
         Gram gram;
         sweeper_.total_gram(gram);
         if (!gram.is_finite()) {
-            run.failure = Failure::not_finite;
-            return std::nullopt;
+            fail_not_finite(run.progress);
         }
-        const std::optional<Step> step =
-            relax(run.step, std::numeric_limits<T>::epsilon(),
-                  [&](double dt) { return polynomial_.norms(gram, cfl_per_time_ * dt); });
-        if (!step) {
-            run.failure = Failure::no_gamma;
-            return std::nullopt;
-        }
-        run.step = *step;
+        run.step = relax(run.step, run.progress, std::numeric_limits<T>::epsilon(),
+                         [&](double dt) { return polynomial_.norms(gram, cfl_per_time_ * dt); });
         Progress ahead = run.progress;
         record_step(ahead, run.goal, run.step);
         return Pass<T>{.step = horner(run.step),

@@ -1,6 +1,9 @@
 #include "stepping/clock.hpp"
 
+#include "runtime/checks.hpp"
+
 #include <algorithm>
+#include <cmath>
 
 namespace afsbp::detail {
 namespace {
@@ -19,6 +22,33 @@ void add_time(Progress& progress, double dt) {
 }
 
 } // namespace
+
+StepSize StepSize::following_waves(double distance) {
+    StepSize size(0);
+    size.distance_ = distance;
+    return size;
+}
+
+double StepSize::follow(double wave_speed, const Progress& progress) {
+    if (is_fixed()) {
+        return dt_;
+    }
+    if (!std::isfinite(wave_speed)) {
+        throw StepError(progress.steps + 1, "the state or its wave speed is not finite");
+    }
+    const double dt = distance_ / wave_speed;
+    // A run that blows up would otherwise creep on with ever smaller steps.
+    if (progress.time + dt == progress.time) {
+        throw StepError(progress.steps + 1, "at a wave speed of " + to_text(wave_speed) +
+                                                " a step is too short to move the clock");
+    }
+    dt_ = std::isfinite(dt) ? dt : distance_;
+    return dt_;
+}
+
+void fail_not_finite(const Progress& progress) {
+    throw StepError(progress.steps + 1, "the state is not finite");
+}
 
 bool reached(const Progress& progress, const Goal& goal) {
     return progress.steps >= goal.step || progress.time >= goal.time;

@@ -21,6 +21,25 @@ struct Goal {
     double time = std::numeric_limits<double>::infinity();
 };
 
+// The size of a full step: fixed, or the time that the fastest wave takes for a distance.
+class StepSize {
+public:
+    explicit StepSize(double dt) : dt_(dt) {}
+    static StepSize following_waves(double distance);
+
+    [[nodiscard]] bool is_fixed() const { return distance_ == 0; }
+    [[nodiscard]] double latest() const { return dt_; }
+
+    // The size of the next step. Throws StepError if the speed leaves none.
+    double follow(double wave_speed, const Progress& progress);
+
+private:
+    double dt_;
+    double distance_ = 0;
+};
+
+[[noreturn]] void fail_not_finite(const Progress& progress);
+
 [[nodiscard]] bool reached(const Progress& progress, const Goal& goal);
 
 // A step of size dt, or the rest of the run if that is no more than a hair longer.

@@ -1,44 +1,15 @@
 // The public integrator: checks its arguments, and cuts a run into stretches between observations.
 #include "runtime/checks.hpp"
-#include "stepping/advection.hpp"
-#include "stepping/relaxation.hpp"
+#include "stepping/setup.hpp"
 
 #include <afsbp/integrator.hpp>
 
 #include <algorithm>
-#include <cmath>
 
 namespace afsbp {
 namespace {
 
 using namespace detail;
-
-double default_cfl(const Tableau& tableau, Scheme scheme) {
-    const double limit = cfl_limit(tableau, scheme);
-    if (limit == 0) {
-        reject("this method is unstable with this scheme at every CFL number, so there is no "
-               "default: give a CFL number or dt");
-    }
-    return std::min(0.5, 0.9 * limit);
-}
-
-double step_size(const Advection& problem, const Tableau& tableau, const StepOptions& options) {
-    require_finite("speed", problem.speed);
-    if (options.cfl && options.dt) {
-        reject("give either cfl (", *options.cfl, ") or dt (", *options.dt, "), not both");
-    }
-    if (options.dt) {
-        require_positive("dt", *options.dt);
-        require_finite("the CFL number |speed| dt / dx",
-                       std::abs(problem.speed) / problem.grid.dx() * *options.dt);
-        return *options.dt;
-    }
-    const double cfl = options.cfl ? *options.cfl : default_cfl(tableau, problem.scheme);
-    require_positive("cfl", cfl);
-    const double dt = cfl * problem.grid.dx() / (problem.speed != 0 ? std::abs(problem.speed) : 1);
-    require_positive("dt = cfl dx / |speed|", dt);
-    return dt;
-}
 
 // `count` steps after `step`, or the last step that can be counted.
 std::int64_t step_after(std::int64_t step, std::int64_t count) {
@@ -52,13 +23,13 @@ StepError::StepError(std::int64_t step, const std::string& cause)
 
 template <Real T> class Integrator<T>::Implementation {
 public:
-    Mass mass;
-    double dt;
-    std::unique_ptr<Stepper<T>> stepper;
+    explicit Implementation(Setup<T> made) : setup(std::move(made)) {}
+
+    Setup<T> setup;
     Progress progress{};
 
     Progress run(std::span<T> u, const Goal& goal, const Observer& observer, std::int64_t every) {
-        require_size("u", u.size(), mass.grid());
+        require_size("u", u.size(), setup.mass.grid(), setup.fields);
         if (every < 1) {
             reject("every must be at least 1, not ", every);
         }
@@ -68,7 +39,7 @@ public:
                 stretch.step =
                     std::min(goal.step, step_after(progress.steps, every - progress.steps % every));
             }
-            stepper->advance(u, progress, stretch);
+            setup.stepper->advance(u, progress, stretch);
             if (observer && !observer(progress)) {
                 break;
             }
@@ -79,16 +50,21 @@ public:
 
 template <Real T>
 Integrator<T>::Integrator(const Advection& problem, const Tableau& tableau,
-                          const StepOptions& options, const Execution& execution) {
-    const bool relax = options.relax.value_or(true);
-    if (relax) {
-        require_relaxable(tableau, problem.scheme);
-    }
-    const double dt = step_size(problem, tableau, options);
-    implementation_ = std::make_unique<Implementation>(Implementation{
-        problem.scheme == Scheme::central ? mass_diagonal(problem.grid) : mass_upwind(problem.grid),
-        dt, advection_stepper<T>(problem, tableau, dt, relax, execution)});
-}
+                          const StepOptions& options, const Execution& execution)
+    : implementation_(
+          std::make_unique<Implementation>(set_up<T>(problem, tableau, options, execution))) {}
+
+template <Real T>
+Integrator<T>::Integrator(const ConservationLaw& problem, const Tableau& tableau,
+                          const StepOptions& options, const Execution& execution)
+    : implementation_(
+          std::make_unique<Implementation>(set_up<T>(problem, tableau, options, execution))) {}
+
+template <Real T>
+Integrator<T>::Integrator(const System<T>& problem, const Tableau& tableau,
+                          const StepOptions& options, const Execution& execution)
+    : implementation_(
+          std::make_unique<Implementation>(set_up<T>(problem, tableau, options, execution))) {}
 
 template <Real T> Integrator<T>::Integrator(Integrator&& other) noexcept = default;
 template <Real T> Integrator<T>& Integrator<T>::operator=(Integrator&& other) noexcept = default;
@@ -114,11 +90,11 @@ Progress Integrator<T>::advance_to(std::span<T> u, double t_end, const Observer&
 }
 
 template <Real T> double Integrator<T>::dt() const noexcept {
-    return implementation_->dt;
+    return implementation_->setup.stepper->step_size.latest();
 }
 
 template <Real T> const Mass& Integrator<T>::mass() const noexcept {
-    return implementation_->mass;
+    return implementation_->setup.mass;
 }
 
 template <Real T> const Progress& Integrator<T>::progress() const noexcept {

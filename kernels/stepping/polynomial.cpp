@@ -52,6 +52,16 @@ std::vector<double> stability_polynomial(const Tableau& tableau) {
     return c;
 }
 
+double amplification(const Tableau& tableau, double radius) {
+    double sum = 0;
+    double power = 1;
+    for (const double coefficient : stability_polynomial(tableau)) {
+        sum += std::abs(coefficient) * power;
+        power *= radius;
+    }
+    return sum;
+}
+
 StepPolynomial::StepPolynomial(const Tableau& tableau)
     : stages_(static_cast<int>(tableau.stages())),
       unit_step_(horner_form(stability_polynomial(tableau))) {

@@ -18,6 +18,9 @@ inline constexpr double order_tolerance = 1e-8;
 // c_0 = 1, c_1, … of the step u ← Σ c_j z^j u, up to the last that is not zero.
 std::vector<double> stability_polynomial(const Tableau& tableau);
 
+// Σ |c_j| radius^j: how much the polynomial's terms magnify rounding errors for |z| = radius.
+double amplification(const Tableau& tableau, double radius);
+
 class StepPolynomial {
 public:
     explicit StepPolynomial(const Tableau& tableau);

@@ -7,7 +7,7 @@
 #include <afsbp/integrator.hpp>
 
 #include <cmath>
-#include <optional>
+#include <string>
 
 namespace afsbp::detail {
 
@@ -21,12 +21,18 @@ struct StepNorms {
 inline constexpr int max_halvings = 20;
 
 // Throws for a tableau whose relaxed steps would not keep the scheme's energy law.
-void require_relaxable(const Tableau& tableau, Scheme scheme);
+void require_relaxable(const Tableau& tableau, bool upwind);
 
-// Settles the size and the γ of a proposed step, or gives up. norms_for(dt) measures a trial;
+// Throws unless the scheme's derivatives are summation-by-parts operators in the mass.
+void require_sbp(const Mass& mass, Scheme scheme);
+
+// Whether two masses give the same γ for advection: one stencil is a multiple of the other.
+bool relax_alike(const Mass& a, const Mass& b);
+
+// Settles the size and the γ of a proposed step, or throws. norms_for(dt) measures a trial;
 // `epsilon` is that of the state's type.
 template <class NormsFor>
-std::optional<Step> relax(Step step, double epsilon, const NormsFor& norms_for) {
+Step relax(Step step, const Progress& progress, double epsilon, const NormsFor& norms_for) {
     const double rounding = 256 * epsilon * epsilon;
     for (; step.retries <= max_halvings; ++step.retries) {
         const auto [gain, increment, state] = norms_for(step.dt);
@@ -43,7 +49,9 @@ std::optional<Step> relax(Step step, double epsilon, const NormsFor& norms_for) 
         step.dt /= 2;
         step.is_last = false;
     }
-    return std::nullopt;
+    throw StepError(progress.steps + 1,
+                    "relaxation found no gamma from 0.5 to 1.5, though the step was halved " +
+                        std::to_string(max_halvings) + " times");
 }
 
 } // namespace afsbp::detail

@@ -1,18 +1,37 @@
 #pragma once
 
+#include "simd/kernels.hpp"
 #include "stepping/clock.hpp"
 
 #include <span>
+#include <vector>
 
 namespace afsbp::detail {
 
 // What an Integrator needs of a kind of problem: steps without interruption up to a goal.
 template <class T> class Stepper {
 public:
+    explicit Stepper(const StepSize& size) : step_size(size) {}
     virtual ~Stepper() = default;
 
     // Throws StepError, with `progress` at the last good step.
     virtual void advance(std::span<T> u, Progress& progress, const Goal& goal) = 0;
+
+    StepSize step_size;
 };
+
+// base + dt Σ_j weights[j] slopes[j], without the terms that are zero.
+template <class T>
+Combination<T> combination(const T* base, const std::vector<double>& weights, double dt,
+                           const T* const* slopes) {
+    Combination<T> sum{.base = base, .terms = 0, .factor = {}, .term = {}};
+    for (std::size_t j = 0; j < weights.size(); ++j) {
+        if (weights[j] != 0) {
+            sum.factor[sum.terms] = static_cast<T>(dt * weights[j]);
+            sum.term[sum.terms++] = slopes[j];
+        }
+    }
+    return sum;
+}
 
 } // namespace afsbp::detail

@@ -1,6 +1,5 @@
 #include "stepping/sweeper.hpp"
 
-#include "runtime/periodic.hpp"
 #include "runtime/tuning.hpp"
 
 namespace afsbp::detail {
@@ -22,13 +21,6 @@ int depth_for(std::size_t rows, Halo per_step) {
     const auto halo_rows = static_cast<double>(per_step.behind + per_step.ahead);
     const double depth = std::sqrt(2 * static_cast<double>(rows) / halo_rows);
     return std::clamp(static_cast<int>(depth), 1, tuning::max_steps_per_pass);
-}
-
-// Moves a copy of the values that lie before `tile` on, to those that lie before its end.
-template <class T> void slide(std::span<T> ghost, std::span<const T> tile) {
-    const std::size_t fresh = std::min(ghost.size(), tile.size());
-    T* const kept_end = std::copy(ghost.data() + fresh, ghost.data() + ghost.size(), ghost.data());
-    std::copy_n(tile.last(fresh).data(), fresh, kept_end);
 }
 
 } // namespace
@@ -62,32 +54,23 @@ Sweeper<T>::Sweeper(const Walk<T>& walk, std::size_t cells, int degree, int gram
               : depth_for(deep_.tile_cells / static_cast<std::size_t>(walk.simd.lanes), halo(1))),
       chunk_grams_(gram_stages > 0 ? shallow_.chunks : 0) {
     const Halo widest = halo(best_depth_);
-    const std::size_t ghost_bytes = 4 * static_cast<std::size_t>(widest.widest()) * sizeof(T);
     for (std::size_t n = step_threads(execution, cells); n > 0; --n) {
         workers_.push_back({Tile<T>(walk, std::max(shallow_.tile_cells, deep_.tile_cells), widest),
-                            allocate(ghost_bytes)});
+                            Strip<T>(widest.widest())});
     }
 }
 
-template <class T> void Sweeper<T>::save_ghosts(const Team& team, std::span<const T> u, int depth) {
+template <class T> void Sweeper<T>::open(const Team& team, std::span<T> u, int depth) {
     Worker& worker = workers_[team.rank];
     worker.tiling = depth > 1 ? &deep_ : &shallow_;
     const Range cells = worker.tiling->cells_of(team.share(worker.tiling->chunks));
-    const Index size = 2 * halo(depth).widest();
-    T* const ghosts = static_cast<T*>(worker.ghosts.get());
-    copy_periodic(u, static_cast<Index>(2 * cells.begin) - size, size, ghosts);
-    copy_periodic(u, static_cast<Index>(2 * cells.end), size, ghosts + size);
-    worker.ghost_size = static_cast<std::size_t>(size);
+    worker.strip.open(u, cells, halo(depth).widest());
 }
 
-template <class T> void Sweeper<T>::sweep(const Team& team, std::span<T> u, const Pass<T>& pass) {
+template <class T> void Sweeper<T>::sweep(const Team& team, const Pass<T>& pass) {
     Worker& worker = workers_[team.rank];
     const Tiling& tiling = *worker.tiling;
     const Range chunks = team.share(tiling.chunks);
-    const Range own = tiling.cells_of(chunks);
-    const std::span<T> left(static_cast<T*>(worker.ghosts.get()), worker.ghost_size);
-    Window<T> window{left, u.subspan(2 * own.begin, 2 * own.size()),
-                     std::span<const T>(left.data() + left.size(), left.size())};
 
     worker.failed_step = 0;
     for (std::size_t chunk = chunks.begin; chunk < chunks.end; ++chunk) {
@@ -96,22 +79,20 @@ template <class T> void Sweeper<T>::sweep(const Team& team, std::span<T> u, cons
         }
         for (std::size_t rest = tiling.cells_of({chunk, chunk + 1}).size(); rest > 0;) {
             const std::size_t cells = std::min(rest, tiling.tile_cells);
-            const std::span<T> values = window.middle.first(2 * cells);
-            const std::span<T> beyond = window.middle.subspan(2 * cells);
-            const T* const upcoming = beyond.empty() ? values.data() : beyond.data();
+            const std::span<T> ahead = worker.strip.rest();
+            const T* const upcoming = ahead.data() + (ahead.size() > 2 * cells ? 2 * cells : 0);
 
-            const int failed = worker.tile.step(window, cells, pass, upcoming);
+            const int failed = worker.tile.step(worker.strip, cells, pass, upcoming);
             if (failed != 0 && (worker.failed_step == 0 || failed < worker.failed_step)) {
                 worker.failed_step = failed;
             }
-            slide<T>(left, values);
+            const std::span<T> values = worker.strip.release(cells);
             if (pass.steps > 0) {
                 worker.tile.store(values.data());
             }
             if (pass.gram_stages > 0) {
                 worker.tile.measure(pass.gram_stages, upcoming, chunk_grams_[chunk]);
             }
-            window.middle = beyond;
             rest -= cells;
         }
     }

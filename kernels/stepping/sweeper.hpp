@@ -1,5 +1,4 @@
-// Takes passes over the whole state in place: tiles over threads. A tile recomputes its halo
-// instead of waiting for its neighbours, so threads meet only before and after a pass.
+// Shares the tiles of an advection pass out to the threads, and collects what they find.
 #pragma once
 
 #include "stepping/tile.hpp"
@@ -34,11 +33,9 @@ public:
     // The number of steps in a pass at which the halos cost as much as another pass would.
     [[nodiscard]] int best_depth() const { return best_depth_; }
 
-    // Copies what lies on either side of this thread's cells, for a pass of up to `depth` steps.
-    // A barrier must separate it from the sweeps before and after.
-    void save_ghosts(const Team& team, std::span<const T> u, int depth);
-
-    void sweep(const Team& team, std::span<T> u, const Pass<T>& pass);
+    // The two halves of a pass of up to `depth` steps, as run_passes calls them.
+    void open(const Team& team, std::span<T> u, int depth);
+    void sweep(const Team& team, const Pass<T>& pass);
 
     // What the last pass found, once a barrier has followed it: the first of its steps that left
     // the state not finite, or 0, and its measure of the state.
@@ -48,9 +45,8 @@ public:
 private:
     struct alignas(line_bytes) Worker {
         Tile<T> tile;
-        Allocation ghosts;
+        Strip<T> strip;
         const Tiling* tiling = nullptr;
-        std::size_t ghost_size = 0;
         int failed_step = 0;
     };
 

@@ -7,16 +7,6 @@ namespace {
 
 constexpr Index max_padding = row_padding + max_stages;
 
-// Where index i of a window lies in memory, and how many values follow it there.
-template <class T> std::span<const T> locate(const Window<T>& window, Index i) {
-    if (i < 0) {
-        return window.left.last(static_cast<std::size_t>(-i));
-    }
-    const auto index = static_cast<std::size_t>(i);
-    return index < window.middle.size() ? window.middle.subspan(index)
-                                        : window.right.subspan(index - window.middle.size());
-}
-
 // Whether even the squares of the last digits were normal numbers, with room to add up all tiles.
 template <class T> bool is_in_range(const Gram& gram) {
     constexpr double smallest = std::is_same_v<T, float> ? 0x1p-52 : 0x1p-600;
@@ -41,18 +31,18 @@ Tile<T>::Tile(const Walk<T>& walk, std::size_t max_cells, Halo max_halo) : walk_
     origin_ = static_cast<T*>(memory_.get()) + before * 2 * lanes;
 }
 
-template <class T> void Tile<T>::load(const Window<T>& window, Halo halo, int padding) {
+template <class T> void Tile<T>::load(const Strip<T>& strip, Halo halo, int padding) {
     // Kernels run over into the padding. Leftovers there could be slow, or trap.
     std::fill(vector(-2 * (halo.behind + padding)), vector(-2 * halo.behind), T{0});
     std::fill(vector(2 * (rows_ + halo.ahead)), vector(2 * (rows_ + halo.ahead + padding)), T{0});
 
     const Index end = 2 * (rows_ + (walk_.backwards ? halo.behind : halo.ahead));
     for (Index m = -2 * (walk_.backwards ? halo.ahead : halo.behind); m < end;) {
-        // As far as every lane stays in one part of the window.
+        // As far as every lane stays in one part of the strip.
         const T* from[max_lanes];
         Index count = end - m;
         for (Index lane = 0; lane < walk_.simd.lanes; ++lane) {
-            const std::span<const T> source = locate(window, 2 * lane_start(lane) + m);
+            const std::span<const T> source = strip.old_values(2 * lane_start(lane) + m);
             from[lane] = source.data();
             count = std::min(count, std::ssize(source));
         }
@@ -76,11 +66,11 @@ void Tile<T>::take_step(const HornerStep<T>& step, Halo halo, const T* upcoming)
 }
 
 template <class T> bool Tile<T>::is_finite() const {
-    return walk_.simd.all_finite(vector(0), 2 * rows_);
+    return walk_.simd.all_finite(vector(0), 2 * rows_ * walk_.simd.lanes);
 }
 
 template <class T>
-int Tile<T>::step(const Window<T>& window, std::size_t cells, const Pass<T>& pass,
+int Tile<T>::step(const Strip<T>& strip, std::size_t cells, const Pass<T>& pass,
                   const T* upcoming) {
     cells_ = static_cast<Index>(cells);
     rows_ = (cells_ + walk_.simd.lanes - 1) / walk_.simd.lanes;
@@ -90,7 +80,7 @@ int Tile<T>::step(const Window<T>& window, std::size_t cells, const Pass<T>& pas
         return walk_.halo(steps * pass.step.stages, pass.gram_stages);
     };
 
-    load(window, halo_for(pass.steps), padding);
+    load(strip, halo_for(pass.steps), padding);
     for (int left = pass.steps; left > 0; --left) {
         take_step(pass.step, halo_for(left), left == 1 ? upcoming : origin_);
     }
@@ -98,8 +88,8 @@ int Tile<T>::step(const Window<T>& window, std::size_t cells, const Pass<T>& pas
         return 0;
     }
 
-    // The window is still untouched, so the steps can be taken again, one at a time.
-    load(window, halo_for(pass.steps), padding);
+    // The strip is still untouched, so the steps can be taken again, one at a time.
+    load(strip, halo_for(pass.steps), padding);
     int taken = 0;
     do {
         take_step(pass.step, halo_for(pass.steps - taken), origin_);
@@ -126,15 +116,16 @@ template <class T> void Tile<T>::measure(int stages, const T* upcoming, Gram& to
     sum_gram(stages, upcoming, gram);
     if (!is_in_range<T>(gram)) {
         const Index first = 1 - walk_.halo(0, stages).behind;
-        const Index vectors = 2 * (rows_ - first);
-        const T largest = walk_.simd.largest_magnitude(row(first), vectors);
+        const Index count = row(rows_) - row(first);
+        const T largest = walk_.simd.largest_magnitude(row(first), count);
         if (largest == 0 && gram.is_finite()) {
             return;
         }
         // A power of two changes no digit. The limit keeps the factor a normal number.
         constexpr int limit = std::numeric_limits<T>::max_exponent - 2;
         const int exponent = std::clamp(std::ilogb(largest), -limit, limit);
-        walk_.simd.scale(row(first), vectors, std::ldexp(T{1}, -exponent));
+        walk_.simd.combine({nullptr, 1, {std::ldexp(T{1}, -exponent)}, {row(first)}}, 0, count,
+                           row(first));
         std::fill(row(rows_), row(rows_ + row_padding), T{0});
         sum_gram(stages, upcoming, gram);
         gram.exponent = 2 * exponent;

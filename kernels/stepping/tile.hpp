@@ -1,10 +1,9 @@
 // One thread's work on one tile: transpose it in with its halo, step it, measure it, put it back.
 #pragma once
 
-#include "runtime/memory.hpp"
-#include "runtime/team.hpp"
 #include "simd/kernels.hpp"
 #include "stepping/gram.hpp"
+#include "stepping/strip.hpp"
 
 #include <span>
 
@@ -35,21 +34,13 @@ template <class T> struct Walk {
     [[nodiscard]] Halo halo(int stages, int gram_stages) const;
 };
 
-// A thread's part of the state in which it works in place, between copies of what lay on either
-// side of it before the pass.
-template <class T> struct Window {
-    std::span<const T> left;
-    std::span<T> middle;
-    std::span<const T> right;
-};
-
 template <class T> class Tile {
 public:
     Tile(const Walk<T>& walk, std::size_t max_cells, Halo max_halo);
 
-    // Steps the first `cells` cells of the window's middle, in the tile alone. Returns the first
+    // Steps the first `cells` cells of the strip, in the tile alone. Returns the first
     // step after which they are not finite, or 0. The next tile starts at `upcoming`.
-    int step(const Window<T>& window, std::size_t cells, const Pass<T>& pass, const T* upcoming);
+    int step(const Strip<T>& strip, std::size_t cells, const Pass<T>& pass, const T* upcoming);
 
     void store(T* to) const;
 
@@ -57,7 +48,7 @@ public:
     void measure(int stages, const T* upcoming, Gram& total);
 
 private:
-    void load(const Window<T>& window, Halo halo, int padding);
+    void load(const Strip<T>& strip, Halo halo, int padding);
     void take_step(const HornerStep<T>& step, Halo halo, const T* upcoming);
     [[nodiscard]] bool is_finite() const;
     void sum_gram(int stages, const T* upcoming, Gram& gram) const;

@@ -1,5 +1,6 @@
 // A program of its own: it counts calls of the C allocator, on which operator new rests too.
 #include "support/compare.hpp"
+#include "support/laws.hpp"
 #include "support/methods.hpp"
 #include "support/sizes.hpp"
 #include "support/states.hpp"
@@ -86,6 +87,17 @@ TYPED_TEST(Allocation, NeverHappensWhileStepping) {
                 EXPECT_EQ(run(), 0)
                     << setting.name() << ", " << cells << " cells, " << threads << " threads";
             }
+        }
+    }
+}
+
+TYPED_TEST(Allocation, NeverHappensWhileSteppingAConservationLaw) {
+    for (const LawCase& item : all_laws(circle(1000))) {
+        for (const bool relax : {false, true}) {
+            auto u = random_state<TypeParam>(1000);
+            Integrator<TypeParam> integrator(item.law, rdpk35(), {.cfl = 0.1, .relax = relax},
+                                             resolve({.threads = 1}));
+            EXPECT_EQ(allocations_in([&] { integrator.steps(u, 3); }), 0) << item.name;
         }
     }
 }

@@ -26,5 +26,21 @@ TYPED_TEST(InstructionSets, AgreeToRounding) {
     }
 }
 
+// It also shows that both use fused multiply-adds.
+TYPED_TEST(InstructionSets, Avx2AndAvx512TakeTheSamePlainSteps) {
+    if (available_isas().back() != Isa::avx512) {
+        GTEST_SKIP() << "this CPU lacks AVX-512";
+    }
+    for (const Scheme scheme : {Scheme::upwind, Scheme::central}) {
+        const auto run = [&](Isa isa) {
+            auto u = random_state<TypeParam>(61);
+            Integrator<TypeParam>({circle(61), 1, scheme}, rdpk35(), {.relax = false}, {.isa = isa})
+                .steps(u, 3);
+            return u;
+        };
+        EXPECT_TRUE(same_bits(run(Isa::avx2), run(Isa::avx512)));
+    }
+}
+
 } // namespace
 } // namespace afsbp::test

@@ -54,6 +54,13 @@ template <Real T> Sizes stepping_boundaries() {
                    cells_in<T>(tuning::deep_tile_bytes)});
 }
 
+template <Real T> Sizes law_boundaries() {
+    constexpr std::size_t tile = cells_in<T>(tuning::law_tile_bytes);
+    // A tile of a five-stage method gives twelve or sixteen cells to its halo.
+    return around({tile - 16, tile - 12, 2 * (tile - 16), 2 * (tile - 12),
+                   tuning::cells_for_team(tuning::threaded_law_cells, boundary_threads)});
+}
+
 template <Real T> Sizes streaming_boundaries() {
     return {cells_in<T>(tuning::streaming_bytes), cells_in<T>(tuning::streaming_bytes) + 1};
 }
@@ -97,6 +104,8 @@ std::vector<Execution> every_isa(int threads) {
 
 template Sizes stepping_boundaries<double>();
 template Sizes stepping_boundaries<float>();
+template Sizes law_boundaries<double>();
+template Sizes law_boundaries<float>();
 template Sizes streaming_boundaries<double>();
 template Sizes streaming_boundaries<float>();
 template std::size_t more_tiles_than_chunks_cells<double>();

@@ -19,6 +19,7 @@ constexpr int boundary_threads = 3;
 Sizes apply_boundaries();
 Sizes sum_boundaries();
 template <Real T> Sizes stepping_boundaries();
+template <Real T> Sizes law_boundaries();
 template <Real T> Sizes streaming_boundaries();
 
 /// Enough cells for several tiles: of those that take one step a pass, and of those that take many.

@@ -1,5 +1,6 @@
 #include "support/workload.hpp"
 
+#include "support/laws.hpp"
 #include "support/methods.hpp"
 #include "support/states.hpp"
 
@@ -39,6 +40,15 @@ std::vector<double> run_everything(std::size_t cells, const Execution& execution
         results.insert(results.end(), {progress.gamma, progress.gamma_min, progress.gamma_max});
     }
     keep(out);
+
+    for (const bool relax : {false, true}) {
+        const ConservationLaw law{grid, relax ? cubic_flux() : Flux::burgers()};
+        Vector<T> state = u;
+        results.push_back(Integrator<T>(law, rdpk35(), {.cfl = 0.1, .relax = relax}, execution)
+                              .steps(state, 1)
+                              .time);
+        keep(state);
+    }
     return results;
 }
 

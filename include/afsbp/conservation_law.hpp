@@ -1,0 +1,71 @@
+// Scalar conservation laws u_t + f(u)_x = 0. There is no limiter, and no proof of stability.
+#pragma once
+
+#include <afsbp/execution.hpp>
+#include <afsbp/export.hpp>
+#include <afsbp/grid.hpp>
+#include <afsbp/projection.hpp>
+
+#include <functional>
+#include <span>
+
+namespace afsbp {
+
+/// The update of the point values: D- or D+ by the sign of the wave speed, or D.
+enum class Scheme { upwind, central };
+
+/// A flux f with its derivative, the wave speed.
+class AFSBP_API Flux {
+public:
+    /// Fills f and f' for up to a few hundred point values, in double for either type of state. It
+    /// is called from several threads at once unless `execution.threads` is 1, and may see a value
+    /// more than once. An exception from it reaches the caller.
+    using Callback = std::function<void(std::span<const double> u, std::span<double> f,
+                                        std::span<double> derivative)>;
+
+    explicit Flux(Callback callback);
+
+    /// From functions of one value, which is simpler and slower. Without `derivative`, f is
+    /// differentiated numerically, to 1e-8 or better where it is smooth.
+    [[nodiscard]] static Flux pointwise(Function f, Function derivative = {});
+
+    /// u²/2, which has kernels of its own.
+    [[nodiscard]] static Flux burgers();
+    [[nodiscard]] bool is_burgers() const noexcept { return is_burgers_; }
+
+    void operator()(std::span<const double> u, std::span<double> f,
+                    std::span<double> derivative) const;
+
+private:
+    Callback callback_;
+    bool is_burgers_ = false;
+};
+
+struct ConservationLaw {
+    Grid grid;
+    Flux flux;
+    Scheme scheme = Scheme::upwind;
+};
+
+/// out = du/dt: -(f(p_{i+1}) - f(p_i))/dx for averages, and -f'(p_i) (D u) for points. `out` must
+/// not overlap u.
+AFSBP_API void right_hand_side(const ConservationLaw& law, std::span<const double> u,
+                               std::span<double> out, const Execution& execution = {});
+AFSBP_API void right_hand_side(const ConservationLaw& law, std::span<const float> u,
+                               std::span<float> out, const Execution& execution = {});
+
+/// The largest |f'| at the point values; NaN if u or f' is not finite anywhere.
+[[nodiscard]] AFSBP_API double max_wave_speed(const ConservationLaw& law, std::span<const double> u,
+                                              const Execution& execution = {});
+[[nodiscard]] AFSBP_API double max_wave_speed(const ConservationLaw& law, std::span<const float> u,
+                                              const Execution& execution = {});
+
+/// When characteristics from `initial`, continued periodically, first cross: 0 if it starts with a
+/// shock, infinity if they never do. It samples at the grid's resolution or finer.
+[[nodiscard]] AFSBP_API double shock_time(const ConservationLaw& law, const Function& initial);
+
+/// The exact solution at a time before shock_time, found along the characteristics.
+[[nodiscard]] AFSBP_API Function exact_solution(const ConservationLaw& law, const Function& initial,
+                                                double time);
+
+} // namespace afsbp

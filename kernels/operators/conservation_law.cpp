@@ -1,0 +1,100 @@
+#include "operators/law_kernel.hpp"
+#include "runtime/checks.hpp"
+#include "runtime/map_lines.hpp"
+#include "runtime/reduce.hpp"
+
+#include <afsbp/conservation_law.hpp>
+
+namespace afsbp {
+namespace {
+
+using namespace detail;
+
+// Lines that start at an average take the point of each pair from the cell after.
+template <class T> void map_slopes(const LawKernel<T>& kernel, T factor, const Lines<T>& lines) {
+    // Up to a line of halo: a cell before, and after them that cell and one more.
+    constexpr Index tile_cells = max_law_width<T> - per_line<T>;
+    alignas(line_bytes) T y[2 * max_law_width<T>];
+    alignas(line_bytes) T k[2 * max_law_width<T>];
+    for (Index first = 0; first < lines.count; first += 2 * tile_cells) {
+        const Index cells = std::min(tile_cells, (lines.count - first) / 2);
+        const Index width = law_width<T>(cells + 3);
+        kernel.simd.unzip(lines.u + first - lines.parity - 2, width, y, y + width);
+        kernel.slopes(y, width, 0, cells + 3, k);
+        const T* const points = k + 1 + lines.parity;
+        const T* const averages = k + width + 1;
+        kernel.simd.zip(lines.parity == 0 ? points : averages,
+                        lines.parity == 0 ? averages : points, cells, factor, lines.out + first,
+                        lines.streaming);
+    }
+}
+
+template <class T>
+void evaluate(const ConservationLaw& law, std::span<const T> u, std::span<T> out,
+              const Execution& execution) {
+    require_size("u", u.size(), law.grid);
+    require_size("out", out.size(), law.grid);
+    require_apart<T>("u", u, out);
+    const LawKernel<T> kernel(law, execution);
+    const T factor = narrow_to<T>("-1/dx", -1 / law.grid.dx());
+    map_lines<T>(u, {}, out, execution, [&](const Lines<T>& lines) {
+        if (law.flux.is_burgers()) {
+            kernel.simd.burgers(law.scheme == Scheme::upwind, factor, lines);
+        } else {
+            map_slopes(kernel, factor, lines);
+        }
+    });
+}
+
+// Adds up to the largest.
+struct Fastest {
+    double speed;
+
+    void operator+=(const Fastest& other) { speed = faster(speed, other.speed); }
+};
+
+template <class T>
+double fastest(const ConservationLaw& law, std::span<const T> u, const Execution& execution) {
+    require_size("u", u.size(), law.grid);
+    const LawKernel<T> kernel(law, execution);
+    const int threads = team_size(execution, law.grid.cells(), tuning::threaded_pass_cells);
+    const auto in_block = [&](Range block) {
+        T points[max_law_width<T>];
+        T averages[max_law_width<T>];
+        double speed = 0;
+        for (std::size_t cell = block.begin; cell < block.end; cell += max_law_width<T>) {
+            const Index count = std::min(max_law_width<T>, static_cast<Index>(block.end - cell));
+            if (!kernel.simd.all_finite(&u[2 * cell], 2 * count)) {
+                return Fastest{std::numeric_limits<double>::quiet_NaN()};
+            }
+            kernel.simd.unzip(&u[2 * cell], count, points, averages);
+            speed = faster(speed, kernel.wave_speed(points, count));
+        }
+        return Fastest{speed};
+    };
+    return sum_over_blocks<Fastest>(law.grid.cells(), threads, execution, in_block).speed;
+}
+
+} // namespace
+
+void right_hand_side(const ConservationLaw& law, std::span<const double> u, std::span<double> out,
+                     const Execution& execution) {
+    evaluate(law, u, out, execution);
+}
+
+void right_hand_side(const ConservationLaw& law, std::span<const float> u, std::span<float> out,
+                     const Execution& execution) {
+    evaluate(law, u, out, execution);
+}
+
+double max_wave_speed(const ConservationLaw& law, std::span<const double> u,
+                      const Execution& execution) {
+    return fastest(law, u, execution);
+}
+
+double max_wave_speed(const ConservationLaw& law, std::span<const float> u,
+                      const Execution& execution) {
+    return fastest(law, u, execution);
+}
+
+} // namespace afsbp

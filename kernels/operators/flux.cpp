@@ -1,0 +1,95 @@
+#include "runtime/checks.hpp"
+
+#include <afsbp/conservation_law.hpp>
+
+#include <algorithm>
+#include <cmath>
+#include <limits>
+
+namespace afsbp {
+namespace {
+
+using namespace detail;
+
+struct Estimate {
+    double value;
+    double error; // relative to the slopes nearby
+};
+
+// Richardson's extrapolation of three central differences, to sixth order.
+Estimate derivative_with(const Function& f, double u, double h) {
+    double slope[3];
+    double lowest = std::numeric_limits<double>::infinity();
+    double highest = -lowest;
+    for (int n = 0; n < 3; ++n) {
+        const double right = u + (1 << n) * h;
+        const double left = u - (1 << n) * h;
+        const double f_right = f(right);
+        const double f_left = f(left);
+        slope[n] = (f_right - f_left) / (right - left);
+        lowest = std::min({lowest, f_left, f_right});
+        highest = std::max({highest, f_left, f_right});
+    }
+    const double fine = slope[0] + (slope[0] - slope[1]) / 3;
+    const double coarse = slope[1] + (slope[1] - slope[2]) / 3;
+    const double correction = (fine - coarse) / 15;
+    return {fine + correction,
+            correction == 0 ? 0 : std::abs(correction) / ((highest - lowest) / (8 * h))};
+}
+
+// The scale of f is unknown, so the step shrinks until the estimate settles or rounding takes over.
+double differentiate(const Function& f, double u) {
+    Estimate best{std::numeric_limits<double>::quiet_NaN(), 1};
+    double h = std::ldexp(1.0, std::ilogb(std::max(std::abs(u), 1.0)) - 8);
+    for (int attempt = 0; attempt < 20 && u + h != u; ++attempt, h /= 8) {
+        const Estimate estimate = derivative_with(f, u, h);
+        if (estimate.error < best.error) {
+            best = estimate;
+        } else if (best.error < 1e-6) {
+            break;
+        }
+        if (best.error < 1e-10) {
+            break;
+        }
+    }
+    return best.value;
+}
+
+} // namespace
+
+Flux::Flux(Callback callback) : callback_(std::move(callback)) {
+    if (!callback_) {
+        reject("the flux's callback is empty");
+    }
+}
+
+Flux Flux::pointwise(Function f, Function derivative) {
+    if (!f) {
+        reject("the flux's function is empty");
+    }
+    if (!derivative) {
+        derivative = [f](double u) { return differentiate(f, u); };
+    }
+    return Flux([f = std::move(f), derivative = std::move(derivative)](
+                    std::span<const double> u, std::span<double> values, std::span<double> speeds) {
+        std::transform(u.begin(), u.end(), values.begin(), std::cref(f));
+        std::transform(u.begin(), u.end(), speeds.begin(), std::cref(derivative));
+    });
+}
+
+Flux Flux::burgers() {
+    Flux flux = pointwise([](double u) { return u * u / 2; }, [](double u) { return u; });
+    flux.is_burgers_ = true;
+    return flux;
+}
+
+void Flux::operator()(std::span<const double> u, std::span<double> f,
+                      std::span<double> derivative) const {
+    if (f.size() != u.size() || derivative.size() != u.size()) {
+        reject("u has ", u.size(), " values, but f has ", f.size(), " and its derivative ",
+               derivative.size());
+    }
+    callback_(u, f, derivative);
+}
+
+} // namespace afsbp

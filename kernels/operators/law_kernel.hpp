@@ -1,0 +1,47 @@
+#pragma once
+
+#include "runtime/team.hpp"
+#include "runtime/tuning.hpp"
+#include "simd/kernels.hpp"
+
+#include <afsbp/conservation_law.hpp>
+
+#include <cmath>
+#include <span>
+
+namespace afsbp::detail {
+
+// The most cells in a tile of a conservation law. A tile `width` cells wide holds that many points
+// and then as many averages; the width is a multiple of a cache line.
+template <class T> inline constexpr Index max_law_width = tuning::law_tile_bytes / (2 * sizeof(T));
+
+template <class T> constexpr Index law_width(Index cells) {
+    return static_cast<Index>(round_up(static_cast<std::size_t>(cells), per_line<T>));
+}
+
+// A conservation law on a tile, with the built-in flux or by way of the user's callback.
+template <class T> class LawKernel {
+public:
+    // The law must outlive this.
+    LawKernel(const ConservationLaw& law, const Execution& execution);
+
+    // k = -dx dy/dt. The callback sees y only from cell `begin` to before `end`, and k is valid for
+    // one cell less on either side.
+    void slopes(const T* y, Index width, Index begin, Index end, T* k) const;
+
+    // The largest |f'| at up to a tile's finite points; NaN if f' is not finite there.
+    [[nodiscard]] double wave_speed(const T* points, Index count) const;
+
+    const Kernels<T>& simd;
+
+private:
+    const Flux& flux_;
+    bool upwind_;
+};
+
+// The larger of two wave speeds, where a NaN wins.
+inline double faster(double a, double b) {
+    return a >= b || std::isnan(a) ? a : b;
+}
+
+} // namespace afsbp::detail

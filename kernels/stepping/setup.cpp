@@ -1,0 +1,180 @@
+#include "stepping/setup.hpp"
+
+#include "runtime/checks.hpp"
+#include "stepping/advection.hpp"
+#include "stepping/conservation_law.hpp"
+#include "stepping/polynomial.hpp"
+#include "stepping/relaxation.hpp"
+#include "stepping/system.hpp"
+
+namespace afsbp::detail {
+namespace {
+
+std::optional<double> given_dt(const StepOptions& options) {
+    if (options.cfl && options.dt) {
+        reject("give either cfl (", *options.cfl, ") or dt (", *options.dt, "), not both");
+    }
+    if (options.dt) {
+        require_positive("dt", *options.dt);
+    }
+    return options.dt;
+}
+
+double cfl_for(const StepOptions& options, const Tableau& tableau, Scheme scheme) {
+    if (options.cfl) {
+        require_positive("cfl", *options.cfl);
+        return *options.cfl;
+    }
+    const double limit = cfl_limit(tableau, scheme);
+    if (limit == 0) {
+        reject("this method is unstable with this scheme at every CFL number, so there is no "
+               "default: give a CFL number or dt");
+    }
+    return std::min(0.5, 0.9 * limit);
+}
+
+double dt_for(const Advection& problem, const Tableau& tableau, const StepOptions& options) {
+    require_finite("speed", problem.speed);
+    if (const auto dt = given_dt(options)) {
+        require_finite("the CFL number |speed| dt / dx",
+                       std::abs(problem.speed) / problem.grid.dx() * *dt);
+        return *dt;
+    }
+    const double dt = cfl_for(options, tableau, problem.scheme) * problem.grid.dx() /
+                      (problem.speed != 0 ? std::abs(problem.speed) : 1);
+    require_positive("dt = cfl dx / |speed|", dt);
+    return dt;
+}
+
+StepSize step_size_for(const ConservationLaw& problem, const Tableau& tableau,
+                       const StepOptions& options) {
+    if (const auto dt = given_dt(options)) {
+        return StepSize(*dt);
+    }
+    const double distance = cfl_for(options, tableau, problem.scheme) * problem.grid.dx();
+    require_positive("cfl dx", distance);
+    return StepSize::following_waves(distance);
+}
+
+Mass mass_for(const Grid& grid, Scheme scheme, const StepOptions& options) {
+    if (!options.mass) {
+        return scheme == Scheme::central ? mass_diagonal(grid) : mass_upwind(grid);
+    }
+    if (const Grid& other = options.mass->grid(); other != grid) {
+        reject("the mass is for ", other.cells(), " cells on [", other.x_min(), ", ", other.x_max(),
+               "], but the problem has ", grid.cells(), " on [", grid.x_min(), ", ", grid.x_max(),
+               "]");
+    }
+    return *options.mass;
+}
+
+std::optional<Mass> relaxation_mass(bool relax, const Mass& mass, const Tableau& tableau,
+                                    bool upwind) {
+    if (!relax) {
+        return std::nullopt;
+    }
+    require_relaxable(tableau, upwind);
+    return mass;
+}
+
+// A stable step of many stages and a large CFL number is a sum of huge terms that cancel.
+bool polynomial_loses_digits(const Tableau& tableau, Scheme scheme, double cfl) {
+    constexpr double most = 1000;
+    const double spectral_radius = scheme == Scheme::central ? 4 : 6;
+    const auto loses = [&](double at) {
+        return amplification(tableau, spectral_radius * at) > most;
+    };
+    return loses(cfl) && loses(cfl_limit(tableau, scheme));
+}
+
+template <class T> System<T> as_system(const Advection& problem, const Execution& execution) {
+    const auto derivative = problem.scheme == Scheme::central ? derivative_central
+                            : problem.speed > 0               ? derivative_minus
+                                                              : derivative_plus;
+    return {problem.grid, [op = derivative(problem.grid), speed = problem.speed,
+                           execution](double, std::span<const T> u, std::span<T> du) {
+                apply(op, u, du, -speed, 0, execution);
+            }};
+}
+
+template <class T> void require_usable(const System<T>& problem) {
+    if (!problem.right_hand_side) {
+        reject("the right-hand side is empty");
+    }
+    const std::size_t most = std::numeric_limits<Index>::max() / problem.grid.size();
+    if (problem.fields < 1 || problem.fields > most) {
+        reject("a system on this grid has from 1 to ", most, " fields, not ", problem.fields);
+    }
+    if (!problem.weights.empty() && problem.weights.size() != problem.fields) {
+        reject("there are ", problem.weights.size(), " weights for ", problem.fields, " fields");
+    }
+    for (const double weight : problem.weights) {
+        require_positive("a field's weight", weight);
+    }
+}
+
+} // namespace
+
+template <class T>
+Setup<T> set_up(const Advection& problem, const Tableau& tableau, const StepOptions& options,
+                const Execution& execution) {
+    const Mass mass = mass_for(problem.grid, problem.scheme, options);
+    require_sbp(mass, problem.scheme);
+    const auto relax_in = relaxation_mass(options.relax.value_or(true), mass, tableau,
+                                          problem.scheme == Scheme::upwind);
+    const double dt = dt_for(problem, tableau, options);
+    // The fused kernels know each scheme's own mass, and take a step as a polynomial in D.
+    if ((relax_in && !relax_alike(mass, mass_for(problem.grid, problem.scheme, {}))) ||
+        polynomial_loses_digits(tableau, problem.scheme,
+                                std::abs(problem.speed) / problem.grid.dx() * dt)) {
+        return {mass, system_stepper<T>(as_system<T>(problem, execution), tableau, StepSize(dt), {},
+                                        relax_in, execution)};
+    }
+    return {mass, advection_stepper<T>(problem, tableau, dt, relax_in.has_value(), execution)};
+}
+
+template <class T>
+Setup<T> set_up(const ConservationLaw& problem, const Tableau& tableau, const StepOptions& options,
+                const Execution& execution) {
+    const Mass mass = mass_for(problem.grid, problem.scheme, options);
+    const auto relax_in = relaxation_mass(options.relax.value_or(false), mass, tableau,
+                                          problem.scheme == Scheme::upwind);
+    const StepSize step_size = step_size_for(problem, tableau, options);
+    if (!relax_in) {
+        return {mass, law_stepper<T>(problem, tableau, step_size, execution)};
+    }
+    const System<T> system{problem.grid, [=](double, std::span<const T> u, std::span<T> du) {
+                               right_hand_side(problem, u, du, execution);
+                           }};
+    const auto speed = [=](std::span<const T> u) { return max_wave_speed(problem, u, execution); };
+    return {mass, system_stepper<T>(system, tableau, step_size, speed, relax_in, execution)};
+}
+
+template <class T>
+Setup<T> set_up(const System<T>& problem, const Tableau& tableau, const StepOptions& options,
+                const Execution& execution) {
+    require_usable(problem);
+    const Mass mass = mass_for(problem.grid, Scheme::central, options);
+    const auto relax_in = relaxation_mass(options.relax.value_or(false), mass, tableau, false);
+    const auto dt = given_dt(options);
+    if (!dt) {
+        reject("a system has no known wave speed, so it needs dt");
+    }
+    return {mass, system_stepper<T>(problem, tableau, StepSize(*dt), {}, relax_in, execution),
+            problem.fields};
+}
+
+template Setup<double> set_up(const Advection&, const Tableau&, const StepOptions&,
+                              const Execution&);
+template Setup<float> set_up(const Advection&, const Tableau&, const StepOptions&,
+                             const Execution&);
+template Setup<double> set_up(const ConservationLaw&, const Tableau&, const StepOptions&,
+                              const Execution&);
+template Setup<float> set_up(const ConservationLaw&, const Tableau&, const StepOptions&,
+                             const Execution&);
+template Setup<double> set_up(const System<double>&, const Tableau&, const StepOptions&,
+                              const Execution&);
+template Setup<float> set_up(const System<float>&, const Tableau&, const StepOptions&,
+                             const Execution&);
+
+} // namespace afsbp::detail

@@ -1,0 +1,83 @@
+// Passes that update a state in place. Each thread works through its own strip of the grid, tile by
+// tile, and recomputes halos instead of waiting, so threads meet only before and after a pass.
+#pragma once
+
+#include "runtime/memory.hpp"
+#include "runtime/periodic.hpp"
+#include "runtime/team.hpp"
+
+#include <span>
+
+namespace afsbp::detail {
+
+// What is left of a thread's cells, between copies of what lay on either side before the pass.
+template <class T> class Strip {
+public:
+    explicit Strip(Index max_ghost_cells)
+        : ghosts_(allocate(4 * static_cast<std::size_t>(max_ghost_cells) * sizeof(T))) {}
+
+    // A barrier must separate this from the writes of the passes before and after.
+    void open(std::span<T> u, Range cells, Index ghost_cells) {
+        ghost_size_ = 2 * ghost_cells;
+        rest_ = u.subspan(2 * cells.begin, 2 * cells.size());
+        copy_periodic<T>(u, static_cast<Index>(2 * cells.begin) - ghost_size_, ghost_size_, left());
+        copy_periodic<T>(u, static_cast<Index>(2 * cells.end), ghost_size_, right());
+    }
+
+    [[nodiscard]] std::span<T> rest() const { return rest_; }
+
+    // The old values from index i of the rest on, as far as they lie together in memory.
+    [[nodiscard]] std::span<const T> old_values(Index i) const {
+        if (i < 0) {
+            return {right() + i, right()};
+        }
+        const Index beyond = i - std::ssize(rest_);
+        return beyond < 0 ? rest_.subspan(static_cast<std::size_t>(i))
+                          : std::span<T>(right() + beyond, right() + ghost_size_);
+    }
+
+    // Moves past the first cells of the rest, and returns them to be overwritten.
+    std::span<T> release(std::size_t cells) {
+        const std::span<T> values = rest_.first(2 * cells);
+        const Index fresh = std::min(ghost_size_, std::ssize(values));
+        T* const kept_end = std::copy(left() + fresh, right(), left());
+        std::copy(values.end() - fresh, values.end(), kept_end);
+        rest_ = rest_.subspan(2 * cells);
+        return values;
+    }
+
+private:
+    [[nodiscard]] T* left() const { return static_cast<T*>(ghosts_.get()); }
+    [[nodiscard]] T* right() const { return left() + ghost_size_; }
+
+    Allocation ghosts_;
+    Index ghost_size_ = 0;
+    std::span<T> rest_;
+};
+
+// One parallel region for all passes. The leader calls plan(team), which says whether another pass
+// follows, while the others open their strips. Both plan and sweep may throw.
+template <class Plan, class Open, class Sweep>
+void run_passes(int threads, const Execution& execution, const Plan& plan, const Open& open,
+                const Sweep& sweep) {
+    bool more = false;
+    FirstException failure;
+    run_team(threads, execution, [&](const Team& team) {
+        for (;;) {
+            if (team.leads()) {
+                more = false;
+                failure.guard(team, [&] { more = !failure.caught() && plan(team); });
+            }
+            open(team);
+            team.barrier();
+            if (!more) {
+                return;
+            }
+            failure.guard(team, [&] { sweep(team); });
+            team.barrier();
+        }
+    });
+    failure.rethrow();
+}
+
+} // namespace afsbp::detail

@@ -1,0 +1,150 @@
+// Runge-Kutta steps for any right-hand side. The state is written last, so it survives a callback
+// that throws.
+#include "stepping/system.hpp"
+
+#include "operators/stencil_algebra.hpp"
+#include "runtime/dispatch.hpp"
+#include "runtime/float_mode.hpp"
+#include "runtime/team.hpp"
+#include "runtime/tuning.hpp"
+#include "stepping/relaxation.hpp"
+
+#include <atomic>
+#include <numeric>
+
+namespace afsbp::detail {
+namespace {
+
+// The multiple of the identity that is as large as a mass: the yardstick for rounding.
+Mass yardstick_for(const Mass& mass) {
+    Stencil identity;
+    entry(identity, 0, 0) = entry(identity, 1, 0) = 1;
+    return Mass({mass.grid(), identity, std::abs(mass.scale()) * largest_entry(mass.stencil())});
+}
+
+template <class T> class SystemStepper final : public Stepper<T> {
+public:
+    SystemStepper(System<T> system, Tableau tableau, const StepSize& size, WaveSpeed<T> wave_speed,
+                  const std::optional<Mass>& relax_in, const Execution& execution)
+        : Stepper<T>(size), system_(std::move(system)), tableau_(std::move(tableau)),
+          wave_speed_(std::move(wave_speed)), mass_(relax_in), execution_(execution),
+          simd_(kernels<T>(execution)), stage_(system_.fields * system_.grid.size(), execution) {
+        for (std::size_t i = 0; i < tableau_.stages(); ++i) {
+            slopes_.emplace_back(stage_.size(), execution);
+            slope_data_[i] = slopes_.back().data();
+        }
+    }
+
+    void advance(std::span<T> u, Progress& progress, const Goal& goal) override {
+        const FlushedSubnormals flushed(execution_.flush_subnormals);
+        while (!reached(progress, goal)) {
+            const double speed = this->step_size.is_fixed() ? 0 : wave_speed_(u);
+            Step step = propose_step(progress, goal, this->step_size.follow(speed, progress));
+            // The first slope does not depend on the step's size, so a retry keeps it.
+            system_.right_hand_side(progress.time, u, slopes_[0]);
+            if (mass_) {
+                step = relaxed(u, progress, step);
+            } else {
+                fill_slopes(u, progress.time, step.dt);
+            }
+            if (!combine(u.data(), tableau_.b(), step.gamma * step.dt, u)) {
+                fail_not_finite(progress);
+            }
+            record_step(progress, goal, step);
+        }
+    }
+
+private:
+    // out = base + dt Σ weights_j k_j. Returns whether that is finite.
+    bool combine(const T* base, const std::vector<double>& weights, double dt, std::span<T> out) {
+        constexpr std::size_t block = 2 * tuning::sum_block_cells;
+        const Combination<T> sum = combination<T>(base, weights, dt, slope_data_);
+        std::atomic<bool> finite = true;
+        const int threads = team_size(execution_, out.size() / 2, tuning::threaded_pass_cells);
+        run_team(threads, execution_, [&](const Team& team) {
+            const Range blocks = team.share(divide_up(out.size(), block));
+            for (std::size_t i = blocks.begin * block; i < blocks.end * block; i += block) {
+                const auto count = static_cast<Index>(std::min(block, out.size() - i));
+                simd_.combine(sum, static_cast<Index>(i), count, &out[i]);
+                if (!simd_.all_finite(&out[i], count)) {
+                    finite = false;
+                }
+            }
+        });
+        return finite;
+    }
+
+    void fill_slopes(std::span<const T> u, double time, double dt) {
+        for (std::size_t i = 1; i < tableau_.stages(); ++i) {
+            const std::vector<double>& row = tableau_.a()[i];
+            combine(u.data(), row, dt, stage_);
+            system_.right_hand_side(time + dt * std::accumulate(row.begin(), row.end(), 0.0),
+                                    stage_, slopes_[i]);
+        }
+    }
+
+    [[nodiscard]] double inner(const Mass& mass, std::span<const T> a, std::span<const T> b) const {
+        const std::size_t size = system_.grid.size();
+        double sum = 0;
+        for (std::size_t field = 0; field < system_.fields; ++field) {
+            const double weight = system_.weights.empty() ? 1 : system_.weights[field];
+            sum += weight * afsbp::inner(mass, a.subspan(field * size, size),
+                                         b.subspan(field * size, size), execution_);
+        }
+        return sum;
+    }
+
+    // y_i - u and d come from the slopes: subtracting states would cancel their digits.
+    StepNorms norms(double dt, double state) {
+        double gain = 0;
+        for (std::size_t i = 1; i < tableau_.stages(); ++i) {
+            combine(nullptr, tableau_.a()[i], dt, stage_);
+            gain += 2 * dt * tableau_.b()[i] * inner(*mass_, stage_, slopes_[i]);
+        }
+        combine(nullptr, tableau_.b(), dt, stage_);
+        return {gain, inner(*mass_, stage_, stage_), state};
+    }
+
+    Step relaxed(std::span<const T> u, const Progress& progress, const Step& proposal) {
+        const double state = inner(yardstick_for(*mass_), u, u);
+        if (!std::isfinite(state)) {
+            fail_not_finite(progress);
+        }
+        return relax(proposal, progress, std::numeric_limits<T>::epsilon(), [&](double dt) {
+            fill_slopes(u, progress.time, dt);
+            return norms(dt, state);
+        });
+    }
+
+    System<T> system_;
+    Tableau tableau_;
+    WaveSpeed<T> wave_speed_;
+    std::optional<Mass> mass_;
+    Execution execution_;
+    const Kernels<T>& simd_;
+    Vector<T> stage_;
+    std::vector<Vector<T>> slopes_;
+    const T* slope_data_[max_stages] = {};
+};
+
+} // namespace
+
+template <class T>
+std::unique_ptr<Stepper<T>>
+system_stepper(const System<T>& system, const Tableau& tableau, const StepSize& step_size,
+               const WaveSpeed<T>& wave_speed, const std::optional<Mass>& relax_in,
+               const Execution& execution) {
+    return std::make_unique<SystemStepper<T>>(system, tableau, step_size, wave_speed, relax_in,
+                                              execution);
+}
+
+template std::unique_ptr<Stepper<double>> system_stepper(const System<double>&, const Tableau&,
+                                                         const StepSize&, const WaveSpeed<double>&,
+                                                         const std::optional<Mass>&,
+                                                         const Execution&);
+template std::unique_ptr<Stepper<float>> system_stepper(const System<float>&, const Tableau&,
+                                                        const StepSize&, const WaveSpeed<float>&,
+                                                        const std::optional<Mass>&,
+                                                        const Execution&);
+
+} // namespace afsbp::detail

@@ -1,0 +1,187 @@
+// The integrator on conservation laws.
+#include "support/compare.hpp"
+#include "support/laws.hpp"
+#include "support/methods.hpp"
+#include "support/sizes.hpp"
+#include "support/states.hpp"
+
+#include <atomic>
+#include <cmath>
+
+namespace afsbp::test {
+namespace {
+
+// Two steps that follow the wave speed, from a random state with |u| ≤ 1.
+template <Real T> void check_steps(const Method& method, std::size_t cells, int threads) {
+    const Grid grid = skewed_grid(cells);
+    const std::vector<T> start = random_state<T>(cells);
+    constexpr double cfl = 0.1;
+    for (const auto& [name, law, plain] : all_laws(grid)) {
+        State expected = widen(start);
+        Number time = 0;
+        for (int step = 0; step < 2; ++step) {
+            const Number dt = cfl * grid.dx() / reference::max_wave_speed(plain, expected);
+            expected = reference::take_step(plain, method.butcher, expected, dt);
+            time += dt;
+        }
+        for (const Execution& execution : every_isa(threads)) {
+            SCOPED_TRACE(method.name + ", " + name + ", " + describe(execution));
+            const Guarded<T> u(start, cells % 17);
+            const Progress progress =
+                Integrator<T>(law, method.tableau, {.cfl = cfl}, execution).steps(u.span(), 2);
+            ASSERT_TRUE(u.guards_intact());
+            // Slopes are good to 48 ε/dx, and a step is cfl dx over the wave speed.
+            const Number tolerance = 4 * epsilon<T> * (1 + 48 * time / grid.dx());
+            ASSERT_TRUE(near(u.span(), expected, tolerance));
+            ASSERT_TRUE(near(progress.time, time, tolerance * time * time / (cfl * grid.dx())));
+        }
+    }
+}
+
+template <class T> class LawSteps : public testing::Test {};
+TYPED_TEST_SUITE(LawSteps, Precisions);
+
+TYPED_TEST(LawSteps, MatchPlainLoopsOnSmallGrids) {
+    for (const std::size_t cells : small_sizes()) {
+        ASSERT_NO_FATAL_FAILURE(check_steps<TypeParam>(built_in_methods().front(), cells, 1));
+    }
+}
+
+TYPED_TEST(LawSteps, OfEveryMethodMatchPlainLoops) {
+    for (const Method& method : all_methods()) {
+        for (const std::size_t cells : {3, 40, 1001}) {
+            ASSERT_NO_FATAL_FAILURE(check_steps<TypeParam>(method, cells, 1));
+        }
+    }
+}
+
+TYPED_TEST(LawSteps, MatchPlainLoopsAroundTileAndThreadBoundaries) {
+    for (const std::size_t cells : law_boundaries<TypeParam>()) {
+        ASSERT_NO_FATAL_FAILURE(
+            check_steps<TypeParam>(built_in_methods().front(), cells, boundary_threads));
+    }
+}
+
+TYPED_TEST(LawSteps, InOneCallOnAnyThreadsAreSingleSteps) {
+    const Grid grid = circle(threaded_stepping_cells());
+    for (const auto& [name, law, plain] : all_laws(grid)) {
+        auto expected = random_state<TypeParam>(grid.cells());
+        Integrator<TypeParam> single(law, rdpk35(), {.cfl = 0.2}, {.threads = 1});
+        for (int step = 0; step < 4; ++step) {
+            single.steps(expected, 1);
+        }
+        for (const int threads : {1, 2, 5}) {
+            auto u = random_state<TypeParam>(grid.cells());
+            Integrator<TypeParam> together(law, rdpk35(), {.cfl = 0.2}, {.threads = threads});
+            EXPECT_EQ(together.steps(u, 4), single.progress()) << name;
+            EXPECT_TRUE(same_bits(u, expected)) << name << ", " << threads << " threads";
+        }
+    }
+}
+
+TYPED_TEST(LawSteps, OfALinearFluxAreThoseOfAdvection) {
+    const Grid grid = skewed_grid(301);
+    const auto start = random_state<TypeParam>(grid.cells());
+    for (const Setting& setting : settings(built_in_methods(), {1.3, -0.8})) {
+        const double speed = setting.speed;
+        const ConservationLaw law{
+            grid,
+            Flux::pointwise([=](double u) { return speed * u; }, [=](double) { return speed; }),
+            setting.scheme};
+        auto u = start;
+        Integrator<TypeParam>(law, setting.method.tableau,
+                              {.cfl = setting.method.cfl, .relax = setting.relax})
+            .steps(u, 5);
+        auto expected = start;
+        setting.integrator<TypeParam>(grid).steps(expected, 5);
+        const auto bound = take_steps(setting.problem(grid, epsilon<TypeParam>), widen(start), 5);
+        EXPECT_TRUE(near(u, widen(expected), bound.state_tolerance)) << setting.name();
+    }
+}
+
+TYPED_TEST(LawSteps, ConserveTheIntegralThroughAShock) {
+    const Grid grid = circle(200);
+    const auto initial = [](double x) { return 0.8 + std::sin(x) / 4; };
+    for (const Flux& flux : {Flux::burgers(), cubic_flux()}) {
+        const ConservationLaw law{grid, flux};
+        Vector<TypeParam> u = project<TypeParam>(grid, initial);
+        const double before = integral(grid, u);
+        const auto steps = Integrator<TypeParam>(law, rdpk35(), {.cfl = 0.3})
+                               .advance_to(u, 2 * shock_time(law, initial))
+                               .steps;
+        // Each step rounds each average once, and the errors are independent.
+        EXPECT_TRUE(near(integral(grid, u), before,
+                         epsilon<TypeParam> * before * std::sqrt(static_cast<double>(steps))));
+    }
+}
+
+TEST(Burgers, ErrorsAreThoseOfTheTable) {
+    struct Row {
+        double mean;
+        double amplitude;
+        double time;
+        double errors[3];
+    };
+    for (const Row& row : {Row{1, 0.5, 1, {4.942978e-06, 6.245319e-07, 7.837448e-08}},
+                           Row{0.5, 1, 0.5, {3.580962e-06, 4.593266e-07, 5.798125e-08}}}) {
+        const auto initial = [&](double x) { return row.mean + row.amplitude * std::sin(x); };
+        for (int level = 0; level < 3; ++level) {
+            const int cells = 160 << level;
+            const ConservationLaw law{circle(cells), Flux::burgers()};
+            Vector<double> u = project(law.grid, initial);
+            Integrator<double> integrator(law, rdpk35(), {.dt = row.time / cells});
+            EXPECT_EQ(integrator.advance_to(u, row.time).steps, cells);
+            const Vector<double> exact = project(law.grid, exact_solution(law, initial, row.time));
+            double error = 0;
+            for (std::size_t i = 1; i < u.size(); i += 2) {
+                error += law.grid.dx() * std::abs(u[i] - exact[i]);
+            }
+            EXPECT_TRUE(near(error, row.errors[level], 1e-5 * row.errors[level]));
+        }
+    }
+}
+
+TEST(LawFailure, CallbackThatThrowsLeavesTheLastWholeStep) {
+    const Grid grid = circle(threaded_stepping_cells());
+    std::atomic<int> calls_left = 0;
+    const Flux flux([&, cubic = cubic_flux()](auto u, auto f, auto speed) {
+        if (--calls_left == 0) {
+            throw std::domain_error("enough");
+        }
+        cubic(u, f, speed);
+    });
+    for (const bool relax : {false, true}) {
+        const StepOptions options{.cfl = 0.2, .relax = relax};
+        auto u = random_state<double>(grid.cells());
+        auto expected = u;
+        Integrator<double> integrator({grid, flux}, rdpk35(), options, {.threads = 5});
+        calls_left = 2000;
+        EXPECT_THROW(integrator.steps(u, 1000), std::domain_error);
+        EXPECT_GT(integrator.progress().steps, 0);
+        integrator.steps(u, 1);
+        Integrator<double>({grid, cubic_flux()}, rdpk35(), options)
+            .steps(expected, integrator.progress().steps);
+        EXPECT_TRUE(same_bits(u, expected)) << "relax " << relax;
+    }
+}
+
+TEST(LawFailure, BlowUpEndsTheRunWhateverSetsTheStep) {
+    const ConservationLaw law{circle(50), Flux::burgers()};
+    for (const StepOptions& options : {StepOptions{.cfl = 3}, StepOptions{.dt = 1}}) {
+        Vector<double> u = project(law.grid, wave);
+        EXPECT_THROW(Integrator<double>(law, rdpk35(), options).advance_to(u, 100), StepError);
+    }
+}
+
+TEST(LawStepSize, FollowsTheFastestPointAndIsCflDxAtRest) {
+    const ConservationLaw law{Grid{0.0, 2.0, 2}, Flux::burgers()};
+    Integrator<double> integrator(law, rdpk35());
+    std::vector<double> u{1, 9, -4, 0};
+    EXPECT_EQ(integrator.steps(u, 1).time, 0.125);
+    EXPECT_EQ(integrator.dt(), 0.125);
+    u.assign(4, 0);
+    EXPECT_EQ(integrator.steps(u, 1).time, 0.625);
+}
+
+} // namespace
+} // namespace afsbp::test

@@ -1,0 +1,36 @@
+#include "support/laws.hpp"
+
+#include "support/states.hpp"
+
+namespace afsbp::test {
+
+using reference::Number;
+
+Flux cubic_flux() {
+    return Flux([](std::span<const double> u, std::span<double> f, std::span<double> speed) {
+        for (std::size_t i = 0; i < u.size(); ++i) {
+            f[i] = u[i] * (u[i] * u[i] / 3 - 0.25);
+            speed[i] = u[i] * u[i] - 0.25;
+        }
+    });
+}
+
+std::vector<LawCase> all_laws(const Grid& grid) {
+    std::vector<LawCase> laws;
+    for (const bool upwind : {true, false}) {
+        const Scheme scheme = upwind ? Scheme::upwind : Scheme::central;
+        const std::string suffix =
+            (upwind ? ", upwind, " : ", central, ") + std::to_string(grid.cells()) + " cells";
+        laws.push_back({"Burgers" + suffix,
+                        {grid, Flux::burgers(), scheme},
+                        {mesh_of(grid), [](Number u) { return u * u / 2; },
+                         [](Number u) { return u; }, upwind}});
+        laws.push_back({"cubic" + suffix,
+                        {grid, cubic_flux(), scheme},
+                        {mesh_of(grid), [](Number u) { return u * u * u / 3 - u / 4; },
+                         [](Number u) { return u * u - 0.25L; }, upwind}});
+    }
+    return laws;
+}
+
+} // namespace afsbp::test
