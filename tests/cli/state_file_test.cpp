@@ -52,10 +52,10 @@ TEST_F(StateFile, ARunContinuedFromItHasTheBitsOfAnUnbrokenOne) {
     for (const std::string grid : {"--cells 2", "--cells 49 --domain -pi pi",
                                    "--cells 1001 --domain 0.1 0.7", "--domain 1e6 1e6+1"}) {
         for (const std::string type : {" --precision double ", " --precision float "}) {
-            const std::string start = "run --init sample " + grid;
-            SCOPED_TRACE(start + type);
-            ASSERT_TRUE(succeeded(run(start + (type + "--steps 7 --output whole.csv"))));
-            ASSERT_TRUE(succeeded(run(start + (type + "--steps 3 --output u.csv"))));
+            const std::string start = ("run --init sample " + grid).append(type);
+            SCOPED_TRACE(start);
+            ASSERT_TRUE(succeeded(run(start + "--steps 7 --output whole.csv")));
+            ASSERT_TRUE(succeeded(run(start + "--steps 3 --output u.csv")));
             ASSERT_TRUE(succeeded(run("run --input u.csv --steps 4 --output u.csv" + type)));
             EXPECT_TRUE(read("u.csv") == read("whole.csv"));
         }
