@@ -1,4 +1,5 @@
 find_package(benchmark REQUIRED)
+find_package(Eigen3 3.4 REQUIRED NO_MODULE)
 find_package(OpenMP REQUIRED COMPONENTS CXX)
 
 # The limits and the rivals are compiled for this very CPU. The library is linked as users get it.
@@ -11,10 +12,12 @@ set_target_properties(afsbp_bench_jobs PROPERTIES POSITION_INDEPENDENT_CODE ON)
 add_executable(afsbp_sweep sweep.cpp)
 target_link_libraries(afsbp_sweep PRIVATE afsbp_bench_jobs benchmark::benchmark)
 
-add_library(afsbp_bridge MODULE bridge.cpp)
-target_link_libraries(afsbp_bridge PRIVATE afsbp_bench_jobs)
+add_library(afsbp_bridge MODULE bridge.cpp peers/eigen.cpp peers/loops.cpp)
+target_link_libraries(afsbp_bridge PRIVATE afsbp_bench_jobs Eigen3::Eigen)
 set_target_properties(afsbp_bridge PROPERTIES LIBRARY_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})
 
 foreach(target afsbp_bench_jobs afsbp_sweep afsbp_bridge)
   afsbp_enable_warnings(${target})
 endforeach()
+# GCC 12 warns of its own AVX-512 intrinsics where Eigen inlines them.
+target_compile_options(afsbp_bridge PRIVATE $<$<CXX_COMPILER_ID:GNU>:-Wno-maybe-uninitialized>)

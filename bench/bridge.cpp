@@ -1,6 +1,8 @@
 // The compiled contenders behind a C interface, so that targets/native.py can alternate them with
 // the Python rivals in one process. A call that fails returns null or a negative number.
 #include "jobs/workload.hpp"
+#include "peers/peers.hpp"
+#include "peers/polynomial.hpp"
 
 #include <cfenv>
 #include <exception>
@@ -48,6 +50,13 @@ template <class T> Task<T> task_for(const Request& request) {
 
 Workload workload_for(const Request& request) {
     const Job& job = find_job(request.job);
+    const std::string_view contender = request.contender;
+    if (contender == "eigen") {
+        return eigen_workload(job, task_for<double>(request));
+    }
+    if (contender == "loops") {
+        return loops_workload(job, task_for<double>(request), request.schedule);
+    }
     return request.value_bytes == sizeof(float) ? library_workload(job, task_for<float>(request))
                                                 : library_workload(job, task_for<double>(request));
 }
@@ -74,6 +83,10 @@ bool bench_has_isa(const char* name) {
 
 int bench_steps(const char* job) {
     return or_else(-1, [&] { return find_job(job).steps; });
+}
+
+void bench_polynomial(Polynomial* polynomial) {
+    *polynomial = rdpk35_polynomial();
 }
 
 // Every contender gets the library's memory: huge pages, first touched by all threads.

@@ -53,7 +53,11 @@ def main() -> None:
     text = table.markdown(verdicts, timings)
     print(f"{len(rows)} rows ran, and the rivals agree." if arguments.check else text)
     if arguments.out:
-        figures = {"targets": list(map(asdict, verdicts)), "timings": list(map(asdict, timings))}
+        figures = {
+            "machine": table.machine(),
+            "targets": list(map(asdict, verdicts)),
+            "timings": list(map(asdict, timings)),
+        }
         arguments.out.mkdir(parents=True, exist_ok=True)
         (arguments.out / "targets.json").write_text(json.dumps(figures, indent=1))
         (arguments.out / "targets.md").write_text(text)

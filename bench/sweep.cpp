@@ -31,7 +31,7 @@ struct Point {
 bool is_chosen(const Point& point) {
     static const std::set<std::string_view> at_every_size{
         "copy",        "read",         "apply/minus",         "energy/upwind",
-        "step/upwind", "steps/upwind", "relaxed_steps/upwind"};
+        "step/upwind", "steps/upwind", "relaxed_step/upwind", "relaxed_steps/upwind"};
     static const Execution usual = resolve();
     if (point.job->steps > 1 && point.log_cells > 23) {
         return false;

@@ -1,7 +1,6 @@
 """Sets cases up. A rival is tuned, and then checked against the library, before it is timed."""
 
 import importlib
-import statistics
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -11,12 +10,13 @@ from targets.case import LIBRARY, Array, Case, Contender, Rival
 from targets.states import arrays_of
 from targets.timing import Effort, alternate
 
-# Still far larger than any cache.
-_TUNING_CELLS = 2**23
-_TUNING_EFFORT = Effort(min_rounds=2, max_rounds=5, seconds=0.1)
+# A rival's compiled code does not depend on the size of the grid, so smaller ones serve here.
+_CHECKING_CELLS = 2**18
+_TUNING_CELLS = 2**22
+_TUNING_EFFORT = Effort(min_rounds=4, max_rounds=4, seconds=0)
 
-# Of the largest value. Rounding, in sums of 2^26 terms too, stays a hundred times below this.
-_TOLERANCE = 1e-10
+# Of the largest value.
+_TOLERANCE = 1e-12
 
 
 @dataclass(frozen=True)
@@ -25,7 +25,7 @@ class Entry:
     schedule: str = ""
 
 
-def library(case: Case, steps: int) -> Contender:
+def _library(case: Case, steps: int) -> Contender:
     return native.Native(replace(case, contender=LIBRARY), "", *arrays_of(case.state), steps)
 
 
@@ -35,44 +35,45 @@ def rival_named(name: str) -> Rival:
     return rival
 
 
-def _one_call(contender: Contender) -> Array:
+def _two_calls(contender: Contender) -> Array:
     contender.load()
-    contender.run(1)
+    contender.run(2)
     return contender.result()
 
 
-def _require_agreement(case: Case, entry: Entry) -> None:
+def _shrunk(case: Case, cells: int) -> Case:
+    return replace(case, state=replace(case.state, cells=min(case.state.cells, cells)))
+
+
+def _rival(case: Case, schedule: object) -> Contender:
+    return rival_named(case.contender).set_up(case, schedule, *arrays_of(case.state))
+
+
+def require_agreement(case: Case, schedule: object) -> None:
+    """Two calls, so that the second starts from what the first has left in the ghost cells."""
+    case = _shrunk(case, _CHECKING_CELLS)
     count = 1 if case.job.startswith("energy/") else None
-    error = _one_call(entry.contender)[:count].copy()
-    expected = _one_call(library(case, entry.contender.steps))[:count]
-    error -= expected
-    relative = np.abs(error, out=error).max() / max(expected.max(), -expected.min())
-    if not relative <= _TOLERANCE:
+    rival = _rival(case, schedule)
+    found = _two_calls(rival)[:count].copy()
+    expected = _two_calls(_library(case, rival.steps))[:count]
+    error = np.abs(found - expected).max() / np.abs(expected).max()
+    if not error <= _TOLERANCE:
         raise RuntimeError(
-            f"{case.contender} ({entry.schedule}) differs from the library "
-            f"by {relative:.1e} on {case.job}"
+            f"{case.contender} ({schedule}) differs from the library by {error:.1e} on {case.job}"
         )
-
-
-def _checked_entry(case: Case, schedule: object) -> Entry:
-    contender = rival_named(case.contender).set_up(case, schedule, *arrays_of(case.state))
-    entry = Entry(contender, str(schedule))
-    _require_agreement(case, entry)
-    return entry
 
 
 def tuning_time(case: Case, schedule: object) -> float:
     """Seconds a cell and step, on a smaller grid."""
-    state = replace(case.state, cells=min(case.state.cells, _TUNING_CELLS))
-    rival = rival_named(case.contender)
-    contender = rival.set_up(replace(case, state=state), schedule, *arrays_of(state))
-    return statistics.median(alternate({0: contender}, _TUNING_EFFORT)[0]) / state.cells
+    case = _shrunk(case, _TUNING_CELLS)
+    return min(alternate({0: _rival(case, schedule)}, _TUNING_EFFORT)[0]) / case.state.cells
 
 
 def enter(case: Case, tune: bool) -> Entry:
     if case.contender == LIBRARY:
-        return Entry(library(case, native.steps_of(case.job)))
-    schedules = rival_named(case.contender).shortlist(case.job)
-    if tune and len(schedules) > 1:
-        return _checked_entry(case, min(schedules, key=lambda s: tuning_time(case, s)))
-    return _checked_entry(case, schedules[0])
+        return Entry(_library(case, native.steps_of(case.job)))
+    best, *others = rival_named(case.contender).shortlist(case.job)
+    if tune and others:
+        best = min([best, *others], key=lambda schedule: tuning_time(case, schedule))
+    require_agreement(case, best)
+    return Entry(_rival(case, best), str(best))

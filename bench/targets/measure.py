@@ -1,6 +1,7 @@
 """Turns rows into figures."""
 
 import ctypes
+import gc
 import os
 import statistics
 import sys
@@ -54,6 +55,7 @@ class Verdict:
 
 def _time_together(anchor: Case, cases: Sequence[Case], settings: Settings) -> list[Timing]:
     print(f"{anchor.job} on {power_of_two(anchor.state.cells)} cells", file=sys.stderr, flush=True)
+    gc.collect()  # the rivals before may hold gigabytes
     states.forget_all_but(settings.cap(case).state for case in cases)
     entries = {case: contenders.enter(settings.cap(case), settings.tune) for case in cases}
     rounds = alternate({case: entry.contender for case, entry in entries.items()}, settings.effort)

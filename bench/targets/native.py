@@ -16,6 +16,7 @@ _SIGNATURES: dict[str, tuple[Any, list[Any]]] = {
     "default_isa": (c_char_p, []),
     "has_isa": (c_bool, [c_char_p]),
     "steps": (c_int, [c_char_p]),
+    "polynomial": (None, [c_void_p]),
     "allocate": (c_void_p, [c_size_t, c_void_p]),
     "free": (None, [c_void_p]),
     "create": (c_void_p, [c_void_p]),
@@ -74,6 +75,13 @@ def steps_of(job: str) -> int:
     return int(_checked("steps", job.encode()))
 
 
+def polynomial() -> tuple[list[float], list[list[float]]]:
+    """`step` and `gain` of peers/polynomial.hpp."""
+    values = np.empty((6, 5))
+    _functions["polynomial"](values.ctypes.data)
+    return values[0].tolist(), values[1:].tolist()
+
+
 def allocate(size: int, precision: str = "double") -> Array:
     """Zeros in an afsbp::Vector, which lives as long as any view of them."""
     dtype = np.dtype({"double": np.float64, "float": np.float32}[precision])
@@ -106,3 +114,7 @@ class Native:
     def result(self) -> Array:
         _functions["store"](self._workload)
         return self._out
+
+
+def one_step_a_call(case: Case, schedule: str, u: Array, out: Array) -> Native:
+    return Native(case, schedule, u, out, steps=1)

@@ -1,8 +1,12 @@
 """The figures as Markdown."""
 
+import platform
+import re
 from collections.abc import Sequence
 from itertools import groupby
+from pathlib import Path
 
+from targets import native
 from targets.case import LIBRARY, power_of_two
 from targets.measure import Timing, Verdict
 from targets.rows import GROUPS
@@ -14,6 +18,12 @@ def _table(header: Sequence[str], lines: Sequence[Sequence[str]]) -> str:
     return "".join(
         "| " + " | ".join(map(str.ljust, line, widths)) + " |\n" for line in (header, rule, *lines)
     )
+
+
+def machine() -> str:
+    model = re.search(r"model name\s*: (.*)", Path("/proc/cpuinfo").read_text())
+    cpu = model[1] if model else platform.machine()
+    return f"{cpu}, {native.default_threads()} threads, {native.default_isa()}"
 
 
 def _verdict_line(verdict: Verdict) -> list[str]:
@@ -35,7 +45,8 @@ def _rival_line(timing: Timing) -> list[str]:
 
 def markdown(verdicts: Sequence[Verdict], timings: Sequence[Timing]) -> str:
     header = ["job", "measured", "target", "verdict", "ns a cell and step", "worst case"]
-    parts = [f"{sum(verdict.met for verdict in verdicts)} of {len(verdicts)} targets are met.\n"]
+    met = sum(verdict.met for verdict in verdicts)
+    parts = [f"{machine()}: {met} of {len(verdicts)} targets are met.\n"]
     for group, members in groupby(verdicts, key=lambda verdict: verdict.group):
         columns = zip(header, *map(_verdict_line, members), strict=True)
         names, *lines = zip(*(column for column in columns if any(column[1:])), strict=True)

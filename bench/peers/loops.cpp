@@ -1,0 +1,258 @@
+// Plain OpenMP loops: one pass over the grid a stage, vectorised by the compiler.
+#include "jobs/shares.hpp"
+#include "peers/peers.hpp"
+#include "peers/polynomial.hpp"
+
+#include <map>
+#include <memory>
+#include <stdexcept>
+
+namespace afsbp::bench {
+namespace {
+
+using Index = std::ptrdiff_t;
+
+// Points and averages, interleaved (stride 2) or in arrays of their own (stride 1), with a ghost
+// cell at either end.
+template <Index Stride> struct Cells {
+    double* points;
+    double* averages;
+
+    [[nodiscard]] double& p(Index i) const { return points[Stride * i]; }
+    [[nodiscard]] double& a(Index i) const { return averages[Stride * i]; }
+};
+
+// Two numbers for cell i: an operator's rows, or what a mass takes the squares of.
+struct Pair {
+    double first;
+    double second;
+
+    void operator+=(Pair other) { *this = {first + other.first, second + other.second}; }
+};
+
+constexpr auto identity = [](auto u, Index i) { return Pair{u.p(i), u.a(i)}; };
+constexpr auto central = [](auto u, Index i) {
+    return Pair{u.p(i - 1) - u.p(i + 1) + 3 * (u.a(i) - u.a(i - 1)), u.p(i + 1) - u.p(i)};
+};
+constexpr auto minus = [](auto u, Index i) {
+    return Pair{2 * u.p(i - 1) - 6 * u.a(i - 1) + 4 * u.p(i), u.p(i + 1) - u.p(i)};
+};
+constexpr auto plus = [](auto u, Index i) {
+    return Pair{6 * u.a(i) - 4 * u.p(i) - 2 * u.p(i + 1), u.p(i + 1) - u.p(i)};
+};
+constexpr auto diagonal_mass = [](auto u, Index i) { return Pair{0.25 * u.p(i), 0.75 * u.a(i)}; };
+constexpr auto upwind_mass = [](auto u, Index i) {
+    return Pair{2.0 / 3 * u.p(i) + 1.0 / 6 * (u.p(i - 1) + u.p(i + 1)) - (u.a(i - 1) + u.a(i)) / 2,
+                u.a(i) - (u.p(i) + u.p(i + 1)) / 2};
+};
+
+struct Central {
+    static constexpr auto derivative = central;
+    static constexpr auto squared = identity;
+    static constexpr Pair weights{0.25, 0.75};
+};
+
+struct Upwind {
+    static constexpr auto derivative = minus;
+    static constexpr auto squared = [](auto u, Index i) {
+        return Pair{(u.p(i) + u.p(i + 1)) / 2 - u.a(i), u.p(i + 1) - u.p(i)};
+    };
+    static constexpr Pair weights{1, 1.0 / 12};
+};
+
+template <class Method> double product(Pair x, Pair y) {
+    return Method::weights.first * x.first * y.first + Method::weights.second * x.second * y.second;
+}
+
+template <Index Stride, int Lanes> class Loops {
+public:
+    explicit Loops(const Task<double>& task)
+        : task_(task), cells_(static_cast<Index>(task.cells())), u_(new_state()), result_(u_) {}
+
+    void load() {
+        write(u_, [in = task_.u.data()](Index i) { return Pair{in[2 * i], in[2 * i + 1]}; });
+    }
+
+    void store() {
+        for (Index i = 0; i < cells_; ++i) {
+            task_.out.data()[2 * i] = result_.p(i);
+            task_.out.data()[2 * i + 1] = result_.a(i);
+        }
+    }
+
+    template <class Rows> std::function<void()> apply(Rows rows, double scale) {
+        result_ = new_state();
+        return [=, this] { write_scaled(result_, rows, u_, scale); };
+    }
+
+    // The sum takes the place of the first value.
+    template <class Method> std::function<void()> energy() {
+        result_ = new_state();
+        return [this] {
+            const Pair total = sum([u = u_](Index i) {
+                return Pair{product<Method>(Method::squared(u, i), Method::squared(u, i)), 0};
+            });
+            result_.p(0) = task_.grid().dx() * total.first;
+        };
+    }
+
+    // Horner's form: y ← u + factor z y, the last time into u itself.
+    template <class Method> std::function<void()> step() {
+        return [this, c = rdpk35_polynomial().step, spare = std::array{new_state(), new_state()}] {
+            State y = u_;
+            for (std::size_t j = degree; j-- > 0;) {
+                const double factor = -Steps::cfl * c[j] / (j > 0 ? c[j - 1] : 1);
+                const State next = j > 0 ? spare[j % 2] : u_;
+                write(next, [=, u = u_](Index i) {
+                    const Pair slope = Method::derivative(y, i);
+                    return Pair{u.p(i) + factor * slope.first, u.a(i) + factor * slope.second};
+                });
+                y = next;
+            }
+        };
+    }
+
+    // A pass for each power z^j u, one for the two sums of γ, and one for the update.
+    template <class Method> std::function<void()> relaxed_step() {
+        std::array<State, degree> w{};
+        std::generate(w.begin(), w.end(), [this] { return new_state(); });
+        return [this, w, method = rdpk35_polynomial()] {
+            for (std::size_t j = 0; j < degree; ++j) {
+                write_scaled(w[j], Method::derivative, j > 0 ? w[j - 1] : u_, -Steps::cfl);
+            }
+            const Pair sums = sum([=](Index i) {
+                double gain = 0;
+#pragma GCC unroll 5
+                for (std::size_t j = 0; j < degree; ++j) {
+                    gain += product<Method>(Method::squared(w[j], i),
+                                            combine(Method::squared, w, method.gain[j], j, i));
+                }
+                const Pair d = combine(Method::squared, w, method.step, 0, i);
+                return Pair{gain, product<Method>(d, d)};
+            });
+            write(u_, [=, u = u_, gamma = sums.first / sums.second](Index i) {
+                const Pair d = combine(identity, w, method.step, 0, i);
+                return Pair{u.p(i) + gamma * d.first, u.a(i) + gamma * d.second};
+            });
+        };
+    }
+
+private:
+    using State = Cells<Stride>;
+    static constexpr std::size_t degree = Polynomial::degree;
+
+    State new_state() {
+        constexpr std::size_t margin = 8; // holds the ghosts and keeps the alignment
+        const auto new_array = [&] {
+            return arrays_.emplace_back(Stride * task_.cells() + 2 * margin).data() + margin;
+        };
+        double* const points = new_array();
+        return {points, Stride == 1 ? new_array() : points + 1};
+    }
+
+    // Σ_{k ≥ from} weights[k] pair(w_k, i)
+    static Pair combine(auto pair, const std::array<State, degree>& w,
+                        const std::array<double, degree>& weights, std::size_t from, Index i) {
+        Pair total{};
+#pragma GCC unroll 5
+        for (std::size_t k = 0; k < degree; ++k) {
+            if (k >= from) {
+                total.first += weights[k] * pair(w[k], i).first;
+                total.second += weights[k] * pair(w[k], i).second;
+            }
+        }
+        return total;
+    }
+
+    static void set(State to, Index i, Pair values) {
+        to.p(i) = values.first;
+        to.a(i) = values.second;
+    }
+
+    template <class Formula> void write(State to, const Formula& formula) {
+        over_threads(task_.cells(), task_.execution.threads, [&](auto begin, auto end) {
+            write_stretch(to, formula, static_cast<Index>(begin), static_cast<Index>(end));
+        });
+        set(to, -1, identity(to, cells_ - 1));
+        set(to, cells_, identity(to, 0));
+    }
+
+    template <class Rows> void write_scaled(State to, Rows rows, State from, double scale) {
+        write(to, [=](Index i) {
+            return Pair{scale * rows(from, i).first, scale * rows(from, i).second};
+        });
+    }
+
+    template <class Formula>
+    [[gnu::flatten]] static void write_stretch(State to, Formula formula, Index begin, Index end) {
+#pragma omp simd simdlen(Lanes)
+        for (Index i = begin; i < end; ++i) {
+            set(to, i, formula(i));
+        }
+    }
+
+    template <class Formula> Pair sum(const Formula& formula) {
+        return over_threads(task_.cells(), task_.execution.threads, [&](auto begin, auto end) {
+            return sum_stretch(formula, static_cast<Index>(begin), static_cast<Index>(end));
+        });
+    }
+
+    template <class Formula>
+    [[gnu::flatten]] static Pair sum_stretch(Formula formula, Index begin, Index end) {
+        double first = 0;
+        double second = 0;
+#pragma omp simd simdlen(Lanes) reduction(+ : first, second)
+        for (Index i = begin; i < end; ++i) {
+            first += formula(i).first;
+            second += formula(i).second;
+        }
+        return {first, second};
+    }
+
+    Task<double> task_;
+    Index cells_;
+    std::vector<Vector<double>> arrays_;
+    State u_;
+    State result_;
+};
+
+template <class Loop> std::function<void()> choose(Loop& loops, std::string_view job, double dx) {
+    const std::map<std::string_view, std::function<std::function<void()>()>> jobs{
+        {"apply/central", [&] { return loops.apply(central, 1 / dx); }},
+        {"apply/minus", [&] { return loops.apply(minus, 1 / dx); }},
+        {"apply/plus", [&] { return loops.apply(plus, 1 / dx); }},
+        {"apply/mass_diagonal", [&] { return loops.apply(diagonal_mass, dx); }},
+        {"apply/mass_upwind", [&] { return loops.apply(upwind_mass, dx); }},
+        {"energy/diagonal", [&] { return loops.template energy<Central>(); }},
+        {"energy/upwind", [&] { return loops.template energy<Upwind>(); }},
+        {"step/central", [&] { return loops.template step<Central>(); }},
+        {"step/upwind", [&] { return loops.template step<Upwind>(); }},
+        {"relaxed_steps/central", [&] { return loops.template relaxed_step<Central>(); }},
+        {"relaxed_steps/upwind", [&] { return loops.template relaxed_step<Upwind>(); }},
+    };
+    if (!jobs.contains(job)) {
+        throw std::invalid_argument("there are no plain loops for " + std::string(job));
+    }
+    return jobs.at(job)();
+}
+
+template <Index Stride, int Lanes> Workload set_up(const Job& job, const Task<double>& task) {
+    const auto loops = std::make_shared<Loops<Stride, Lanes>>(task);
+    return {.run = choose(*loops, job.name, task.grid().dx()),
+            .load = [=] { loops->load(); },
+            .store = [=] { loops->store(); }};
+}
+
+} // namespace
+
+Workload loops_workload(const Job& job, const Task<double>& task, std::string_view schedule) {
+    const std::map<std::string_view, Workload (*)(const Job&, const Task<double>&)> schedules{
+        {"split, 4 lanes", set_up<1, 4>},
+        {"split, 8 lanes", set_up<1, 8>},
+        {"interleaved, 4 lanes", set_up<2, 4>},
+        {"interleaved, 8 lanes", set_up<2, 8>},
+    };
+    return schedules.at(schedule)(job, task);
+}
+
+} // namespace afsbp::bench

@@ -1,0 +1,16 @@
+// The rivals in C++. They work in double, take one step a call, and throw for a job or a schedule
+// that they lack.
+#pragma once
+
+#include "jobs/workload.hpp"
+
+#include <string_view>
+
+namespace afsbp::bench {
+
+Workload eigen_workload(const Job& job, const Task<double>& task);
+
+// The schedule names a layout and a vector length, as in "split, 8 lanes".
+Workload loops_workload(const Job& job, const Task<double>& task, std::string_view schedule);
+
+} // namespace afsbp::bench
