@@ -11,7 +11,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
-from matplotlib.ticker import NullFormatter
+from matplotlib.ticker import LogLocator, NullFormatter
 
 # A label and a colour for each family of jobs. The colours suit the colour-blind.
 FAMILIES = {
@@ -43,6 +43,10 @@ class Point:
     def family(self) -> str:
         return self.job.split("/")[0]
 
+    def rate(self, counter: str) -> float:
+        """For a limit, the value that the shares refer to: a median, on the better thread count."""
+        return self.counters[counter] / (self.counters["share"] if self.job in LIMITS else 1)
+
 
 def read_sweep(path: Path) -> list[Point]:
     pattern = re.compile(r"(.*)/double/(\w+)/threads:(\d+)(?:/cells:2\^(\d+))?")
@@ -68,7 +72,7 @@ def _key(label: str, marker: str, color: str = GREY, fill: str | None = None) ->
 def _mark_best_rival(axes: Axes, job: str, threads: int, timings: list[Any], color: str) -> None:
     best: dict[int, float] = {}
     for timing in timings:
-        case, cells = timing["case"], timing["case"]["state"]["cells"]
+        case, cells = timing["case"], timing["cells"]
         if case["contender"] != "afsbp" and (case["job"], case["threads"]) == (job, threads):
             best[cells] = max(best.get(cells, 0), 1 / timing["median"])
     axes.plot(np.log2(list(best)), list(best.values()), "D", color=color, mfc="white", zorder=3)
@@ -83,7 +87,7 @@ def throughput(points: list[Point], targets: Any) -> Figure:
         for first in (point for point in swept if point.threads == threads):
             key = first.job, first.isa, threads
             line = [point for point in points if (point.job, point.isa, point.threads) == key]
-            curve = [p.log_cells for p in line], [p.counters["cells/s"] / 1e9 for p in line]
+            curve = [p.log_cells for p in line], [p.rate("cells/s") / 1e9 for p in line]
             if first.job in LIMITS:
                 axes.plot(*curve, LIMITS[first.job], color=GREY, label=f"limit: {first.job}")
             else:
@@ -93,7 +97,7 @@ def throughput(points: list[Point], targets: Any) -> Figure:
         _style(axes)
         axes.set_xticks(range(4, 28, 4), [f"$2^{{{k}}}$" for k in range(4, 28, 4)])
         axes.set(xlabel="cells", title="one thread" if threads == 1 else f"{threads} threads")
-    panels[0].set_ylabel("$10^9$ cells a second, and a step")
+    panels[0].set_ylabel("$10^9$ cell updates a second")
     handles = [*panels[0].get_legend_handles_labels()[0], _key("best rival", "D", fill="white")]
     figure.legend(handles=handles, loc="outside right center", frameon=False)
     figure.suptitle(f"Throughput of the upwind scheme in double: {targets['machine']}")
@@ -101,7 +105,7 @@ def throughput(points: list[Point], targets: Any) -> Figure:
 
 
 def _draw_roofs(axes: Axes, points: list[Point], peaks: list[Point]) -> None:
-    bandwidth = max(point.counters["GB/s"] for point in points if point.job in LIMITS)
+    bandwidth = max(point.rate("GB/s") for point in points if point.job in LIMITS)
     top = max(peak.counters["Gop/s"] for peak in peaks)
     low, high = 0.04, 120
     axes.plot([low, top / bandwidth], [low * bandwidth, top], color=GREY)
@@ -110,7 +114,8 @@ def _draw_roofs(axes: Axes, points: list[Point], peaks: list[Point]) -> None:
     for peak in peaks:
         rate = peak.counters["Gop/s"]
         axes.plot([rate / bandwidth, high], [rate, rate], color=GREY, linewidth=1)
-        axes.annotate(f"{peak.isa} peak, {rate:.0f}", (high, rate), ha="right", va="bottom")
+        label = f"{peak.isa} peak, {rate:.0f} Gop/s"
+        axes.annotate(label, (12, rate), ha="center", va="bottom", color=GREY)
     axes.set(xscale="log", xlim=(low, high))
 
 
@@ -127,6 +132,7 @@ def roofline(points: list[Point], targets: Any) -> Figure:
         rate, color = point.counters["Gop/s"], FAMILIES[point.family][1]
         axes.plot(rate / point.counters["GB/s"], rate, MARKERS[point.isa], color=color, alpha=0.85)
     _style(axes)
+    axes.yaxis.set_major_locator(LogLocator(subs=(1, 2, 5)))
     axes.xaxis.set_major_formatter("{x:g}")
     axes.set_xlabel("operations a byte of memory traffic")
     axes.set_ylabel("$10^9$ operations a second (a fused multiply-add counts one)")

@@ -33,6 +33,8 @@ class Timing:
 
     case: Case
     anchor: Case
+    cells: int
+    """Fewer than the case's where the grids were shrunk."""
     schedule: str
     samples: list[float]
     median: float
@@ -61,9 +63,9 @@ def _time_together(anchor: Case, cases: Sequence[Case], settings: Settings) -> l
     rounds = alternate({case: entry.contender for case, entry in entries.items()}, settings.effort)
     timings = []
     for case, seconds in rounds.items():
-        samples = [1e9 * s / settings.cap(case).state.cells for s in seconds]
-        schedule = entries[case].schedule
-        timings.append(Timing(case, anchor, schedule, samples, statistics.median(samples)))
+        cells, schedule = settings.cap(case).state.cells, entries[case].schedule
+        samples = [1e9 * s / cells for s in seconds]
+        timings.append(Timing(case, anchor, cells, schedule, samples, statistics.median(samples)))
     return timings
 
 

@@ -39,7 +39,7 @@ def _verdict_line(verdict: Verdict) -> list[str]:
 
 def _rival_line(timing: Timing) -> list[str]:
     case = timing.case
-    cells = power_of_two(case.state.cells)
+    cells = power_of_two(timing.cells)
     return [f"`{case.job}`", cells, case.contender, f"{timing.median:.3g}", timing.schedule]
 
 
@@ -47,6 +47,8 @@ def markdown(verdicts: Sequence[Verdict], timings: Sequence[Timing]) -> str:
     header = ["job", "measured", "target", "verdict", "ns a cell and step", "worst case"]
     met = sum(verdict.met for verdict in verdicts)
     parts = [f"{machine()}: {met} of {len(verdicts)} targets are met.\n"]
+    if shrunk := [timing.cells for timing in timings if timing.cells < timing.case.state.cells]:
+        parts += [f"**Larger grids were shrunk to {power_of_two(shrunk[0])} cells.**\n"]
     for group, members in groupby(verdicts, key=lambda verdict: verdict.group):
         columns = zip(header, *map(_verdict_line, members), strict=True)
         names, *lines = zip(*(column for column in columns if any(column[1:])), strict=True)
