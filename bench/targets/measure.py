@@ -11,7 +11,7 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 
 from targets import contenders, states
-from targets.case import Case, power_of_two
+from targets.case import LIBRARY, Case, power_of_two
 from targets.rows import Ratio, Row, usual
 from targets.timing import Effort, alternate, median_ratio
 
@@ -106,6 +106,9 @@ def measure(rows: Sequence[Row], settings: Settings) -> tuple[list[Verdict], lis
     for ratio in (ratio for row in rows for ratio in row.ratios):
         cases = together[ratio.anchor]
         cases.extend(case for case in dict.fromkeys((ratio.top, ratio.bottom)) if case not in cases)
+    # Import now: an import that keeps a traceback would keep its callers' gigabytes alive.
+    for name in {case.contender for cases in together.values() for case in cases} - {LIBRARY}:
+        contenders.rival_named(name)
     timings = {
         (anchor, timing.case): timing
         for anchor in sorted(together, key=lambda case: case.state.cells)
