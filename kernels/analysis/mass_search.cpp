@@ -45,16 +45,6 @@ void set(Stencil& stencil, const Unknown& unknown, double value) {
     entry(stencil, unknown.row + unknown.offset, -unknown.offset) = value;
 }
 
-long double product_entry(const Stencil& left, const Stencil& right, int row, int offset) {
-    long double sum = 0;
-    for (int first = std::max(-reach, offset - reach); first <= std::min(reach, offset + reach);
-         ++first) {
-        sum += static_cast<long double>(entry(left, row, first)) *
-               entry(right, row + first, offset - first);
-    }
-    return sum;
-}
-
 // One for each entry of M D+ + D-ᵀ M.
 std::vector<Condition> conditions_for(const Operator& plus, const Operator& minus) {
     const Stencil minus_transposed = transpose(minus).stencil();
@@ -67,9 +57,9 @@ std::vector<Condition> conditions_for(const Operator& plus, const Operator& minu
             for (std::size_t j = 0; j < unknowns.size(); ++j) {
                 Stencil mass;
                 set(mass, unknowns[j], 1);
-                condition[j] = (product_entry(mass, plus.stencil(), row, offset) +
-                                product_entry(minus_transposed, mass, row, offset)) /
-                               norm;
+                condition[j] = product_entry(mass, plus.stencil(), row, offset) +
+                               product_entry(minus_transposed, mass, row, offset);
+                condition[j] /= norm;
             }
         }
     }

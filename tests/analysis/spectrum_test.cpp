@@ -3,6 +3,7 @@
 #include "support/operator_cases.hpp"
 #include "support/states.hpp"
 
+#include <algorithm>
 #include <numbers>
 
 namespace afsbp::test {
@@ -12,12 +13,16 @@ using Complex = std::complex<double>;
 constexpr double pi = std::numbers::pi;
 const std::vector<std::size_t> dense_sizes{1, 2, 3, 4, 5, 12};
 
+// The QR algorithm's backward error grows with the size.
+Number dense_tolerance(const reference::Matrix& matrix) {
+    return 8 * epsilon<double> * matrix.norm() * static_cast<Number>(matrix.size());
+}
+
 TEST(Spectrum, EigenvaluesAreEigensOnTheAssembledMatrices) {
     for (const std::size_t cells : dense_sizes) {
         for (const auto& [name, op, matrix] : all_operators(skewed_grid(cells))) {
             SCOPED_TRACE(name + " on " + std::to_string(cells));
-            // The QR algorithm's backward error grows with the size.
-            const Number tolerance = 8 * epsilon<double> * matrix.size() * matrix.norm();
+            const Number tolerance = dense_tolerance(matrix);
             std::vector<Complex> expected = dense_eigenvalues(matrix);
             double radius = 0;
             ASSERT_EQ(eigenvalues(op).size(), expected.size());
@@ -39,7 +44,8 @@ TEST(Spectrum, ModesAreEigenvectorsOfTheAssembledMatrices) {
         for (const auto& [name, op, matrix] : all_operators(grid)) {
             for (const std::size_t k : {std::size_t{0}, cells / 2, 3 * cells / 4}) {
                 SCOPED_TRACE(name + ", wave " + std::to_string(k) + " of " + std::to_string(cells));
-                for (const Mode& mode : modes(op, 2 * pi * k / cells)) {
+                for (const Mode& mode :
+                     modes(op, 2 * pi * static_cast<double>(k) / static_cast<double>(cells))) {
                     const Complex value = mode.eigenvalue;
                     const Mode image{mode.theta, 0, value * mode.point, value * mode.average};
                     EXPECT_TRUE(near(std::norm(mode.point) + std::norm(mode.average), 1, 1e-15));
@@ -87,7 +93,7 @@ TEST(Spectrum, SignsAreCountedAsOnTheAssembledMatrices) {
     for (const std::size_t cells : dense_sizes) {
         for (const auto& [name, mass, matrix] : all_masses(skewed_grid(cells))) {
             SCOPED_TRACE(name + " on " + std::to_string(cells));
-            const Number noise = 8 * epsilon<double> * matrix.size() * matrix.norm();
+            const Number noise = dense_tolerance(matrix);
             std::vector<double> values;
             for (const Complex value : dense_eigenvalues(matrix)) {
                 values.push_back(value.real());
@@ -123,7 +129,7 @@ TEST(Nullspace, IsAnOrthogonalBasisOfTheRightDimension) {
                 Vector<double> image(grid.size());
                 apply(op, v, image, 1 / op.scale());
                 EXPECT_TRUE(near(image, State(grid.size()), 1e-13));
-                EXPECT_GT(reference::dot(widen(v), widen(v)), 0.49 * cells);
+                EXPECT_GT(reference::dot(widen(v), widen(v)), 0.49L * cells);
                 for (const State& other : basis) {
                     EXPECT_TRUE(near(reference::dot(widen(v), other), 0, 1e-14));
                 }

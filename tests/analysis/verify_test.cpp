@@ -2,6 +2,8 @@
 #include "support/sizes.hpp"
 #include "support/states.hpp"
 
+#include <algorithm>
+#include <cmath>
 #include <set>
 
 namespace afsbp::test {

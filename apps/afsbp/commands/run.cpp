@@ -1,5 +1,6 @@
 #include "commands/commands.hpp"
 
+#include "flags/masses.hpp"
 #include "simulation/panels.hpp"
 #include "simulation/setup.hpp"
 #include "support/text.hpp"
@@ -157,6 +158,7 @@ template <Real T> Report run_in(Setup& setup, const Outputs& outputs) {
 Report run(const Arguments& arguments) {
     const Outputs outputs = read_outputs(arguments);
     Setup setup(arguments);
+    setup.options.mass = read_mass(arguments, setup.problem);
     return setup.single_precision ? run_in<float>(setup, outputs) : run_in<double>(setup, outputs);
 }
 
@@ -166,7 +168,8 @@ Command run_command() {
     return {"run",
             "Solve u_t + speed u_x = 0. Numbers may be written as 1e6 or 2*pi",
             {grid_flags(), equation_flags(), initial_state_flags(), method_flags(),
-             stepping_flags(), output_flags(), execution_flags(), config_flags()},
+             stepping_flags(), mass_flags(), mass_parameter_flags(), output_flags(),
+             execution_flags(), config_flags()},
             run};
 }
 

@@ -62,7 +62,8 @@ public:
                                                     const std::vector<std::string>& choices) const;
 
     /// Calls `action`, and lays a rejection from it on the flag.
-    template <class Action> auto blame(std::string_view name, const Action& action) const {
+    template <class Action>
+    [[nodiscard]] auto blame(std::string_view name, const Action& action) const {
         return cli::blame(origin(name), action);
     }
 

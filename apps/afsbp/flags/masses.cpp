@@ -1,6 +1,9 @@
 #include "flags/masses.hpp"
 
+#include "flags/groups.hpp"
 #include "support/text.hpp"
+
+#include <afsbp/spectrum.hpp>
 
 namespace afsbp::cli {
 namespace {
@@ -66,6 +69,31 @@ Mass read_named_mass(const Arguments& arguments, std::string_view name, const Gr
     return name == "diagonal" ? mass_diagonal(grid)
            : name == "upwind" ? mass_upwind(grid)
                               : mass_upwind_definite(grid);
+}
+
+FlagGroup mass_flags() {
+    return {"Energy",
+            {{"mass", "NAME", "diagonal, upwind, upwind-definite or banded [the scheme's own]"}}};
+}
+
+std::optional<Mass> read_mass(const Arguments& arguments, const Advection& problem) {
+    const auto name = arguments.choice("mass", {"diagonal", "upwind", "upwind-definite", "banded"});
+    if (!name && read_mass_parameters(arguments).empty()) {
+        return std::nullopt;
+    }
+    const Mass mass =
+        read_named_mass(arguments, name.value_or("banded"), problem.grid, problem.scheme);
+    const Definiteness signs = definiteness(mass, read_execution(arguments));
+    if (signs.negative > 0) {
+        reject("the mass is {}, with eigenvalues from {:.6g} dx to {:.6g} dx, so its energy bounds "
+               "nothing; see afsbp mass",
+               signs.positive > 0 ? "indefinite" : "negative", signs.smallest / problem.grid.dx(),
+               signs.largest / problem.grid.dx());
+    }
+    if (signs.positive == 0) {
+        reject("the mass is zero");
+    }
+    return mass;
 }
 
 } // namespace afsbp::cli

@@ -27,4 +27,9 @@ namespace afsbp::cli {
 [[nodiscard]] Mass read_named_mass(const Arguments& arguments, std::string_view name,
                                    const Grid& grid, Scheme scheme);
 
+/// --mass
+[[nodiscard]] FlagGroup mass_flags();
+/// Rejects a mass that does not measure an energy. The integrator checks its SBP property.
+[[nodiscard]] std::optional<Mass> read_mass(const Arguments& arguments, const Advection& problem);
+
 } // namespace afsbp::cli

@@ -1,6 +1,8 @@
 // The commands that take no steps: verify, mass, spectrum and matrix.
 #include "cli/harness.hpp"
 
+#include <cmath>
+
 namespace afsbp::test {
 namespace {
 

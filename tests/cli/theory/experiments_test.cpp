@@ -1,11 +1,41 @@
-// The commands that make many runs: converge and sweep.
+// The experiments that take steps: run --mass, converge and sweep.
 #include "cli/harness.hpp"
 
 namespace afsbp::test {
 namespace {
 
+using RunInAMass = CommandTest;
 using ConvergeCommand = CommandTest;
 using SweepCommand = CommandTest;
+
+TEST_F(RunInAMass, TheCentralSchemeKeepsTheEnergyThatWasChosen) {
+    const std::string flags = "run --scheme central --cells 10 --t-end 20 ";
+    const double diagonal = json(flags)["energy_initial"].number();
+    const double upwind = json("run --cells 10")["energy_initial"].number();
+    const Value report = json(flags + "--mass banded --m-v 1 --m-p 0.4");
+    // (8 m_v / 3 - 4 m_p) times the diagonal mass, and 3 m_p - m_v times the upwind one.
+    const double expected = (8.0 / 3 - 1.6) * diagonal + 0.2 * upwind;
+    EXPECT_TRUE(close_to(report["energy_initial"].number(), expected, 1e-14));
+    EXPECT_TRUE(close_to(report["energy_final"].number(), expected, 1e-13));
+}
+
+TEST_F(RunInAMass, TheUpwindSchemeLosesEnergyInEachOfItsMasses) {
+    for (const std::string mass :
+         {"--mass upwind", "--mass upwind-definite", "--m-v 1 --m-vvp 0.2"}) {
+        const Value report = json("run --cells 20 " + mass);
+        EXPECT_LT(report["energy_final"].number(), report["energy_initial"].number()) << mass;
+    }
+}
+
+TEST_F(RunInAMass, NamesWhatIsImpossible) {
+    EXPECT_TRUE(refused(run("run --mass diagonal"), {"upwind", "mass"}));
+    EXPECT_TRUE(refused(run("run --scheme central --mass upwind-definite --m-v 1"), {"--m-v"}));
+    EXPECT_TRUE(refused(run("run --scheme central --m-v 1 --m-p 0.7"), {"indefinite"}));
+    EXPECT_TRUE(refused(run("run --m-v 1 --m-vvp 0.3"), {"indefinite"}));
+    EXPECT_TRUE(refused(run("run --m-v -1"), {"negative"}));
+    EXPECT_TRUE(refused(run("run --m-v 0"), {"zero"}));
+    EXPECT_TRUE(refused(run("run --m-v 3 --m-p 1"), {"m_p", "needs 2"}));
+}
 
 TEST_F(ConvergeCommand, UpwindHasOrderThreeAndCentralTwo) {
     const auto order = [&](const std::string& scheme) {
