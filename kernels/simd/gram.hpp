@@ -94,7 +94,7 @@ template <class T>
     }
 
     for_each_block<block>(stages + 1, count, begin, end, [&](Index first, const auto& keep) {
-        prefetch<block * row_size<T>>(upcoming + first * row_size<T>);
+        prefetch_rows<block>(upcoming, first);
         Rows<T, block> v(rows + first * row_size<T>);
         add_squares(state, v, keep);
         // From here on q belongs to the next power, and b takes the place of a.
@@ -150,7 +150,7 @@ template <class T>
     }
 
     for_each_block<block>(2 * stages, count, begin, end, [&](Index first, const auto& keep) {
-        prefetch<block * row_size<T>>(upcoming + first * row_size<T>);
+        prefetch_rows<block>(upcoming, first);
         Rows<T, block> v(rows + first * row_size<T>);
         add_squares(state, v, keep);
         for (int j = 1; j <= stages; ++j) {

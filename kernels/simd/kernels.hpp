@@ -13,7 +13,8 @@ using Index = std::ptrdiff_t;
 
 inline constexpr int reach = Stencil::reach;
 inline constexpr int max_stages = static_cast<int>(Tableau::max_stages);
-inline constexpr int line_bytes = 64; // a cache line, and the widest vector
+inline constexpr int max_fused_stages = 20; // more gain nothing
+inline constexpr int line_bytes = 64;       // a cache line, and the widest vector
 inline constexpr int max_lanes = line_bytes / sizeof(float);
 
 template <class T> inline constexpr Index per_line = line_bytes / sizeof(T);
@@ -83,9 +84,10 @@ template <class T> struct SchemeKernels {
     int behind;
     int ahead;
 
-    // Steps `count` rows in place. All but the first `behind` and the last `ahead` rows a stage
-    // come out valid. Prefetches as many bytes from `upcoming`.
-    void (*step)(T* rows, Index count, const HornerStep<T>& step, const T* upcoming);
+    // Takes a step `repeats` times on `count` rows in place, with max_fused_stages at most in all.
+    // All but the first `behind` and the last `ahead` rows a stage come out valid. Prefetches as
+    // many bytes from `upcoming`, unless that is null.
+    void (*step)(T* rows, Index count, const HornerStep<T>& step, int repeats, const T* upcoming);
 
     // Sums over the rows from begin[lane] to end[lane], both within `count`. Reads
     // (behind + ahead) (stages + 1) rows before the first, and none after.
@@ -118,8 +120,9 @@ template <class T> struct Kernels {
     double (*sum_of_averages)(const T* u, Index count);
 
     // Copy between lane[l][m] and element l of the vector at tile + m stride, for m below `count`.
+    // The second returns whether all values are finite.
     void (*gather)(const T* const* lane, T* tile, Index stride, Index count);
-    void (*scatter)(T* const* lane, const T* tile, Index stride, Index count);
+    bool (*scatter)(T* const* lane, const T* tile, Index stride, Index count);
 
     // Writes `count` values of the sum, from its `first` on. `out` may be one of its arrays.
     void (*combine)(const Combination<T>& sum, Index first, Index count, T* out);

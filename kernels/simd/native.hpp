@@ -101,6 +101,18 @@ template <int Distance, class T> Batch<T> slide(Batch<T> a, Batch<T> b) {
 #endif
 }
 
+// Notices values that are not finite: x - x is NaN for them and zero for all others, and OR keeps a
+// NaN's bits.
+template <class T> class FiniteCheck {
+public:
+    void see(Batch<T> x) { seen_ = seen_ | (x - x); } // NOLINT(misc-redundant-expression)
+    void see(T x) { see(Batch<T>(x)); }
+    [[nodiscard]] bool passed() const { return sum_of_lanes(seen_) == 0; }
+
+private:
+    Batch<T> seen_{T{0}};
+};
+
 // As many values as a vector has doubles.
 inline Batch<double> load_as_double(const double* from) {
     return load(from);

@@ -18,6 +18,13 @@ template <class T> Batch<T> point_in(const T* rows, Index row) {
     return load(rows + row * row_size<T> + lanes<T>);
 }
 
+// As much of the next tile, if there is one, as these rows are of this one.
+template <int Count, class T> void prefetch_rows(const T* upcoming, Index first) {
+    if (upcoming != nullptr) {
+        prefetch<Count * row_size<T>>(upcoming + first * row_size<T>);
+    }
+}
+
 template <class T, int Count> struct Rows {
     static_assert(Count <= row_padding);
 
@@ -69,7 +76,9 @@ public:
     void next_block() { std::swap(from_, to_); }
 
 private:
-    Handover sets_[2][max_stages + 1];
+    static_assert(max_fused_stages > max_stages);
+
+    Handover sets_[2][max_fused_stages];
     Handover* from_ = sets_[0];
     Handover* to_ = sets_[1];
 };

@@ -1,6 +1,6 @@
-// A whole Runge-Kutta step for advection, as a polynomial in D. A block of rows goes through all
-// stages in registers; each stage hands its last values on to the same stage of the next block.
-// Reads and writes each row of the tile once.
+// Runge-Kutta steps for advection, as polynomials in D. A block of rows goes through all stages of
+// a few steps in registers; each stage hands its last values on to the same stage of the next
+// block. Each row of the tile enters L1 once.
 #pragma once
 
 #include "simd/rows.hpp"
@@ -16,7 +16,7 @@ inline constexpr int step_block = vector_registers == 32 ? 12 : 6;
 
 // Five operations a cell and stage.
 template <class T>
-[[gnu::flatten]] void upwind_step(T* rows, Index count, const HornerStep<T>& step,
+[[gnu::flatten]] void upwind_step(T* rows, Index count, const HornerStep<T>& step, int repeats,
                                   const T* upcoming) {
     constexpr int block = step_block;
     const int stages = step.stages;
@@ -25,33 +25,35 @@ template <class T>
     for (int j = 0; j < stages; ++j) {
         point_factors[j] = T{upwind_slope} * step.factor[j];
     }
-    Relay<UpwindHandover<T>> relay(stages, {{Batch<T>(0)}});
+    Relay<UpwindHandover<T>> relay(repeats * stages, {{Batch<T>(0)}});
 
     for (Index first = 0; first < count; first += block, relay.next_block()) {
         T* const here = rows + first * row_size<T>;
-        prefetch<block * row_size<T>>(upcoming + first * row_size<T>);
+        prefetch_rows<block>(upcoming, first);
         Rows<T, block> y(here);
-        for (int j = 0; j < stages; ++j) {
-            const Batch<T> factor(step.factor[j]);
-            const Batch<T> point_factor(point_factors[j]);
-            const T* const u = step.skips_state[j] ? zero_rows<T> : here;
-            const auto& before = relay.received(j);
-            relay.to_send(j) = {{y.q[block - 1]}};
-            unroll_backwards<block>([&](auto i) {
-                const Batch<T> slope = y.q[i] - element<i - 1>(y.q, before.q);
-                y.q[i] =
-                    mul_add(point_factor, mul_sub(gap, y.q[i] - y.a[i], slope), point_in(u, i));
-                y.a[i] = mul_add(factor, slope, average_in(u, i));
-            });
+        for (int done = 0; done < repeats * stages; done += stages) {
+            for (int j = 0; j < stages; ++j) {
+                const Batch<T> factor(step.factor[j]);
+                const Batch<T> point_factor(point_factors[j]);
+                const T* const u = step.skips_state[j] ? zero_rows<T> : here;
+                const auto& before = relay.received(done + j);
+                relay.to_send(done + j) = {{y.q[block - 1]}};
+                unroll_backwards<block>([&](auto i) {
+                    const Batch<T> slope = y.q[i] - element<i - 1>(y.q, before.q);
+                    y.q[i] =
+                        mul_add(point_factor, mul_sub(gap, y.q[i] - y.a[i], slope), point_in(u, i));
+                    y.a[i] = mul_add(factor, slope, average_in(u, i));
+                });
+            }
+            y.store_to(here);
         }
-        y.store_to(here);
     }
 }
 
 // Six operations a cell and stage. A point needs the row after it, so each stage's output lags
 // one row behind its input.
 template <class T>
-[[gnu::flatten]] void central_step(T* rows, Index count, const HornerStep<T>& step,
+[[gnu::flatten]] void central_step(T* rows, Index count, const HornerStep<T>& step, int repeats,
                                    const T* upcoming) {
     constexpr int block = step_block;
     const int stages = step.stages;
@@ -60,28 +62,31 @@ template <class T>
     for (int j = 0; j < stages; ++j) {
         jump_factors[j] = T{central_jump} * step.factor[j];
     }
-    Relay<CentralHandover<T>> relay(stages, {{zero}, {zero, zero}});
+    Relay<CentralHandover<T>> relay(repeats * stages, {{zero}, {zero, zero}});
 
     for (Index first = 0; first < count; first += block, relay.next_block()) {
         T* here = rows + first * row_size<T>;
-        prefetch<block * row_size<T>>(upcoming + first * row_size<T>);
+        prefetch_rows<block>(upcoming, first);
         Rows<T, block> y(here);
-        for (int j = 0; j < stages; ++j) {
-            const Batch<T> factor(step.factor[j]);
-            const Batch<T> jump_factor(jump_factors[j]);
-            here -= row_size<T>;
-            const T* const u = step.skips_state[j] ? zero_rows<T> : here;
-            const auto& before = relay.received(j);
-            relay.to_send(j) = {{y.a[block - 1]}, {y.q[block - 2], y.q[block - 1]}};
-            unroll_backwards<block>([&](auto i) {
-                const Batch<T> jump = y.a[i] - element<i - 1>(y.a, before.a);
-                const Batch<T> left = element<i - 2>(y.q, before.q);
-                y.q[i] =
-                    neg_mul_add(factor, y.q[i] - left, mul_add(jump_factor, jump, point_in(u, i)));
-                y.a[i] = mul_add(factor, element<i - 1>(y.q, before.q) - left, average_in(u, i));
-            });
+        for (int done = 0; done < repeats * stages; done += stages) {
+            for (int j = 0; j < stages; ++j) {
+                const Batch<T> factor(step.factor[j]);
+                const Batch<T> jump_factor(jump_factors[j]);
+                here -= row_size<T>;
+                const T* const u = step.skips_state[j] ? zero_rows<T> : here;
+                const auto& before = relay.received(done + j);
+                relay.to_send(done + j) = {{y.a[block - 1]}, {y.q[block - 2], y.q[block - 1]}};
+                unroll_backwards<block>([&](auto i) {
+                    const Batch<T> jump = y.a[i] - element<i - 1>(y.a, before.a);
+                    const Batch<T> left = element<i - 2>(y.q, before.q);
+                    y.q[i] = neg_mul_add(factor, y.q[i] - left,
+                                         mul_add(jump_factor, jump, point_in(u, i)));
+                    y.a[i] =
+                        mul_add(factor, element<i - 1>(y.q, before.q) - left, average_in(u, i));
+                });
+            }
+            y.store_to(here);
         }
-        y.store_to(here);
     }
 }
 

@@ -22,7 +22,11 @@ template <class T, int First, int Last, bool Square>
     unroll<terms * chains>([&](auto n) { sum[n / chains][n % chains] = Batch<double>(0.0); });
     Index i = 0;
     for (; i + chains * width <= count; i += chains * width) {
-        prefetch<chains * width>(u + i + prefetch_distance<T>);
+        // Asking for every line is slower than leading the hardware's prefetcher on.
+        prefetch<1>(u + i + prefetch_distance<T>);
+        if constexpr (!Square) {
+            prefetch<1>(v + i + prefetch_distance<T>);
+        }
         const auto run_of = [&](const T* x) {
             return Run<double, 0, chains * width + Last>(
                 [&](int at) { return load_as_double(x + i + at); });

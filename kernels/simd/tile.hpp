@@ -35,16 +35,19 @@ template <class T>
 }
 
 template <class T>
-[[gnu::flatten]] void scatter(T* const* lane, const T* tile, Index stride, Index count) {
+[[gnu::flatten]] bool scatter(T* const* lane, const T* tile, Index stride, Index count) {
+    FiniteCheck<T> check;
     T* to[lanes<T>];
     unroll<lanes<T>>([&](auto l) { to[l] = lane[l]; });
     const auto square = [&](Index m) {
         Batch<T> v[lanes<T>];
-        unroll<lanes<T>>([&](auto k) { v[k] = load(tile + (m + k) * stride); });
+        unroll<lanes<T>>([&](auto k) { check.see(v[k] = load(tile + (m + k) * stride)); });
         transpose<T>(v);
         unroll<lanes<T>>([&](auto l) { store(to[l] + m, v[l]); });
     };
-    for_each_square<T>(count, square, [&](Index m, int l) { to[l][m] = tile[m * stride + l]; });
+    for_each_square<T>(count, square,
+                       [&](Index m, int l) { check.see(to[l][m] = tile[m * stride + l]); });
+    return check.passed();
 }
 
 } // namespace

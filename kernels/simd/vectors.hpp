@@ -34,23 +34,16 @@ template <class T>
     }
 }
 
-// x - x is zero for a finite x and NaN otherwise, and OR keeps a NaN's bits.
-// NOLINTBEGIN(misc-redundant-expression)
 template <class T> [[gnu::flatten]] bool all_finite(const T* values, Index count) {
-    Batch<T> seen[2] = {Batch<T>(0), Batch<T>(0)};
-    Index i = for_each_vector<T, 2>(count, [&](Index at, auto vectors) {
-        unroll<vectors>([&](auto n) {
-            const Batch<T> x = load(values + at + n * lanes<T>);
-            seen[n] = seen[n] | (x - x);
-        });
+    FiniteCheck<T> check;
+    Index i = for_each_vector<T, 4>(count, [&](Index at, auto vectors) {
+        unroll<vectors>([&](auto n) { check.see(load(values + at + n * lanes<T>)); });
     });
-    bool finite = sum_of_lanes(seen[0] | seen[1]) == 0;
     for (; i < count; ++i) {
-        finite = finite && values[i] - values[i] == 0;
+        check.see(values[i]);
     }
-    return finite;
+    return check.passed();
 }
-// NOLINTEND(misc-redundant-expression)
 
 template <class T> [[gnu::flatten]] T largest_magnitude(const T* values, Index count) {
     constexpr int chains = 4;

@@ -80,15 +80,15 @@ template <class T> void Sweeper<T>::sweep(const Team& team, const Pass<T>& pass)
         for (std::size_t rest = tiling.cells_of({chunk, chunk + 1}).size(); rest > 0;) {
             const std::size_t cells = std::min(rest, tiling.tile_cells);
             const std::span<T> ahead = worker.strip.rest();
-            const T* const upcoming = ahead.data() + (ahead.size() > 2 * cells ? 2 * cells : 0);
+            const T* const upcoming = ahead.size() > 2 * cells ? &ahead[2 * cells] : nullptr;
 
-            const int failed = worker.tile.step(worker.strip, cells, pass, upcoming);
+            int failed = worker.tile.step(worker.strip, cells, pass, upcoming);
+            const std::span<T> values = worker.strip.release(cells);
+            if (pass.steps > 0 && !worker.tile.store(values.data()) && pass.steps == 1) {
+                failed = 1;
+            }
             if (failed != 0 && (worker.failed_step == 0 || failed < worker.failed_step)) {
                 worker.failed_step = failed;
-            }
-            const std::span<T> values = worker.strip.release(cells);
-            if (pass.steps > 0) {
-                worker.tile.store(values.data());
             }
             if (pass.gram_stages > 0) {
                 worker.tile.measure(pass.gram_stages, upcoming, chunk_grams_[chunk]);

@@ -5,7 +5,7 @@
 namespace afsbp::detail {
 namespace {
 
-constexpr Index max_padding = row_padding + max_stages;
+constexpr Index max_padding = row_padding + max_fused_stages;
 
 // Whether even the squares of the last digits were normal numbers, with room to add up all tiles.
 template <class T> bool is_in_range(const Gram& gram) {
@@ -51,18 +51,18 @@ template <class T> void Tile<T>::load(const Strip<T>& strip, Halo halo, int padd
     }
 }
 
-template <class T> void Tile<T>::store(T* to) const {
+template <class T> bool Tile<T>::store(T* to) const {
     T* lanes[max_lanes];
     for (Index lane = 0; lane < walk_.simd.lanes; ++lane) {
         lanes[lane] = to + 2 * lane_start(lane);
     }
-    walk_.simd.scatter(lanes, vector_in_memory_order(0), stride(), 2 * rows_);
+    return walk_.simd.scatter(lanes, vector_in_memory_order(0), stride(), 2 * rows_);
 }
 
 template <class T>
-void Tile<T>::take_step(const HornerStep<T>& step, Halo halo, const T* upcoming) {
+void Tile<T>::take_steps(const HornerStep<T>& step, int repeats, Halo halo, const T* upcoming) {
     const Index first = 1 - halo.behind;
-    walk_.scheme.step(row(first), rows_ + halo.ahead - first, step, upcoming);
+    walk_.scheme.step(row(first), rows_ + halo.ahead - first, step, repeats, upcoming);
 }
 
 template <class T> bool Tile<T>::is_finite() const {
@@ -74,17 +74,19 @@ int Tile<T>::step(const Strip<T>& strip, std::size_t cells, const Pass<T>& pass,
                   const T* upcoming) {
     cells_ = static_cast<Index>(cells);
     rows_ = (cells_ + walk_.simd.lanes - 1) / walk_.simd.lanes;
-    const int padding = row_padding + pass.step.stages;
+    const int most_repeats = std::min(pass.steps, max_fused_stages / std::max(pass.step.stages, 1));
+    const int padding = row_padding + most_repeats * pass.step.stages;
     // Each step uses up some of the halo.
     const auto halo_for = [&](int steps) {
         return walk_.halo(steps * pass.step.stages, pass.gram_stages);
     };
 
     load(strip, halo_for(pass.steps), padding);
-    for (int left = pass.steps; left > 0; --left) {
-        take_step(pass.step, halo_for(left), left == 1 ? upcoming : origin_);
+    for (int left = pass.steps; left > 0; left -= most_repeats) {
+        take_steps(pass.step, std::min(left, most_repeats), halo_for(left),
+                   left <= most_repeats ? upcoming : nullptr);
     }
-    if (pass.steps == 0 || is_finite()) {
+    if (pass.steps <= 1 || is_finite()) {
         return 0;
     }
 
@@ -92,7 +94,7 @@ int Tile<T>::step(const Strip<T>& strip, std::size_t cells, const Pass<T>& pass,
     load(strip, halo_for(pass.steps), padding);
     int taken = 0;
     do {
-        take_step(pass.step, halo_for(pass.steps - taken), origin_);
+        take_steps(pass.step, 1, halo_for(pass.steps - taken), nullptr);
         ++taken;
     } while (taken < pass.steps && is_finite());
     return taken;

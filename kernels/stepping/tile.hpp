@@ -38,18 +38,19 @@ template <class T> class Tile {
 public:
     Tile(const Walk<T>& walk, std::size_t max_cells, Halo max_halo);
 
-    // Steps the first `cells` cells of the strip, in the tile alone. Returns the first
-    // step after which they are not finite, or 0. The next tile starts at `upcoming`.
+    // Steps the first `cells` cells of the strip, in the tile alone. Of several steps, returns the
+    // first after which they are not finite; else 0. The next tile starts at `upcoming`.
     int step(const Strip<T>& strip, std::size_t cells, const Pass<T>& pass, const T* upcoming);
 
-    void store(T* to) const;
+    // Returns whether the cells are finite.
+    bool store(T* to) const;
 
     // Adds the tile's share to `total`. Comes last, because it may scale the tile.
     void measure(int stages, const T* upcoming, Gram& total);
 
 private:
     void load(const Strip<T>& strip, Halo halo, int padding);
-    void take_step(const HornerStep<T>& step, Halo halo, const T* upcoming);
+    void take_steps(const HornerStep<T>& step, int repeats, Halo halo, const T* upcoming);
     [[nodiscard]] bool is_finite() const;
     void sum_gram(int stages, const T* upcoming, Gram& gram) const;
 
