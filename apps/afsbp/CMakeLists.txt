@@ -30,6 +30,7 @@ add_library(afsbp_cli_parts STATIC
   flags/arguments.cpp
   flags/command_line.cpp
   flags/config.cpp
+  flags/flux.cpp
   flags/groups.cpp
   flags/lists.cpp
   flags/masses.cpp

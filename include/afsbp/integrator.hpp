@@ -27,6 +27,10 @@ struct Advection {
     Scheme scheme = Scheme::upwind;
 };
 
+/// `initial`, carried round the domain until `time`.
+[[nodiscard]] AFSBP_API Function exact_solution(const Advection& problem, const Function& initial,
+                                                double time);
+
 /// du/dt = right_hand_side(t, u), for states of `fields` times grid.size() values: one field after
 /// the other.
 template <Real T> struct System {
@@ -48,10 +52,13 @@ template <Real T> struct System {
 /// The largest |speed| dt / dx up to which plain steps are stable on every grid; 0 if none is.
 [[nodiscard]] AFSBP_API double cfl_limit(const Tableau& tableau, Scheme scheme);
 
+/// 0.5, or 0.9 of cfl_limit if that is less. Throws if no CFL number is stable.
+[[nodiscard]] AFSBP_API double default_cfl(const Tableau& tableau, Scheme scheme);
+
 struct StepOptions {
     /// dt = cfl dx / |speed|, or cfl dx at speed 0; for a conservation law, with max_wave_speed
-    /// before each step. Give this or `dt`; with neither it is 0.5, or 0.9 of cfl_limit if that is
-    /// less. A value above the limit is accepted. A System needs `dt`.
+    /// before each step. Give this or `dt`; with neither it is default_cfl. A value above
+    /// cfl_limit is accepted. A System needs `dt`.
     std::optional<double> cfl{};
     std::optional<double> dt{};
     /// Scale each step by the γ that gives the energy of the semi-discrete scheme: for advection,

@@ -2,6 +2,7 @@
 #include "runtime/checks.hpp"
 
 #include <afsbp/conservation_law.hpp>
+#include <afsbp/integrator.hpp>
 
 #include <algorithm>
 #include <cmath>
@@ -19,24 +20,24 @@ struct Bracket {
     double high;
 };
 
-// Closes in on the change of sign of g, with g(low) ≤ 0 ≤ g(high), to a width of `tolerance`.
-// Ridders' method: fast where g is smooth, and never slower than bisection.
-template <class G> Bracket close_in(const G& g, Bracket bracket, double tolerance) {
+// Closes in on the change of sign of g, with g(low) ≤ 0 ≤ g(high), until the bracket is narrower
+// than `width` or |g| below `small`. Ridders' method: never slower than bisection.
+template <class G> Bracket close_in(const G& g, Bracket bracket, double width, double small) {
     double g_low = g(bracket.low);
     double g_high = g(bracket.high);
     const auto probe = [&](double x) {
         const double value = g(x);
-        if (!(value > 0)) {
+        if (!(value > small)) {
             bracket.low = x;
             g_low = value;
         }
-        if (!(value < 0)) {
+        if (!(value < -small)) {
             bracket.high = x;
             g_high = value;
         }
         return value;
     };
-    while (std::abs(bracket.high - bracket.low) > tolerance) {
+    while (std::abs(bracket.high - bracket.low) > width) {
         const double radius = (bracket.high - bracket.low) / 2;
         const double middle = bracket.low + radius;
         const double product = g_low * g_high;
@@ -49,20 +50,20 @@ template <class G> Bracket close_in(const G& g, Bracket bracket, double toleranc
     return bracket;
 }
 
+Function continued(const Grid& grid, Function f) {
+    if (!f) {
+        reject("the function is empty");
+    }
+    return [grid, f = std::move(f)](double x) {
+        const double turns = std::floor((x - grid.x_min()) / grid.length());
+        return f(std::clamp(x - turns * grid.length(), grid.x_min(), grid.x_max()));
+    };
+}
+
 class Characteristics {
 public:
-    Characteristics(ConservationLaw law, Function initial)
-        : law_(std::move(law)), initial_(std::move(initial)) {
-        if (!initial_) {
-            reject("the function is empty");
-        }
-    }
-
-    [[nodiscard]] double value_from(double foot) const {
-        const Grid& grid = law_.grid;
-        const double x = foot - grid.length() * std::floor((foot - grid.x_min()) / grid.length());
-        return initial_(std::clamp(x, grid.x_min(), grid.x_max()));
-    }
+    Characteristics(ConservationLaw law, const Function& initial)
+        : law_(std::move(law)), initial_(continued(law_.grid, initial)) {}
 
     [[nodiscard]] double speed_of(double u) const {
         double f = 0;
@@ -71,7 +72,7 @@ public:
         return speed;
     }
 
-    [[nodiscard]] double speed_from(double foot) const { return speed_of(value_from(foot)); }
+    [[nodiscard]] double speed_from(double foot) const { return speed_of(initial_(foot)); }
 
     [[nodiscard]] double solution(double x, double time) const {
         const auto miss = [&](double foot) { return foot + time * speed_from(foot) - x; };
@@ -83,12 +84,12 @@ public:
         const double length = law_.grid.length();
         const double low = guess - length * std::ceil(miss(guess) / length);
         const double tolerance = 2 * epsilon * (std::abs(low) + length);
-        const Bracket foot = close_in(miss, {low, low + length}, tolerance);
+        const Bracket foot = close_in(miss, {low, low + length}, tolerance, tolerance);
         // Between the values on either side of a jump lies a fan of characteristics.
-        const Bracket sides{value_from(foot.low), value_from(foot.high)};
+        const Bracket sides{initial_(foot.low), initial_(foot.high)};
         const auto fan_miss = [&](double u) { return foot.low + time * speed_of(u) - x; };
-        return close_in(fan_miss, sides, 4 * epsilon * (std::abs(sides.low) + std::abs(sides.high)))
-            .high;
+        const double digit = 4 * epsilon * (std::abs(sides.low) + std::abs(sides.high));
+        return close_in(fan_miss, sides, digit, 0).high;
     }
 
 private:
@@ -137,6 +138,14 @@ double shock_time(const ConservationLaw& law, const Function& initial) {
         descent = closer;
     }
     return descent.rate > 0 ? 0 : std::numeric_limits<double>::infinity();
+}
+
+Function exact_solution(const Advection& problem, const Function& initial, double time) {
+    require_finite("speed times time", problem.speed * time);
+    return [f = continued(problem.grid, initial),
+            shift = std::fmod(problem.speed * time, problem.grid.length())](double x) {
+        return f(x - shift);
+    };
 }
 
 Function exact_solution(const ConservationLaw& law, const Function& initial, double time) {

@@ -24,9 +24,9 @@ Operator dissipation(const Grid& grid) {
     Stencil product;
     for (const int row : {0, 1}) {
         for (int offset = -reach; offset <= reach; ++offset) {
-            entry(product, row, offset) =
+            entry(product, row, offset) = static_cast<double>(
                 product_entry(coefficients::mass_upwind, coefficients::plus, row, offset) -
-                product_entry(coefficients::mass_upwind, coefficients::minus, row, offset);
+                product_entry(coefficients::mass_upwind, coefficients::minus, row, offset));
         }
     }
     return {grid, product, 1 / coefficients::upwind_denominator};

@@ -18,10 +18,11 @@ template <class AnyStencil> auto& entry(AnyStencil& stencil, int row, int offset
 }
 
 // The same for the matrix left times right, which may reach twice as far.
-inline double product_entry(const Stencil& left, const Stencil& right, int row, int offset) {
-    double sum = 0;
+inline long double product_entry(const Stencil& left, const Stencil& right, int row, int offset) {
+    long double sum = 0;
     for (int via = std::max(offset, 0) - reach; via <= std::min(offset, 0) + reach; ++via) {
-        sum += entry(left, row, via) * entry(right, row + via, offset - via);
+        sum +=
+            static_cast<long double>(entry(left, row, via)) * entry(right, row + via, offset - via);
     }
     return sum;
 }

@@ -36,8 +36,9 @@ void require_sbp(const Mass& mass, Scheme scheme) {
     for (const int row : {0, 1}) {
         for (int offset = -2 * reach; offset <= 2 * reach; ++offset) {
             // (D-ᵀ M)_ij = (M D-)_ji.
-            const double residual = product_entry(mass.stencil(), plus, row, offset) +
-                                    product_entry(mass.stencil(), minus, row + offset, -offset);
+            const auto residual =
+                static_cast<double>(product_entry(mass.stencil(), plus, row, offset) +
+                                    product_entry(mass.stencil(), minus, row + offset, -offset));
             if (!(std::abs(residual) <= mass_tolerance * size)) {
                 reject("the ", central ? "central" : "upwind",
                        " scheme has no energy law in this mass: ",

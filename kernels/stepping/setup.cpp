@@ -21,16 +21,9 @@ std::optional<double> given_dt(const StepOptions& options) {
 }
 
 double cfl_for(const StepOptions& options, const Tableau& tableau, Scheme scheme) {
-    if (options.cfl) {
-        require_positive("cfl", *options.cfl);
-        return *options.cfl;
-    }
-    const double limit = cfl_limit(tableau, scheme);
-    if (limit == 0) {
-        reject("this method is unstable with this scheme at every CFL number, so there is no "
-               "default: give a CFL number or dt");
-    }
-    return std::min(0.5, 0.9 * limit);
+    const double cfl = options.cfl ? *options.cfl : default_cfl(tableau, scheme);
+    require_positive("cfl", cfl);
+    return cfl;
 }
 
 double dt_for(const Advection& problem, const Tableau& tableau, const StepOptions& options) {

@@ -1,6 +1,7 @@
 // The stability limit: the least, over the eigenvalues λ of dx D on the infinite grid, of the CFL
 // number at which -cfl λ first leaves the method's stability region.
 #include "operators/symbol.hpp"
+#include "runtime/checks.hpp"
 #include "stepping/polynomial.hpp"
 
 #include <afsbp/integrator.hpp>
@@ -98,6 +99,15 @@ double cfl_limit(const Tableau& tableau, Scheme scheme) {
         scan(worst - radius, worst + radius, fine);
     }
     return limit;
+}
+
+double default_cfl(const Tableau& tableau, Scheme scheme) {
+    const double limit = cfl_limit(tableau, scheme);
+    if (limit == 0) {
+        reject("this method is unstable with this scheme at every CFL number, so there is no "
+               "default: give a CFL number or dt");
+    }
+    return std::min(0.5, 0.9 * limit);
 }
 
 } // namespace afsbp

@@ -12,6 +12,7 @@ endfunction()
 
 afsbp_add_cli_tests(afsbp_cli_tests
   arguments_test.cpp
+  flux_test.cpp
   output_test.cpp
   paper_test.cpp
   run_test.cpp

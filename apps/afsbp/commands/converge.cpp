@@ -42,7 +42,12 @@ std::vector<Row> measure(const std::vector<Setup>& setups) {
     bool warned = false;
     for (const Setup& setup : setups) {
         const Summary summary = summarise(setup, true);
-        warned = warned || warn_if_unstable(setup, summary.dt);
+        if (setup.end.time > summary.forecast.shock_time) {
+            reject("a shock forms at t = {:.6g}, so the exact solution at t = {:.6g} is not known; "
+                   "give a smaller --t-end",
+                   summary.forecast.shock_time, setup.end.time);
+        }
+        warned = warned || warn_if_unstable(setup, summary.forecast);
         if (summary.outcome.failure) {
             std::rethrow_exception(summary.outcome.failure);
         }
@@ -86,9 +91,9 @@ Report converge(const Arguments& arguments) {
     const std::vector<Row> rows = measure(setups);
 
     const Setup& setup = setups.front();
-    const std::string title = fmt::format(
-        "{}, {}, {}, t = {:.6g}", scheme_name(setup.problem.scheme), setup.method.short_name(),
-        setup.relaxed() ? "relaxed" : "plain", setup.end.time);
+    const std::string title =
+        fmt::format("{}, {}, {}, t = {:.6g}", setup.equation_name(), setup.method.short_name(),
+                    setup.relaxed() ? "relaxed" : "plain", setup.end.time);
     Table table{{"cells", "steps", "L2 error", "order"}};
     Json::Array json;
     for (const Row& row : rows) {
@@ -124,6 +129,7 @@ Command converge_command() {
             "Measure errors and orders on a series of grids",
             {with_list(grid_flags(), "cells", "Rising numbers, or FROM:TO:STEP [20 40 ... 640]"),
              equation_flags(),
+             flux_flags(),
              without(initial_state_flags(), {"input"}),
              method_flags(),
              without(stepping_flags(), {"steps"}),

@@ -5,6 +5,8 @@
 #include "simulation/setup.hpp"
 #include "support/text.hpp"
 
+#include <cmath>
+
 namespace afsbp::cli {
 namespace {
 
@@ -35,14 +37,14 @@ Outputs read_outputs(const Arguments& arguments) {
             arguments.count("every", 1).value_or(1)};
 }
 
-std::string plot_title(const Setup& setup, double dt) {
-    return fmt::format("{}, {}, {}, CFL {:.3g}, {}", scheme_name(setup.problem.scheme),
+std::string plot_title(const Setup& setup, const Forecast& forecast) {
+    return fmt::format("{}, {}, {}, CFL {:.3g}, {}", setup.equation_name(),
                        counted(setup.problem.grid.cells(), "cell"), setup.method.short_name(),
-                       setup.cfl(dt), setup.relaxed() ? "relaxed" : "plain");
+                       forecast.cfl, setup.relaxed() ? "relaxed" : "plain");
 }
 
-Json::Object summary_json(const Setup& setup, double dt, const Outcome& outcome,
-                          std::optional<double> error) {
+Json::Object summary_json(const Setup& setup, const Forecast& forecast, double dt,
+                          const Outcome& outcome, std::optional<double> error) {
     const Progress& progress = outcome.last.progress;
     Json::Object json{{"cells", setup.problem.grid.cells()},
                       {"steps", progress.steps},
@@ -59,14 +61,17 @@ Json::Object summary_json(const Setup& setup, double dt, const Outcome& outcome,
     if (error) {
         json.push_back({"error_l2", *error});
     }
+    if (setup.flux) {
+        json.push_back({"shock_time", forecast.shock_time});
+    }
     json.push_back({"isa", std::string(isa_name(setup.execution.isa.value()))});
     json.push_back({"threads", setup.execution.threads});
     json.push_back({"seconds", outcome.seconds});
     return json;
 }
 
-std::string summary_text(const Setup& setup, double dt, const Outcome& outcome,
-                         std::optional<double> error) {
+std::string summary_text(const Setup& setup, const Forecast& forecast, double dt,
+                         const Outcome& outcome, std::optional<double> error) {
     const Grid& grid = setup.problem.grid;
     const Progress& progress = outcome.last.progress;
     const auto change = [](double first, double last) {
@@ -75,10 +80,11 @@ std::string summary_text(const Setup& setup, double dt, const Outcome& outcome,
     Table table{{"grid", fmt::format("{} on [{:.9g}, {:.9g}], {}", counted(grid.cells(), "cell"),
                                      grid.x_min(), grid.x_max(),
                                      setup.single_precision ? "float" : "double")},
-                {"scheme", fmt::format("{}, speed {:.9g}", scheme_name(setup.problem.scheme),
-                                       setup.problem.speed)},
+                {"scheme", setup.flux ? setup.equation_name()
+                                      : fmt::format("{}, speed {:.9g}", setup.equation_name(),
+                                                    setup.problem.speed)},
                 {"method", fmt::format("{}, {}, dt = {:.6g} (CFL {:.6g})", setup.method.name,
-                                       setup.relaxed() ? "relaxed" : "plain", dt, setup.cfl(dt))},
+                                       setup.relaxed() ? "relaxed" : "plain", dt, forecast.cfl)},
                 {"steps", fmt::format("{}, to t = {:.9g}", progress.steps, progress.time)},
                 {"energy", change(outcome.first.energy, outcome.last.energy)},
                 {"integral", change(outcome.first.integral, outcome.last.integral)}};
@@ -86,6 +92,9 @@ std::string summary_text(const Setup& setup, double dt, const Outcome& outcome,
         table.push_back({"gamma", fmt::format("{:.9g} to {:.9g} (retries: {}, fallbacks to 1: {})",
                                               progress.gamma_min, progress.gamma_max,
                                               progress.retries, progress.fallbacks)});
+    }
+    if (std::isfinite(forecast.shock_time)) {
+        table.push_back({"shock", fmt::format("at t = {:.6g}", forecast.shock_time)});
     }
     if (error) {
         table.push_back({"L2 error", fmt::format("{:.6e}", *error)});
@@ -104,6 +113,14 @@ std::string summary_text(const Setup& setup, double dt, const Outcome& outcome,
     return align(table);
 }
 
+void warn_if_past_shock(const Forecast& forecast, double time) {
+    if (time > forecast.shock_time) {
+        warn(fmt::format("a shock forms at t = {:.6g}; there is no limiter, so expect oscillations "
+                         "from then on",
+                         forecast.shock_time));
+    }
+}
+
 // The failure of the run is the news, so a plot that fails too only gets a warning.
 void draw_failed_run(const Panel& energy, const OutputPath& path) {
     try {
@@ -115,10 +132,11 @@ void draw_failed_run(const Panel& energy, const OutputPath& path) {
 
 template <Real T> Report run_in(Setup& setup, const Outputs& outputs) {
     const Grid& grid = setup.problem.grid;
-    Integrator<T> integrator(setup.problem, setup.method.tableau, setup.options, setup.execution);
-    const double dt = integrator.dt();
-    Vector<T> u = setup.initial.take<T>(setup.execution);
-    warn_if_unstable(setup, dt);
+    auto [integrator, u, forecast] = start<T>(setup);
+    warn_if_unstable(setup, forecast);
+    if (!setup.end.steps) {
+        warn_if_past_shock(forecast, setup.end.time);
+    }
 
     History history(outputs.history, outputs.every);
     // Rows that stream to the terminal would be mixed up with the bar.
@@ -130,7 +148,10 @@ template <Real T> Report run_in(Setup& setup, const Outputs& outputs) {
                      .execution = setup.execution,
                      .history = outputs.history || outputs.plot ? &history : nullptr,
                      .progress_bar = !rows_on_terminal});
-    const Panel energy = energy_panel(plot_title(setup, dt), history);
+    if (setup.end.steps) {
+        warn_if_past_shock(forecast, integrator.progress().time);
+    }
+    const Panel energy = energy_panel(plot_title(setup, forecast), history);
     if (outcome.failure) {
         if (outputs.plot) {
             draw_failed_run(energy, *outputs.plot);
@@ -142,7 +163,7 @@ template <Real T> Report run_in(Setup& setup, const Outputs& outputs) {
         write_state<T>(*outputs.state, grid, u);
     }
     const double time = outcome.last.progress.time;
-    const Function exact = setup.initial.exact_solution(setup.problem.speed, time);
+    const Function exact = exact_solution(setup, forecast, time);
     if (outputs.plot) {
         draw({energy, solution_panel<T>(grid, u, time, exact)}, *outputs.plot);
     }
@@ -150,8 +171,8 @@ template <Real T> Report run_in(Setup& setup, const Outputs& outputs) {
     if (exact) {
         error = error_l2(grid, std::span<const T>(u), exact, setup.execution);
     }
-    return {.json = summary_json(setup, dt, outcome, error),
-            .text = summary_text(setup, dt, outcome, error),
+    return {.json = summary_json(setup, forecast, integrator.dt(), outcome, error),
+            .text = summary_text(setup, forecast, integrator.dt(), outcome, error),
             .stdout_taken = outputs.take_stdout()};
 }
 
@@ -166,8 +187,8 @@ Report run(const Arguments& arguments) {
 
 Command run_command() {
     return {"run",
-            "Solve u_t + speed u_x = 0. Numbers may be written as 1e6 or 2*pi",
-            {grid_flags(), equation_flags(), initial_state_flags(), method_flags(),
+            "Solve u_t + speed u_x = 0, or a nonlinear law. Numbers may be written as 1e6 or 2*pi",
+            {grid_flags(), equation_flags(), flux_flags(), initial_state_flags(), method_flags(),
              stepping_flags(), mass_flags(), mass_parameter_flags(), output_flags(),
              execution_flags(), config_flags()},
             run};

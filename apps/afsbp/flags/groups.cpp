@@ -93,7 +93,7 @@ FlagGroup stepping_flags() {
              {"steps", "K", "Number of steps, in place of --t-end", {"t-end"}},
              {.name = "relax",
               .values = "",
-              .help = "Scale each step to the scheme's energy [on]",
+              .help = "Scale each step to the scheme's energy [on, but off with --flux]",
               .negatable = true}}};
 }
 

@@ -84,16 +84,4 @@ template <Real T> Vector<T> InitialState::take(const Execution& execution) {
 template Vector<double> InitialState::take(const Execution&);
 template Vector<float> InitialState::take(const Execution&);
 
-Function InitialState::exact_solution(double speed, double time) const {
-    if (!formula_) {
-        return {};
-    }
-    const double length = grid().length();
-    const double signed_shift = std::fmod(speed * time, length);
-    const double shift = signed_shift < 0 ? signed_shift + length : signed_shift;
-    return [formula = *formula_, x_min = grid().x_min(), length, shift](double x) {
-        return formula(x - shift < x_min ? x - shift + length : x - shift);
-    };
-}
-
 } // namespace afsbp::cli

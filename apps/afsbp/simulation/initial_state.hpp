@@ -26,8 +26,8 @@ public:
     /// The state itself, rejected unless it is finite in T. A file's contents are given up.
     template <Real T> [[nodiscard]] Vector<T> take(const Execution& execution);
 
-    /// The formula, carried round the domain until `time`. Empty for a file.
-    [[nodiscard]] Function exact_solution(double speed, double time) const;
+    /// Empty for a file.
+    [[nodiscard]] Function formula() const { return formula_ ? Function(*formula_) : nullptr; }
 
 private:
     std::optional<Expression> formula_;

@@ -1,6 +1,7 @@
 #include "simulation/setup.hpp"
 
 #include "support/console.hpp"
+#include "support/text.hpp"
 
 #include <cmath>
 #include <limits>
@@ -8,16 +9,35 @@
 namespace afsbp::cli {
 namespace {
 
+ConservationLaw law_of(const Setup& setup) {
+    return {setup.problem.grid, setup.flux.value().flux, setup.problem.scheme};
+}
+
+template <Real T> Forecast forecast_law(const Setup& setup, std::span<const T> u) {
+    const ConservationLaw law = law_of(setup);
+    const double speed = max_wave_speed(law, u, setup.execution);
+    if (!std::isfinite(speed)) {
+        reject("the derivative of the flux {} is not finite on the initial state",
+               excerpt(setup.flux->name));
+    }
+    const StepOptions& options = setup.options;
+    const Function formula = setup.initial.formula();
+    const Function parabolas = [&](double x) { return reconstruct(law.grid, u, x); };
+    return {options.dt    ? speed * *options.dt / law.grid.dx()
+            : options.cfl ? *options.cfl
+                          : default_cfl(setup.method.tableau, law.scheme),
+            shock_time(law, formula ? formula : parabolas)};
+}
+
 template <Real T> Summary summarise_in(Setup& setup, bool progress_bar) {
     const Grid& grid = setup.problem.grid;
-    Integrator<T> integrator(setup.problem, setup.method.tableau, setup.options, setup.execution);
-    Vector<T> u = setup.initial.take<T>(setup.execution);
+    auto [integrator, u, forecast] = start<T>(setup);
     const double size = std::sqrt(energy(mass_diagonal(grid), u, setup.execution));
-    Summary summary{integrator.dt(), simulate<T>(integrator, u,
-                                                 {.end = setup.end,
-                                                  .relaxed = setup.relaxed(),
-                                                  .execution = setup.execution,
-                                                  .progress_bar = progress_bar})};
+    Summary summary{forecast, simulate<T>(integrator, u,
+                                          {.end = setup.end,
+                                           .relaxed = setup.relaxed(),
+                                           .execution = setup.execution,
+                                           .progress_bar = progress_bar})};
     const auto& [first, last, seconds, failure] = summary.outcome;
     if (failure) {
         return summary;
@@ -26,7 +46,7 @@ template <Real T> Summary summarise_in(Setup& setup, bool progress_bar) {
     const double rounding = 4 * static_cast<double>(std::numeric_limits<T>::epsilon()) * size *
                             static_cast<double>(last.progress.steps);
     summary.grew = std::sqrt(last.energy) > std::sqrt(first.energy) + rounding;
-    if (const auto exact = setup.initial.exact_solution(setup.problem.speed, last.progress.time)) {
+    if (const auto exact = exact_solution(setup, forecast, last.progress.time)) {
         summary.error = error_l2(grid, std::span<const T>(u), exact, setup.execution);
     }
     return summary;
@@ -38,20 +58,45 @@ Setup::Setup(const Arguments& arguments)
     : execution(read_execution(arguments)), method(read_method(arguments)),
       options(read_step_options(arguments)), end(read_end(arguments)),
       single_precision(read_single_precision(arguments)), initial(arguments),
-      problem(read_advection(arguments, initial.grid())) {}
+      problem(read_advection(arguments, initial.grid())), flux(read_flux(arguments)) {}
 
-double Setup::cfl(double dt) const {
-    return std::abs(problem.speed) * dt / problem.grid.dx();
+std::string Setup::equation_name() const {
+    return (flux ? fmt::format("flux {}, ", flux->name) : "") + scheme_name(problem.scheme);
 }
 
-bool warn_if_unstable(const Setup& setup, double dt) {
+template <Real T> Start<T> start(Setup& setup) {
+    const Tableau& tableau = setup.method.tableau;
+    Integrator<T> integrator =
+        setup.flux ? Integrator<T>(law_of(setup), tableau, setup.options, setup.execution)
+                   : Integrator<T>(setup.problem, tableau, setup.options, setup.execution);
+    Vector<T> u = setup.initial.take<T>(setup.execution);
+    const Forecast forecast =
+        setup.flux
+            ? forecast_law<T>(setup, u)
+            : Forecast{std::abs(setup.problem.speed) * integrator.dt() / setup.problem.grid.dx()};
+    return {std::move(integrator), std::move(u), forecast};
+}
+
+template Start<double> start(Setup&);
+template Start<float> start(Setup&);
+
+Function exact_solution(const Setup& setup, const Forecast& forecast, double time) {
+    const Function initial = setup.initial.formula();
+    if (!initial || time > forecast.shock_time) {
+        return {};
+    }
+    return setup.flux ? afsbp::exact_solution(law_of(setup), initial, time)
+                      : afsbp::exact_solution(setup.problem, initial, time);
+}
+
+bool warn_if_unstable(const Setup& setup, const Forecast& forecast) {
     const double limit = cfl_limit(setup.method.tableau, setup.problem.scheme);
     // The margin is for the rounding on the way from a CFL number to dt and back.
-    const bool unstable = setup.cfl(dt) > limit * (1 + 1e-12);
+    const bool unstable = forecast.cfl > limit * (1 + 1e-12);
     if (unstable) {
         warn(fmt::format(
             "the CFL number {:.6g} is above the stability limit {:.5g} of {} with the {} scheme",
-            setup.cfl(dt), limit, setup.method.name, scheme_name(setup.problem.scheme)));
+            forecast.cfl, limit, setup.method.name, scheme_name(setup.problem.scheme)));
     }
     return unstable;
 }

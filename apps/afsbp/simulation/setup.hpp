@@ -1,10 +1,13 @@
 #pragma once
 
+#include "flags/flux.hpp"
 #include "flags/groups.hpp"
 #include "simulation/initial_state.hpp"
 #include "simulation/simulate.hpp"
 
+#include <limits>
 #include <optional>
+#include <string>
 
 namespace afsbp::cli {
 
@@ -12,8 +15,9 @@ namespace afsbp::cli {
 struct Setup {
     explicit Setup(const Arguments& arguments);
 
-    [[nodiscard]] bool relaxed() const { return options.relax.value_or(true); }
-    [[nodiscard]] double cfl(double dt) const;
+    [[nodiscard]] bool relaxed() const { return options.relax.value_or(!flux); }
+    /// The scheme, and a flux if there is one.
+    [[nodiscard]] std::string equation_name() const;
 
     Execution execution;
     Method method;
@@ -21,15 +25,35 @@ struct Setup {
     End end;
     bool single_precision;
     InitialState initial;
+    /// With a flux, only its grid and scheme count.
     Advection problem;
+    std::optional<NamedFlux> flux;
 };
 
+/// What the initial state says about a run.
+struct Forecast {
+    double cfl = 0;
+    double shock_time = std::numeric_limits<double>::infinity();
+};
+
+template <Real T> struct Start {
+    Integrator<T> integrator;
+    Vector<T> u;
+    Forecast forecast;
+};
+
+/// Uses up the setup's initial state.
+template <Real T> [[nodiscard]] Start<T> start(Setup& setup);
+
+/// Empty for a state from a file, and past a shock.
+[[nodiscard]] Function exact_solution(const Setup& setup, const Forecast& forecast, double time);
+
 /// Returns whether it warned.
-bool warn_if_unstable(const Setup& setup, double dt);
+bool warn_if_unstable(const Setup& setup, const Forecast& forecast);
 
 /// What is kept of one run among many.
 struct Summary {
-    double dt = 0;
+    Forecast forecast;
     Outcome outcome;
     /// Where the run ended and the exact solution is known.
     std::optional<double> error{};

@@ -1,0 +1,23 @@
+// Choosing a nonlinear flux on the command line.
+#pragma once
+
+#include "flags/arguments.hpp"
+
+#include <afsbp/conservation_law.hpp>
+
+#include <optional>
+#include <string>
+
+namespace afsbp::cli {
+
+struct NamedFlux {
+    /// "burgers", or the formula.
+    std::string name;
+    Flux flux;
+};
+
+/// --flux, --flux-derivative
+[[nodiscard]] FlagGroup flux_flags();
+[[nodiscard]] std::optional<NamedFlux> read_flux(const Arguments& arguments);
+
+} // namespace afsbp::cli
