@@ -96,5 +96,11 @@ TEST_F(Arguments, HelpShowsTheFlagsWithTheirDefaults) {
     EXPECT_TRUE(contains(result.out, {"--cells N", "[100]", "--domain A B", "--no-relax"}));
 }
 
+TEST_F(Arguments, RunThatCouldNeverEndOrWouldMislabelItsFileIsRefused) {
+    EXPECT_TRUE(refused(run("run --t-end 1e300"), {"1e+300", "2^53"}));
+    EXPECT_TRUE(refused(run("run --dt 1e-20"), {"1e-20", "2^53"}));
+    EXPECT_TRUE(refused(run("run --output u.h5"), {"--output", "CSV"}));
+}
+
 } // namespace
 } // namespace afsbp::test

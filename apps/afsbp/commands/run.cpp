@@ -30,6 +30,10 @@ struct Outputs {
 };
 
 Outputs read_outputs(const Arguments& arguments) {
+    if (const std::string name = lower_case(arguments.text("output").value_or(""));
+        name.ends_with(".h5") || name.ends_with(".hdf5")) {
+        reject("{}: states are written as CSV, not as HDF5", arguments.origin("output"));
+    }
     // The state may replace the input: that is how a run is continued.
     return {read_output(arguments, "output", {"config", "tableau"}),
             read_output(arguments, "history", {"config", "tableau", "input", "output"}),

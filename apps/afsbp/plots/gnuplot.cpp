@@ -28,7 +28,8 @@ Descriptor nameless_file(std::string_view content) {
     std::string name = std::string(directory != nullptr ? directory : "/tmp") + "/afsbp-XXXXXX";
     Descriptor file(mkostemp(name.data(), O_CLOEXEC));
     if (!file) {
-        fail(errno);
+        throw std::system_error(errno, std::generic_category(),
+                                "cannot create " + name + " for gnuplot");
     }
     unlink(name.c_str());
     while (!content.empty()) {

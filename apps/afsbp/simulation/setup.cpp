@@ -69,6 +69,11 @@ template <Real T> Start<T> start(Setup& setup) {
     Integrator<T> integrator =
         setup.flux ? Integrator<T>(law_of(setup), tableau, setup.options, setup.execution)
                    : Integrator<T>(setup.problem, tableau, setup.options, setup.execution);
+    if (const double dt = integrator.dt();
+        !setup.end.steps && dt > 0 && setup.end.time / dt > 0x1p53) {
+        reject("reaching t = {} in steps of {} would take more than 2^53 of them", setup.end.time,
+               dt);
+    }
     Vector<T> u = setup.initial.take<T>(setup.execution);
     const Forecast forecast =
         setup.flux
