@@ -23,6 +23,7 @@ FAMILIES = {
     "steps": ("64 steps", "#D55E00"),
     "relaxed_step": ("one relaxed step", "#CC79A7"),
     "relaxed_steps": ("16 relaxed steps", "#882255"),
+    "burgers": ("Burgers", "#000000"),
 }
 LIMITS = {"copy": "--", "read": ":"}
 MARKERS = {"avx512": "o", "avx2": "s", "sse2": "^", "neon": "o"}

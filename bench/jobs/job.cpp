@@ -42,6 +42,8 @@ std::vector<Job> list_jobs() {
         {"relaxed_step/upwind", Steps{upwind, true}, {2, 1, 85}},
         {"relaxed_steps/central", Steps{central, true}, {1, 1, 60}, 16},
         {"relaxed_steps/upwind", Steps{upwind, true}, {1, 1, 85}, 16},
+        {"burgers/slopes", BurgersSlopes{}, {1, 1, 10}},
+        {"burgers/step", BurgersSteps{}, {1, 1, 80}},
     };
 }
 

@@ -42,6 +42,13 @@ struct Steps {
     bool relax;
 };
 
+// Burgers' equation with the upwind scheme: its right-hand side, and steps of rdpk35.
+struct BurgersSlopes {};
+struct BurgersSteps {
+    // dt / dx. It does not change the work, and keeps noise from blowing up over many calls.
+    static constexpr double ratio = 1e-3;
+};
+
 // The least that one step, or one call without steps, must do.
 struct Cost {
     double reads;      // states
@@ -51,7 +58,7 @@ struct Cost {
 
 struct Job {
     std::string name;
-    std::variant<Copy, Read, Apply, Stage, Energy, Inner, Steps> kind;
+    std::variant<Copy, Read, Apply, Stage, Energy, Inner, Steps, BurgersSlopes, BurgersSteps> kind;
     Cost cost;
     int steps = 1; // a call
 };

@@ -44,12 +44,30 @@ template <class T> Workload set_up(const Inner& kind, const Task<T>& task) {
             .store = [=] { task.out[0] = static_cast<T>(*sum); }};
 }
 
-template <class T> Workload set_up(const Steps& kind, const Task<T>& task) {
-    const auto integrator = std::make_shared<Integrator<T>>(
-        Advection{task.grid(), 1.0, kind.scheme}, rdpk35(),
-        StepOptions{.cfl = Steps::cfl, .relax = kind.relax}, task.execution);
-    return {.run = [=] { integrator->steps(task.out, task.steps); },
+template <class T> Workload stepping(const Task<T>& task, Integrator<T> integrator) {
+    return {.run = [=, rk = std::make_shared<Integrator<T>>(
+                           std::move(integrator))] { rk->steps(task.out, task.steps); },
             .load = set_up(Copy{}, task).run};
+}
+
+template <class T> Workload set_up(const Steps& kind, const Task<T>& task) {
+    return stepping(task, {Advection{task.grid(), 1.0, kind.scheme},
+                           rdpk35(),
+                           {.cfl = Steps::cfl, .relax = kind.relax},
+                           task.execution});
+}
+
+template <class T> Workload set_up(BurgersSlopes /*kind*/, const Task<T>& task) {
+    return {[=, law = ConservationLaw{task.grid(), Flux::burgers()}] {
+        right_hand_side(law, task.u, task.out, task.execution);
+    }};
+}
+
+template <class T> Workload set_up(BurgersSteps /*kind*/, const Task<T>& task) {
+    return stepping(task, {ConservationLaw{task.grid(), Flux::burgers()},
+                           rdpk35(),
+                           {.dt = BurgersSteps::ratio * task.grid().dx()},
+                           task.execution});
 }
 
 } // namespace

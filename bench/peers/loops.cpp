@@ -46,6 +46,13 @@ constexpr auto upwind_mass = [](auto u, Index i) {
                 u.a(i) - (u.p(i) + u.p(i + 1)) / 2};
 };
 
+constexpr auto burgers = [](auto u, Index i) {
+    const double left = minus(u, i).first;
+    const double right = plus(u, i).first;
+    return Pair{u.p(i) * (u.p(i) > 0 ? left : right),
+                (u.p(i + 1) - u.p(i)) * (u.p(i + 1) + u.p(i)) / 2};
+};
+
 struct Central {
     static constexpr auto derivative = central;
     static constexpr auto squared = identity;
@@ -137,9 +144,33 @@ public:
         };
     }
 
+    // A pass a stage, in Shu and Osher's form: it stores the stage values and no slopes.
+    std::function<void()> burgers_step() {
+        std::array<State, degree> y{u_};
+        std::generate(y.begin() + 1, y.end(), [this] { return new_state(); });
+        return [this, y, method = rdpk35_shu_osher()] { burgers_stages<0>(y, method); };
+    }
+
 private:
     using State = Cells<Stride>;
     static constexpr std::size_t degree = Polynomial::degree;
+
+    template <std::size_t Stage>
+    void burgers_stages(const std::array<State, degree>& y, const ShuOsher& method) {
+        if constexpr (Stage < degree) {
+            const double factor = -BurgersSteps::ratio * method.slope[Stage];
+            write(y[(Stage + 1) % degree], [=, weights = method.value[Stage]](Index i) {
+                const Pair slope = burgers(y[Stage], i);
+                Pair next{factor * slope.first, factor * slope.second};
+#pragma GCC unroll 5
+                for (std::size_t j = 0; j <= Stage; ++j) {
+                    next += {weights[j] * y[j].p(i), weights[j] * y[j].a(i)};
+                }
+                return next;
+            });
+            burgers_stages<Stage + 1>(y, method);
+        }
+    }
 
     State new_state() {
         constexpr std::size_t margin = 8; // holds the ghosts and keeps the alignment
@@ -229,6 +260,7 @@ template <class Loop> std::function<void()> choose(Loop& loops, std::string_view
         {"step/upwind", [&] { return loops.template step<Upwind>(); }},
         {"relaxed_steps/central", [&] { return loops.template relaxed_step<Central>(); }},
         {"relaxed_steps/upwind", [&] { return loops.template relaxed_step<Upwind>(); }},
+        {"burgers/step", [&] { return loops.burgers_step(); }},
     };
     if (!jobs.contains(job)) {
         throw std::invalid_argument("there are no plain loops for " + std::string(job));

@@ -59,6 +59,7 @@ GROUPS = {
     "copies": "Time in copies of the state, 2^25 cells",
     "rivals": "Speed-up over the best rival, 2^25 cells",
     "eigen": "Speed-up over Eigen, 2^25 cells",
+    "loops": "Speed-up over plain loops, 2^25 cells",
     "small-eigen": "Speed-up over Eigen, 2^12 cells, one thread",
     "small-loops": "Speed-up over plain loops, 2^12 cells, one thread",
     "paper": "Speed-up over Eigen, the paper's 50 cells",
@@ -105,6 +106,12 @@ def _headline_rows() -> Iterator[Row]:
             yield Row("rivals", job, "at least", over_best, list(rivals.values()))
             if over_eigen:
                 yield Row("eigen", job, "at least", over_eigen, [rivals["eigen"]])
+
+
+def _burgers_rows() -> Iterator[Row]:
+    slopes, step = usual("burgers/slopes"), usual("burgers/step")
+    yield Row("copies", slopes.job, "at most", 1.3, [Ratio(slopes, usual("copy"), slopes)])
+    yield Row("loops", step.job, "at least", 3, [_rival(step, "loops")])
 
 
 def _variant_rows() -> Iterator[Row]:
@@ -175,5 +182,6 @@ def _cliff_rows() -> Iterator[Row]:
 
 def all_rows() -> list[Row]:
     memory = [Row("memory", job, "at most", bound, []) for job, bound in MEMORY.items()]
-    rows = [*_headline_rows(), *_variant_rows(), *_small_rows(), *_cliff_rows(), *memory]
+    makers = (_headline_rows, _burgers_rows, _variant_rows, _small_rows, _cliff_rows)
+    rows = [row for make in makers for row in make()] + memory
     return sorted(rows, key=lambda row: list(GROUPS).index(row.group))
