@@ -13,8 +13,6 @@ namespace {
 
 using namespace detail;
 
-constexpr double epsilon = std::numeric_limits<double>::epsilon();
-
 struct Bracket {
     double low;
     double high;
@@ -75,6 +73,7 @@ public:
     [[nodiscard]] double speed_from(double foot) const { return speed_of(initial_(foot)); }
 
     [[nodiscard]] double solution(double x, double time) const {
+        constexpr double epsilon = std::numeric_limits<double>::epsilon();
         const auto miss = [&](double foot) { return foot + time * speed_from(foot) - x; };
         const double guess = x - time * speed_from(x);
         if (!std::isfinite(guess)) {

@@ -110,7 +110,7 @@ public:
     [[nodiscard]] bool passed() const { return sum_of_lanes(seen_) == 0; }
 
 private:
-    Batch<T> seen_{T{0}};
+    Batch<T> seen_ = Batch<T>(0);
 };
 
 // As many values as a vector has doubles.
