@@ -3,22 +3,27 @@
 
 #include "simd/native.hpp"
 
+#include <algorithm>
+#include <cstdint>
+
 namespace afsbp::detail {
 namespace {
 
-// Covers [0, count) with squares of `lanes` values, the last one overlapping; or value by value.
+// Covers [0, count) with squares of `lanes` values, or value by value. The first and the last
+// square overlap the others, which start where `values` is aligned.
 template <class T, class Square, class Single>
-void for_each_square(Index count, const Square& square, const Single& single) {
+void for_each_square(const T* values, Index count, const Square& square, const Single& single) {
     if (count < lanes<T>) {
         for (Index m = 0; m < count; ++m) {
             unroll<lanes<T>>([&](auto lane) { single(m, lane); });
         }
         return;
     }
-    for (Index m = 0; m < count - lanes<T>; m += lanes<T>) {
-        square(m);
+    const auto offset =
+        static_cast<Index>(reinterpret_cast<std::uintptr_t>(values) / sizeof(T) % lanes<T>);
+    for (Index m = -offset; m < count; m += lanes<T>) {
+        square(std::clamp<Index>(m, 0, count - lanes<T>));
     }
-    square(count - lanes<T>);
 }
 
 template <class T>
@@ -31,7 +36,8 @@ template <class T>
         transpose<T>(v);
         unroll<lanes<T>>([&](auto k) { store(tile + (m + k) * stride, v[k]); });
     };
-    for_each_square<T>(count, square, [&](Index m, int l) { tile[m * stride + l] = from[l][m]; });
+    for_each_square(from[0], count, square,
+                    [&](Index m, int l) { tile[m * stride + l] = from[l][m]; });
 }
 
 template <class T>
@@ -45,8 +51,8 @@ template <class T>
         transpose<T>(v);
         unroll<lanes<T>>([&](auto l) { store(to[l] + m, v[l]); });
     };
-    for_each_square<T>(count, square,
-                       [&](Index m, int l) { check.see(to[l][m] = tile[m * stride + l]); });
+    for_each_square(to[0], count, square,
+                    [&](Index m, int l) { check.see(to[l][m] = tile[m * stride + l]); });
     return check.passed();
 }
 

@@ -43,12 +43,10 @@ public:
         cells_ = static_cast<Index>(count);
         const Index end = cells_ + 2 * stages_;
         const Index width = law_width<T>(end);
-        for (Index i = 0; i < width;) {
-            const std::span<const T> values = strip.old_values(2 * (i - stages_));
-            const Index pairs = std::min(std::ssize(values) / 2, width - i);
-            simd.unzip(values.data(), pairs, state() + i, state() + width + i);
-            i += pairs;
-        }
+        strip.for_each_piece(-2 * stages_, 2 * width, [&](std::span<const T> values, Index done) {
+            T* const points = state() + done / 2;
+            simd.unzip(values.data(), std::ssize(values) / 2, points, points + width);
+        });
         T* const result = strip.release(count).data();
         for (int i = 0; i < stages_; ++i) {
             prefetch_part(strip.rest(), i);

@@ -36,6 +36,17 @@ public:
                           : std::span<T>(right() + beyond, right() + ghost_size_);
     }
 
+    // Calls visit(values, how many came before) on the pieces of `count` old values from index i
+    // on.
+    template <class Visit> void for_each_piece(Index i, Index count, const Visit& visit) const {
+        for (Index done = 0; done < count;) {
+            const std::span<const T> values = old_values(i + done);
+            const Index size = std::min(std::ssize(values), count - done);
+            visit(values.first(static_cast<std::size_t>(size)), done);
+            done += size;
+        }
+    }
+
     // Moves past the first cells of the rest, and returns them to be overwritten.
     std::span<T> release(std::size_t cells) {
         const std::span<T> values = rest_.first(2 * cells);

@@ -5,7 +5,7 @@
 namespace afsbp::detail {
 namespace {
 
-// Lanes that are a whole number of cache lines long keep the transposes aligned.
+// Whole cache lines, so that threads share none.
 constexpr std::size_t tile_granule = 32;
 
 template <class T> constexpr std::size_t cells_in(std::size_t bytes) {

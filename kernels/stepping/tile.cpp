@@ -7,6 +7,12 @@ namespace {
 
 constexpr Index max_padding = row_padding + max_fused_stages;
 
+// Long lanes are whole cache lines, so that the transposes are aligned in all lanes at once.
+template <class T> std::size_t rows_for(std::size_t cells, int lanes) {
+    const std::size_t rows = divide_up(cells, static_cast<std::size_t>(lanes));
+    return rows < 64 ? rows : round_up(rows, per_line<T> / 2);
+}
+
 // Whether even the squares of the last digits were normal numbers, with room to add up all tiles.
 template <class T> bool is_in_range(const Gram& gram) {
     constexpr double smallest = std::is_same_v<T, float> ? 0x1p-52 : 0x1p-600;
@@ -27,7 +33,8 @@ Tile<T>::Tile(const Walk<T>& walk, std::size_t max_cells, Halo max_halo) : walk_
     const auto lanes = static_cast<std::size_t>(walk.simd.lanes);
     const auto before = static_cast<std::size_t>(max_padding + max_halo.behind);
     const auto after = static_cast<std::size_t>(max_padding + max_halo.ahead);
-    memory_ = allocate((before + divide_up(max_cells, lanes) + after) * 2 * lanes * sizeof(T));
+    memory_ = allocate((before + rows_for<T>(max_cells, walk.simd.lanes) + after) * 2 * lanes *
+                       sizeof(T));
     origin_ = static_cast<T*>(memory_.get()) + before * 2 * lanes;
 }
 
@@ -36,13 +43,27 @@ template <class T> void Tile<T>::load(const Strip<T>& strip, Halo halo, int padd
     std::fill(vector(-2 * (halo.behind + padding)), vector(-2 * halo.behind), T{0});
     std::fill(vector(2 * (rows_ + halo.ahead)), vector(2 * (rows_ + halo.ahead + padding)), T{0});
 
+    const Index begin = -2 * (walk_.backwards ? halo.ahead : halo.behind);
     const Index end = 2 * (rows_ + (walk_.backwards ? halo.behind : halo.ahead));
-    for (Index m = -2 * (walk_.backwards ? halo.ahead : halo.behind); m < end;) {
+    // Short lanes would each leave the strip at another row, and cut the transpose to shreds.
+    constexpr Index capacity = 512;
+    T joined[capacity];
+    const Index size = 2 * (cells_ - rows_) + end - begin;
+    if (size <= capacity) {
+        strip.for_each_piece(begin, size, [&](std::span<const T> values, Index done) {
+            std::copy(values.begin(), values.end(), joined + done);
+        });
+    }
+    const auto old_values = [&](Index i) {
+        return size <= capacity ? std::span<const T>(joined + (i - begin), joined + size)
+                                : strip.old_values(i);
+    };
+    for (Index m = begin; m < end;) {
         // As far as every lane stays in one part of the strip.
         const T* from[max_lanes];
         Index count = end - m;
         for (Index lane = 0; lane < walk_.simd.lanes; ++lane) {
-            const std::span<const T> source = strip.old_values(2 * lane_start(lane) + m);
+            const std::span<const T> source = old_values(2 * lane_start(lane) + m);
             from[lane] = source.data();
             count = std::min(count, std::ssize(source));
         }
@@ -73,7 +94,7 @@ template <class T>
 int Tile<T>::step(const Strip<T>& strip, std::size_t cells, const Pass<T>& pass,
                   const T* upcoming) {
     cells_ = static_cast<Index>(cells);
-    rows_ = (cells_ + walk_.simd.lanes - 1) / walk_.simd.lanes;
+    rows_ = static_cast<Index>(rows_for<T>(cells, walk_.simd.lanes));
     const int most_repeats = std::min(pass.steps, max_fused_stages / std::max(pass.step.stages, 1));
     const int padding = row_padding + most_repeats * pass.step.stages;
     // Each step uses up some of the halo.
