@@ -16,15 +16,17 @@ template <class T> void map_slopes(const LawKernel<T>& kernel, T factor, const L
     constexpr Index tile_cells = max_law_width<T> - per_line<T>;
     alignas(line_bytes) T y[2 * max_law_width<T>];
     alignas(line_bytes) T k[2 * max_law_width<T>];
+    const LawStage<T> stage{
+        .y = y, .k = k, .out = k, .factor = factor, .earlier = {}, .is_last = true};
     for (Index first = 0; first < lines.count; first += 2 * tile_cells) {
         const Index cells = std::min(tile_cells, (lines.count - first) / 2);
         const Index width = law_width<T>(cells + 3);
         kernel.simd.unzip(lines.u + first - lines.parity - 2, width, y, y + width);
-        kernel.slopes(y, width, 0, cells + 3, k);
+        kernel.take(stage, width, 0, cells + 3);
         const T* const points = k + 1 + lines.parity;
         const T* const averages = k + width + 1;
         kernel.simd.zip(lines.parity == 0 ? points : averages,
-                        lines.parity == 0 ? averages : points, cells, factor, lines.out + first,
+                        lines.parity == 0 ? averages : points, cells, lines.out + first,
                         lines.streaming);
     }
 }

@@ -31,20 +31,19 @@ LawKernel<T>::LawKernel(const ConservationLaw& law, const Execution& execution)
     : simd(kernels<T>(execution)), flux_(law.flux), upwind_(law.scheme == Scheme::upwind) {}
 
 template <class T>
-void LawKernel<T>::slopes(const T* y, Index width, Index begin, Index end, T* k) const {
-    if (flux_.is_burgers()) {
-        simd.law(upwind_, y, nullptr, width, k);
-        return;
+void LawKernel<T>::take(const LawStage<T>& stage, Index width, Index begin, Index end) const {
+    if (!flux_.is_burgers()) {
+        const FluxValues<T> values(flux_, stage.y + begin, end - begin);
+        T* const k = stage.k;
+        std::fill(k, k + begin, T{0});
+        std::fill(k + end - 1, k + width + begin, T{0});
+        std::fill(k + width + end - 1, k + 2 * width, T{0});
+        for (Index i = 0; i + 1 < end - begin; ++i) {
+            k[begin + i] = static_cast<T>(values.speed[i]);
+            k[width + begin + i] = static_cast<T>(values.f[i + 1] - values.f[i]);
+        }
     }
-    const FluxValues<T> values(flux_, y + begin, end - begin);
-    std::fill(k, k + begin, T{0});
-    std::fill(k + end - 1, k + width + begin, T{0});
-    std::fill(k + width + end - 1, k + 2 * width, T{0});
-    for (Index i = 0; i + 1 < end - begin; ++i) {
-        k[begin + i] = static_cast<T>(values.speed[i]);
-        k[width + begin + i] = static_cast<T>(values.f[i + 1] - values.f[i]);
-    }
-    simd.law(upwind_, y, k, width, k);
+    simd.law(upwind_, flux_.is_burgers(), stage, width);
 }
 
 template <class T> double LawKernel<T>::wave_speed(const T* points, Index count) const {

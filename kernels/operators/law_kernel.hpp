@@ -25,9 +25,9 @@ public:
     // The law must outlive this.
     LawKernel(const ConservationLaw& law, const Execution& execution);
 
-    // k = -dx dy/dt. The callback sees y only from cell `begin` to before `end`, and k is valid for
-    // one cell less on either side.
-    void slopes(const T* y, Index width, Index begin, Index end, T* k) const;
+    // The callback sees y only from cell `begin` to before `end`, and the result is valid for one
+    // cell less on either side.
+    void take(const LawStage<T>& stage, Index width, Index begin, Index end) const;
 
     // The largest |f'| at up to a tile's finite points; NaN if f' is not finite there.
     [[nodiscard]] double wave_speed(const T* points, Index count) const;

@@ -59,6 +59,17 @@ template <class T> struct Combination {
     const T* term[max_stages];
 };
 
+// out = earlier + factor k, where k = -dx dy/dt for a conservation law. Each array holds a tile's
+// points and then as many averages. `out` may be y.
+template <class T> struct LawStage {
+    const T* y;
+    T* k;
+    T* out;
+    T factor;
+    Combination<T> earlier;
+    bool is_last; // then k is not kept, and the base may be null
+};
+
 // One step in Horner's form: from y = u, each stage sets y = u + factor (dx D y).
 // A stage that skips the state sets y = factor (dx D y): the polynomial lacks that power.
 template <class T> struct HornerStep {
@@ -106,14 +117,14 @@ template <class T> struct Kernels {
     // out = -factor dx du/dt.
     void (*burgers)(bool upwind, T factor, const Lines<T>& lines);
 
-    // Between pairs and two arrays. If it streams, `to` is aligned to a line.
+    // Between pairs and two arrays. The second returns whether all values are finite; if it
+    // streams, `to` is aligned to a line.
     void (*unzip)(const T* from, Index pairs, T* firsts, T* seconds);
-    void (*zip)(const T* firsts, const T* seconds, Index pairs, T factor, T* to, bool streaming);
+    bool (*zip)(const T* firsts, const T* seconds, Index pairs, T* to, bool streaming);
 
-    // k = -dx dy/dt on `width` points, whole lines of them, followed by as many averages; the first
-    // and last cell come out wrong. Without `speeds` the flux is Burgers'. With them, which may be
-    // k, only the points are written.
-    void (*law)(bool upwind, const T* y, const T* speeds, Index width, T* k);
+    // On `width` cells, whole lines of them; the first and the last come out wrong. Unless the flux
+    // is Burgers', k starts as f' at the points and the jump of f over each cell.
+    void (*law)(bool upwind, bool burgers, const LawStage<T>& stage, Index width);
 
     // Both start at a point and take an even `count`. The form reads `form_margin` beyond it.
     double (*form)(const FormWeights& weights, const T* u, const T* v, Index count);

@@ -130,6 +130,13 @@ inline Batch<double> load_as_double(const float* from) {
 #endif
 }
 
+// Hides where a pointer came from. Constant offsets from it then stay constants, where the compiler
+// would spend an index register, and on Intel an instruction, on each.
+template <class T> T* opaque(T* pointer) {
+    asm("" : "+r"(pointer));
+    return pointer;
+}
+
 // A store that bypasses the cache; `to` is aligned.
 template <class T> void stream(T* to, Batch<T> value) {
 #if defined(__clang__)

@@ -31,9 +31,15 @@ public:
         for (int j = 0; j < stages_; ++j) {
             slopes[j] = slope(j);
         }
-        for (std::size_t i = 1; i <= tableau_.stages(); ++i) {
-            const auto& weights = i < tableau_.stages() ? tableau_.a()[i] : tableau_.b();
-            sums_[i - 1] = combination<T>(state(), weights, -dt_over_dx, slopes);
+        for (std::size_t i = 0; i < tableau_.stages(); ++i) {
+            const bool is_last = i + 1 == tableau_.stages();
+            const std::span<const double> weights = is_last ? tableau_.b() : tableau_.a()[i + 1];
+            plan_[i] = {.y = i == 0 ? state() : stage(),
+                        .k = slope(static_cast<int>(i)),
+                        .out = stage(),
+                        .factor = static_cast<T>(-dt_over_dx * weights[i]),
+                        .earlier = combination<T>(state(), weights.first(i), -dt_over_dx, slopes),
+                        .is_last = is_last};
         }
     }
 
@@ -50,11 +56,9 @@ public:
         T* const result = strip.release(count).data();
         for (int i = 0; i < stages_; ++i) {
             prefetch_part(strip.rest(), i);
-            kernel_.slopes(i == 0 ? state() : stage(), width, i, end - i, slope(i));
-            simd.combine(sums_[i], 0, 2 * width, stage());
+            kernel_.take(plan_[i], width, i, end - i);
         }
-        simd.zip(new_points(), new_points() + width, cells_, 1, result, false);
-        return simd.all_finite(result, 2 * cells_);
+        return simd.zip(new_points(), new_points() + width, cells_, result, false);
     }
 
     // Of the cells that the last step left.
@@ -81,7 +85,7 @@ private:
     const Tableau& tableau_;
     int stages_;
     Vector<T> memory_;
-    Combination<T> sums_[max_stages] = {};
+    LawStage<T> plan_[max_stages] = {};
     Index cells_ = 0;
 };
 

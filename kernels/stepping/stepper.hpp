@@ -4,7 +4,6 @@
 #include "stepping/clock.hpp"
 
 #include <span>
-#include <vector>
 
 namespace afsbp::detail {
 
@@ -22,7 +21,7 @@ public:
 
 // base + dt Σ_j weights[j] slopes[j], without the terms that are zero.
 template <class T>
-Combination<T> combination(const T* base, const std::vector<double>& weights, double dt,
+Combination<T> combination(const T* base, std::span<const double> weights, double dt,
                            const T* const* slopes) {
     Combination<T> sum{.base = base, .terms = 0, .factor = {}, .term = {}};
     for (std::size_t j = 0; j < weights.size(); ++j) {
