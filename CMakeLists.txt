@@ -19,6 +19,15 @@ if(PROJECT_IS_TOP_LEVEL)
 endif()
 set(CMAKE_CXX_EXTENSIONS OFF)
 
+# Most of the time of compiler and linter goes to the same standard headers, so they take sources in
+# batches. Names in unnamed namespaces must therefore be unique within a target.
+if(NOT DEFINED CMAKE_UNITY_BUILD)
+  set(CMAKE_UNITY_BUILD ON)
+endif()
+set(CMAKE_UNITY_BUILD_BATCH_SIZE 14)
+# clang-tidy looks for its settings above a batch, which lies in the build directory.
+configure_file(.clang-tidy .clang-tidy COPYONLY)
+
 include(GNUInstallDirs)
 include(cmake/Warnings.cmake)
 

@@ -20,6 +20,8 @@ export CMAKE_GENERATOR ?= Ninja
 SOURCES = $(shell find include kernels apps tests bench -name '*.cpp' -o -name '*.hpp')
 PYTHON_SOURCES = bench
 
+# Clang's analyser looks into the sources of a batch only if the batch's path has this word.
+LINT = $(BUILD)/lint-UnifiedSource
 VENV = $(BUILD)/venv
 REQUIREMENTS = bench/requirements.txt scripts/lint-requirements.txt
 # pystencils would keep the kernels that it compiles in the home directory.
@@ -76,8 +78,8 @@ lint: $(VENV)/installed
 	$(VENV)/bin/ruff check $(PYTHON_SOURCES)
 	$(VENV)/bin/mypy $(PYTHON_SOURCES)
 	@clang-format --dry-run --Werror $(SOURCES)
-	cmake --preset lint -B $(BUILD)/lint $(CMAKE_FLAGS)
-	run-clang-tidy -p $(BUILD)/lint -j $(JOBS) -quiet
+	cmake --preset lint -B $(LINT) $(CMAKE_FLAGS)
+	run-clang-tidy -p $(LINT) -j $(JOBS) -quiet
 
 format: $(VENV)/installed
 	@$(VENV)/bin/ruff format --quiet $(PYTHON_SOURCES)

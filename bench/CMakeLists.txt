@@ -2,6 +2,9 @@ find_package(benchmark REQUIRED)
 find_package(Eigen3 3.4 REQUIRED NO_MODULE)
 find_package(OpenMP REQUIRED COMPONENTS CXX)
 
+# A rival's code must not depend on what else is in its batch.
+set(CMAKE_UNITY_BUILD OFF)
+
 # The limits and the rivals are compiled for this very CPU. The library is linked as users get it.
 add_library(afsbp_bench_jobs OBJECT jobs/job.cpp jobs/limits.cpp jobs/workload.cpp)
 target_include_directories(afsbp_bench_jobs PUBLIC .)

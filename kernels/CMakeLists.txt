@@ -14,64 +14,48 @@ function(afsbp_library_settings target)
   afsbp_enable_warnings(${target})
 endfunction()
 
-add_library(afsbp runtime/version.cpp)
-
-# Most of the compile time goes to the same standard headers, so each folder forms one unit, except
-# for tools that read the compile commands.
-if(NOT CMAKE_EXPORT_COMPILE_COMMANDS)
-  set_target_properties(afsbp PROPERTIES UNITY_BUILD ON UNITY_BUILD_MODE GROUP)
-endif()
-function(afsbp_add_folder folder)
-  list(TRANSFORM ARGN PREPEND ${folder}/)
-  target_sources(afsbp PRIVATE ${ARGN})
-  set_source_files_properties(${ARGN} PROPERTIES UNITY_GROUP ${folder})
-endfunction()
-
-afsbp_add_folder(runtime
-  checks.cpp
-  dispatch.cpp
-  memory.cpp
-  team.cpp
-  vector.cpp)
-afsbp_add_folder(operators
-  apply.cpp
-  cell_average.cpp
-  characteristics.cpp
-  conservation_law.cpp
-  derivatives.cpp
-  energy.cpp
-  flux.cpp
-  grid.cpp
-  law_kernel.cpp
-  masses.cpp
-  operator.cpp
-  projection.cpp
-  symbol.cpp)
-afsbp_add_folder(stepping
-  advection.cpp
-  clock.cpp
-  conservation_law.cpp
-  integrator.cpp
-  polynomial.cpp
-  relaxation.cpp
-  setup.cpp
-  stability.cpp
-  sweeper.cpp
-  system.cpp
-  tableau.cpp
-  tile.cpp)
-afsbp_add_folder(analysis
-  checks/central.cpp
-  checks/fourier.cpp
-  checks/subject.cpp
-  checks/upwind.cpp
-  mass_search.cpp
-  residuals.cpp
-  runge_kutta.cpp
-  spectrum.cpp
-  triplets.cpp
-  verify.cpp)
-
+add_library(afsbp
+  runtime/checks.cpp
+  runtime/dispatch.cpp
+  runtime/memory.cpp
+  runtime/team.cpp
+  runtime/vector.cpp
+  runtime/version.cpp
+  operators/apply.cpp
+  operators/cell_average.cpp
+  operators/characteristics.cpp
+  operators/conservation_law.cpp
+  operators/derivatives.cpp
+  operators/energy.cpp
+  operators/flux.cpp
+  operators/grid.cpp
+  operators/law_kernel.cpp
+  operators/masses.cpp
+  operators/operator.cpp
+  operators/projection.cpp
+  operators/symbol.cpp
+  stepping/advection.cpp
+  stepping/clock.cpp
+  stepping/conservation_law.cpp
+  stepping/integrator.cpp
+  stepping/polynomial.cpp
+  stepping/relaxation.cpp
+  stepping/setup.cpp
+  stepping/stability.cpp
+  stepping/sweeper.cpp
+  stepping/system.cpp
+  stepping/tableau.cpp
+  stepping/tile.cpp
+  analysis/checks/central.cpp
+  analysis/checks/fourier.cpp
+  analysis/checks/subject.cpp
+  analysis/checks/upwind.cpp
+  analysis/mass_search.cpp
+  analysis/residuals.cpp
+  analysis/runge_kutta.cpp
+  analysis/spectrum.cpp
+  analysis/triplets.cpp
+  analysis/verify.cpp)
 add_library(afsbp::afsbp ALIAS afsbp)
 afsbp_library_settings(afsbp)
 target_include_directories(afsbp PUBLIC

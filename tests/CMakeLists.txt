@@ -3,6 +3,7 @@ find_package(Eigen3 REQUIRED NO_MODULE)
 find_package(OpenMP REQUIRED COMPONENTS CXX)
 include(CheckCXXSourceCompiles)
 include(GoogleTest)
+configure_file(.clang-tidy .clang-tidy COPYONLY)
 
 # The reference and the loops over states are optimised. The tests' bodies are not: they would take
 # far longer to compile than to run.
@@ -34,11 +35,6 @@ function(afsbp_add_tests target)
   target_compile_options(${target} PRIVATE -O0 -Wall -Wextra)
   target_compile_definitions(${target} PRIVATE AFSBP_PROJECT_VERSION="${PROJECT_VERSION}")
   target_link_libraries(${target} PRIVATE afsbp_test_support GTest::gtest_main OpenMP::OpenMP_CXX)
-  if(target STREQUAL "afsbp_tests")
-    target_precompile_headers(${target} PRIVATE <afsbp/afsbp.hpp> <gtest/gtest.h> <algorithm> <cmath>)
-  else()
-    target_precompile_headers(${target} REUSE_FROM afsbp_tests)
-  endif()
   # The tests run more threads than there are cores; spinning ones would starve the others.
   gtest_discover_tests(${target} DISCOVERY_MODE PRE_TEST
     PROPERTIES ENVIRONMENT OMP_WAIT_POLICY=passive TIMEOUT 600)

@@ -48,10 +48,7 @@ afsbp_enable_warnings(afsbp_cli_parts)
 
 # The only users of CLI11 and nlohmann-json: slow to optimise, and run once.
 set_source_files_properties(flags/command_line.cpp support/json.cpp PROPERTIES
-  COMPILE_OPTIONS -O0 SKIP_PRECOMPILE_HEADERS ON)
-set(common_headers <algorithm> <cmath> <functional> <memory> <optional> <span> <string> <vector>
-  <fmt/core.h>)
-target_precompile_headers(afsbp_cli_parts PRIVATE ${common_headers})
+  COMPILE_OPTIONS -O0)
 
 add_executable(afsbp_cli
   main.cpp
@@ -69,7 +66,6 @@ target_link_libraries(afsbp_cli PRIVATE afsbp_cli_parts)
 afsbp_enable_warnings(afsbp_cli)
 # The commands only read flags and lay out reports; optimising that would double the build time.
 target_compile_options(afsbp_cli PRIVATE -O0)
-target_precompile_headers(afsbp_cli PRIVATE ${common_headers} <afsbp/afsbp.hpp>)
 
 if(AFSBP_INSTALL)
   get_target_property(library_type afsbp TYPE)
