@@ -26,7 +26,8 @@ public:
     explicit Flux(Callback callback);
 
     /// From functions of one value, which is simpler and slower. Without `derivative`, f is
-    /// differentiated numerically, to 1e-8 or better where it is smooth.
+    /// differentiated numerically, to 1e-8 or better where it is smooth and no more than
+    /// 1e4 times as large as f'.
     [[nodiscard]] static Flux pointwise(Function f, Function derivative = {});
 
     /// u²/2, which has kernels of its own.
@@ -61,7 +62,8 @@ AFSBP_API void right_hand_side(const ConservationLaw& law, std::span<const float
                                               const Execution& execution = {});
 
 /// When characteristics from `initial`, continued periodically, first cross: 0 if it starts with a
-/// shock, infinity if they never do. It samples at the grid's resolution or finer.
+/// shock, infinity if they never do. It looks at 16,000 places or more, and can miss a
+/// jump that is smaller than the change between two of them.
 [[nodiscard]] AFSBP_API double shock_time(const ConservationLaw& law, const Function& initial);
 
 /// The exact solution at a time before shock_time, found along the characteristics.

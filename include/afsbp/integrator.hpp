@@ -120,7 +120,7 @@ public:
     ~Integrator();
 
     /// Takes `count` steps. The observer is called after each step whose number is a multiple of
-    /// `every`, and after the last. Steps between two such calls share passes over memory.
+    /// `every`, and after the last. Advection steps between two calls share passes over memory.
     Progress steps(std::span<T> u, std::int64_t count, const Observer& observer = {},
                    std::int64_t every = 1);
 

@@ -70,7 +70,27 @@ public:
         return speed;
     }
 
+    [[nodiscard]] double value_at(double foot) const { return initial_(foot); }
     [[nodiscard]] double speed_from(double foot) const { return speed_of(initial_(foot)); }
+
+    // How far the wave speed falls on the way from one value to another. The values in between
+    // count, since across a jump a flux that is not convex can have equal speeds at both ends.
+    [[nodiscard]] double fall(double from, double to) const {
+        constexpr std::size_t stops = 5;
+        double u[stops];
+        double f[stops];
+        double speed[stops];
+        for (std::size_t i = 0; i < stops; ++i) {
+            u[i] = std::lerp(from, to, static_cast<double>(i) / (stops - 1));
+        }
+        law_.flux(u, f, speed);
+        double total = 0;
+        for (std::size_t i = 1; i < stops; ++i) {
+            total += std::max(speed[i - 1] - speed[i], 0.0);
+        }
+        // Less than this may be the error of a numerical f'.
+        return total > 1e-7 * std::abs(speed[0]) ? total : 0;
+    }
 
     [[nodiscard]] double solution(double x, double time) const {
         constexpr double epsilon = std::numeric_limits<double>::epsilon();
@@ -79,11 +99,17 @@ public:
         if (!std::isfinite(guess)) {
             return std::numeric_limits<double>::quiet_NaN();
         }
-        // A foot that moves by the domain's length moves its characteristic by as much.
         const double length = law_.grid.length();
-        const double low = guess - length * std::ceil(miss(guess) / length);
-        const double tolerance = 2 * epsilon * (std::abs(low) + length);
-        const Bracket foot = close_in(miss, {low, low + length}, tolerance, tolerance);
+        const double tolerance = 2 * epsilon * (std::abs(guess) + length);
+        // The miss grows with the foot, at a rate of 1 on average, so doubling finds the other
+        // side.
+        const double first_miss = miss(guess);
+        double step = 2 * first_miss;
+        while (std::abs(first_miss) > tolerance && miss(guess - step) * first_miss > 0) {
+            step *= 2;
+        }
+        const Bracket around{std::min(guess, guess - step), std::max(guess, guess - step)};
+        const Bracket foot = close_in(miss, around, tolerance, tolerance);
         // Between the values on either side of a jump lies a fan of characteristics.
         const Bracket sides{initial_(foot.low), initial_(foot.high)};
         const auto fan_miss = [&](double u) { return foot.low + time * speed_of(u) - x; };
@@ -105,15 +131,13 @@ struct Descent {
 
 Descent steepest(const Characteristics& curves, double start, double width, std::size_t parts) {
     Descent descent{start, width / static_cast<double>(parts), 0};
-    double left = curves.speed_from(start);
+    double left = curves.value_at(start);
     for (std::size_t part = 0; part < parts; ++part) {
         const double x = start + static_cast<double>(part) * descent.width;
-        const double right = curves.speed_from(x + descent.width);
-        // A fall within the error of a numerical f' is none.
-        if (const double fall = left - right;
-            fall > 1e-10 * std::abs(left) && fall / descent.width > descent.rate) {
+        const double right = curves.value_at(x + descent.width);
+        if (const double rate = curves.fall(left, right) / descent.width; rate > descent.rate) {
             descent.start = x;
-            descent.rate = fall / descent.width;
+            descent.rate = rate;
         }
         left = right;
     }
@@ -126,7 +150,7 @@ double shock_time(const ConservationLaw& law, const Function& initial) {
     const Characteristics curves(law, initial);
     const Grid& grid = law.grid;
     Descent descent = steepest(curves, grid.x_min(), grid.length(),
-                               std::clamp<std::size_t>(grid.cells(), 1 << 12, 1 << 18));
+                               std::clamp<std::size_t>(grid.cells(), 1 << 14, 1 << 17));
     // A smooth slope settles under magnification. A jump's keeps growing.
     while (descent.rate > 0 && descent.width > 1e-12 * grid.length()) {
         const Descent closer =

@@ -40,7 +40,7 @@ Estimate derivative_with(const Function& f, double u, double h) {
 // The scale of f is unknown, so the step shrinks until the estimate settles or rounding takes over.
 double differentiate(const Function& f, double u) {
     Estimate best{std::numeric_limits<double>::quiet_NaN(), 1};
-    double h = std::ldexp(1.0, std::ilogb(std::max(std::abs(u), 1.0)) - 8);
+    double h = 0.00371 * std::max(std::abs(u), 1.0); // no round number, which f's period might be
     for (int attempt = 0; attempt < 20 && u + h != u; ++attempt, h /= 8) {
         const Estimate estimate = derivative_with(f, u, h);
         if (estimate.error < best.error) {

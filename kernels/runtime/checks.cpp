@@ -11,6 +11,13 @@ std::string to_text(double value) {
     return {text.data(), std::to_chars(text.data(), text.data() + text.size(), value).ptr};
 }
 
+std::string to_text(double value, int digits) {
+    std::array<char, 32> text{};
+    char* const end = text.data() + text.size();
+    return {text.data(),
+            std::to_chars(text.data(), end, value, std::chars_format::general, digits).ptr};
+}
+
 void require_finite(const char* name, double value) {
     if (!std::isfinite(value)) {
         reject(name, " must be finite, not ", value);

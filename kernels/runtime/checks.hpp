@@ -17,6 +17,7 @@ namespace afsbp::detail {
 
 // Numbers in their shortest exact form, whatever the locale.
 std::string to_text(double value);
+std::string to_text(double value, int digits);
 inline std::string to_text(std::integral auto value) {
     return std::to_string(value);
 }

@@ -39,8 +39,9 @@ double StepSize::follow(double wave_speed, const Progress& progress) {
     const double dt = distance_ / wave_speed;
     // A run that blows up would otherwise creep on with ever smaller steps.
     if (progress.time + dt == progress.time) {
-        throw StepError(progress.steps + 1, "at a wave speed of " + to_text(wave_speed) +
-                                                " a step is too short to move the clock");
+        throw StepError(progress.steps + 1,
+                        "the solution has blown up at t = " + to_text(progress.time, 4) +
+                            ", with a wave speed of " + to_text(wave_speed, 3));
     }
     dt_ = std::isfinite(dt) ? dt : distance_;
     return dt_;

@@ -108,7 +108,7 @@ private:
     Step relaxed(std::span<const T> u, const Progress& progress, const Step& proposal) {
         const double state = inner(yardstick_for(*mass_), u, u);
         if (!std::isfinite(state)) {
-            fail_not_finite(progress);
+            throw StepError(progress.steps + 1, "the state or its energy is not finite");
         }
         return relax(proposal, progress, std::numeric_limits<T>::epsilon(), [&](double dt) {
             fill_slopes(u, progress.time, dt);

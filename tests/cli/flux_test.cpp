@@ -55,6 +55,9 @@ TEST_F(FluxFlag, NamesWhatIsImpossible) {
     EXPECT_TRUE(refused(run("run --flux 'x^2'"), {"--flux", "x^2"}));
     EXPECT_TRUE(refused(run("run --flux-derivative u"), {"--flux-derivative", "formula"}));
     EXPECT_TRUE(refused(run("run --flux 'sqrt(u)' --initial 'sin(x)'"), {"sqrt(u)", "finite"}));
+    EXPECT_TRUE(
+        refused(run("run --flux 'u^2/2' --flux-derivative '2*u'"), {"--flux-derivative", "slope"}));
+    EXPECT_TRUE(refused(run("run --flux burgers --cfl 1e-300"), {"2^53"}));
     EXPECT_TRUE(refused(run("converge --flux burgers"), {"shock", "--t-end"}));
 }
 

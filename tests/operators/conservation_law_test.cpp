@@ -100,6 +100,9 @@ TEST(Flux, NumericalDerivativeHasEightDigitsAtAnyScale) {
         {[](double u) { return u * std::abs(u); },
          [](double u) { return 2 * std::abs(u); },
          {-1e-4, 2e-3}},
+        {[](double u) { return u + std::sin(512 * std::numbers::pi * u) / 4096; },
+         [](double u) { return 1 + std::cos(512 * std::numbers::pi * u) * std::numbers::pi / 8; },
+         {0}},
         // Buckley and Leverett's.
         {[](double u) { return u * u / (u * u + (1 - u) * (1 - u)); },
          [](double u) { return 2 * u * (1 - u) / std::pow(u * u + (1 - u) * (1 - u), 2); },
@@ -122,8 +125,11 @@ TEST(Characteristics, CrossAtTheInverseOfTheSteepestFallOfTheSpeed) {
     EXPECT_EQ(shock_time(law, [](double x) { return x > 1 && x < 2 ? 1.0 : 0.0; }), 0);
     EXPECT_EQ(shock_time(law, [](double x) { return x; }), 0) << "the wrap is a jump";
     EXPECT_EQ(shock_time(law, [](double) { return 3.0; }), infinity);
-    const ConservationLaw linear{circle(10), Flux::pointwise([](double u) { return 0.7 * u; })};
-    EXPECT_EQ(shock_time(linear, wave), infinity);
+    const Flux linear = Flux::pointwise([](double u) { return 0.3 * u + 1e4; });
+    EXPECT_EQ(shock_time({circle(10), linear}, wave), infinity);
+    EXPECT_EQ(shock_time({circle(10), cubic_flux()}, [](double x) { return x < 3 ? -1.0 : 1.0; }),
+              0)
+        << "the speeds are equal on both sides of the jumps";
 }
 
 TEST(Characteristics, CarryTheInitialValuesRoundTheDomain) {

@@ -37,18 +37,27 @@ std::vector<Setup> read_setups(const Arguments& arguments) {
     return setups;
 }
 
+void require_exact_solution(Setup setup) {
+    if (!setup.flux) {
+        return;
+    }
+    if (const double shock = start<double>(setup).forecast.shock_time; setup.end.time > shock) {
+        reject(
+            "a shock forms at t = {:.6g}, so the exact solution at t = {:.6g} is not known; give "
+            "a smaller --t-end",
+            shock, setup.end.time);
+    }
+}
+
 std::vector<Row> measure(const std::vector<Setup>& setups) {
     std::vector<Row> rows;
     bool warned = false;
     for (const Setup& setup : setups) {
+        require_exact_solution(setup);
         const Summary summary = summarise(setup, true);
-        if (setup.end.time > summary.forecast.shock_time) {
-            reject("a shock forms at t = {:.6g}, so the exact solution at t = {:.6g} is not known; "
-                   "give a smaller --t-end",
-                   summary.forecast.shock_time, setup.end.time);
-        }
         warned = warned || warn_if_unstable(setup, summary.forecast);
         if (summary.outcome.failure) {
+            warn(fmt::format("the run on {} cells failed", setup.problem.grid.cells()));
             std::rethrow_exception(summary.outcome.failure);
         }
         Row row{static_cast<std::int64_t>(setup.problem.grid.cells()),

@@ -53,8 +53,7 @@ Result perform(const Run& run, const Execution& execution) {
                                   execution};
     History history(run.history, 1);
     const Outcome outcome = simulate<double>(
-        integrator, u,
-        {.end = {end_time}, .relaxed = run.relax, .execution = execution, .history = &history});
+        integrator, u, {.end = {end_time}, .execution = execution, .history = &history});
     if (outcome.failure) {
         std::rethrow_exception(outcome.failure);
     }

@@ -47,13 +47,13 @@ std::string plot_title(const Setup& setup, const Forecast& forecast) {
                        forecast.cfl, setup.relaxed() ? "relaxed" : "plain");
 }
 
-Json::Object summary_json(const Setup& setup, const Forecast& forecast, double dt,
-                          const Outcome& outcome, std::optional<double> error) {
+Json::Object summary_json(const Setup& setup, const Forecast& forecast, const Outcome& outcome,
+                          std::optional<double> error) {
     const Progress& progress = outcome.last.progress;
     Json::Object json{{"cells", setup.problem.grid.cells()},
                       {"steps", progress.steps},
                       {"t", progress.time},
-                      {"dt", dt},
+                      {"dt", forecast.dt},
                       {"energy_initial", outcome.first.energy},
                       {"energy_final", outcome.last.energy},
                       {"integral_initial", outcome.first.integral},
@@ -74,8 +74,8 @@ Json::Object summary_json(const Setup& setup, const Forecast& forecast, double d
     return json;
 }
 
-std::string summary_text(const Setup& setup, const Forecast& forecast, double dt,
-                         const Outcome& outcome, std::optional<double> error) {
+std::string summary_text(const Setup& setup, const Forecast& forecast, const Outcome& outcome,
+                         std::optional<double> error) {
     const Grid& grid = setup.problem.grid;
     const Progress& progress = outcome.last.progress;
     const auto change = [](double first, double last) {
@@ -87,8 +87,10 @@ std::string summary_text(const Setup& setup, const Forecast& forecast, double dt
                 {"scheme", setup.flux ? setup.equation_name()
                                       : fmt::format("{}, speed {:.9g}", setup.equation_name(),
                                                     setup.problem.speed)},
-                {"method", fmt::format("{}, {}, dt = {:.6g} (CFL {:.6g})", setup.method.name,
-                                       setup.relaxed() ? "relaxed" : "plain", dt, forecast.cfl)},
+                {"method", fmt::format("{}, {}, {}dt = {:.6g} (CFL {:.6g})", setup.method.name,
+                                       setup.relaxed() ? "relaxed" : "plain",
+                                       setup.flux && !setup.options.dt ? "first " : "", forecast.dt,
+                                       forecast.cfl)},
                 {"steps", fmt::format("{}, to t = {:.9g}", progress.steps, progress.time)},
                 {"energy", change(outcome.first.energy, outcome.last.energy)},
                 {"integral", change(outcome.first.integral, outcome.last.integral)}};
@@ -119,8 +121,8 @@ std::string summary_text(const Setup& setup, const Forecast& forecast, double dt
 
 void warn_if_past_shock(const Forecast& forecast, double time) {
     if (time > forecast.shock_time) {
-        warn(fmt::format("a shock forms at t = {:.6g}; there is no limiter, so expect oscillations "
-                         "from then on",
+        warn(fmt::format("a shock forms at t = {:.6g}; there is no limiter, so it will oscillate, "
+                         "and may stall or blow up",
                          forecast.shock_time));
     }
 }
@@ -148,7 +150,7 @@ template <Real T> Report run_in(Setup& setup, const Outputs& outputs) {
     const Outcome outcome =
         simulate<T>(integrator, u,
                     {.end = setup.end,
-                     .relaxed = setup.relaxed(),
+                     .shared_steps = setup.shared_steps(),
                      .execution = setup.execution,
                      .history = outputs.history || outputs.plot ? &history : nullptr,
                      .progress_bar = !rows_on_terminal});
@@ -175,8 +177,8 @@ template <Real T> Report run_in(Setup& setup, const Outputs& outputs) {
     if (exact) {
         error = error_l2(grid, std::span<const T>(u), exact, setup.execution);
     }
-    return {.json = summary_json(setup, forecast, integrator.dt(), outcome, error),
-            .text = summary_text(setup, forecast, integrator.dt(), outcome, error),
+    return {.json = summary_json(setup, forecast, outcome, error),
+            .text = summary_text(setup, forecast, outcome, error),
             .stdout_taken = outputs.take_stdout()};
 }
 

@@ -3,6 +3,9 @@
 #include "support/expression.hpp"
 #include "support/text.hpp"
 
+#include <cmath>
+#include <utility>
+
 namespace afsbp::cli {
 namespace {
 
@@ -34,6 +37,27 @@ std::optional<NamedFlux> read_flux(const Arguments& arguments) {
     }
     return NamedFlux{*text, Flux::pointwise(read_formula(arguments, "flux"),
                                             read_formula(arguments, "flux-derivative"))};
+}
+
+void check_derivative(const NamedFlux& named, double low, double high) {
+    const auto at = [](const Flux& flux, double u) {
+        std::pair values{0.0, 0.0};
+        flux({&u, 1}, {&values.first, 1}, {&values.second, 1});
+        return values;
+    };
+    const Flux numerical = Flux::pointwise([&](double u) { return at(named.flux, u).first; });
+    // A few may differ: f can have kinks.
+    constexpr int samples = 8;
+    int wrong = 0;
+    for (int i = 0; i < samples && low < high; ++i) {
+        const double u = std::lerp(low, high, (i + 0.37) / samples);
+        const double given = at(named.flux, u).second;
+        const double slope = at(numerical, u).second;
+        if (!(std::abs(given - slope) <= 1e-4 * std::abs(slope)) && ++wrong == samples / 2) {
+            reject("--flux-derivative is {:.6g} at u = {:.6g}, but the slope of {} is {:.6g}",
+                   given, u, excerpt(named.name), slope);
+        }
+    }
 }
 
 } // namespace afsbp::cli

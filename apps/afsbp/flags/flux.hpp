@@ -20,4 +20,7 @@ struct NamedFlux {
 [[nodiscard]] FlagGroup flux_flags();
 [[nodiscard]] std::optional<NamedFlux> read_flux(const Arguments& arguments);
 
+/// Rejects a flux whose derivative is not its slope at many values from `low` to `high`.
+void check_derivative(const NamedFlux& named, double low, double high);
+
 } // namespace afsbp::cli

@@ -17,15 +17,26 @@ template <Real T> Forecast forecast_law(const Setup& setup, std::span<const T> u
     const ConservationLaw law = law_of(setup);
     const double speed = max_wave_speed(law, u, setup.execution);
     if (!std::isfinite(speed)) {
-        reject("the derivative of the flux {} is not finite on the initial state",
-               excerpt(setup.flux->name));
+        reject(
+            "the flux {} has no finite derivative somewhere on the initial state; at the edge of "
+            "its domain, give --flux-derivative",
+            excerpt(setup.flux->name));
     }
-    const StepOptions& options = setup.options;
     const Function formula = setup.initial.formula();
     const Function parabolas = [&](double x) { return reconstruct(law.grid, u, x); };
-    return {options.dt    ? speed * *options.dt / law.grid.dx()
-            : options.cfl ? *options.cfl
-                          : default_cfl(setup.method.tableau, law.scheme),
+    double low = u[0];
+    double high = u[0];
+    for (std::size_t i = 0; i < u.size(); i += 2 * (u.size() / 128 + 1)) {
+        low = std::min<double>(low, u[i]);
+        high = std::max<double>(high, u[i]);
+    }
+    check_derivative(*setup.flux, low, high);
+
+    const StepOptions& options = setup.options;
+    const double cfl = options.dt    ? speed * *options.dt / law.grid.dx()
+                       : options.cfl ? *options.cfl
+                                     : default_cfl(setup.method.tableau, law.scheme);
+    return {cfl, options.dt.value_or(cfl * law.grid.dx() / (speed > 0 ? speed : 1)),
             shock_time(law, formula ? formula : parabolas)};
 }
 
@@ -35,7 +46,7 @@ template <Real T> Summary summarise_in(Setup& setup, bool progress_bar) {
     const double size = std::sqrt(energy(mass_diagonal(grid), u, setup.execution));
     Summary summary{forecast, simulate<T>(integrator, u,
                                           {.end = setup.end,
-                                           .relaxed = setup.relaxed(),
+                                           .shared_steps = setup.shared_steps(),
                                            .execution = setup.execution,
                                            .progress_bar = progress_bar})};
     const auto& [first, last, seconds, failure] = summary.outcome;
@@ -69,16 +80,15 @@ template <Real T> Start<T> start(Setup& setup) {
     Integrator<T> integrator =
         setup.flux ? Integrator<T>(law_of(setup), tableau, setup.options, setup.execution)
                    : Integrator<T>(setup.problem, tableau, setup.options, setup.execution);
-    if (const double dt = integrator.dt();
-        !setup.end.steps && dt > 0 && setup.end.time / dt > 0x1p53) {
-        reject("reaching t = {} in steps of {} would take more than 2^53 of them", setup.end.time,
-               dt);
-    }
     Vector<T> u = setup.initial.take<T>(setup.execution);
+    const double dt = integrator.dt();
     const Forecast forecast =
-        setup.flux
-            ? forecast_law<T>(setup, u)
-            : Forecast{std::abs(setup.problem.speed) * integrator.dt() / setup.problem.grid.dx()};
+        setup.flux ? forecast_law<T>(setup, u)
+                   : Forecast{std::abs(setup.problem.speed) * dt / setup.problem.grid.dx(), dt};
+    if (!setup.end.steps && setup.end.time / forecast.dt > 0x1p53) {
+        reject("reaching t = {} in steps of {} would take more than 2^53 of them", setup.end.time,
+               forecast.dt);
+    }
     return {std::move(integrator), std::move(u), forecast};
 }
 

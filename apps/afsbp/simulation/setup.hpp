@@ -16,6 +16,7 @@ struct Setup {
     explicit Setup(const Arguments& arguments);
 
     [[nodiscard]] bool relaxed() const { return options.relax.value_or(!flux); }
+    [[nodiscard]] std::int64_t shared_steps() const { return flux ? 1 : relaxed() ? 32 : 256; }
     /// The scheme, and a flux if there is one.
     [[nodiscard]] std::string equation_name() const;
 
@@ -33,6 +34,7 @@ struct Setup {
 /// What the initial state says about a run.
 struct Forecast {
     double cfl = 0;
+    double dt = 0;
     double shock_time = std::numeric_limits<double>::infinity();
 };
 

@@ -15,14 +15,6 @@ namespace {
 
 constexpr std::int64_t never = std::numeric_limits<std::int64_t>::max();
 
-// Steps between looks at the progress bar and at signals: some hundredths of a second, but on large
-// grids never so few that a pause breaks up the passes over memory that steps share.
-std::int64_t pause_interval(const Grid& grid, bool relaxed) {
-    const std::int64_t block = relaxed ? 32 : 256;
-    const std::int64_t steps = (1 << 26) / (static_cast<std::int64_t>(grid.cells()) + 256);
-    return (steps / block + 1) * block;
-}
-
 double fraction_done(const Progress& progress, const End& end) {
     return end.steps ? static_cast<double>(progress.steps) / static_cast<double>(*end.steps)
                      : progress.time / end.time;
@@ -80,11 +72,16 @@ private:
     void step_to_end() {
         ProgressBar bar("steps", plan_.progress_bar);
         const History* history = plan_.history;
-        const std::int64_t interval = pause_interval(grid(), plan_.relaxed);
+        // Steps between looks at the progress bar and at signals. It grows to a few hundredths of a
+        // second.
+        std::int64_t interval = plan_.shared_steps;
         std::int64_t next_sample = history != nullptr ? history->every() : never;
         while (!finished() && !interrupted()) {
             const bool watched = bar.visible() || history != nullptr;
-            step_until(watched ? std::min(next_sample, steps() + interval) : never);
+            const std::int64_t look = steps() + interval;
+            const double before = outcome_.seconds;
+            step_until(watched ? std::min(next_sample, look) : never);
+            interval *= steps() == look && outcome_.seconds - before < 0.02 ? 2 : 1;
             if (history != nullptr && steps() == next_sample) {
                 take_sample();
                 next_sample += history->every();

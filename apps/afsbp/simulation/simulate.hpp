@@ -12,8 +12,8 @@ namespace afsbp::cli {
 
 struct Plan {
     End end;
-    /// Whether the integrator relaxes, and how it runs.
-    bool relaxed = true;
+    /// The fewest steps between pauses that do not break up the integrator's passes over memory.
+    std::int64_t shared_steps = 1;
     Execution execution{};
     /// Filled and committed, however the run ends. Without it nothing is evaluated between steps.
     History* history = nullptr;
