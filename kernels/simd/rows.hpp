@@ -71,7 +71,7 @@ public:
         }
     }
 
-    const Handover& received(int stage) const { return from_[stage]; }
+    [[nodiscard]] const Handover& received(int stage) const { return from_[stage]; }
     Handover& to_send(int stage) { return to_[stage]; }
     void next_block() { std::swap(from_, to_); }
 

@@ -74,7 +74,7 @@ template <class T, int First, int Last, bool Bare>
         // From the middle outwards, so that D's terms cancel in pairs on its null vector.
         unroll<2 * reach>([&](auto n) {
             constexpr int k = n % 2 == 0 ? -1 - n / 2 : n / 2;
-            if constexpr (First <= k && k < Last) {
+            if constexpr (k < 0 ? k >= First : k < Last) {
                 sum = mul_add(weight[k - First], from<k>(rises), sum);
             }
         });

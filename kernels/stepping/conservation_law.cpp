@@ -27,7 +27,7 @@ public:
     }
 
     void set_step(double dt_over_dx) {
-        const T* slopes[max_stages];
+        const T* slopes[max_stages] = {};
         for (int j = 0; j < stages_; ++j) {
             slopes[j] = slope(j);
         }

@@ -35,8 +35,10 @@ std::optional<NamedFlux> read_flux(const Arguments& arguments) {
     if (burgers) {
         return NamedFlux{"burgers", Flux::burgers()};
     }
-    return NamedFlux{*text, Flux::pointwise(read_formula(arguments, "flux"),
-                                            read_formula(arguments, "flux-derivative"))};
+    const Function f = read_formula(arguments, "flux");
+    const Function derivative = read_formula(arguments, "flux-derivative");
+    // NOLINTNEXTLINE(clang-analyzer-cplusplus.NewDeleteLeaks): it loses track of std::function
+    return NamedFlux{*text, Flux::pointwise(f, derivative)};
 }
 
 void check_derivative(const NamedFlux& named, double low, double high) {

@@ -12,7 +12,7 @@
 namespace afsbp::cli {
 namespace {
 
-constexpr std::size_t max_length = 10'000;
+constexpr std::size_t max_formula_length = 10'000;
 
 // To muParser a lone = assigns, so "x=1 ? 1 : 0" would quietly be 1 everywhere.
 bool assigns(std::string text) {
@@ -42,8 +42,9 @@ void define_names(mu::Parser& parser) {
 class Evaluator {
 public:
     Evaluator(std::string_view text, const std::string& variable) {
-        if (text.size() > max_length) {
-            reject("the expression has {} characters; the limit is {}", text.size(), max_length);
+        if (text.size() > max_formula_length) {
+            reject("the expression has {} characters; the limit is {}", text.size(),
+                   max_formula_length);
         }
         if (assigns(std::string(text))) {
             reject("cannot read {}: write == to compare, and no other =", excerpt(text));
