@@ -26,10 +26,17 @@ constexpr std::size_t round_up(std::size_t count, std::size_t multiple) {
     return divide_up(count, multiple) * multiple;
 }
 
-// One of `parts` consecutive and nearly equal parts of [0, count).
+// Where one of `parts` consecutive and nearly equal parts of [0, count) starts.
+constexpr std::size_t start_of_part(std::size_t count, std::size_t part, std::size_t parts) {
+    // On small grids the divisions would cost as much as a step.
+    if (part == 0 || count == parts) {
+        return part;
+    }
+    return part == parts ? count : count / parts * part + count % parts * part / parts;
+}
+
 constexpr Range part_of(std::size_t count, std::size_t part, std::size_t parts) {
-    const auto start = [&](std::size_t p) { return count / parts * p + count % parts * p / parts; };
-    return {start(part), start(part + 1)};
+    return {start_of_part(count, part, parts), start_of_part(count, part + 1, parts)};
 }
 
 // One thread's view of its team.

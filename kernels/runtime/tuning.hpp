@@ -20,7 +20,7 @@ constexpr std::size_t cells_for_team(std::size_t cells_for_two, int threads) {
 
 // Sums add up blocks of this many cells in double, and the blocks in long double. Blocks, or
 // tiles, form at most this many chunks, which threads share out whole.
-inline constexpr std::size_t sum_block_cells = 1024;
+inline constexpr std::size_t sum_block_cells = 2048;
 inline constexpr std::size_t sum_chunks = 512;
 
 // Larger outputs would only push the input out of the cache, so they are streamed past it.
@@ -28,7 +28,7 @@ inline constexpr std::size_t streaming_bytes = std::size_t{16} << 20;
 
 // The most state in a tile that takes one step a pass, and in one that takes many. Both live in L2;
 // the first is smaller so that the next tile can arrive beside it.
-inline constexpr std::size_t shallow_tile_bytes = 127 * 512;
+inline constexpr std::size_t shallow_tile_bytes = 255 * 512;
 inline constexpr std::size_t deep_tile_bytes = 511 * 512;
 inline constexpr int max_steps_per_pass = 64;
 

@@ -62,11 +62,5 @@ template <class T> double sum_of_lanes(Batch<T> value) {
     return even + odd;
 }
 
-// Asks for the lines of `Count` values, into L2.
-template <int Count, class T> void prefetch(const T* from) {
-    unroll<(Count + per_line<T> - 1) / per_line<T>>(
-        [&](auto line) { __builtin_prefetch(from + line * per_line<T>, 0, 2); });
-}
-
 } // namespace
 } // namespace afsbp::detail

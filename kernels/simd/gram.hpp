@@ -80,7 +80,7 @@ inline void complete_upwind_gram(int stages, const double* slopes, const double*
 // q ← s + 3 b, then s ← q - q_before and b ← 6 b - s.
 template <class T>
 [[gnu::flatten]] void upwind_gram(const T* rows, Index count, const T* begin, const T* end,
-                                  int stages, double* sums, const T* upcoming) {
+                                  int stages, double* sums, Upcoming upcoming) {
     constexpr int block = gram_block;
     const Batch<T> zero(0);
     const Batch<T> gap(T{upwind_gap});
@@ -92,9 +92,9 @@ template <class T>
     for (int j = 1; j <= stages; ++j) {
         slopes[j] = bulges[j] = zero;
     }
+    Prefetcher prefetcher(upcoming, (count / block + 1) * stages);
 
     for_each_block<block>(stages + 1, count, begin, end, [&](Index first, const auto& keep) {
-        prefetch_rows<block>(upcoming, first);
         Rows<T, block> v(rows + first * row_size<T>);
         add_squares(state, v, keep);
         // From here on q belongs to the next power, and b takes the place of a.
@@ -107,6 +107,7 @@ template <class T>
             v.q[i] = mul_add(half_gap, b[i], slope);
         });
         for (int j = 1; j <= stages; ++j) {
+            prefetcher.take_turn();
             relay.to_send(j) = {{v.q[block - 1]}};
             Batch<T> slope_sum = slopes[j];
             Batch<T> bulge_sum = bulges[j];
@@ -137,7 +138,7 @@ template <class T>
 // grid every cell is still counted once.
 template <class T>
 [[gnu::flatten]] void central_gram(const T* rows, Index count, const T* begin, const T* end,
-                                   int stages, double* sums, const T* upcoming) {
+                                   int stages, double* sums, Upcoming upcoming) {
     constexpr int block = gram_block;
     const Batch<T> zero(0);
     const Batch<T> jump_weight(T{central_jump});
@@ -148,12 +149,13 @@ template <class T>
     for (int j = 1; j <= stages; ++j) {
         averages[j] = points[j] = zero;
     }
+    Prefetcher prefetcher(upcoming, (count / block + 1) * stages);
 
     for_each_block<block>(2 * stages, count, begin, end, [&](Index first, const auto& keep) {
-        prefetch_rows<block>(upcoming, first);
         Rows<T, block> v(rows + first * row_size<T>);
         add_squares(state, v, keep);
         for (int j = 1; j <= stages; ++j) {
+            prefetcher.take_turn();
             const auto& before = relay.received(j);
             relay.to_send(j) = {{v.a[block - 1]}, {v.q[block - 2], v.q[block - 1]}};
             Batch<T> average_sum = averages[j];

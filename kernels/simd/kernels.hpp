@@ -88,6 +88,12 @@ constexpr int gram_index(int j, int k) {
 }
 } // namespace
 
+// Memory that is needed next, and that a kernel asks for as it goes.
+struct Upcoming {
+    const void* first = nullptr;
+    Index bytes = 0;
+};
+
 // The time steppers work on a transposed tile, in which each lane walks its own stretch of the
 // grid. A row is two vectors: an average, and the point that follows it along the walk.
 template <class T> struct SchemeKernels {
@@ -96,17 +102,17 @@ template <class T> struct SchemeKernels {
     int ahead;
 
     // Takes a step `repeats` times on `count` rows in place, with max_fused_stages at most in all.
-    // All but the first `behind` and the last `ahead` rows a stage come out valid. Prefetches as
-    // many bytes from `upcoming`, unless that is null.
-    void (*step)(T* rows, Index count, const HornerStep<T>& step, int repeats, const T* upcoming);
+    // All but the first `behind` and the last `ahead` rows a stage come out valid.
+    void (*step)(T* rows, Index count, const HornerStep<T>& step, int repeats, Upcoming upcoming);
 
     // Sums over the rows from begin[lane] to end[lane], both within `count`. Reads
     // (behind + ahead) (stages + 1) rows before the first, and none after.
     void (*gram)(const T* rows, Index count, const T* begin, const T* end, int stages, double* sums,
-                 const T* upcoming);
+                 Upcoming upcoming);
 };
 
-// Steppers may touch this many rows beyond those that they are given, and one more for each stage.
+// Steppers may touch this many rows after those that they are given, and before them `ahead` rows
+// for each stage.
 inline constexpr int row_padding = 12;
 
 template <class T> struct Kernels {

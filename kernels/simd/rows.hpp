@@ -4,6 +4,7 @@
 
 #include "simd/coefficients.hpp"
 #include "simd/native.hpp"
+#include "simd/prefetch.hpp"
 
 namespace afsbp::detail {
 namespace {
@@ -16,13 +17,6 @@ template <class T> Batch<T> average_in(const T* rows, Index row) {
 
 template <class T> Batch<T> point_in(const T* rows, Index row) {
     return load(rows + row * row_size<T> + lanes<T>);
-}
-
-// As much of the next tile, if there is one, as these rows are of this one.
-template <int Count, class T> void prefetch_rows(const T* upcoming, Index first) {
-    if (upcoming != nullptr) {
-        prefetch<Count * row_size<T>>(upcoming + first * row_size<T>);
-    }
 }
 
 template <class T, int Count> struct Rows {

@@ -7,9 +7,6 @@
 namespace afsbp::detail {
 namespace {
 
-// Hardware prefetchers stop at the end of a page; asking this far ahead bridges the gap.
-template <class T> constexpr Index prefetch_distance = 4096 / sizeof(T);
-
 // The whole vectors that hold the values from place Begin ≤ 0 to before End.
 template <class T, int Begin, int End> struct Run {
     static constexpr int before = (lanes<T> - 1 - Begin) / lanes<T>;

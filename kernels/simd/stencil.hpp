@@ -1,6 +1,7 @@
 // A banded operator on interleaved data, with coefficients that alternate from lane to lane.
 #pragma once
 
+#include "simd/prefetch.hpp"
 #include "simd/run.hpp"
 
 namespace afsbp::detail {
@@ -35,7 +36,7 @@ void map_rises(const T* u, T* out, Index count, Value value) {
     constexpr int block = Streaming ? per_line<T> / lanes<T> : 4;
     for_each_vector<T, block>(count, [&](Index first, auto vectors) {
         if constexpr (Streaming) {
-            prefetch<per_line<T>>(u + first + prefetch_distance<T>);
+            prefetch_ahead(u, first);
         }
         unroll<vectors>([&](auto n) {
             const Index i = first + n * lanes<T>;

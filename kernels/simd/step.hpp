@@ -17,7 +17,7 @@ inline constexpr int step_block = vector_registers == 32 ? 12 : 6;
 // Five operations a cell and stage.
 template <class T>
 [[gnu::flatten]] void upwind_step(T* rows, Index count, const HornerStep<T>& step, int repeats,
-                                  const T* upcoming) {
+                                  Upcoming upcoming) {
     constexpr int block = step_block;
     const int stages = step.stages;
     const Batch<T> gap(T{upwind_gap / upwind_slope});
@@ -26,13 +26,14 @@ template <class T>
         point_factors[j] = T{upwind_slope} * step.factor[j];
     }
     Relay<UpwindHandover<T>> relay(repeats * stages, {{Batch<T>(0)}});
+    Prefetcher prefetcher(upcoming, (count / block + 1) * repeats * stages);
 
     for (Index first = 0; first < count; first += block, relay.next_block()) {
         T* const here = rows + first * row_size<T>;
-        prefetch_rows<block>(upcoming, first);
         Rows<T, block> y(here);
         for (int done = 0; done < repeats * stages; done += stages) {
             for (int j = 0; j < stages; ++j) {
+                prefetcher.take_turn();
                 const Batch<T> factor(step.factor[j]);
                 const Batch<T> point_factor(point_factors[j]);
                 const T* const u = step.skips_state[j] ? zero_rows<T> : here;
@@ -54,7 +55,7 @@ template <class T>
 // one row behind its input.
 template <class T>
 [[gnu::flatten]] void central_step(T* rows, Index count, const HornerStep<T>& step, int repeats,
-                                   const T* upcoming) {
+                                   Upcoming upcoming) {
     constexpr int block = step_block;
     const int stages = step.stages;
     const Batch<T> zero(0);
@@ -63,13 +64,14 @@ template <class T>
         jump_factors[j] = T{central_jump} * step.factor[j];
     }
     Relay<CentralHandover<T>> relay(repeats * stages, {{zero}, {zero, zero}});
+    Prefetcher prefetcher(upcoming, (count / block + 1) * repeats * stages);
 
     for (Index first = 0; first < count; first += block, relay.next_block()) {
         T* here = rows + first * row_size<T>;
-        prefetch_rows<block>(upcoming, first);
         Rows<T, block> y(here);
         for (int done = 0; done < repeats * stages; done += stages) {
             for (int j = 0; j < stages; ++j) {
+                prefetcher.take_turn();
                 const Batch<T> factor(step.factor[j]);
                 const Batch<T> jump_factor(jump_factors[j]);
                 here -= row_size<T>;

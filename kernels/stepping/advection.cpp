@@ -46,6 +46,9 @@ private:
     [[nodiscard]] int depth_for(const Progress& progress, const Goal& goal) const {
         const double steps = std::max(1.0, std::min(static_cast<double>(goal.step - progress.steps),
                                                     std::ceil((goal.time - progress.time) / dt_)));
+        if (steps <= sweeper_.best_depth()) {
+            return static_cast<int>(steps);
+        }
         const double depth = std::ceil(steps / std::ceil(steps / sweeper_.best_depth()));
         return std::min(static_cast<int>(depth), sweeper_.best_depth());
     }

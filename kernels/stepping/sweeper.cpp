@@ -16,11 +16,21 @@ std::size_t step_threads(const Execution& execution, std::size_t cells) {
     return static_cast<std::size_t>(team_size(execution, cells, tuning::threaded_step_cells));
 }
 
-// A pass costs about one step beyond its steps, and K steps redo K halo / 2 rows each.
+// A pass costs about two steps beyond its steps, and K steps redo K halo / 2 rows each.
 int depth_for(std::size_t rows, Halo per_step) {
     const auto halo_rows = static_cast<double>(per_step.behind + per_step.ahead);
-    const double depth = std::sqrt(2 * static_cast<double>(rows) / halo_rows);
+    const double depth = std::sqrt(4 * static_cast<double>(rows) / halo_rows);
     return std::clamp(static_cast<int>(depth), 1, tuning::max_steps_per_pass);
+}
+
+// The tile after the strip's first cells, shared out between the two kernels of a pass.
+template <class T>
+std::pair<Upcoming, Upcoming> next_tile(const Strip<T>& strip, std::size_t cells,
+                                        const Pass<T>& pass) {
+    const auto rest = std::as_bytes(strip.rest().subspan(2 * cells));
+    const auto bytes = static_cast<Index>(std::min(rest.size(), 2 * cells * sizeof(T)));
+    const Index first = pass.steps == 0 ? 0 : pass.gram_stages == 0 ? bytes : bytes / 2;
+    return {{rest.data(), first}, {rest.data() + first, bytes - first}};
 }
 
 } // namespace
@@ -33,7 +43,7 @@ Tiling::Tiling(std::size_t grid_cells, std::size_t max_tile_cells, std::size_t p
 
 Range Tiling::cells_of(Range chunk_range) const {
     const auto start = [&](std::size_t chunk) {
-        return std::min(part_of(tiles, chunk, chunks).begin * tile_cells, cells);
+        return std::min(start_of_part(tiles, chunk, chunks) * tile_cells, cells);
     };
     return {start(chunk_range.begin), start(chunk_range.end)};
 }
@@ -79,10 +89,9 @@ template <class T> void Sweeper<T>::sweep(const Team& team, const Pass<T>& pass)
         }
         for (std::size_t rest = tiling.cells_of({chunk, chunk + 1}).size(); rest > 0;) {
             const std::size_t cells = std::min(rest, tiling.tile_cells);
-            const std::span<T> ahead = worker.strip.rest();
-            const T* const upcoming = ahead.size() > 2 * cells ? &ahead[2 * cells] : nullptr;
+            const auto [while_stepping, while_measuring] = next_tile(worker.strip, cells, pass);
 
-            int failed = worker.tile.step(worker.strip, cells, pass, upcoming);
+            int failed = worker.tile.step(worker.strip, cells, pass, while_stepping);
             const std::span<T> values = worker.strip.release(cells);
             if (pass.steps > 0 && !worker.tile.store(values.data()) && pass.steps == 1) {
                 failed = 1;
@@ -91,7 +100,7 @@ template <class T> void Sweeper<T>::sweep(const Team& team, const Pass<T>& pass)
                 worker.failed_step = failed;
             }
             if (pass.gram_stages > 0) {
-                worker.tile.measure(pass.gram_stages, upcoming, chunk_grams_[chunk]);
+                worker.tile.measure(pass.gram_stages, while_measuring, chunk_grams_[chunk]);
             }
             rest -= cells;
         }

@@ -1,15 +1,14 @@
 #include "stepping/tile.hpp"
 
+#include <bit>
 #include <limits>
 
 namespace afsbp::detail {
 namespace {
 
-constexpr Index max_padding = row_padding + max_fused_stages;
-
 // Long lanes are whole cache lines, so that the transposes are aligned in all lanes at once.
 template <class T> std::size_t rows_for(std::size_t cells, int lanes) {
-    const std::size_t rows = divide_up(cells, static_cast<std::size_t>(lanes));
+    const std::size_t rows = ((cells - 1) >> std::countr_zero(unsigned(lanes))) + 1;
     return rows < 64 ? rows : round_up(rows, per_line<T> / 2);
 }
 
@@ -31,17 +30,18 @@ template <class T> Halo Walk<T>::halo(int stages, int gram_stages) const {
 template <class T>
 Tile<T>::Tile(const Walk<T>& walk, std::size_t max_cells, Halo max_halo) : walk_(walk) {
     const auto lanes = static_cast<std::size_t>(walk.simd.lanes);
-    const auto before = static_cast<std::size_t>(max_padding + max_halo.behind);
-    const auto after = static_cast<std::size_t>(max_padding + max_halo.ahead);
+    const auto before = static_cast<std::size_t>(max_fused_stages + max_halo.behind);
+    const auto after = static_cast<std::size_t>(row_padding + max_halo.ahead);
     memory_ = allocate((before + rows_for<T>(max_cells, walk.simd.lanes) + after) * 2 * lanes *
                        sizeof(T));
     origin_ = static_cast<T*>(memory_.get()) + before * 2 * lanes;
 }
 
-template <class T> void Tile<T>::load(const Strip<T>& strip, Halo halo, int padding) {
+template <class T> void Tile<T>::load(const Strip<T>& strip, Halo halo, int lag) {
     // Kernels run over into the padding. Leftovers there could be slow, or trap.
-    std::fill(vector(-2 * (halo.behind + padding)), vector(-2 * halo.behind), T{0});
-    std::fill(vector(2 * (rows_ + halo.ahead)), vector(2 * (rows_ + halo.ahead + padding)), T{0});
+    std::fill(vector(-2 * (halo.behind + lag)), vector(-2 * halo.behind), T{0});
+    std::fill(vector(2 * (rows_ + halo.ahead)), vector(2 * (rows_ + halo.ahead + row_padding)),
+              T{0});
 
     const Index begin = -2 * (walk_.backwards ? halo.ahead : halo.behind);
     const Index end = 2 * (rows_ + (walk_.backwards ? halo.behind : halo.ahead));
@@ -81,7 +81,7 @@ template <class T> bool Tile<T>::store(T* to) const {
 }
 
 template <class T>
-void Tile<T>::take_steps(const HornerStep<T>& step, int repeats, Halo halo, const T* upcoming) {
+void Tile<T>::take_steps(const HornerStep<T>& step, int repeats, Halo halo, Upcoming upcoming) {
     const Index first = 1 - halo.behind;
     walk_.scheme.step(row(first), rows_ + halo.ahead - first, step, repeats, upcoming);
 }
@@ -92,36 +92,36 @@ template <class T> bool Tile<T>::is_finite() const {
 
 template <class T>
 int Tile<T>::step(const Strip<T>& strip, std::size_t cells, const Pass<T>& pass,
-                  const T* upcoming) {
+                  Upcoming upcoming) {
     cells_ = static_cast<Index>(cells);
     rows_ = static_cast<Index>(rows_for<T>(cells, walk_.simd.lanes));
     const int most_repeats = std::min(pass.steps, max_fused_stages / std::max(pass.step.stages, 1));
-    const int padding = row_padding + most_repeats * pass.step.stages;
+    const int lag = walk_.scheme.ahead * most_repeats * pass.step.stages;
     // Each step uses up some of the halo.
     const auto halo_for = [&](int steps) {
         return walk_.halo(steps * pass.step.stages, pass.gram_stages);
     };
 
-    load(strip, halo_for(pass.steps), padding);
+    load(strip, halo_for(pass.steps), lag);
     for (int left = pass.steps; left > 0; left -= most_repeats) {
         take_steps(pass.step, std::min(left, most_repeats), halo_for(left),
-                   left <= most_repeats ? upcoming : nullptr);
+                   left <= most_repeats ? upcoming : Upcoming{});
     }
     if (pass.steps <= 1 || is_finite()) {
         return 0;
     }
 
     // The strip is still untouched, so the steps can be taken again, one at a time.
-    load(strip, halo_for(pass.steps), padding);
+    load(strip, halo_for(pass.steps), lag);
     int taken = 0;
     do {
-        take_steps(pass.step, 1, halo_for(pass.steps - taken), nullptr);
+        take_steps(pass.step, 1, halo_for(pass.steps - taken), {});
         ++taken;
     } while (taken < pass.steps && is_finite());
     return taken;
 }
 
-template <class T> void Tile<T>::sum_gram(int stages, const T* upcoming, Gram& gram) const {
+template <class T> void Tile<T>::sum_gram(int stages, Upcoming upcoming, Gram& gram) const {
     T begin[max_lanes];
     T end[max_lanes];
     for (Index lane = 0; lane < walk_.simd.lanes; ++lane) {
@@ -132,7 +132,7 @@ template <class T> void Tile<T>::sum_gram(int stages, const T* upcoming, Gram& g
     walk_.scheme.gram(row(0), rows_, begin, end, stages, gram.sums.data(), upcoming);
 }
 
-template <class T> void Tile<T>::measure(int stages, const T* upcoming, Gram& total) {
+template <class T> void Tile<T>::measure(int stages, Upcoming upcoming, Gram& total) {
     Gram gram;
     gram.size = total.size;
     gram.exponent = 0;
@@ -150,7 +150,7 @@ template <class T> void Tile<T>::measure(int stages, const T* upcoming, Gram& to
         walk_.simd.combine({nullptr, 1, {std::ldexp(T{1}, -exponent)}, {row(first)}}, 0, count,
                            row(first));
         std::fill(row(rows_), row(rows_ + row_padding), T{0});
-        sum_gram(stages, upcoming, gram);
+        sum_gram(stages, {}, gram);
         gram.exponent = 2 * exponent;
     }
     total.add(gram);

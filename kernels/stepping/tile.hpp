@@ -39,20 +39,20 @@ public:
     Tile(const Walk<T>& walk, std::size_t max_cells, Halo max_halo);
 
     // Steps the first `cells` cells of the strip, in the tile alone. Of several steps, returns the
-    // first after which they are not finite; else 0. The next tile starts at `upcoming`.
-    int step(const Strip<T>& strip, std::size_t cells, const Pass<T>& pass, const T* upcoming);
+    // first after which they are not finite; else 0.
+    int step(const Strip<T>& strip, std::size_t cells, const Pass<T>& pass, Upcoming upcoming);
 
     // Returns whether the cells are finite.
     bool store(T* to) const;
 
     // Adds the tile's share to `total`. Comes last, because it may scale the tile.
-    void measure(int stages, const T* upcoming, Gram& total);
+    void measure(int stages, Upcoming upcoming, Gram& total);
 
 private:
-    void load(const Strip<T>& strip, Halo halo, int padding);
-    void take_steps(const HornerStep<T>& step, int repeats, Halo halo, const T* upcoming);
+    void load(const Strip<T>& strip, Halo halo, int lag);
+    void take_steps(const HornerStep<T>& step, int repeats, Halo halo, Upcoming upcoming);
     [[nodiscard]] bool is_finite() const;
-    void sum_gram(int stages, const T* upcoming, Gram& gram) const;
+    void sum_gram(int stages, Upcoming upcoming, Gram& gram) const;
 
     // The last lanes move back to end with the tile, and repeat some of their neighbours' cells.
     [[nodiscard]] Index lane_start(Index lane) const {
