@@ -1,8 +1,4 @@
-find_package(xsimd REQUIRED)
-if(xsimd_VERSION AND xsimd_VERSION VERSION_LESS 8.1)
-  message(FATAL_ERROR "afsbp needs xsimd 8.1 or newer, found ${xsimd_VERSION}")
-endif()
-find_package(OpenMP REQUIRED COMPONENTS CXX)
+include(${PROJECT_SOURCE_DIR}/cmake/Xsimd.cmake)
 
 function(afsbp_library_settings target)
   target_compile_features(${target} PUBLIC cxx_std_20)
@@ -14,7 +10,19 @@ function(afsbp_library_settings target)
   afsbp_enable_warnings(${target})
 endfunction()
 
-add_library(afsbp
+# A library that users link as afsbp::NAME.
+function(afsbp_add_public_library target name)
+  add_library(${target} ${ARGN})
+  add_library(afsbp::${name} ALIAS ${target})
+  afsbp_library_settings(${target})
+  target_include_directories(${target} PUBLIC $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include>)
+  # With no symbol defined, static and shared libraries are made of the same objects.
+  set_target_properties(${target} PROPERTIES EXPORT_NAME ${name} DEFINE_SYMBOL ""
+    VERSION ${PROJECT_VERSION} SOVERSION ${PROJECT_VERSION_MAJOR})
+  target_link_options(${target} PRIVATE LINKER:--version-script=${PROJECT_SOURCE_DIR}/cmake/exports.map)
+endfunction()
+
+afsbp_add_public_library(afsbp afsbp
   runtime/checks.cpp
   runtime/dispatch.cpp
   runtime/memory.cpp
@@ -33,6 +41,7 @@ add_library(afsbp
   operators/masses.cpp
   operators/operator.cpp
   operators/projection.cpp
+  operators/subdomain.cpp
   operators/symbol.cpp
   stepping/advection.cpp
   stepping/clock.cpp
@@ -55,13 +64,15 @@ add_library(afsbp
   analysis/runge_kutta.cpp
   analysis/spectrum.cpp
   analysis/triplets.cpp
-  analysis/verify.cpp)
-add_library(afsbp::afsbp ALIAS afsbp)
-afsbp_library_settings(afsbp)
-target_include_directories(afsbp PUBLIC
-  $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include>
-  $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>)
-target_link_libraries(afsbp PRIVATE OpenMP::OpenMP_CXX)
+  analysis/verify.cpp
+  c/boundary.cpp
+  c/grid.cpp
+  c/integrator.cpp
+  c/operators.cpp)
+if(OpenMP_CXX_FOUND)
+  # The installed package names the runtime itself; see afsbpConfig.cmake.in.
+  target_link_libraries(afsbp PRIVATE $<BUILD_INTERFACE:OpenMP::OpenMP_CXX>)
+endif()
 set_source_files_properties(runtime/version.cpp PROPERTIES
   COMPILE_DEFINITIONS AFSBP_VERSION="${PROJECT_VERSION}")
 
@@ -73,7 +84,7 @@ function(afsbp_add_isa isa)
   afsbp_library_settings(${target})
   target_compile_definitions(${target} PRIVATE AFSBP_KERNEL_SET=${isa}_kernels)
   target_compile_options(${target} PRIVATE -O2 -fno-exceptions ${ARGN})
-  target_link_libraries(${target} PRIVATE xsimd)
+  target_link_libraries(${target} PRIVATE afsbp_xsimd)
   target_sources(afsbp PRIVATE $<TARGET_OBJECTS:${target}>)
   set_property(GLOBAL APPEND PROPERTY AFSBP_SIMD_TARGETS ${target})
 endfunction()
@@ -86,4 +97,9 @@ elseif(CMAKE_SYSTEM_PROCESSOR MATCHES "^(aarch64|arm64)$")
   afsbp_add_isa(neon)
 else()
   message(FATAL_ERROR "afsbp runs on x86-64 and aarch64, not on ${CMAKE_SYSTEM_PROCESSOR}")
+endif()
+
+if(AFSBP_HAS_MPI)
+  afsbp_add_public_library(afsbp_mpi mpi mpi/api.cpp mpi/exchange.cpp mpi/ranks.cpp)
+  target_link_libraries(afsbp_mpi PUBLIC afsbp MPI::MPI_CXX)
 endif()

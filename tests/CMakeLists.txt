@@ -1,6 +1,12 @@
-find_package(GTest 1.11 REQUIRED)
+if(AFSBP_GOOGLETEST_SOURCE_DIR)
+  # For a cross build, where the system's is for another CPU.
+  set(BUILD_GMOCK OFF)
+  add_subdirectory(${AFSBP_GOOGLETEST_SOURCE_DIR} googletest EXCLUDE_FROM_ALL)
+  target_compile_options(gtest PRIVATE -O0)
+else()
+  find_package(GTest 1.11 REQUIRED)
+endif()
 find_package(Eigen3 REQUIRED NO_MODULE)
-find_package(OpenMP REQUIRED COMPONENTS CXX)
 include(CheckCXXSourceCompiles)
 include(GoogleTest)
 configure_file(.clang-tidy .clang-tidy COPYONLY)
@@ -26,15 +32,20 @@ add_library(afsbp_test_support STATIC
   support/states.cpp
   support/workload.cpp)
 target_compile_options(afsbp_test_support PRIVATE -O1 -Wall -Wextra)
-target_include_directories(afsbp_test_support PRIVATE ${PROJECT_SOURCE_DIR}/kernels)
+target_include_directories(afsbp_test_support PUBLIC ${PROJECT_SOURCE_DIR}/kernels)
 target_link_libraries(afsbp_test_support PUBLIC afsbp::afsbp afsbp_reference GTest::gtest)
 
-function(afsbp_add_tests target)
+function(afsbp_add_test_program target)
   add_executable(${target} ${ARGN})
   set_target_properties(${target} PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${CMAKE_CURRENT_BINARY_DIR})
   target_compile_options(${target} PRIVATE -O0 -Wall -Wextra)
   target_compile_definitions(${target} PRIVATE AFSBP_PROJECT_VERSION="${PROJECT_VERSION}")
-  target_link_libraries(${target} PRIVATE afsbp_test_support GTest::gtest_main OpenMP::OpenMP_CXX)
+  target_link_libraries(${target} PRIVATE afsbp_test_support)
+endfunction()
+
+function(afsbp_add_tests target)
+  afsbp_add_test_program(${target} ${ARGN})
+  target_link_libraries(${target} PRIVATE GTest::gtest_main $<TARGET_NAME_IF_EXISTS:OpenMP::OpenMP_CXX>)
   # The tests run more threads than there are cores; spinning ones would starve the others.
   gtest_discover_tests(${target} DISCOVERY_MODE PRE_TEST
     PROPERTIES ENVIRONMENT OMP_WAIT_POLICY=passive TIMEOUT 600)
@@ -43,8 +54,9 @@ endfunction()
 afsbp_add_tests(afsbp_tests
   reference/reference_test.cpp
   simd/isa_test.cpp
+  runtime/bounds_test.cpp
+  runtime/control_groups_test.cpp
   runtime/execution_test.cpp
-  runtime/host_test.cpp
   runtime/reproducibility_test.cpp
   runtime/vector_test.cpp
   operators/apply_test.cpp
@@ -54,14 +66,17 @@ afsbp_add_tests(afsbp_tests
   operators/grid_test.cpp
   operators/identities_test.cpp
   operators/projection_test.cpp
+  operators/subdomain_test.cpp
   stepping/clock_test.cpp
   stepping/conservation_law_test.cpp
   stepping/failure_test.cpp
   stepping/integrator_test.cpp
   stepping/paper_test.cpp
   stepping/relaxation_test.cpp
+  stepping/stop_test.cpp
   stepping/system_test.cpp
-  stepping/tableau_test.cpp)
+  stepping/tableau_test.cpp
+  c/api_test.cpp)
 
 afsbp_add_tests(afsbp_analysis_tests
   analysis/dense.cpp
@@ -71,7 +86,10 @@ afsbp_add_tests(afsbp_analysis_tests
   analysis/verify_test.cpp)
 target_link_libraries(afsbp_analysis_tests PRIVATE Eigen3::Eigen)
 
-afsbp_add_tests(afsbp_openmp_tests runtime/openmp_test.cpp)
+if(OpenMP_CXX_FOUND)
+  target_sources(afsbp_tests PRIVATE runtime/host_test.cpp)
+  afsbp_add_tests(afsbp_openmp_tests runtime/openmp_test.cpp)
+endif()
 
 # Counting allocations needs glibc, and no sanitiser that brings its own allocator.
 check_cxx_source_compiles([[
@@ -91,26 +109,11 @@ foreach(target IN LISTS simd_targets)
       -P ${CMAKE_CURRENT_SOURCE_DIR}/simd/check_objects.cmake)
 endforeach()
 
-# Where QEMU is installed: the same binary on CPUs without AVX, and with AVX but without AVX2.
-find_program(AFSBP_QEMU_X86_64 qemu-x86_64)
-if(AFSBP_QEMU_X86_64 AND TARGET afsbp_simd_sse2 AND NOT CMAKE_CXX_FLAGS MATCHES "-fsanitize|-march")
-  foreach(cpu qemu64 SandyBridge)
-    add_test(NAME OlderCpu.RunsTheSameBinary/${cpu}
-      COMMAND ${AFSBP_QEMU_X86_64} -cpu ${cpu} $<TARGET_FILE:afsbp_tests>
-        --gtest_filter=Isa.*:Paper.*:Cells/Identities.*:Apply/*.GivesTheHandValues*)
-  endforeach()
-endif()
-
-if(AFSBP_INSTALL)
-  add_test(NAME Package.IsFoundAndLinkedByAnotherProject
-    COMMAND ${CMAKE_COMMAND}
-      -DBUILD_DIR=${PROJECT_BINARY_DIR} -DWORK_DIR=${CMAKE_CURRENT_BINARY_DIR}/package
-      -DGENERATOR=${CMAKE_GENERATOR} -DCONFIG=$<CONFIG>
-      -DCXX_COMPILER=${CMAKE_CXX_COMPILER} -DCXX_FLAGS=${CMAKE_CXX_FLAGS}
-      -P ${CMAKE_CURRENT_SOURCE_DIR}/package/check_package.cmake)
-endif()
-
 add_subdirectory(${PROJECT_SOURCE_DIR}/apps/examples examples)
 if(AFSBP_BUILD_CLI)
   add_subdirectory(cli)
+endif()
+
+if(AFSBP_TEST_ALL)
+  include(programs.cmake)
 endif()

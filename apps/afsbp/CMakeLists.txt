@@ -3,6 +3,7 @@ find_package(fmt REQUIRED)
 find_package(muparser REQUIRED)
 find_package(nlohmann_json REQUIRED)
 find_package(Threads REQUIRED)
+find_package(HDF5 1.10.7 REQUIRED COMPONENTS C)
 
 # Everything but the commands, so that tests and other front ends can link it. Each folder uses
 # only those listed above it.
@@ -15,9 +16,12 @@ add_library(afsbp_cli_parts STATIC
   support/records.cpp
   support/signals.cpp
   support/text.cpp
+  support/world.cpp
   files/csv_fields.cpp
   files/csv_writer.cpp
   files/edge_column.cpp
+  files/hdf5.cpp
+  files/hdf5_state.cpp
   files/line_reader.cpp
   files/output_file.cpp
   files/state_columns.cpp
@@ -34,44 +38,46 @@ add_library(afsbp_cli_parts STATIC
   flags/groups.cpp
   flags/lists.cpp
   flags/masses.cpp
+  simulation/checkpoint.cpp
   simulation/history.cpp
   simulation/initial_state.cpp
   simulation/panels.cpp
+  simulation/report.cpp
+  simulation/resume.cpp
   simulation/setup.cpp
   simulation/side_by_side.cpp
   simulation/simulate.cpp)
-target_include_directories(afsbp_cli_parts PUBLIC ${CMAKE_CURRENT_SOURCE_DIR})
+target_include_directories(afsbp_cli_parts PUBLIC . PRIVATE ${PROJECT_SOURCE_DIR}/kernels)
 target_link_libraries(afsbp_cli_parts
   PUBLIC afsbp::afsbp fmt::fmt
-  PRIVATE CLI11::CLI11 muparser::muparser nlohmann_json::nlohmann_json Threads::Threads)
+  PRIVATE CLI11::CLI11 HDF5::HDF5 muparser::muparser nlohmann_json::nlohmann_json Threads::Threads)
 afsbp_enable_warnings(afsbp_cli_parts)
 
 # The only users of CLI11 and nlohmann-json: slow to optimise, and run once.
 set_source_files_properties(flags/command_line.cpp support/json.cpp PROPERTIES
   COMPILE_OPTIONS -O0)
 
-add_executable(afsbp_cli
+function(afsbp_add_program target name)
+  add_executable(${target} commands/run.cpp ${ARGN})
+  set_target_properties(${target} PROPERTIES OUTPUT_NAME ${name})
+  target_link_libraries(${target} PRIVATE afsbp_cli_parts)
+  afsbp_enable_warnings(${target})
+  # The commands only read flags and lay out reports; optimising that would double the build time.
+  target_compile_options(${target} PRIVATE -O0)
+endfunction()
+
+afsbp_add_program(afsbp_cli afsbp
   main.cpp
   commands/converge.cpp
   commands/info.cpp
   commands/mass.cpp
   commands/matrix.cpp
   commands/paper.cpp
-  commands/run.cpp
   commands/spectrum.cpp
   commands/sweep.cpp
   commands/verify.cpp)
-set_target_properties(afsbp_cli PROPERTIES OUTPUT_NAME afsbp)
-target_link_libraries(afsbp_cli PRIVATE afsbp_cli_parts)
-afsbp_enable_warnings(afsbp_cli)
-# The commands only read flags and lay out reports; optimising that would double the build time.
-target_compile_options(afsbp_cli PRIVATE -O0)
 
-if(AFSBP_INSTALL)
-  get_target_property(library_type afsbp TYPE)
-  if(library_type STREQUAL "SHARED_LIBRARY")
-    file(RELATIVE_PATH to_library ${CMAKE_INSTALL_FULL_BINDIR} ${CMAKE_INSTALL_FULL_LIBDIR})
-    set_property(TARGET afsbp_cli APPEND PROPERTY INSTALL_RPATH "$ORIGIN/${to_library}")
-  endif()
-  install(TARGETS afsbp_cli)
+if(AFSBP_HAS_MPI)
+  afsbp_add_program(afsbp_mpi_cli afsbp-mpi mpi/main.cpp mpi/mpi_world.cpp)
+  target_link_libraries(afsbp_mpi_cli PRIVATE afsbp::mpi)
 endif()

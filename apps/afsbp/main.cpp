@@ -1,4 +1,5 @@
 #include "commands/commands.hpp"
+#include "support/signals.hpp"
 
 #include <array>
 
@@ -7,5 +8,9 @@ int main(int argc, char** argv) {
     const std::array commands{paper_command(), run_command(),      verify_command(),
                               mass_command(),  spectrum_command(), converge_command(),
                               sweep_command(), matrix_command(),   info_command()};
-    return run_command_line(commands, argc, argv);
+    const int code = run_command_line("afsbp", commands, argc, argv);
+    if (code < exit_by_signal) {
+        raise_deferred_signal();
+    }
+    return code;
 }

@@ -11,6 +11,7 @@
 #include <afsbp/sbp.hpp>
 #include <afsbp/spectrum.hpp>
 #include <afsbp/stability.hpp>
+#include <afsbp/subdomain.hpp>
 #include <afsbp/tableau.hpp>
 #include <afsbp/triplets.hpp>
 #include <afsbp/vector.hpp>

@@ -2,7 +2,7 @@
 #pragma once
 
 #include <afsbp/execution.hpp>
-#include <afsbp/export.hpp>
+#include <afsbp/export.h>
 #include <afsbp/grid.hpp>
 #include <afsbp/projection.hpp>
 
@@ -55,10 +55,10 @@ AFSBP_API void right_hand_side(const ConservationLaw& law, std::span<const doubl
 AFSBP_API void right_hand_side(const ConservationLaw& law, std::span<const float> u,
                                std::span<float> out, const Execution& execution = {});
 
-/// The largest |f'| at the point values; NaN if u or f' is not finite anywhere.
-[[nodiscard]] AFSBP_API double max_wave_speed(const ConservationLaw& law, std::span<const double> u,
+/// The largest |f'| at the point values of any cells; NaN if u or f' is not finite anywhere.
+[[nodiscard]] AFSBP_API double max_wave_speed(const Flux& flux, std::span<const double> u,
                                               const Execution& execution = {});
-[[nodiscard]] AFSBP_API double max_wave_speed(const ConservationLaw& law, std::span<const float> u,
+[[nodiscard]] AFSBP_API double max_wave_speed(const Flux& flux, std::span<const float> u,
                                               const Execution& execution = {});
 
 /// When characteristics from `initial`, continued periodically, first cross: 0 if it starts with a

@@ -1,6 +1,6 @@
 #pragma once
 
-#include <afsbp/export.hpp>
+#include <afsbp/export.h>
 
 #include <optional>
 #include <string_view>
@@ -13,8 +13,9 @@ enum class Isa { sse2, avx2, avx512, neon };
 
 /// How a call runs. On one instruction set, every thread count gives the same bits.
 struct Execution {
-    /// 0 takes OpenMP's default (OMP_NUM_THREADS). A job too small to gain runs on the calling
-    /// thread alone. With 1 the library makes no OpenMP call, so it works after fork().
+    /// 0 takes OMP_NUM_THREADS, or else all CPUs within a container's quota. A job too small to
+    /// gain runs on the calling thread alone. With 1 the library makes no OpenMP call, so it works
+    /// after fork().
     int threads = 0;
     /// Unset takes AFSBP_ISA, read once, or else the widest that the CPU has.
     std::optional<Isa> isa{};

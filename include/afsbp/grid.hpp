@@ -1,6 +1,6 @@
 #pragma once
 
-#include <afsbp/export.hpp>
+#include <afsbp/export.h>
 
 #include <concepts>
 #include <cstddef>

@@ -3,7 +3,7 @@
 
 #include <afsbp/conservation_law.hpp>
 #include <afsbp/execution.hpp>
-#include <afsbp/export.hpp>
+#include <afsbp/export.h>
 #include <afsbp/grid.hpp>
 #include <afsbp/operators.hpp>
 #include <afsbp/tableau.hpp>
@@ -20,12 +20,19 @@
 
 namespace afsbp {
 
+namespace detail {
+class Peers;
+}
+
 /// u_t + speed u_x = 0. The speed may be negative or zero.
 struct Advection {
     Grid grid;
     double speed = 1;
     Scheme scheme = Scheme::upwind;
 };
+
+/// The operator A of du/dt = A u: -speed times the scheme's derivative.
+[[nodiscard]] AFSBP_API Operator jacobian(const Advection& problem);
 
 /// `initial`, carried round the domain until `time`.
 [[nodiscard]] AFSBP_API Function exact_solution(const Advection& problem, const Function& initial,
@@ -128,6 +135,11 @@ public:
     Progress advance_to(std::span<T> u, double t_end, const Observer& observer = {},
                         std::int64_t every = 1);
 
+    /// From now on `asked` is called between passes over memory, on the calling thread, and ends
+    /// the call under way by returning true. Unlike an observer it breaks no pass up, and so costs
+    /// nothing; it must not touch the state. An empty function turns this off.
+    void stop_when(std::function<bool()> asked);
+
     /// The size of a full step, before relaxation. Where it follows the wave speed, that of the
     /// latest step, and 0 before the first.
     [[nodiscard]] double dt() const noexcept;
@@ -137,6 +149,13 @@ public:
 
     /// Sets the clock: to a saved progress(), to `{.time = t}`, or with `{}` back to the start.
     void restore(const Progress& progress);
+
+protected:
+    /// For mpi::Integrator.
+    Integrator(std::shared_ptr<detail::Peers> peers, const Advection& problem,
+               const Tableau& tableau, const StepOptions& options, const Execution& execution);
+    Integrator(std::shared_ptr<detail::Peers> peers, const ConservationLaw& problem,
+               const Tableau& tableau, const StepOptions& options, const Execution& execution);
 
 private:
     class Implementation;

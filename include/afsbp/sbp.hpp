@@ -2,7 +2,7 @@
 #pragma once
 
 #include <afsbp/execution.hpp>
-#include <afsbp/export.hpp>
+#include <afsbp/export.h>
 #include <afsbp/grid.hpp>
 #include <afsbp/operators.hpp>
 

@@ -1,7 +1,7 @@
 // What a tableau says about its method. The CFL number that it allows is cfl_limit.
 #pragma once
 
-#include <afsbp/export.hpp>
+#include <afsbp/export.h>
 #include <afsbp/tableau.hpp>
 
 #include <complex>

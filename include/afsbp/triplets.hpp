@@ -1,7 +1,7 @@
 // Operators as assembled sparse matrices, for other software.
 #pragma once
 
-#include <afsbp/export.hpp>
+#include <afsbp/export.h>
 #include <afsbp/operators.hpp>
 
 #include <cstddef>

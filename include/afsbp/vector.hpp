@@ -1,7 +1,7 @@
 #pragma once
 
 #include <afsbp/execution.hpp>
-#include <afsbp/export.hpp>
+#include <afsbp/export.h>
 
 #include <concepts>
 #include <cstddef>

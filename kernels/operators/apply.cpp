@@ -4,7 +4,7 @@
 #include "runtime/map_lines.hpp"
 
 #include <afsbp/operators.hpp>
-#include <afsbp/projection.hpp>
+#include <afsbp/subdomain.hpp>
 
 namespace afsbp {
 namespace {
@@ -40,27 +40,42 @@ template <class T> StencilWeights<T> weights_for(const Operator& op, double alph
 }
 
 template <class T>
-void run_stage(const Operator& op, std::span<const T> u, std::span<const T> w, std::span<T> out,
-               double alpha, double beta, const Execution& execution) {
-    const Grid& grid = op.grid();
-    require_size("u", u.size(), grid);
-    require_size("out", out.size(), grid);
-    require_size("w", w.size(), grid);
+void stage_on(const Subdomain& part, const Operator& op, const Continued<T>& u,
+              std::span<const T> w, std::span<T> out, double alpha, double beta,
+              const Execution& execution) {
+    require_size("u", u.own().size(), part);
+    require_size("out", out.size(), part);
+    require_size("w", w.size(), part);
     require_finite("alpha", alpha);
     require_finite("beta", beta);
-    require_apart<T>("u", u, out);
+    require_apart<T>("u", u.own(), out);
     if (w.data() != out.data()) {
         require_apart<T>("w", w, out);
     }
     const Kernels<T>& simd = kernels<T>(execution);
     StencilWeights<T> weights = weights_for<T>(op, alpha, beta);
     if (op.mean_weight() != 0) {
-        const double mean = integral(grid, u, execution) / grid.length();
+        const double mean = integral(part, u.own(), execution) / op.grid().length();
         weights.offset[1] = static_cast<T>(alpha * op.mean_weight() * mean);
     }
 
     map_lines<T>(u, weights.beta != 0 ? w : std::span<const T>(), out, execution,
                  [&](const Lines<T>& lines) { simd.stencil(weights, lines); });
+}
+
+template <class T>
+void run_stage(const Operator& op, std::span<const T> u, std::span<const T> w, std::span<T> out,
+               double alpha, double beta, const Execution& execution) {
+    stage_on(Subdomain(op.grid()), op, Continued<T>(u), w, out, alpha, beta, execution);
+}
+
+template <class T>
+void run_stage(const Operator& op, const Ghosted<T>& u, std::span<const T> w, std::span<T> out,
+               double alpha, double beta, const Execution& execution) {
+    require_local(op);
+    const Subdomain part = require_ghosted("u", u, op.grid(), ghost_width(op));
+    require_apart(u, out);
+    stage_on(part, op, Continued<T>(u), w, out, alpha, beta, execution);
 }
 
 } // namespace
@@ -81,6 +96,26 @@ void stage(const Operator& op, std::span<const double> u, std::span<const double
 }
 
 void stage(const Operator& op, std::span<const float> u, std::span<const float> w,
+           std::span<float> out, double alpha, double beta, const Execution& execution) {
+    run_stage(op, u, w, out, alpha, beta, execution);
+}
+
+void apply(const Operator& op, const Ghosted<double>& u, std::span<double> out, double alpha,
+           double beta, const Execution& execution) {
+    run_stage<double>(op, u, out, out, alpha, beta, execution);
+}
+
+void apply(const Operator& op, const Ghosted<float>& u, std::span<float> out, double alpha,
+           double beta, const Execution& execution) {
+    run_stage<float>(op, u, out, out, alpha, beta, execution);
+}
+
+void stage(const Operator& op, const Ghosted<double>& u, std::span<const double> w,
+           std::span<double> out, double alpha, double beta, const Execution& execution) {
+    run_stage(op, u, w, out, alpha, beta, execution);
+}
+
+void stage(const Operator& op, const Ghosted<float>& u, std::span<const float> w,
            std::span<float> out, double alpha, double beta, const Execution& execution) {
     run_stage(op, u, w, out, alpha, beta, execution);
 }

@@ -32,12 +32,12 @@ template <class T> void map_slopes(const LawKernel<T>& kernel, T factor, const L
 }
 
 template <class T>
-void evaluate(const ConservationLaw& law, std::span<const T> u, std::span<T> out,
-              const Execution& execution) {
-    require_size("u", u.size(), law.grid);
-    require_size("out", out.size(), law.grid);
-    require_apart<T>("u", u, out);
-    const LawKernel<T> kernel(law, execution);
+void evaluate(const Subdomain& part, const ConservationLaw& law, const Continued<T>& u,
+              std::span<T> out, const Execution& execution) {
+    require_size("u", u.own().size(), part);
+    require_size("out", out.size(), part);
+    require_apart<T>("u", u.own(), out);
+    const LawKernel<T> kernel(law.flux, law.scheme, execution);
     const T factor = narrow_to<T>("-1/dx", -1 / law.grid.dx());
     map_lines<T>(u, {}, out, execution, [&](const Lines<T>& lines) {
         if (law.flux.is_burgers()) {
@@ -48,6 +48,14 @@ void evaluate(const ConservationLaw& law, std::span<const T> u, std::span<T> out
     });
 }
 
+template <class T>
+void evaluate(const ConservationLaw& law, const Ghosted<T>& u, std::span<T> out,
+              const Execution& execution) {
+    const Subdomain part = require_ghosted("u", u, law.grid, ghost_width(law));
+    require_apart(u, out);
+    evaluate(part, law, Continued<T>(u), out, execution);
+}
+
 // Adds up to the largest.
 struct Fastest {
     double speed;
@@ -56,10 +64,10 @@ struct Fastest {
 };
 
 template <class T>
-double fastest(const ConservationLaw& law, std::span<const T> u, const Execution& execution) {
-    require_size("u", u.size(), law.grid);
-    const LawKernel<T> kernel(law, execution);
-    const int threads = team_size(execution, law.grid.cells(), tuning::threaded_pass_cells);
+double fastest(const Flux& flux, std::span<const T> u, const Execution& execution) {
+    const std::size_t cells = require_whole_cells("u", u.size());
+    const LawKernel<T> kernel(flux, Scheme::upwind, execution);
+    const int threads = team_size(execution, cells, tuning::threaded_pass_cells);
     const auto in_block = [&](Range block) {
         T points[max_law_width<T>];
         T averages[max_law_width<T>];
@@ -74,29 +82,37 @@ double fastest(const ConservationLaw& law, std::span<const T> u, const Execution
         }
         return Fastest{speed};
     };
-    return sum_over_blocks<Fastest>(law.grid.cells(), threads, execution, in_block).speed;
+    return sum_over_blocks<Fastest>(cells, threads, execution, in_block).speed;
 }
 
 } // namespace
 
 void right_hand_side(const ConservationLaw& law, std::span<const double> u, std::span<double> out,
                      const Execution& execution) {
-    evaluate(law, u, out, execution);
+    evaluate(Subdomain(law.grid), law, Continued(u), out, execution);
 }
 
 void right_hand_side(const ConservationLaw& law, std::span<const float> u, std::span<float> out,
                      const Execution& execution) {
+    evaluate(Subdomain(law.grid), law, Continued(u), out, execution);
+}
+
+double max_wave_speed(const Flux& flux, std::span<const double> u, const Execution& execution) {
+    return fastest(flux, u, execution);
+}
+
+double max_wave_speed(const Flux& flux, std::span<const float> u, const Execution& execution) {
+    return fastest(flux, u, execution);
+}
+
+void right_hand_side(const ConservationLaw& law, const Ghosted<double>& u, std::span<double> out,
+                     const Execution& execution) {
     evaluate(law, u, out, execution);
 }
 
-double max_wave_speed(const ConservationLaw& law, std::span<const double> u,
-                      const Execution& execution) {
-    return fastest(law, u, execution);
-}
-
-double max_wave_speed(const ConservationLaw& law, std::span<const float> u,
-                      const Execution& execution) {
-    return fastest(law, u, execution);
+void right_hand_side(const ConservationLaw& law, const Ghosted<float>& u, std::span<float> out,
+                     const Execution& execution) {
+    evaluate(law, u, out, execution);
 }
 
 } // namespace afsbp

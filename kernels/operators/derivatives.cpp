@@ -1,6 +1,8 @@
 #include "operators/stencil_algebra.hpp"
+#include "runtime/checks.hpp"
 #include "simd/coefficients.hpp"
 
+#include <afsbp/integrator.hpp>
 #include <afsbp/operators.hpp>
 
 namespace afsbp {
@@ -30,6 +32,14 @@ Operator dissipation(const Grid& grid) {
         }
     }
     return {grid, product, 1 / coefficients::upwind_denominator};
+}
+
+Operator jacobian(const Advection& problem) {
+    detail::require_finite("speed", problem.speed);
+    const Operator d = problem.scheme == Scheme::central ? derivative_central(problem.grid)
+                       : problem.speed > 0               ? derivative_minus(problem.grid)
+                                                         : derivative_plus(problem.grid);
+    return {problem.grid, d.stencil(), -problem.speed * d.scale()};
 }
 
 } // namespace afsbp

@@ -1,8 +1,8 @@
 // The sums over a state: energy, inner product and integral.
 #include "operators/stencil_algebra.hpp"
 #include "runtime/checks.hpp"
+#include "runtime/continued.hpp"
 #include "runtime/dispatch.hpp"
-#include "runtime/periodic.hpp"
 #include "runtime/reduce.hpp"
 
 #include <afsbp/operators.hpp>
@@ -28,17 +28,18 @@ FormWeights weights_for(const Stencil& stencil) {
 }
 
 template <class T>
-double form_over(const Kernels<T>& simd, const FormWeights& weights, std::span<const T> u,
-                 std::span<const T> v, Range cells) {
+double form_over(const Kernels<T>& simd, const FormWeights& weights, const Continued<T>& u,
+                 const Continued<T>& v, Range cells) {
     const auto begin = static_cast<Index>(2 * cells.begin);
     const auto end = static_cast<Index>(2 * cells.end);
-    const Index wraps_from = std::clamp(std::ssize(u) - form_margin, begin, end);
-    double sum = simd.form(weights, u.data() + begin, v.data() + begin, wraps_from - begin);
-    if (const Index rest = end - wraps_from; rest > 0) {
+    const Index last_ones = std::clamp(std::ssize(u.own()) - form_margin, begin, end);
+    double sum =
+        simd.form(weights, u.own().data() + begin, v.own().data() + begin, last_ones - begin);
+    if (const Index rest = end - last_ones; rest > 0) {
         T u_window[2 * form_margin];
         T v_window[2 * form_margin];
-        copy_periodic(u, wraps_from, rest + form_margin, u_window);
-        copy_periodic(v, wraps_from, rest + form_margin, v_window);
+        u.copy(last_ones, rest + form_margin, u_window);
+        v.copy(last_ones, rest + form_margin, v_window);
         sum += simd.form(weights, u_window, v_window, rest);
     }
     return sum;
@@ -63,37 +64,54 @@ struct FormSums {
 };
 
 template <class T>
-double inner_product(const Mass& mass, std::span<const T> u, std::span<const T> v,
-                     const Execution& execution) {
-    const std::size_t cells = mass.grid().cells();
-    require_size("u", u.size(), mass.grid());
-    require_size("v", v.size(), mass.grid());
+double inner_on(const Subdomain& part, const Mass& mass, const Continued<T>& u,
+                const Continued<T>& v, const Execution& execution) {
+    const std::size_t cells = part.cells();
+    require_size("u", u.own().size(), part);
+    require_size("v", v.own().size(), part);
     const Kernels<T>& simd = kernels<T>(execution);
     const FormWeights weights = weights_for(mass.stencil());
     const int threads = team_size(execution, cells, tuning::threaded_pass_cells);
     const auto sums = sum_over_blocks<FormSums>(cells, threads, execution, [&](Range block) {
-        FormSums part{form_over(simd, weights, u, v, block), 0, 0};
+        FormSums found{form_over(simd, weights, u, v, block), 0, 0};
         if (mass.mean_weight() != 0) {
-            part.u_averages = averages_over(simd, u, block);
-            part.v_averages =
-                u.data() == v.data() ? part.u_averages : averages_over(simd, v, block);
+            found.u_averages = averages_over(simd, u.own(), block);
+            found.v_averages = u.own().data() == v.own().data()
+                                   ? found.u_averages
+                                   : averages_over(simd, v.own(), block);
         }
-        return part;
+        return found;
     });
-    const long double u_mean = sums.u_averages / static_cast<long double>(cells);
+    const long double u_mean = sums.u_averages / static_cast<long double>(mass.grid().cells());
     return static_cast<double>(mass.scale() * sums.form +
                                mass.mean_weight() * u_mean * sums.v_averages);
 }
 
 template <class T>
-double integral_of(const Grid& grid, std::span<const T> u, const Execution& execution) {
-    require_size("u", u.size(), grid);
+double inner_product(const Mass& mass, std::span<const T> u, std::span<const T> v,
+                     const Execution& execution) {
+    return inner_on(Subdomain(mass.grid()), mass, Continued<T>(u), Continued<T>(v), execution);
+}
+
+template <class T>
+double inner_product(const Mass& mass, const Ghosted<T>& u, const Ghosted<T>& v,
+                     const Execution& execution) {
+    require_local(mass);
+    const GhostWidth width{.right = ghost_width(mass).right};
+    const Subdomain part = require_ghosted("u", u, mass.grid(), width);
+    require_ghosted("v", v, mass.grid(), width);
+    return inner_on(part, mass, Continued<T>(u), Continued<T>(v), execution);
+}
+
+template <class T>
+double integral_of(const Subdomain& part, std::span<const T> u, const Execution& execution) {
+    require_size("u", u.size(), part);
     const Kernels<T>& simd = kernels<T>(execution);
-    const int threads = team_size(execution, grid.cells(), tuning::threaded_pass_cells);
+    const int threads = team_size(execution, part.cells(), tuning::threaded_pass_cells);
     const auto sum =
-        sum_over_blocks<long double>(grid.cells(), threads, execution,
+        sum_over_blocks<long double>(part.cells(), threads, execution,
                                      [&](Range block) { return averages_over(simd, u, block); });
-    return static_cast<double>(grid.dx() * sum);
+    return static_cast<double>(part.grid().dx() * sum);
 }
 
 } // namespace
@@ -117,11 +135,37 @@ double inner(const Mass& mass, std::span<const float> u, std::span<const float> 
 }
 
 double integral(const Grid& grid, std::span<const double> u, const Execution& execution) {
-    return integral_of(grid, u, execution);
+    return integral_of(Subdomain(grid), u, execution);
 }
 
 double integral(const Grid& grid, std::span<const float> u, const Execution& execution) {
-    return integral_of(grid, u, execution);
+    return integral_of(Subdomain(grid), u, execution);
+}
+
+double energy(const Mass& mass, const Ghosted<double>& u, const Execution& execution) {
+    return inner_product(mass, u, u, execution);
+}
+
+double energy(const Mass& mass, const Ghosted<float>& u, const Execution& execution) {
+    return inner_product(mass, u, u, execution);
+}
+
+double inner(const Mass& mass, const Ghosted<double>& u, const Ghosted<double>& v,
+             const Execution& execution) {
+    return inner_product(mass, u, v, execution);
+}
+
+double inner(const Mass& mass, const Ghosted<float>& u, const Ghosted<float>& v,
+             const Execution& execution) {
+    return inner_product(mass, u, v, execution);
+}
+
+double integral(const Subdomain& part, std::span<const double> u, const Execution& execution) {
+    return integral_of(part, u, execution);
+}
+
+double integral(const Subdomain& part, std::span<const float> u, const Execution& execution) {
+    return integral_of(part, u, execution);
 }
 
 } // namespace afsbp

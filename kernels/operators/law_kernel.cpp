@@ -27,8 +27,8 @@ template <class T> struct FluxValues {
 } // namespace
 
 template <class T>
-LawKernel<T>::LawKernel(const ConservationLaw& law, const Execution& execution)
-    : simd(kernels<T>(execution)), flux_(law.flux), upwind_(law.scheme == Scheme::upwind) {}
+LawKernel<T>::LawKernel(const Flux& flux, Scheme scheme, const Execution& execution)
+    : simd(kernels<T>(execution)), flux_(flux), upwind_(scheme == Scheme::upwind) {}
 
 template <class T>
 void LawKernel<T>::take(const LawStage<T>& stage, Index width, Index begin, Index end) const {

@@ -22,8 +22,8 @@ template <class T> constexpr Index law_width(Index cells) {
 // A conservation law on a tile, with the built-in flux or by way of the user's callback.
 template <class T> class LawKernel {
 public:
-    // The law must outlive this.
-    LawKernel(const ConservationLaw& law, const Execution& execution);
+    // The flux must outlive this.
+    LawKernel(const Flux& flux, Scheme scheme, const Execution& execution);
 
     // The callback sees y only from cell `begin` to before `end`, and the result is valid for one
     // cell less on either side.

@@ -20,12 +20,15 @@ double centre_value(const Function& f, Sample left, Sample right) {
 
 // Calls visit(cell, point, average) for each cell of the range.
 template <class Visit>
-void visit_cells(const Grid& grid, const Function& f, AverageRule average, Range cells,
+void visit_cells(const Subdomain& part, const Function& f, AverageRule average, Range cells,
                  const Visit& visit) {
     const auto edge = [&](std::size_t cell) {
-        const double x = grid.edge(cell);
+        const double x = part.grid().edge(part.first() + cell);
         return Sample{x, f(x)};
     };
+    if (cells.size() == 0) {
+        return;
+    }
     Sample left = edge(cells.begin);
     for (std::size_t cell = cells.begin; cell < cells.end; ++cell) {
         const Sample right = edge(cell + 1);
@@ -34,19 +37,20 @@ void visit_cells(const Grid& grid, const Function& f, AverageRule average, Range
     }
 }
 
-int threads_for(const Grid& grid, const Function& f, std::size_t size, const Execution& execution) {
-    require_size("u", size, grid);
+int threads_for(const Subdomain& part, const Function& f, std::size_t size,
+                const Execution& execution) {
+    require_size("u", size, part);
     if (!f) {
         reject("the function is empty");
     }
-    return team_size(execution, grid.cells(), tuning::threaded_function_cells);
+    return team_size(execution, part.cells(), tuning::threaded_function_cells);
 }
 
 template <class T>
-void fill(const Grid& grid, const Function& f, AverageRule rule, std::span<T> u,
+void fill(const Subdomain& part, const Function& f, AverageRule rule, std::span<T> u,
           const Execution& execution) {
-    run_team(threads_for(grid, f, u.size(), execution), execution, [&](const Team& team) {
-        visit_cells(grid, f, rule, team.share(grid.cells()),
+    run_team(threads_for(part, f, u.size(), execution), execution, [&](const Team& team) {
+        visit_cells(part, f, rule, team.share(part.cells()),
                     [&](std::size_t cell, double point, double average) {
                         u[2 * cell] = static_cast<T>(point);
                         u[2 * cell + 1] = static_cast<T>(average);
@@ -55,15 +59,15 @@ void fill(const Grid& grid, const Function& f, AverageRule rule, std::span<T> u,
 }
 
 template <class T>
-double distance(const Grid& grid, std::span<const T> u, const Function& f,
+double distance(const Subdomain& part, std::span<const T> u, const Function& f,
                 const Execution& execution) {
     constexpr double point_mass = coefficients::tap(coefficients::mass_diagonal.point, 0);
     constexpr double average_mass = coefficients::tap(coefficients::mass_diagonal.average, 0);
-    const int threads = threads_for(grid, f, u.size(), execution);
+    const int threads = threads_for(part, f, u.size(), execution);
     const auto total =
-        sum_over_blocks<long double>(grid.cells(), threads, execution, [&](Range block) {
+        sum_over_blocks<long double>(part.cells(), threads, execution, [&](Range block) {
             long double sum = 0;
-            visit_cells(grid, f, cell_average, block, [&](std::size_t cell, double p, double a) {
+            visit_cells(part, f, cell_average, block, [&](std::size_t cell, double p, double a) {
                 const long double point_error = u[2 * cell] - p;
                 const long double average_error = u[2 * cell + 1] - a;
                 sum += point_mass * point_error * point_error +
@@ -71,7 +75,7 @@ double distance(const Grid& grid, std::span<const T> u, const Function& f,
             });
             return sum;
         });
-    return static_cast<double>(std::sqrt(grid.dx() * total));
+    return static_cast<double>(std::sqrt(part.grid().dx() * total));
 }
 
 template <class T> double parabola_at(const Grid& grid, std::span<const T> u, double x) {
@@ -94,19 +98,19 @@ template <class T> double parabola_at(const Grid& grid, std::span<const T> u, do
 } // namespace
 
 void project(const Grid& grid, const Function& f, std::span<double> u, const Execution& execution) {
-    fill(grid, f, cell_average, u, execution);
+    fill(Subdomain(grid), f, cell_average, u, execution);
 }
 
 void project(const Grid& grid, const Function& f, std::span<float> u, const Execution& execution) {
-    fill(grid, f, cell_average, u, execution);
+    fill(Subdomain(grid), f, cell_average, u, execution);
 }
 
 void sample(const Grid& grid, const Function& f, std::span<double> u, const Execution& execution) {
-    fill(grid, f, centre_value, u, execution);
+    fill(Subdomain(grid), f, centre_value, u, execution);
 }
 
 void sample(const Grid& grid, const Function& f, std::span<float> u, const Execution& execution) {
-    fill(grid, f, centre_value, u, execution);
+    fill(Subdomain(grid), f, centre_value, u, execution);
 }
 
 double reconstruct(const Grid& grid, std::span<const double> u, double x) {
@@ -119,12 +123,42 @@ double reconstruct(const Grid& grid, std::span<const float> u, double x) {
 
 double error_l2(const Grid& grid, std::span<const double> u, const Function& f,
                 const Execution& execution) {
-    return distance(grid, u, f, execution);
+    return distance(Subdomain(grid), u, f, execution);
 }
 
 double error_l2(const Grid& grid, std::span<const float> u, const Function& f,
                 const Execution& execution) {
-    return distance(grid, u, f, execution);
+    return distance(Subdomain(grid), u, f, execution);
+}
+
+void project(const Subdomain& part, const Function& f, std::span<double> u,
+             const Execution& execution) {
+    fill(part, f, cell_average, u, execution);
+}
+
+void project(const Subdomain& part, const Function& f, std::span<float> u,
+             const Execution& execution) {
+    fill(part, f, cell_average, u, execution);
+}
+
+void sample(const Subdomain& part, const Function& f, std::span<double> u,
+            const Execution& execution) {
+    fill(part, f, centre_value, u, execution);
+}
+
+void sample(const Subdomain& part, const Function& f, std::span<float> u,
+            const Execution& execution) {
+    fill(part, f, centre_value, u, execution);
+}
+
+double error_l2(const Subdomain& part, std::span<const double> u, const Function& f,
+                const Execution& execution) {
+    return distance(part, u, f, execution);
+}
+
+double error_l2(const Subdomain& part, std::span<const float> u, const Function& f,
+                const Execution& execution) {
+    return distance(part, u, f, execution);
 }
 
 } // namespace afsbp

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <afsbp/grid.hpp>
+#include <afsbp/subdomain.hpp>
 
 #include <cmath>
 #include <concepts>
@@ -32,13 +33,41 @@ template <class... Parts>
 
 void require_finite(const char* name, double value);
 void require_positive(const char* name, double value);
-void require_size(const char* name, std::size_t size, const Grid& grid, std::size_t fields = 1);
+void require_size(const char* name, std::size_t size, const Grid& grid);
+void require_size(const char* name, std::size_t size, const Subdomain& part,
+                  std::size_t fields = 1);
+
+void require_same_grid(const char* name, const Grid& grid, const char* other_name,
+                       const Grid& other);
+
+// Returns how many they are.
+std::size_t require_whole_cells(const char* name, std::size_t size);
+void require_ghosts(const char* name, const char* side, std::size_t size, std::size_t needed);
+
+// Returns a subdomain with as many cells as u has.
+template <class T>
+Subdomain require_ghosted(const char* name, const Ghosted<T>& u, const Grid& grid,
+                          GhostWidth width) {
+    const Subdomain part(grid, 0, require_whole_cells(name, u.own.size()));
+    require_ghosts(name, "left", u.left.size(), u.own.empty() ? 0 : width.left);
+    require_ghosts(name, "right", u.right.size(), u.own.empty() ? 0 : width.right);
+    return part;
+}
+
+void require_local(const Operator& op);
 
 template <class T> void require_apart(const char* name, std::span<const T> in, std::span<T> out) {
     const std::less<const T*> before;
-    if (before(in.data(), out.data() + out.size()) && before(out.data(), in.data() + in.size())) {
+    if (!in.empty() && !out.empty() && before(in.data(), out.data() + out.size()) &&
+        before(out.data(), in.data() + in.size())) {
         reject("out overlaps ", name, ", at a distance of ", out.data() - in.data(), " values");
     }
+}
+
+template <class T> void require_apart(const Ghosted<T>& u, std::span<T> out) {
+    require_apart("u", u.own, out);
+    require_apart("the left ghost cells", u.left, out);
+    require_apart("the right ghost cells", u.right, out);
 }
 
 template <class T> T narrow_to(const char* name, double value) {

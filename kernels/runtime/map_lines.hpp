@@ -1,7 +1,7 @@
-// Runs a kernel from a periodic state to an output, over threads and around the wrap.
+// Runs a kernel from a state to an output, over threads and past the ends.
 #pragma once
 
-#include "runtime/periodic.hpp"
+#include "runtime/continued.hpp"
 #include "runtime/team.hpp"
 #include "runtime/tuning.hpp"
 
@@ -20,7 +20,7 @@ inline void finish_streaming() {
 #endif
 }
 
-// The whole cache lines of `out` whose margins do not wrap around.
+// The whole cache lines of `out` whose margins lie within the state.
 template <class T> Range interior_of(std::span<T> out) {
     constexpr std::size_t margin = Lines<T>::margin;
     constexpr std::size_t line = per_line<T>;
@@ -32,31 +32,32 @@ template <class T> Range interior_of(std::span<T> out) {
     return {begin, begin + (out.size() - margin - begin) / line * line};
 }
 
-// The values from the interior's end round to its beginning go through the same kernel by way of
-// small buffers, so that a result does not depend on the alignment of the spans.
+// The values outside the interior go through the same kernel by way of small buffers, so that a
+// result does not depend on the alignment of the spans.
 template <class T, class Kernel>
-void map_seam(std::span<const T> u, std::span<const T> w, std::span<T> out, Range interior,
-              const Kernel& kernel) {
+void map_end(const Continued<T>& u, std::span<const T> w, std::span<T> out, Range end,
+             const Kernel& kernel) {
+    if (end.size() == 0) {
+        return;
+    }
     constexpr Index margin = Lines<T>::margin;
-    constexpr Index capacity = 2 * (margin + per_line<T>);
-    const auto first = static_cast<Index>(interior.end);
-    const std::size_t tail = out.size() - interior.end;
-    const auto count = static_cast<Index>(round_up(tail + interior.begin, per_line<T>));
+    constexpr Index capacity = 2 * margin + per_line<T>;
+    const auto first = static_cast<Index>(end.begin);
+    const auto count = static_cast<Index>(round_up(end.size(), per_line<T>));
     alignas(line_bytes) T window[capacity + 2 * margin];
     alignas(line_bytes) T result[capacity];
-    copy_periodic(u, first - margin, count + 2 * margin, window);
+    u.copy(first - margin, count + 2 * margin, window);
     if (!w.empty()) {
-        copy_periodic(w, first, count, result);
+        std::fill(std::copy_n(w.data() + first, end.size(), result), result + count, T{0});
     }
     kernel(Lines<T>{window + margin, w.empty() ? nullptr : result, result, count,
                     static_cast<int>(first & 1), false});
-    std::copy_n(result, tail, out.data() + first);
-    std::copy_n(result + tail, interior.begin, out.data());
+    std::copy_n(result, end.size(), out.data() + first);
 }
 
 // Calls kernel(lines) until all of `out` is written. w is empty, or `out`, or apart from it.
 template <class T, class Kernel>
-void map_lines(std::span<const T> u, std::span<const T> w, std::span<T> out,
+void map_lines(const Continued<T>& u, std::span<const T> w, std::span<T> out,
                const Execution& execution, const Kernel& kernel) {
     // An output that is read as well is in the cache already.
     const bool streaming = out.size_bytes() > tuning::streaming_bytes && w.data() != out.data();
@@ -64,14 +65,14 @@ void map_lines(std::span<const T> u, std::span<const T> w, std::span<T> out,
     const int threads = team_size(execution, out.size() / 2, tuning::threaded_pass_cells);
     run_team(threads, execution, [&](const Team& team) {
         constexpr std::size_t line = per_line<T>;
-        // First, because it reads a few values of w beyond its own, which this thread writes next.
         if (team.leads()) {
-            map_seam(u, w, out, interior, kernel);
+            map_end(u, w, out, {0, interior.begin}, kernel);
+            map_end(u, w, out, {interior.end, out.size()}, kernel);
         }
         const Range lines = team.share(interior.size() / line);
         if (lines.size() > 0) {
             const std::size_t first = interior.begin + lines.begin * line;
-            kernel(Lines<T>{u.data() + first, w.empty() ? nullptr : w.data() + first,
+            kernel(Lines<T>{u.own().data() + first, w.empty() ? nullptr : w.data() + first,
                             out.data() + first, static_cast<Index>(lines.size() * line),
                             static_cast<int>(first & 1), streaming});
         }

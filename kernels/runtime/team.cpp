@@ -1,10 +1,16 @@
 #include "runtime/team.hpp"
 
 #include "runtime/checks.hpp"
+#include "runtime/control_groups.hpp"
 #include "runtime/float_mode.hpp"
 #include "runtime/tuning.hpp"
 
+#include <cstdlib>
+
+#if defined(_OPENMP)
 #include <omp.h>
+#include <pthread.h>
+#endif
 
 namespace afsbp::detail {
 namespace {
@@ -18,23 +24,68 @@ void require_thread_count(int threads) {
     }
 }
 
-// False inside a host's parallel region, unless the host has turned nesting on.
-bool can_start_threads() {
-    return omp_get_active_level() < omp_get_max_active_levels();
+#if defined(_OPENMP)
+// OpenMP counts the CPUs that it sees. Under a quota that many threads would keep being paused, and
+// wait for each other. A count that the user or the host has chosen stands.
+int default_threads() {
+    static const int cpus = omp_get_num_procs();
+    static const double quota = std::getenv("OMP_NUM_THREADS") != nullptr
+                                    ? ControlGroups::unlimited
+                                    : std::ceil(ControlGroups().cpus());
+    const int threads = omp_get_max_threads();
+    return threads == cpus && quota < threads ? static_cast<int>(quota) : threads;
 }
+
+// Threads do not survive a fork, and GCC's runtime would wait for them for ever.
+bool forked_after_threads() {
+    static bool forked = false;
+    [[maybe_unused]] static const int registered =
+        pthread_atfork(nullptr, nullptr, [] { forked = true; });
+    return forked;
+}
+
+// Returns false inside a host's parallel region, unless the host has turned nesting on.
+bool run_on_threads(int threads, const std::function<void(const Team&)>& body) {
+    if (forked_after_threads() || omp_get_active_level() >= omp_get_max_active_levels()) {
+        return false;
+    }
+    std::fenv_t callers_environment;
+    std::fegetenv(&callers_environment);
+    FirstException failure;
+#pragma omp parallel num_threads(threads)
+    {
+        const Team team{static_cast<std::size_t>(omp_get_thread_num()),
+                        static_cast<std::size_t>(omp_get_num_threads())};
+        const BorrowedEnvironment borrowed(callers_environment);
+        failure.guard(team, [&] { body(team); });
+    }
+    failure.rethrow();
+    return true;
+}
+#else
+bool run_on_threads(int /*threads*/, const std::function<void(const Team&)>& /*body*/) {
+    return false;
+}
+#endif
 
 } // namespace
 
 void Team::barrier() const {
     // Alone, there is no region of ours, and the barrier would bind to the host's.
+#if defined(_OPENMP)
     if (size > 1) {
 #pragma omp barrier
     }
+#endif
 }
 
 int thread_limit(const Execution& execution) {
     require_thread_count(execution.threads);
-    return execution.threads > 0 ? execution.threads : omp_get_max_threads();
+#if defined(_OPENMP)
+    return execution.threads > 0 ? execution.threads : default_threads();
+#else
+    return 1;
+#endif
 }
 
 int team_size(const Execution& execution, std::size_t cells, std::size_t cells_for_two) {
@@ -49,21 +100,9 @@ int team_size(const Execution& execution, std::size_t cells, std::size_t cells_f
 void run_team_erased(int threads, bool flush_subnormals,
                      const std::function<void(const Team&)>& body) {
     const FlushedSubnormals flushed(flush_subnormals);
-    if (threads == 1 || !can_start_threads()) {
+    if (threads == 1 || !run_on_threads(threads, body)) {
         body(Team{});
-        return;
     }
-    std::fenv_t callers_environment;
-    std::fegetenv(&callers_environment);
-    FirstException failure;
-#pragma omp parallel num_threads(threads)
-    {
-        const Team team{static_cast<std::size_t>(omp_get_thread_num()),
-                        static_cast<std::size_t>(omp_get_num_threads())};
-        const BorrowedEnvironment borrowed(callers_environment);
-        failure.guard(team, [&] { body(team); });
-    }
-    failure.rethrow();
 }
 
 } // namespace afsbp::detail

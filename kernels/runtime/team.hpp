@@ -47,6 +47,10 @@ struct Team {
     [[nodiscard]] bool leads() const { return rank == 0; }
     // Every kernel shares the grid out like this, so a thread meets the pages it touched first.
     [[nodiscard]] Range share(std::size_t count) const { return part_of(count, rank, size); }
+    [[nodiscard]] Range share(Range range) const {
+        const Range mine = share(range.size());
+        return {range.begin + mine.begin, range.begin + mine.end};
+    }
     void barrier() const;
 };
 
@@ -66,7 +70,7 @@ public:
     }
 
     // These two need a barrier after the last guard.
-    [[nodiscard]] bool caught() const { return exception_ != nullptr; }
+    [[nodiscard]] const std::exception_ptr& exception() const { return exception_; }
     void rethrow() const {
         if (exception_) {
             std::rethrow_exception(exception_);

@@ -32,6 +32,9 @@ inline constexpr std::size_t shallow_tile_bytes = 255 * 512;
 inline constexpr std::size_t deep_tile_bytes = 511 * 512;
 inline constexpr int max_steps_per_pass = 64;
 
+// Between processes a pass also waits for messages: about as long as it takes over this many rows.
+inline constexpr std::size_t message_rows = 256;
+
 // The state in a tile of a conservation law, with its halo. Its slopes must fit into L1 beside it.
 inline constexpr std::size_t law_tile_bytes = 3072;
 

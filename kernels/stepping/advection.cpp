@@ -17,117 +17,135 @@ template <class T> Walk<T> walk_for(const Advection& problem, const Execution& e
 
 template <class T> class AdvectionStepper final : public Stepper<T> {
 public:
-    AdvectionStepper(const Advection& problem, const Tableau& tableau, double dt, bool relax,
-                     const Execution& execution)
-        : Stepper<T>(StepSize(dt)), execution_(execution), polynomial_(tableau), dt_(dt),
-          cfl_per_time_(std::abs(problem.speed) / problem.grid.dx()), relax_(relax),
-          sweeper_(walk_for<T>(problem, execution), problem.grid.cells(), polynomial_.degree(),
-                   relax ? polynomial_.stages() : 0, execution) {}
+    AdvectionStepper(const Part& part, const Advection& problem, const Tableau& tableau, double dt,
+                     bool relax, const Execution& execution)
+        : Stepper<T>(StepSize(dt)), execution_(execution), walk_(walk_for<T>(problem, execution)),
+          polynomial_(tableau), dt_(dt), cfl_per_time_(std::abs(problem.speed) / problem.grid.dx()),
+          gram_stages_(relax ? polynomial_.stages() : 0),
+          best_depth_(relax ? 1 : best_depth(walk_, part, polynomial_.degree(), execution)),
+          passes_(part, halo(best_depth_).widest()),
+          sweeper_(walk_, passes_, halo(best_depth_), gram_stages_, execution) {}
 
-    void advance(std::span<T> u, Progress& progress, const Goal& goal) override {
-        Run run{progress, goal, depth_for(progress, goal)};
-        std::optional<Pass<T>> pass;
-        run_passes(
-            sweeper_.threads(), execution_,
-            [&](const Team& team) { return (pass = next_pass(run, pass, team)).has_value(); },
-            [&](const Team& team) { sweeper_.open(team, u, run.depth); },
-            [&](const Team& team) { sweeper_.sweep(team, *pass); });
+    bool advance(std::span<T> u, Progress& progress, const Goal& goal) override {
+        const int depth = depth_for(progress, goal);
+        Run run{*this, u, progress, goal, depth, halo(depth).widest()};
+        return passes_.run(run, u, run.ghost_cells, progress, goal, sweeper_.threads(), execution_);
     }
 
 private:
     struct Run {
+        AdvectionStepper& stepper;
+        std::span<T> u;
         Progress& progress;
-        Goal goal;
+        const Goal& goal;
         int depth;
+        Index ghost_cells;
         Step step{}; // what the pass under way repeats
+        bool is_measured = false;
+
+        bool plan() {
+            stepper.plan(*this);
+            return stepper.pass_.steps > 0;
+        }
+        void open(const Team& team) { stepper.sweeper_.open(team, u, depth > 1, ghost_cells); }
+        void sweep(const Team& team) { stepper.sweeper_.sweep(team, stepper.pass_); }
+        void sweep(Rim<T>& rim) { stepper.sweeper_.sweep(rim, stepper.pass_); }
+        void collect(const Team& team, Findings& findings) const {
+            stepper.sweeper_.collect(team, stepper.pass_, findings);
+        }
+        void accept(const Findings& findings) { stepper.accept(*this, findings); }
     };
+
+    [[nodiscard]] Halo halo(int depth) const {
+        return walk_.halo(depth * polynomial_.degree(), gram_stages_);
+    }
 
     // Spreads the steps evenly over as few passes as the best depth allows.
     [[nodiscard]] int depth_for(const Progress& progress, const Goal& goal) const {
         const double steps = std::max(1.0, std::min(static_cast<double>(goal.step - progress.steps),
                                                     std::ceil((goal.time - progress.time) / dt_)));
-        if (steps <= sweeper_.best_depth()) {
+        if (steps <= best_depth_) {
             return static_cast<int>(steps);
         }
-        const double depth = std::ceil(steps / std::ceil(steps / sweeper_.best_depth()));
-        return std::min(static_cast<int>(depth), sweeper_.best_depth());
+        return std::min(static_cast<int>(std::ceil(steps / std::ceil(steps / best_depth_))),
+                        best_depth_);
     }
 
-    std::optional<Pass<T>> next_pass(Run& run, const std::optional<Pass<T>>& done,
-                                     const Team& team) const {
-        if (done) {
-            const int failed = sweeper_.failed_step(team);
-            for (int n = failed != 0 ? failed - 1 : done->steps; n > 0; --n) {
-                record_step(run.progress, run.goal, run.step);
-            }
-            if (failed != 0) {
-                fail_not_finite(run.progress);
-            }
+    void accept(Run& run, const Findings& findings) {
+        for (int n = findings.failed_step != 0 ? findings.failed_step - 1 : pass_.steps; n > 0;
+             --n) {
+            record_step(run.progress, run.goal, run.step);
         }
-        if (reached(run.progress, run.goal)) {
-            return std::nullopt;
+        if (findings.failed_step != 0) {
+            fail_not_finite(run.progress);
         }
+        gram_.assign(findings.gram);
+        run.is_measured = true;
+    }
+
+    void plan(Run& run) {
         run.step = propose_step(run.progress, run.goal, dt_);
-        if (!relax_) {
-            return plain_pass(run);
+        if (gram_stages_ == 0) {
+            plan_plain(run);
+        } else if (run.is_measured) {
+            plan_relaxed(run);
+        } else {
+            pass_.steps = 0;
+            pass_.gram_stages = gram_stages_;
         }
-        if (!done) {
-            return Pass<T>{.step = {}, .steps = 0, .gram_stages = polynomial_.stages()};
-        }
-        return relaxed_pass(run);
     }
 
     // The cut step at the end of a run gets a pass of its own.
-    [[nodiscard]] Pass<T> plain_pass(const Run& run) const {
+    void plan_plain(const Run& run) {
         Progress ahead = run.progress;
-        int steps = 0;
+        pass_.steps = 0;
         do {
             record_step(ahead, run.goal, run.step);
-            ++steps;
-        } while (steps < run.depth && !reached(ahead, run.goal) &&
+            ++pass_.steps;
+        } while (pass_.steps < run.depth && !reached(ahead, run.goal) &&
                  !propose_step(ahead, run.goal, dt_).is_last);
-        return {.step = horner(run.step), .steps = steps, .gram_stages = 0};
+        polynomial_.set_horner(cfl_per_time_ * run.step.dt, 1, pass_.step);
     }
 
     // The sums do not depend on the step's size, so a retry needs no further pass.
-    Pass<T> relaxed_pass(Run& run) const {
-        Gram gram;
-        sweeper_.total_gram(gram);
-        if (!gram.is_finite()) {
+    void plan_relaxed(Run& run) {
+        if (!gram_.is_finite()) {
             fail_not_finite(run.progress);
         }
         run.step = relax(run.step, run.progress, std::numeric_limits<T>::epsilon(),
-                         [&](double dt) { return polynomial_.norms(gram, cfl_per_time_ * dt); });
+                         [&](double dt) { return polynomial_.norms(gram_, cfl_per_time_ * dt); });
         Progress ahead = run.progress;
         record_step(ahead, run.goal, run.step);
-        return Pass<T>{.step = horner(run.step),
-                       .steps = 1,
-                       .gram_stages = reached(ahead, run.goal) ? 0 : polynomial_.stages()};
-    }
-
-    [[nodiscard]] HornerStep<T> horner(const Step& step) const {
-        return polynomial_.horner<T>(cfl_per_time_ * step.dt, step.gamma);
+        polynomial_.set_horner(cfl_per_time_ * run.step.dt, run.step.gamma, pass_.step);
+        pass_.steps = 1;
+        pass_.gram_stages = reached(ahead, run.goal) ? 0 : gram_stages_;
     }
 
     Execution execution_;
+    Walk<T> walk_;
     StepPolynomial polynomial_;
     double dt_;
     double cfl_per_time_;
-    bool relax_;
+    int gram_stages_;
+    int best_depth_;
+    Passes<T> passes_;
     Sweeper<T> sweeper_;
+    Pass<T> pass_{};
+    Gram gram_;
 };
 
 } // namespace
 
 template <class T>
-std::unique_ptr<Stepper<T>> advection_stepper(const Advection& problem, const Tableau& tableau,
-                                              double dt, bool relax, const Execution& execution) {
-    return std::make_unique<AdvectionStepper<T>>(problem, tableau, dt, relax, execution);
+std::unique_ptr<Stepper<T>> advection_stepper(const Part& part, const Advection& problem,
+                                              const Tableau& tableau, double dt, bool relax,
+                                              const Execution& execution) {
+    return std::make_unique<AdvectionStepper<T>>(part, problem, tableau, dt, relax, execution);
 }
 
-template std::unique_ptr<Stepper<double>> advection_stepper(const Advection&, const Tableau&,
-                                                            double, bool, const Execution&);
-template std::unique_ptr<Stepper<float>> advection_stepper(const Advection&, const Tableau&, double,
-                                                           bool, const Execution&);
+template std::unique_ptr<Stepper<double>>
+advection_stepper(const Part&, const Advection&, const Tableau&, double, bool, const Execution&);
+template std::unique_ptr<Stepper<float>>
+advection_stepper(const Part&, const Advection&, const Tableau&, double, bool, const Execution&);
 
 } // namespace afsbp::detail

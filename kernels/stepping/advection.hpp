@@ -1,5 +1,6 @@
 #pragma once
 
+#include "stepping/part.hpp"
 #include "stepping/stepper.hpp"
 
 #include <memory>
@@ -7,7 +8,8 @@
 namespace afsbp::detail {
 
 template <class T>
-std::unique_ptr<Stepper<T>> advection_stepper(const Advection& problem, const Tableau& tableau,
-                                              double dt, bool relax, const Execution& execution);
+std::unique_ptr<Stepper<T>> advection_stepper(const Part& part, const Advection& problem,
+                                              const Tableau& tableau, double dt, bool relax,
+                                              const Execution& execution);
 
 } // namespace afsbp::detail

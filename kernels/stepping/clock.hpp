@@ -19,7 +19,13 @@ struct Step {
 struct Goal {
     std::int64_t step = std::numeric_limits<std::int64_t>::max();
     double time = std::numeric_limits<double>::infinity();
+    // May end it sooner. It does not throw.
+    const std::function<bool()>* stop = nullptr;
 };
+
+inline bool asked_to_stop(const Goal& goal) {
+    return goal.stop != nullptr && (*goal.stop)();
+}
 
 // The size of a full step: fixed, or the time that the fastest wave takes for a distance.
 class StepSize {

@@ -3,7 +3,7 @@
 #include "stepping/conservation_law.hpp"
 
 #include "operators/law_kernel.hpp"
-#include "stepping/strip.hpp"
+#include "stepping/passes.hpp"
 
 namespace afsbp::detail {
 namespace {
@@ -91,40 +91,30 @@ private:
 
 template <class T> class LawStepper final : public Stepper<T> {
 public:
-    LawStepper(ConservationLaw law, Tableau tableau, const StepSize& size,
+    LawStepper(const Part& part, ConservationLaw law, Tableau tableau, const StepSize& size,
                const Execution& execution)
         : Stepper<T>(size), law_(std::move(law)), tableau_(std::move(tableau)),
-          execution_(execution), kernel_(law_, execution),
-          ghost_cells_(LawTile<T>::ghost_cells(tableau_)),
-          undo_(law_.flux.is_burgers() ? 0 : law_.grid.size(), execution) {
-        for (int n = team_size(execution, law_.grid.cells(), tuning::threaded_law_cells); n > 0;
-             --n) {
+          execution_(execution), kernel_(law_.flux, law_.scheme, execution),
+          ghost_cells_(LawTile<T>::ghost_cells(tableau_)), passes_(part, ghost_cells_),
+          undo_(law_.flux.is_burgers() ? 0 : part.subdomain().size(), execution) {
+        for (int n = team_size(execution, passes_.interior().size(), tuning::threaded_law_cells);
+             n > 0; --n) {
             workers_.push_back({LawTile<T>(kernel_, tableau_), Strip<T>(ghost_cells_)});
         }
     }
 
-    void advance(std::span<T> u, Progress& progress, const Goal& goal) override {
-        double speed = this->step_size.is_fixed() ? 0 : max_wave_speed(law_, u, execution_);
-        std::optional<Step> step;
-        const auto plan = [&](const Team& team) {
-            if (step) {
-                speed = accept_pass(team, progress);
-                record_step(progress, goal, *step);
-            }
-            if (reached(progress, goal)) {
-                return false;
-            }
-            step = propose_step(progress, goal, this->step_size.follow(speed, progress));
-            return true;
-        };
-        const auto open = [&](const Team& team) {
-            workers_[team.rank].strip.open(u, cells_of(team), ghost_cells_);
-        };
+    bool advance(std::span<T> u, Progress& progress, const Goal& goal) override {
+        Run run{*this, u, progress, goal,
+                this->step_size.is_fixed()
+                    ? 0
+                    : passes_.part().template max_wave_speed<T>(law_.flux, u, execution_)};
         try {
-            run_passes(static_cast<int>(workers_.size()), execution_, plan, open,
-                       [&](const Team& team) { sweep(team, step->dt); });
+            return passes_.run(run, u, ghost_cells_, progress, goal,
+                               static_cast<int>(workers_.size()), execution_);
         } catch (...) {
-            roll_back(u);
+            for_each_saved([&](Range saved) {
+                std::copy_n(undo_.data() + saved.begin, saved.size(), u.data() + saved.begin);
+            });
             throw;
         }
     }
@@ -138,49 +128,81 @@ private:
         double speed = 0;
     };
 
-    [[nodiscard]] Range cells_of(const Team& team) const { return team.share(law_.grid.cells()); }
+    struct Run {
+        LawStepper& stepper;
+        std::span<T> u;
+        Progress& progress;
+        const Goal& goal;
+        double speed;
+        Step step{};
 
-    void sweep(const Team& team, double dt) {
-        Worker& worker = workers_[team.rank];
-        const std::size_t begin = 2 * cells_of(team).begin;
-        worker.saved = {begin, begin};
-        worker.finite = true;
-        worker.speed = 0;
-        worker.tile.set_step(dt / law_.grid.dx());
-        while (worker.finite && !worker.strip.rest().empty()) {
-            const std::size_t cells =
-                std::min(worker.strip.rest().size() / 2, worker.tile.max_cells());
-            if (!undo_.empty()) {
-                std::copy_n(worker.strip.rest().data(), 2 * cells, &undo_[worker.saved.end]);
-                worker.saved.end += 2 * cells;
+        bool plan() {
+            step = propose_step(progress, goal, stepper.step_size.follow(speed, progress));
+            return true;
+        }
+
+        void open(const Team& team) {
+            stepper.workers_[team.rank].strip.open(u, team.share(stepper.passes_.interior()),
+                                                   stepper.ghost_cells_);
+        }
+
+        void sweep(const Team& team) {
+            Worker& worker = stepper.workers_[team.rank];
+            worker.finite = true;
+            worker.speed = 0;
+            worker.tile.set_step(step.dt / stepper.law_.grid.dx());
+            stepper.sweep(worker, worker.strip, team.share(stepper.passes_.interior()).begin,
+                          worker.saved);
+        }
+
+        void sweep(Rim<T>& rim) {
+            stepper.sweep(stepper.workers_.front(), rim.strip, rim.cells.begin,
+                          stepper.rims_saved_[rim.cells.begin == 0 ? 0 : 1]);
+        }
+
+        void collect(const Team& team, Findings& findings) const {
+            for (const Worker& worker : std::span(stepper.workers_).first(team.size)) {
+                findings.failed_step |= worker.finite ? 0 : 1;
+                findings.speed = faster(findings.speed, worker.speed);
             }
-            worker.finite = worker.tile.step(worker.strip, cells);
+        }
+
+        void accept(const Findings& findings) {
+            if (findings.failed_step != 0) {
+                fail_not_finite(progress);
+            }
+            stepper.for_each_saved([](Range) {});
+            speed = findings.speed;
+            record_step(progress, goal, step);
+        }
+    };
+
+    void sweep(Worker& worker, Strip<T>& strip, std::size_t first_cell, Range& saved) {
+        saved = {2 * first_cell, 2 * first_cell};
+        while (worker.finite && !strip.rest().empty()) {
+            const std::size_t cells = std::min(strip.rest().size() / 2, worker.tile.max_cells());
+            if (!undo_.empty()) {
+                std::copy_n(strip.rest().data(), 2 * cells, &undo_[saved.end]);
+                saved.end += 2 * cells;
+            }
+            worker.finite = worker.tile.step(strip, cells);
             if (worker.finite && !this->step_size.is_fixed()) {
                 worker.speed = faster(worker.speed, worker.tile.wave_speed());
             }
         }
     }
 
-    // Returns the new state's largest wave speed.
-    double accept_pass(const Team& team, const Progress& progress) {
-        const std::span<Worker> workers = std::span(workers_).first(team.size);
-        if (!std::ranges::all_of(workers, &Worker::finite)) {
-            fail_not_finite(progress);
-        }
-        double speed = 0;
-        for (Worker& worker : workers) {
-            speed = faster(speed, worker.speed);
-            worker.saved = {0, 0};
-        }
-        return speed;
-    }
-
-    void roll_back(std::span<T> u) {
-        for (Worker& worker : workers_) {
-            if (const Range saved = std::exchange(worker.saved, {0, 0}); saved.size() > 0) {
-                std::copy_n(&undo_[saved.begin], saved.size(), &u[saved.begin]);
+    // Hands out what the last pass saved, and forgets it.
+    template <class Visit> void for_each_saved(const Visit& visit) {
+        const auto take = [&](Range& saved) {
+            if (saved.size() > 0) {
+                visit(std::exchange(saved, {0, 0}));
             }
+        };
+        for (Worker& worker : workers_) {
+            take(worker.saved);
         }
+        std::ranges::for_each(rims_saved_, take);
     }
 
     ConservationLaw law_;
@@ -188,21 +210,24 @@ private:
     Execution execution_;
     LawKernel<T> kernel_;
     Index ghost_cells_;
+    Passes<T> passes_;
     Vector<T> undo_; // a callback may throw when half the state has moved on
     std::vector<Worker> workers_;
+    std::array<Range, 2> rims_saved_{};
 };
 
 } // namespace
 
 template <class T>
-std::unique_ptr<Stepper<T>> law_stepper(const ConservationLaw& law, const Tableau& tableau,
-                                        const StepSize& step_size, const Execution& execution) {
-    return std::make_unique<LawStepper<T>>(law, tableau, step_size, execution);
+std::unique_ptr<Stepper<T>> law_stepper(const Part& part, const ConservationLaw& law,
+                                        const Tableau& tableau, const StepSize& step_size,
+                                        const Execution& execution) {
+    return std::make_unique<LawStepper<T>>(part, law, tableau, step_size, execution);
 }
 
-template std::unique_ptr<Stepper<double>> law_stepper(const ConservationLaw&, const Tableau&,
-                                                      const StepSize&, const Execution&);
-template std::unique_ptr<Stepper<float>> law_stepper(const ConservationLaw&, const Tableau&,
-                                                     const StepSize&, const Execution&);
+template std::unique_ptr<Stepper<double>>
+law_stepper(const Part&, const ConservationLaw&, const Tableau&, const StepSize&, const Execution&);
+template std::unique_ptr<Stepper<float>>
+law_stepper(const Part&, const ConservationLaw&, const Tableau&, const StepSize&, const Execution&);
 
 } // namespace afsbp::detail

@@ -1,5 +1,6 @@
 #pragma once
 
+#include "stepping/part.hpp"
 #include "stepping/stepper.hpp"
 
 #include <memory>
@@ -8,7 +9,8 @@ namespace afsbp::detail {
 
 // Plain steps, with all stages fused into one pass over the state.
 template <class T>
-std::unique_ptr<Stepper<T>> law_stepper(const ConservationLaw& law, const Tableau& tableau,
-                                        const StepSize& step_size, const Execution& execution);
+std::unique_ptr<Stepper<T>> law_stepper(const Part& part, const ConservationLaw& law,
+                                        const Tableau& tableau, const StepSize& step_size,
+                                        const Execution& execution);
 
 } // namespace afsbp::detail

@@ -24,6 +24,13 @@ struct Gram {
         std::fill_n(sums.begin(), size, 0.0);
     }
 
+    // Copies only the sums in use.
+    void assign(const Gram& other) {
+        size = other.size;
+        exponent = other.exponent;
+        std::copy_n(other.sums.begin(), size, sums.begin());
+    }
+
     void add(const Gram& other) {
         const int common = std::max(exponent, other.exponent);
         const double own_factor = factor(exponent - common);

@@ -5,6 +5,7 @@
 #include <afsbp/integrator.hpp>
 
 #include <algorithm>
+#include <bit>
 
 namespace afsbp {
 namespace {
@@ -16,6 +17,51 @@ std::int64_t step_after(std::int64_t step, std::int64_t count) {
     return step + std::min(count, Goal{}.step - step);
 }
 
+// Tells whether all processes were given the same numbers.
+class Digest {
+public:
+    template <class... Numbers> Digest& add(Numbers... numbers) {
+        (mix(static_cast<double>(numbers)), ...);
+        return *this;
+    }
+
+    [[nodiscard]] std::uint64_t value() const { return value_; }
+
+private:
+    void mix(double number) {
+        value_ = std::rotl(value_ ^ std::bit_cast<std::uint64_t>(number), 23) * 0x9E3779B97F4A7C15;
+    }
+
+    std::uint64_t value_ = 1;
+};
+
+Digest digest_of(const Advection& problem) {
+    return Digest().add(problem.speed, problem.scheme);
+}
+
+Digest digest_of(const ConservationLaw& problem) {
+    return Digest().add(problem.flux.is_burgers(), problem.scheme, 1);
+}
+
+template <class T> Digest digest_of(const System<T>& problem) {
+    return Digest().add(problem.fields);
+}
+
+Digest with_method(Digest digest, const Tableau& tableau, const StepOptions& options,
+                   const Mass& mass) {
+    const auto add_all = [&](const auto& numbers) {
+        for (const double number : numbers) {
+            digest.add(number);
+        }
+    };
+    std::ranges::for_each(tableau.a(), add_all);
+    add_all(tableau.b());
+    add_all(mass.stencil().point);
+    add_all(mass.stencil().average);
+    return digest.add(options.cfl.value_or(0), options.dt.value_or(0),
+                      options.relax ? 1 + int{*options.relax} : 0, mass.mean_weight());
+}
+
 } // namespace
 
 StepError::StepError(std::int64_t step, const std::string& cause)
@@ -23,48 +69,119 @@ StepError::StepError(std::int64_t step, const std::string& cause)
 
 template <Real T> class Integrator<T>::Implementation {
 public:
-    explicit Implementation(Setup<T> made) : setup(std::move(made)) {}
+    template <class Problem>
+    Implementation(const Problem& problem, const Tableau& tableau, const StepOptions& options,
+                   const Execution& execution, std::shared_ptr<Peers> peers)
+        : part_(problem.grid, std::move(peers)) {
+        part_.together([&](Findings& findings) {
+            require_same_grid("the problem", problem.grid, "the decomposition",
+                              part_.subdomain().grid());
+            setup_ = set_up<T>(part_, problem, tableau, options,
+                               part_.is_whole() ? execution : part_.peers()->permit(execution));
+            findings.digest = with_method(digest_of(problem), tableau, options, setup_->mass)
+                                  .add(sizeof(T))
+                                  .value();
+        });
+    }
 
-    Setup<T> setup;
-    Progress progress{};
+    [[nodiscard]] const Setup<T>& setup() const { return *setup_; }
 
-    Progress run(std::span<T> u, const Goal& goal, const Observer& observer, std::int64_t every) {
-        require_size("u", u.size(), setup.mass.grid(), setup.fields);
-        if (every < 1) {
-            reject("every must be at least 1, not ", every);
+    void stop_when(std::function<bool()> asked) {
+        stop_ = nullptr;
+        if (asked) {
+            stop_ = [this, asked = std::move(asked)] {
+                try {
+                    return asked();
+                } catch (...) {
+                    thrown_ = std::current_exception();
+                    return true;
+                }
+            };
         }
-        while (!reached(progress, goal)) {
+    }
+
+    // find_goal() checks the arguments that say how far to go.
+    template <class FindGoal>
+    Progress run(std::span<T> u, const FindGoal& find_goal, const Observer& observer,
+                 std::int64_t every) {
+        Goal goal;
+        thrown_ = nullptr;
+        part_.together([&](Findings& findings) {
+            goal = find_goal();
+            require_size("u", u.size(), part_.subdomain(), setup_->fields);
+            if (every < 1) {
+                reject("every must be at least 1, not ", every);
+            }
+            findings.digest =
+                Digest()
+                    .add(goal.step, goal.time, observer ? every : 0, progress.steps, progress.time)
+                    .value();
+        });
+        goal.stop = stop_ ? &stop_ : nullptr;
+        for (bool stopped = false; !stopped && !reached(progress, goal);) {
             Goal stretch = goal;
             if (observer) {
                 stretch.step =
                     std::min(goal.step, step_after(progress.steps, every - progress.steps % every));
             }
-            setup.stepper->advance(u, progress, stretch);
-            if (observer && !observer(progress)) {
-                break;
+            stopped = setup_->stepper->advance(u, progress, stretch);
+            if (stopped || observer) {
+                stopped = look(reached(progress, stretch) ? &observer : nullptr) || stopped;
             }
         }
         return progress;
     }
+
+    Progress progress{};
+
+private:
+    // Returns whether an observer has ended the run.
+    bool look(const Observer* observer) {
+        return part_
+            .together([&](Findings& findings) {
+                findings.stop = observer != nullptr && *observer && !(*observer)(progress);
+                if (thrown_) {
+                    std::rethrow_exception(std::exchange(thrown_, nullptr));
+                }
+            })
+            .stop;
+    }
+
+    Part part_;
+    std::optional<Setup<T>> setup_;
+    std::function<bool()> stop_;
+    std::exception_ptr thrown_;
 };
 
 template <Real T>
 Integrator<T>::Integrator(const Advection& problem, const Tableau& tableau,
                           const StepOptions& options, const Execution& execution)
-    : implementation_(
-          std::make_unique<Implementation>(set_up<T>(problem, tableau, options, execution))) {}
+    : Integrator(nullptr, problem, tableau, options, execution) {}
 
 template <Real T>
 Integrator<T>::Integrator(const ConservationLaw& problem, const Tableau& tableau,
                           const StepOptions& options, const Execution& execution)
-    : implementation_(
-          std::make_unique<Implementation>(set_up<T>(problem, tableau, options, execution))) {}
+    : Integrator(nullptr, problem, tableau, options, execution) {}
 
 template <Real T>
 Integrator<T>::Integrator(const System<T>& problem, const Tableau& tableau,
                           const StepOptions& options, const Execution& execution)
     : implementation_(
-          std::make_unique<Implementation>(set_up<T>(problem, tableau, options, execution))) {}
+          std::make_unique<Implementation>(problem, tableau, options, execution, nullptr)) {}
+
+template <Real T>
+Integrator<T>::Integrator(std::shared_ptr<Peers> peers, const Advection& problem,
+                          const Tableau& tableau, const StepOptions& options,
+                          const Execution& execution)
+    : implementation_(std::make_unique<Implementation>(problem, tableau, options, execution,
+                                                       std::move(peers))) {}
+
+template <Real T>
+Integrator<T>::Integrator(std::shared_ptr<Peers> peers, const ConservationLaw& problem,
+                          const Tableau& tableau, const StepOptions& options,
+                          const Execution& execution)
+    : implementation_(std::make_unique<Implementation>(problem, tableau, options, execution,
+                                                       std::move(peers))) {}
 
 template <Real T> Integrator<T>::Integrator(Integrator&& other) noexcept = default;
 template <Real T> Integrator<T>& Integrator<T>::operator=(Integrator&& other) noexcept = default;
@@ -73,28 +190,38 @@ template <Real T> Integrator<T>::~Integrator() = default;
 template <Real T>
 Progress Integrator<T>::steps(std::span<T> u, std::int64_t count, const Observer& observer,
                               std::int64_t every) {
-    if (count < 0) {
-        reject("the number of steps must not be negative, but is ", count);
-    }
-    return implementation_->run(u, {.step = step_after(progress().steps, count)}, observer, every);
+    const auto goal = [&] {
+        if (count < 0) {
+            reject("the number of steps must not be negative, but is ", count);
+        }
+        return Goal{.step = step_after(progress().steps, count)};
+    };
+    return implementation_->run(u, goal, observer, every);
 }
 
 template <Real T>
 Progress Integrator<T>::advance_to(std::span<T> u, double t_end, const Observer& observer,
                                    std::int64_t every) {
-    require_finite("t_end", t_end);
-    if (t_end < progress().time) {
-        reject("t_end is ", t_end, ", but the time is already ", progress().time);
-    }
-    return implementation_->run(u, {.time = t_end}, observer, every);
+    const auto goal = [&] {
+        require_finite("t_end", t_end);
+        if (t_end < progress().time) {
+            reject("t_end is ", t_end, ", but the time is already ", progress().time);
+        }
+        return Goal{.time = t_end};
+    };
+    return implementation_->run(u, goal, observer, every);
+}
+
+template <Real T> void Integrator<T>::stop_when(std::function<bool()> asked) {
+    implementation_->stop_when(std::move(asked));
 }
 
 template <Real T> double Integrator<T>::dt() const noexcept {
-    return implementation_->setup.stepper->step_size.latest();
+    return implementation_->setup().stepper->step_size.latest();
 }
 
 template <Real T> const Mass& Integrator<T>::mass() const noexcept {
-    return implementation_->setup.mass;
+    return implementation_->setup().mass;
 }
 
 template <Real T> const Progress& Integrator<T>::progress() const noexcept {

@@ -29,14 +29,13 @@ public:
     [[nodiscard]] int degree() const { return unit_step_.stages; }
 
     // u ← u + γ Σ_{j≥1} c_j z^j u.
-    template <class T> [[nodiscard]] HornerStep<T> horner(double cfl, double gamma) const {
-        HornerStep<T> step{.stages = degree(), .factor = {}, .skips_state = {}};
+    template <class T> void set_horner(double cfl, double gamma, HornerStep<T>& step) const {
+        step.stages = degree();
         for (int j = 0; j < degree(); ++j) {
             const double scale = j == degree() - 1 ? gamma * cfl : cfl;
             step.factor[j] = static_cast<T>(scale * unit_step_.factor[j]);
             step.skips_state[j] = unit_step_.skips_state[j];
         }
-        return step;
     }
 
     // In units of dx Σ u². No state is subtracted from another, so fine grids keep their digits.

@@ -53,11 +53,7 @@ Mass mass_for(const Grid& grid, Scheme scheme, const StepOptions& options) {
     if (!options.mass) {
         return scheme == Scheme::central ? mass_diagonal(grid) : mass_upwind(grid);
     }
-    if (const Grid& other = options.mass->grid(); other != grid) {
-        reject("the mass is for ", other.cells(), " cells on [", other.x_min(), ", ", other.x_max(),
-               "], but the problem has ", grid.cells(), " on [", grid.x_min(), ", ", grid.x_max(),
-               "]");
-    }
+    require_same_grid("the mass", options.mass->grid(), "the problem", grid);
     return *options.mass;
 }
 
@@ -80,13 +76,12 @@ bool polynomial_loses_digits(const Tableau& tableau, Scheme scheme, double cfl) 
     return loses(cfl) && loses(cfl_limit(tableau, scheme));
 }
 
-template <class T> System<T> as_system(const Advection& problem, const Execution& execution) {
-    const auto derivative = problem.scheme == Scheme::central ? derivative_central
-                            : problem.speed > 0               ? derivative_minus
-                                                              : derivative_plus;
-    return {problem.grid, [op = derivative(problem.grid), speed = problem.speed,
-                           execution](double, std::span<const T> u, std::span<T> du) {
-                apply(op, u, du, -speed, 0, execution);
+template <class T>
+System<T> as_system(const Part& part, const Advection& problem, const Execution& execution) {
+    return {problem.grid, [part, op = jacobian(problem), execution](double, std::span<const T> u,
+                                                                    std::span<T> du) {
+                part.with_ghosts(
+                    u, [&](const auto& values) { apply(op, values, du, 1, 0, execution); });
             }};
 }
 
@@ -109,8 +104,8 @@ template <class T> void require_usable(const System<T>& problem) {
 } // namespace
 
 template <class T>
-Setup<T> set_up(const Advection& problem, const Tableau& tableau, const StepOptions& options,
-                const Execution& execution) {
+Setup<T> set_up(const Part& part, const Advection& problem, const Tableau& tableau,
+                const StepOptions& options, const Execution& execution) {
     const Mass mass = mass_for(problem.grid, problem.scheme, options);
     require_sbp(mass, problem.scheme);
     const auto relax_in = relaxation_mass(options.relax.value_or(true), mass, tableau,
@@ -120,32 +115,37 @@ Setup<T> set_up(const Advection& problem, const Tableau& tableau, const StepOpti
     if ((relax_in && !relax_alike(mass, mass_for(problem.grid, problem.scheme, {}))) ||
         polynomial_loses_digits(tableau, problem.scheme,
                                 std::abs(problem.speed) / problem.grid.dx() * dt)) {
-        return {mass, system_stepper<T>(as_system<T>(problem, execution), tableau, StepSize(dt), {},
-                                        relax_in, execution)};
+        return {mass, system_stepper<T>(part, as_system<T>(part, problem, execution), tableau,
+                                        StepSize(dt), {}, relax_in, execution)};
     }
-    return {mass, advection_stepper<T>(problem, tableau, dt, relax_in.has_value(), execution)};
+    return {mass,
+            advection_stepper<T>(part, problem, tableau, dt, relax_in.has_value(), execution)};
 }
 
 template <class T>
-Setup<T> set_up(const ConservationLaw& problem, const Tableau& tableau, const StepOptions& options,
-                const Execution& execution) {
+Setup<T> set_up(const Part& part, const ConservationLaw& problem, const Tableau& tableau,
+                const StepOptions& options, const Execution& execution) {
     const Mass mass = mass_for(problem.grid, problem.scheme, options);
     const auto relax_in = relaxation_mass(options.relax.value_or(false), mass, tableau,
                                           problem.scheme == Scheme::upwind);
     const StepSize step_size = step_size_for(problem, tableau, options);
     if (!relax_in) {
-        return {mass, law_stepper<T>(problem, tableau, step_size, execution)};
+        return {mass, law_stepper<T>(part, problem, tableau, step_size, execution)};
     }
     const System<T> system{problem.grid, [=](double, std::span<const T> u, std::span<T> du) {
-                               right_hand_side(problem, u, du, execution);
+                               part.with_ghosts(u, [&](const auto& values) {
+                                   right_hand_side(problem, values, du, execution);
+                               });
                            }};
-    const auto speed = [=](std::span<const T> u) { return max_wave_speed(problem, u, execution); };
-    return {mass, system_stepper<T>(system, tableau, step_size, speed, relax_in, execution)};
+    const auto speed = [=](std::span<const T> u) {
+        return part.max_wave_speed(problem.flux, u, execution);
+    };
+    return {mass, system_stepper<T>(part, system, tableau, step_size, speed, relax_in, execution)};
 }
 
 template <class T>
-Setup<T> set_up(const System<T>& problem, const Tableau& tableau, const StepOptions& options,
-                const Execution& execution) {
+Setup<T> set_up(const Part& part, const System<T>& problem, const Tableau& tableau,
+                const StepOptions& options, const Execution& execution) {
     require_usable(problem);
     const Mass mass = mass_for(problem.grid, Scheme::central, options);
     const auto relax_in = relaxation_mass(options.relax.value_or(false), mass, tableau, false);
@@ -153,21 +153,21 @@ Setup<T> set_up(const System<T>& problem, const Tableau& tableau, const StepOpti
     if (!dt) {
         reject("a system has no known wave speed, so it needs dt");
     }
-    return {mass, system_stepper<T>(problem, tableau, StepSize(*dt), {}, relax_in, execution),
+    return {mass, system_stepper<T>(part, problem, tableau, StepSize(*dt), {}, relax_in, execution),
             problem.fields};
 }
 
-template Setup<double> set_up(const Advection&, const Tableau&, const StepOptions&,
+template Setup<double> set_up(const Part&, const Advection&, const Tableau&, const StepOptions&,
                               const Execution&);
-template Setup<float> set_up(const Advection&, const Tableau&, const StepOptions&,
+template Setup<float> set_up(const Part&, const Advection&, const Tableau&, const StepOptions&,
                              const Execution&);
-template Setup<double> set_up(const ConservationLaw&, const Tableau&, const StepOptions&,
-                              const Execution&);
-template Setup<float> set_up(const ConservationLaw&, const Tableau&, const StepOptions&,
-                             const Execution&);
-template Setup<double> set_up(const System<double>&, const Tableau&, const StepOptions&,
-                              const Execution&);
-template Setup<float> set_up(const System<float>&, const Tableau&, const StepOptions&,
+template Setup<double> set_up(const Part&, const ConservationLaw&, const Tableau&,
+                              const StepOptions&, const Execution&);
+template Setup<float> set_up(const Part&, const ConservationLaw&, const Tableau&,
+                             const StepOptions&, const Execution&);
+template Setup<double> set_up(const Part&, const System<double>&, const Tableau&,
+                              const StepOptions&, const Execution&);
+template Setup<float> set_up(const Part&, const System<float>&, const Tableau&, const StepOptions&,
                              const Execution&);
 
 } // namespace afsbp::detail

@@ -13,8 +13,9 @@ public:
     explicit Stepper(const StepSize& size) : step_size(size) {}
     virtual ~Stepper() = default;
 
-    // Throws StepError, with `progress` at the last good step.
-    virtual void advance(std::span<T> u, Progress& progress, const Goal& goal) = 0;
+    // Returns whether it was asked to stop. Throws StepError, with `progress` at the last good
+    // step.
+    virtual bool advance(std::span<T> u, Progress& progress, const Goal& goal) = 0;
 
     StepSize step_size;
 };

@@ -2,8 +2,8 @@
 // tile, and recomputes halos instead of waiting, so threads meet only before and after a pass.
 #pragma once
 
+#include "runtime/continued.hpp"
 #include "runtime/memory.hpp"
-#include "runtime/periodic.hpp"
 #include "runtime/team.hpp"
 
 #include <span>
@@ -20,9 +20,18 @@ public:
     void open(std::span<T> u, Range cells, Index ghost_cells) {
         ghost_size_ = 2 * ghost_cells;
         rest_ = u.subspan(2 * cells.begin, 2 * cells.size());
-        copy_periodic<T>(u, static_cast<Index>(2 * cells.begin) - ghost_size_, ghost_size_, left());
-        copy_periodic<T>(u, static_cast<Index>(2 * cells.end), ghost_size_, right());
+        if (!rest_.empty()) {
+            const Continued<T> around(u);
+            around.copy(static_cast<Index>(2 * cells.begin) - ghost_size_, ghost_size_, left());
+            around.copy(static_cast<Index>(2 * cells.end), ghost_size_, right());
+        }
     }
+
+    // For a strip at an end of a subdomain, in place of the periodic neighbours.
+    void set_left(std::span<const T> ghosts) {
+        std::copy(ghosts.end() - ghost_size_, ghosts.end(), left());
+    }
+    void set_right(std::span<const T> ghosts) { std::copy_n(ghosts.begin(), ghost_size_, right()); }
 
     [[nodiscard]] std::span<T> rest() const { return rest_; }
 
@@ -65,30 +74,5 @@ private:
     Index ghost_size_ = 0;
     std::span<T> rest_;
 };
-
-// One parallel region for all passes. The leader calls plan(team), which says whether another pass
-// follows, while the others open their strips. Both plan and sweep may throw.
-template <class Plan, class Open, class Sweep>
-void run_passes(int threads, const Execution& execution, const Plan& plan, const Open& open,
-                const Sweep& sweep) {
-    bool more = false;
-    FirstException failure;
-    run_team(threads, execution, [&](const Team& team) {
-        for (;;) {
-            if (team.leads()) {
-                more = false;
-                failure.guard(team, [&] { more = !failure.caught() && plan(team); });
-            }
-            open(team);
-            team.barrier();
-            if (!more) {
-                return;
-            }
-            failure.guard(team, [&] { sweep(team); });
-            team.barrier();
-        }
-    });
-    failure.rethrow();
-}
 
 } // namespace afsbp::detail

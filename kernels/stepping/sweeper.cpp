@@ -16,11 +16,8 @@ std::size_t step_threads(const Execution& execution, std::size_t cells) {
     return static_cast<std::size_t>(team_size(execution, cells, tuning::threaded_step_cells));
 }
 
-// A pass costs about two steps beyond its steps, and K steps redo K halo / 2 rows each.
-int depth_for(std::size_t rows, Halo per_step) {
-    const auto halo_rows = static_cast<double>(per_step.behind + per_step.ahead);
-    const double depth = std::sqrt(4 * static_cast<double>(rows) / halo_rows);
-    return std::clamp(static_cast<int>(depth), 1, tuning::max_steps_per_pass);
+template <class T> Tiling deep_tiling(Range cells, const Execution& execution) {
+    return {cells, cells_in<T>(tuning::deep_tile_bytes), step_threads(execution, cells.size())};
 }
 
 // The tile after the strip's first cells, shared out between the two kernels of a pass.
@@ -35,46 +32,73 @@ std::pair<Upcoming, Upcoming> next_tile(const Strip<T>& strip, std::size_t cells
 
 } // namespace
 
-Tiling::Tiling(std::size_t grid_cells, std::size_t max_tile_cells, std::size_t parts)
-    : cells(grid_cells),
-      tile_cells(round_up(divide_up(cells, round_up(divide_up(cells, max_tile_cells), parts)),
-                          tile_granule)),
-      tiles(divide_up(cells, tile_cells)), chunks(std::min(tiles, tuning::sum_chunks)) {}
+Tiling::Tiling(Range all_cells, std::size_t max_tile_cells, std::size_t parts) : cells(all_cells) {
+    const std::size_t count = std::max<std::size_t>(cells.size(), 1);
+    tile_cells =
+        round_up(divide_up(count, round_up(divide_up(count, max_tile_cells), parts)), tile_granule);
+    tiles = divide_up(cells.size(), tile_cells);
+    chunks = std::min(tiles, tuning::sum_chunks);
+}
 
 Range Tiling::cells_of(Range chunk_range) const {
     const auto start = [&](std::size_t chunk) {
-        return std::min(start_of_part(tiles, chunk, chunks) * tile_cells, cells);
+        return std::min(cells.begin + start_of_part(tiles, chunk, chunks) * tile_cells, cells.end);
     };
     return {start(chunk_range.begin), start(chunk_range.end)};
 }
 
+// A pass costs about two steps beyond its steps, and K steps redo K halo / 2 rows each.
 template <class T>
-Sweeper<T>::Sweeper(const Walk<T>& walk, std::size_t cells, int degree, int gram_stages,
+int best_depth(const Walk<T>& walk, const Part& part, int degree, const Execution& execution) {
+    // Peers may differ in threads and instruction set, so these must not count.
+    const std::size_t rows =
+        part.is_whole()
+            ? deep_tiling<T>({0, part.subdomain().cells()}, execution).tile_cells /
+                  static_cast<std::size_t>(walk.simd.lanes)
+            : std::min(part.peers()->most_cells(), cells_in<T>(tuning::deep_tile_bytes)) /
+                      per_line<T> +
+                  tuning::message_rows;
+    const Halo halo = walk.halo(degree, 0);
+    const double depth =
+        std::sqrt(4 * static_cast<double>(rows) / static_cast<double>(halo.behind + halo.ahead));
+    return std::clamp(static_cast<int>(depth), 1, tuning::max_steps_per_pass);
+}
+
+template <class T>
+Sweeper<T>::Sweeper(const Walk<T>& walk, const Passes<T>& passes, Halo max_halo, int gram_stages,
                     const Execution& execution)
-    : walk_(walk), degree_(degree), gram_stages_(gram_stages),
-      // Shallow tiles are also the blocks of the sums, so they must not depend on the threads.
-      shallow_(cells, cells_in<T>(tuning::shallow_tile_bytes),
-               cells < tuning::threaded_step_cells ? 1 : 2),
-      deep_(gram_stages > 0 ? shallow_
-                            : Tiling(cells, cells_in<T>(tuning::deep_tile_bytes),
-                                     step_threads(execution, cells))),
-      best_depth_(
-          gram_stages > 0
-              ? 1
-              : depth_for(deep_.tile_cells / static_cast<std::size_t>(walk.simd.lanes), halo(1))),
+    // Shallow tiles are also the blocks of the sums, so they must not depend on the threads.
+    : shallow_(passes.interior(), cells_in<T>(tuning::shallow_tile_bytes),
+               passes.interior().size() < tuning::threaded_step_cells ? 1 : 2),
+      deep_(gram_stages > 0 ? shallow_ : deep_tiling<T>(passes.interior(), execution)),
       chunk_grams_(gram_stages > 0 ? shallow_.chunks : 0) {
-    const Halo widest = halo(best_depth_);
-    for (std::size_t n = step_threads(execution, cells); n > 0; --n) {
-        workers_.push_back({Tile<T>(walk, std::max(shallow_.tile_cells, deep_.tile_cells), widest),
-                            Strip<T>(widest.widest())});
+    const std::size_t cells =
+        std::max({shallow_.tile_cells, deep_.tile_cells, passes.widest_rim()});
+    for (std::size_t n = step_threads(execution, passes.interior().size()); n > 0; --n) {
+        workers_.push_back({Tile<T>(walk, cells, max_halo), Strip<T>(max_halo.widest())});
     }
 }
 
-template <class T> void Sweeper<T>::open(const Team& team, std::span<T> u, int depth) {
+template <class T>
+void Sweeper<T>::open(const Team& team, std::span<T> u, bool deep, Index ghost_cells) {
     Worker& worker = workers_[team.rank];
-    worker.tiling = depth > 1 ? &deep_ : &shallow_;
-    const Range cells = worker.tiling->cells_of(team.share(worker.tiling->chunks));
-    worker.strip.open(u, cells, halo(depth).widest());
+    worker.tiling = deep ? &deep_ : &shallow_;
+    worker.strip.open(u, worker.tiling->cells_of(team.share(worker.tiling->chunks)), ghost_cells);
+}
+
+template <class T>
+void Sweeper<T>::Worker::take_tile(Strip<T>& from, std::size_t cells, const Pass<T>& pass,
+                                   Gram* gram) {
+    const auto [while_stepping, while_measuring] = next_tile(from, cells, pass);
+    int failed = tile.step(from, cells, pass, while_stepping);
+    const std::span<T> values = from.release(cells);
+    if (pass.steps > 0 && !tile.store(values.data()) && pass.steps == 1) {
+        failed = 1;
+    }
+    failed_step = earlier_failure(failed_step, failed);
+    if (pass.gram_stages > 0) {
+        tile.measure(pass.gram_stages, while_measuring, *gram);
+    }
 }
 
 template <class T> void Sweeper<T>::sweep(const Team& team, const Pass<T>& pass) {
@@ -84,46 +108,44 @@ template <class T> void Sweeper<T>::sweep(const Team& team, const Pass<T>& pass)
 
     worker.failed_step = 0;
     for (std::size_t chunk = chunks.begin; chunk < chunks.end; ++chunk) {
+        Gram* gram = nullptr;
         if (pass.gram_stages > 0) {
-            chunk_grams_[chunk].clear(pass.gram_stages);
+            gram = &chunk_grams_[chunk];
+            gram->clear(pass.gram_stages);
         }
         for (std::size_t rest = tiling.cells_of({chunk, chunk + 1}).size(); rest > 0;) {
             const std::size_t cells = std::min(rest, tiling.tile_cells);
-            const auto [while_stepping, while_measuring] = next_tile(worker.strip, cells, pass);
-
-            int failed = worker.tile.step(worker.strip, cells, pass, while_stepping);
-            const std::span<T> values = worker.strip.release(cells);
-            if (pass.steps > 0 && !worker.tile.store(values.data()) && pass.steps == 1) {
-                failed = 1;
-            }
-            if (failed != 0 && (worker.failed_step == 0 || failed < worker.failed_step)) {
-                worker.failed_step = failed;
-            }
-            if (pass.gram_stages > 0) {
-                worker.tile.measure(pass.gram_stages, while_measuring, chunk_grams_[chunk]);
-            }
+            worker.take_tile(worker.strip, cells, pass, gram);
             rest -= cells;
         }
     }
 }
 
-template <class T> int Sweeper<T>::failed_step(const Team& team) const {
-    int first = 0;
+template <class T> void Sweeper<T>::sweep(Rim<T>& rim, const Pass<T>& pass) {
+    if (rim.cells.begin == 0) {
+        rim_gram_.clear(pass.gram_stages);
+    }
+    workers_.front().take_tile(rim.strip, rim.cells.size(), pass, &rim_gram_);
+}
+
+template <class T>
+void Sweeper<T>::collect(const Team& team, const Pass<T>& pass, Findings& findings) const {
     for (const Worker& worker : std::span(workers_).first(team.size)) {
-        if (worker.failed_step != 0 && (first == 0 || worker.failed_step < first)) {
-            first = worker.failed_step;
+        findings.failed_step = earlier_failure(findings.failed_step, worker.failed_step);
+    }
+    if (pass.gram_stages > 0) {
+        findings.gram.clear(pass.gram_stages);
+        for (const Gram& gram : chunk_grams_) {
+            findings.gram.add(gram);
+        }
+        if (rim_gram_.size > 0) {
+            findings.gram.add(rim_gram_);
         }
     }
-    return first;
 }
 
-template <class T> void Sweeper<T>::total_gram(Gram& total) const {
-    total.clear(gram_stages_);
-    for (const Gram& gram : chunk_grams_) {
-        total.add(gram);
-    }
-}
-
+template int best_depth(const Walk<double>&, const Part&, int, const Execution&);
+template int best_depth(const Walk<float>&, const Part&, int, const Execution&);
 template class Sweeper<double>;
 template class Sweeper<float>;
 

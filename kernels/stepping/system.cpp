@@ -24,18 +24,20 @@ Mass yardstick_for(const Mass& mass) {
 
 template <class T> class SystemStepper final : public Stepper<T> {
 public:
-    SystemStepper(System<T> system, Tableau tableau, const StepSize& size, WaveSpeed<T> wave_speed,
-                  const std::optional<Mass>& relax_in, const Execution& execution)
-        : Stepper<T>(size), system_(std::move(system)), tableau_(std::move(tableau)),
-          wave_speed_(std::move(wave_speed)), mass_(relax_in), execution_(execution),
-          simd_(kernels<T>(execution)), stage_(system_.fields * system_.grid.size(), execution) {
+    SystemStepper(Part part, System<T> system, Tableau tableau, const StepSize& size,
+                  WaveSpeed<T> wave_speed, const std::optional<Mass>& relax_in,
+                  const Execution& execution)
+        : Stepper<T>(size), part_(std::move(part)), system_(std::move(system)),
+          tableau_(std::move(tableau)), wave_speed_(std::move(wave_speed)), mass_(relax_in),
+          execution_(execution), simd_(kernels<T>(execution)),
+          stage_(system_.fields * part_.subdomain().size(), execution) {
         for (std::size_t i = 0; i < tableau_.stages(); ++i) {
             slopes_.emplace_back(stage_.size(), execution);
             slope_data_[i] = slopes_.back().data();
         }
     }
 
-    void advance(std::span<T> u, Progress& progress, const Goal& goal) override {
+    bool advance(std::span<T> u, Progress& progress, const Goal& goal) override {
         const FlushedSubnormals flushed(execution_.flush_subnormals);
         while (!reached(progress, goal)) {
             const double speed = this->step_size.is_fixed() ? 0 : wave_speed_(u);
@@ -47,11 +49,19 @@ public:
             } else {
                 fill_slopes(u, progress.time, step.dt);
             }
-            if (!combine(u.data(), tableau_.b(), step.gamma * step.dt, u)) {
+            Findings findings;
+            findings.failed_step = combine(u.data(), tableau_.b(), step.gamma * step.dt, u) ? 0 : 1;
+            findings.stop = asked_to_stop(goal);
+            part_.agree(findings);
+            if (findings.failed_step != 0) {
                 fail_not_finite(progress);
             }
             record_step(progress, goal, step);
+            if (findings.stop) {
+                return true;
+            }
         }
+        return false;
     }
 
 private:
@@ -84,12 +94,12 @@ private:
     }
 
     [[nodiscard]] double inner(const Mass& mass, std::span<const T> a, std::span<const T> b) const {
-        const std::size_t size = system_.grid.size();
+        const std::size_t size = part_.subdomain().size();
         double sum = 0;
         for (std::size_t field = 0; field < system_.fields; ++field) {
             const double weight = system_.weights.empty() ? 1 : system_.weights[field];
-            sum += weight * afsbp::inner(mass, a.subspan(field * size, size),
-                                         b.subspan(field * size, size), execution_);
+            sum += weight * part_.inner(mass, a.subspan(field * size, size),
+                                        b.subspan(field * size, size), execution_);
         }
         return sum;
     }
@@ -116,6 +126,7 @@ private:
         });
     }
 
+    Part part_;
     System<T> system_;
     Tableau tableau_;
     WaveSpeed<T> wave_speed_;
@@ -131,20 +142,18 @@ private:
 
 template <class T>
 std::unique_ptr<Stepper<T>>
-system_stepper(const System<T>& system, const Tableau& tableau, const StepSize& step_size,
-               const WaveSpeed<T>& wave_speed, const std::optional<Mass>& relax_in,
-               const Execution& execution) {
-    return std::make_unique<SystemStepper<T>>(system, tableau, step_size, wave_speed, relax_in,
-                                              execution);
+system_stepper(const Part& part, const System<T>& system, const Tableau& tableau,
+               const StepSize& step_size, const WaveSpeed<T>& wave_speed,
+               const std::optional<Mass>& relax_in, const Execution& execution) {
+    return std::make_unique<SystemStepper<T>>(part, system, tableau, step_size, wave_speed,
+                                              relax_in, execution);
 }
 
-template std::unique_ptr<Stepper<double>> system_stepper(const System<double>&, const Tableau&,
-                                                         const StepSize&, const WaveSpeed<double>&,
-                                                         const std::optional<Mass>&,
-                                                         const Execution&);
-template std::unique_ptr<Stepper<float>> system_stepper(const System<float>&, const Tableau&,
-                                                        const StepSize&, const WaveSpeed<float>&,
-                                                        const std::optional<Mass>&,
-                                                        const Execution&);
+template std::unique_ptr<Stepper<double>>
+system_stepper(const Part&, const System<double>&, const Tableau&, const StepSize&,
+               const WaveSpeed<double>&, const std::optional<Mass>&, const Execution&);
+template std::unique_ptr<Stepper<float>>
+system_stepper(const Part&, const System<float>&, const Tableau&, const StepSize&,
+               const WaveSpeed<float>&, const std::optional<Mass>&, const Execution&);
 
 } // namespace afsbp::detail

@@ -1,5 +1,6 @@
 #pragma once
 
+#include "stepping/part.hpp"
 #include "stepping/stepper.hpp"
 
 #include <functional>
@@ -14,8 +15,8 @@ template <class T> using WaveSpeed = std::function<double(std::span<const T>)>;
 // step size is not fixed.
 template <class T>
 std::unique_ptr<Stepper<T>>
-system_stepper(const System<T>& system, const Tableau& tableau, const StepSize& step_size,
-               const WaveSpeed<T>& wave_speed, const std::optional<Mass>& relax_in,
-               const Execution& execution);
+system_stepper(const Part& part, const System<T>& system, const Tableau& tableau,
+               const StepSize& step_size, const WaveSpeed<T>& wave_speed,
+               const std::optional<Mass>& relax_in, const Execution& execution);
 
 } // namespace afsbp::detail

@@ -12,12 +12,14 @@ endfunction()
 
 afsbp_add_cli_tests(afsbp_cli_tests
   arguments_test.cpp
+  checkpoint_test.cpp
   flux_test.cpp
   output_test.cpp
   paper_test.cpp
   run_test.cpp
   settings_files_test.cpp
   state_file_test.cpp)
+target_compile_definitions(afsbp_cli_tests PRIVATE AFSBP_FIXTURES="${PROJECT_SOURCE_DIR}/tests/fixtures")
 
 afsbp_add_cli_tests(afsbp_cli_theory_tests
   theory/analysis_test.cpp

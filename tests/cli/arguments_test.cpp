@@ -99,7 +99,8 @@ TEST_F(Arguments, HelpShowsTheFlagsWithTheirDefaults) {
 TEST_F(Arguments, RunThatCouldNeverEndOrWouldMislabelItsFileIsRefused) {
     EXPECT_TRUE(refused(run("run --t-end 1e300"), {"1e+300", "2^53"}));
     EXPECT_TRUE(refused(run("run --dt 1e-20"), {"1e-20", "2^53"}));
-    EXPECT_TRUE(refused(run("run --output u.h5"), {"--output", "CSV"}));
+    EXPECT_TRUE(
+        refused(run("run --checkpoint-every 5"), {"--checkpoint-every", "needs --checkpoint"}));
 }
 
 } // namespace

@@ -71,7 +71,8 @@ TEST_F(OutputFiles, AFullDiskIsAFailure) {
     if (shell("test -c /dev/full").code != 0) {
         GTEST_SKIP() << "there is no /dev/full";
     }
-    for (const std::string flags : {"--output /dev/full", "--history /dev/full", "> /dev/full"}) {
+    for (const std::string flags :
+         {"--output /dev/full", "--history /dev/full", "> /dev/full", "--help > /dev/full"}) {
         const Result result = run("run " + flags);
         EXPECT_EQ(result.code, 1) << flags;
         EXPECT_TRUE(is_one_line(result.err, {"No space left"})) << flags;

@@ -15,7 +15,7 @@ TEST_F(RunCommand, ReportsOnePeriodOfTheDefaultProblem) {
     EXPECT_EQ(report.keys(),
               (Strings{"cells", "steps", "t", "dt", "energy_initial", "energy_final",
                        "integral_initial", "integral_final", "gamma_min", "gamma_max", "retries",
-                       "fallbacks", "error_l2", "isa", "threads", "seconds"}));
+                       "fallbacks", "error_l2", "isa", "threads", "ranks", "seconds"}));
     EXPECT_EQ(report["cells"].number(), 100);
     EXPECT_EQ(report["steps"].number(), 200);
     EXPECT_EQ(report["t"].number(), 2 * pi);

@@ -100,6 +100,8 @@ TEST_F(StateFile, PandasAndRAreRead) {
     const std::string rows = "0,0.0,1.5,2.0\n1,0.5,-4.0,7.25\n2,1.0,11.0,0.016\n";
     expect_clean(",x,point,average\n" + rows);
     expect_clean(",0,1,2\n" + rows);
+    expect_clean("0,1,2\n0,1.5,2\n0.5,-4,7.25\n1,11,0.016\n");
+    expect_clean("Run 3, 2024\n" + std::string(clean));
     expect_clean(rows);
     expect_clean("\"x\" \"point\" \"average\"\n\"1\" 0 1.5 2\n\"2\" 0.5 -4 7.25\n"
                  "\"3\" 1 11 0.016\n");

@@ -22,7 +22,7 @@ template <Real T> void check_right_hand_side(std::size_t cells, int threads) {
             // Terms that add up to 12/dx, each rounded about eight times by ε/2.
             ASSERT_TRUE(near(out.span(), expected, 48 * epsilon<T> / grid.dx()));
             ASSERT_TRUE(out.guards_intact());
-            ASSERT_TRUE(near(max_wave_speed(law, u.span(), execution),
+            ASSERT_TRUE(near(max_wave_speed(law.flux, u.span(), execution),
                              reference::max_wave_speed(plain, widen(u.span())), epsilon<double>));
         }
     }
@@ -49,7 +49,8 @@ TYPED_TEST(RightHandSide, RefusesWrongSizesAndOverlap) {
     std::vector<TypeParam> shorter(6);
     EXPECT_TRUE(refuses([&] { right_hand_side(law, u, shorter); }, {"out", "6", "8"}));
     EXPECT_TRUE(refuses([&] { right_hand_side(law, u, u); }, {"overlaps"}));
-    EXPECT_TRUE(refuses([&] { (void)max_wave_speed(law, shorter); }, {"6", "8"}));
+    EXPECT_TRUE(
+        refuses([&] { (void)max_wave_speed(law.flux, std::span(u).first(5)); }, {"5", "two"}));
 }
 
 TYPED_TEST(RightHandSide, WaveSpeedOfAStateThatIsNotFiniteIsNaN) {
@@ -57,7 +58,7 @@ TYPED_TEST(RightHandSide, WaveSpeedOfAStateThatIsNotFiniteIsNaN) {
         for (std::size_t bad = 0; bad < law.grid.size(); ++bad) {
             std::vector<TypeParam> u = random_state<TypeParam>(37);
             u[bad] = not_a_number<TypeParam>;
-            ASSERT_TRUE(std::isnan(max_wave_speed(law, u))) << name << ", entry " << bad;
+            ASSERT_TRUE(std::isnan(max_wave_speed(law.flux, u))) << name << ", entry " << bad;
         }
     }
 }
@@ -71,7 +72,7 @@ TEST(Flux, ExceptionReachesTheCallerFromAnyThread) {
         std::vector<double> u(grid.size());
         u[2 * cell] = 3;
         EXPECT_THROW(right_hand_side(law, u, out, {.threads = 5}), std::domain_error);
-        EXPECT_THROW((void)max_wave_speed(law, u, {.threads = 5}), std::domain_error);
+        EXPECT_THROW((void)max_wave_speed(law.flux, u, {.threads = 5}), std::domain_error);
     }
 }
 

@@ -1,11 +1,15 @@
 // The choice of threads and instruction set.
+#include "runtime/control_groups.hpp"
 #include "support/compare.hpp"
 #include "support/states.hpp"
 
+#if defined(_OPENMP)
 #include <omp.h>
+#endif
 
 #include <algorithm>
 #include <array>
+#include <cmath>
 #include <cstdlib>
 #include <optional>
 
@@ -72,15 +76,23 @@ TEST(Isa, ThatTheCpuLacksIsRefusedByName) {
 TEST(Resolve, KeepsWhatIsGiven) {
     const Isa narrowest = available_isas().front();
     const Execution resolved = resolve({.threads = 7, .isa = narrowest, .flush_subnormals = true});
-    EXPECT_EQ(resolved.threads, 7);
     EXPECT_EQ(resolved.isa, narrowest);
     EXPECT_TRUE(resolved.flush_subnormals);
 }
 
+#if defined(_OPENMP)
 TEST(Resolve, TakesOpenMpsThreadsByDefault) {
-    EXPECT_EQ(resolve().threads, omp_get_max_threads());
+    EXPECT_EQ(resolve({.threads = 7}).threads, 7);
+    const double quota =
+        std::getenv("OMP_NUM_THREADS") != nullptr ? infinity : detail::ControlGroups().cpus();
+    EXPECT_EQ(resolve().threads, std::min<double>(omp_get_max_threads(), std::ceil(quota)));
     expect_with_variable("OMP_NUM_THREADS", "11", [] { return resolve().threads == 11; });
 }
+#else
+TEST(Resolve, GivesOneThreadWithoutOpenMp) {
+    EXPECT_EQ(resolve({.threads = 7}).threads, 1);
+}
+#endif
 
 TEST(Resolve, TakesTheWidestIsaByDefault) {
     expect_with_variable("AFSBP_ISA", "", [] {

@@ -129,7 +129,7 @@ TEST_F(Host, MayCallFromInsideItsParallelRegion) {
     EXPECT_TRUE(same_bits(results[1], expected));
 }
 
-TEST_F(Host, MayCallWithOneThreadAfterFork) {
+TEST_F(Host, MayCallAfterFork) {
     // A child has none of the workers that this starts, and would wait for them for ever.
     const std::vector<double> expected =
         run_everything<double>(threaded_cells(), {.threads = team});
@@ -137,7 +137,10 @@ TEST_F(Host, MayCallWithOneThreadAfterFork) {
     ASSERT_GE(child, 0);
     if (child == 0) {
         alarm(120);
-        _exit(run_everything<double>(threaded_cells(), {.threads = 1}) == expected ? 0 : 1);
+        const auto agrees = [&](int threads) {
+            return run_everything<double>(threaded_cells(), {.threads = threads}) == expected;
+        };
+        _exit(agrees(1) && agrees(team) ? 0 : 1);
     }
     int status = -1;
     ASSERT_EQ(waitpid(child, &status, 0), child);

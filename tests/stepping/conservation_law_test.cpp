@@ -155,7 +155,7 @@ TEST(LawFailure, CallbackThatThrowsLeavesTheLastWholeStep) {
         auto u = random_state<double>(grid.cells());
         auto expected = u;
         Integrator<double> integrator({grid, flux}, rdpk35(), options, {.threads = 5});
-        calls_left = 2000;
+        calls_left = static_cast<int>(grid.cells() / 8); // a few steps' worth
         EXPECT_THROW(integrator.steps(u, 1000), std::domain_error);
         EXPECT_GT(integrator.progress().steps, 0);
         integrator.steps(u, 1);

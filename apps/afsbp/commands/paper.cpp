@@ -52,8 +52,9 @@ Result perform(const Run& run, const Execution& execution) {
                                   {.cfl = 0.5, .relax = run.relax},
                                   execution};
     History history(run.history, 1);
-    const Outcome outcome = simulate<double>(
-        integrator, u, {.end = {end_time}, .execution = execution, .history = &history});
+    const Outcome outcome =
+        simulate<double>(integrator, Subdomain(grid), u,
+                         {.end = {end_time}, .execution = execution, .history = &history});
     if (outcome.failure) {
         std::rethrow_exception(outcome.failure);
     }

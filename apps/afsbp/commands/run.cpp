@@ -1,27 +1,35 @@
 #include "commands/commands.hpp"
 
+#include "files/hdf5_state.hpp"
 #include "flags/masses.hpp"
 #include "simulation/panels.hpp"
-#include "simulation/setup.hpp"
+#include "simulation/report.hpp"
+#include "simulation/resume.hpp"
 #include "support/text.hpp"
-
-#include <cmath>
+#include "support/world.hpp"
 
 namespace afsbp::cli {
 namespace {
 
 FlagGroup output_flags() {
     return {"Results",
-            {{"output", "FILE", "The final state, as CSV"},
+            {{"output", "FILE", "The final state: HDF5 if the name ends in .h5, else CSV"},
              {"history", "FILE.csv", "Energy, gamma and integral over time"},
              {"every", "K", "Steps between rows of the history and points of the plot [1]"},
              {"plot", "FILE", "Energy change and final solution, as .png, .svg or .pdf"}}};
+}
+
+std::vector<FlagGroup> run_flags() {
+    return {grid_flags(),   equation_flags(),   flux_flags(),      initial_state_flags(),
+            method_flags(), stepping_flags(),   mass_flags(),      mass_parameter_flags(),
+            output_flags(), checkpoint_flags(), execution_flags(), config_flags()};
 }
 
 struct Outputs {
     std::optional<OutputPath> state;
     std::optional<OutputPath> history;
     std::optional<OutputPath> plot;
+    std::optional<OutputPath> checkpoint;
     std::int64_t every;
 
     [[nodiscard]] bool take_stdout() const {
@@ -30,93 +38,27 @@ struct Outputs {
 };
 
 Outputs read_outputs(const Arguments& arguments) {
-    if (const std::string name = lower_case(arguments.text("output").value_or(""));
-        name.ends_with(".h5") || name.ends_with(".hdf5")) {
-        reject("{}: states are written as CSV, not as HDF5", arguments.origin("output"));
-    }
     // The state may replace the input: that is how a run is continued.
-    return {read_output(arguments, "output", {"config", "tableau"}),
-            read_output(arguments, "history", {"config", "tableau", "input", "output"}),
-            read_plot(arguments, {"config", "tableau", "input", "output", "history"}),
-            arguments.count("every", 1).value_or(1)};
+    Outputs outputs{read_output(arguments, "output", {"config", "tableau", "resume"}),
+                    read_output(arguments, "history", {"config", "tableau", "input", "output"}),
+                    read_plot(arguments, {"config", "tableau", "input", "output", "history"}),
+                    read_output(arguments, "checkpoint",
+                                {"config", "tableau", "output", "history", "plot",
+                                 arguments.has("resume") ? "" : "input"}),
+                    arguments.count("every", 1).value_or(1)};
+    if (outputs.state && is_hdf5_name(outputs.state->name())) {
+        arguments.blame("output", [&] { require_file_for_hdf5(*outputs.state); });
+    }
+    if (outputs.checkpoint) {
+        arguments.blame("checkpoint", [&] { require_file_for_hdf5(*outputs.checkpoint); });
+    }
+    return outputs;
 }
 
 std::string plot_title(const Setup& setup, const Forecast& forecast) {
     return fmt::format("{}, {}, {}, CFL {:.3g}, {}", setup.equation_name(),
                        counted(setup.problem.grid.cells(), "cell"), setup.method.short_name(),
                        forecast.cfl, setup.relaxed() ? "relaxed" : "plain");
-}
-
-Json::Object summary_json(const Setup& setup, const Forecast& forecast, const Outcome& outcome,
-                          std::optional<double> error) {
-    const Progress& progress = outcome.last.progress;
-    Json::Object json{{"cells", setup.problem.grid.cells()},
-                      {"steps", progress.steps},
-                      {"t", progress.time},
-                      {"dt", forecast.dt},
-                      {"energy_initial", outcome.first.energy},
-                      {"energy_final", outcome.last.energy},
-                      {"integral_initial", outcome.first.integral},
-                      {"integral_final", outcome.last.integral},
-                      {"gamma_min", progress.gamma_min},
-                      {"gamma_max", progress.gamma_max},
-                      {"retries", progress.retries},
-                      {"fallbacks", progress.fallbacks}};
-    if (error) {
-        json.push_back({"error_l2", *error});
-    }
-    if (setup.flux) {
-        json.push_back({"shock_time", forecast.shock_time});
-    }
-    json.push_back({"isa", std::string(isa_name(setup.execution.isa.value()))});
-    json.push_back({"threads", setup.execution.threads});
-    json.push_back({"seconds", outcome.seconds});
-    return json;
-}
-
-std::string summary_text(const Setup& setup, const Forecast& forecast, const Outcome& outcome,
-                         std::optional<double> error) {
-    const Grid& grid = setup.problem.grid;
-    const Progress& progress = outcome.last.progress;
-    const auto change = [](double first, double last) {
-        return fmt::format("{:.15g} -> {:.15g} (change {:.3g})", first, last, last - first);
-    };
-    Table table{{"grid", fmt::format("{} on [{:.9g}, {:.9g}], {}", counted(grid.cells(), "cell"),
-                                     grid.x_min(), grid.x_max(),
-                                     setup.single_precision ? "float" : "double")},
-                {"scheme", setup.flux ? setup.equation_name()
-                                      : fmt::format("{}, speed {:.9g}", setup.equation_name(),
-                                                    setup.problem.speed)},
-                {"method", fmt::format("{}, {}, {}dt = {:.6g} (CFL {:.6g})", setup.method.name,
-                                       setup.relaxed() ? "relaxed" : "plain",
-                                       setup.flux && !setup.options.dt ? "first " : "", forecast.dt,
-                                       forecast.cfl)},
-                {"steps", fmt::format("{}, to t = {:.9g}", progress.steps, progress.time)},
-                {"energy", change(outcome.first.energy, outcome.last.energy)},
-                {"integral", change(outcome.first.integral, outcome.last.integral)}};
-    if (setup.relaxed()) {
-        table.push_back({"gamma", fmt::format("{:.9g} to {:.9g} (retries: {}, fallbacks to 1: {})",
-                                              progress.gamma_min, progress.gamma_max,
-                                              progress.retries, progress.fallbacks)});
-    }
-    if (std::isfinite(forecast.shock_time)) {
-        table.push_back({"shock", fmt::format("at t = {:.6g}", forecast.shock_time)});
-    }
-    if (error) {
-        table.push_back({"L2 error", fmt::format("{:.6e}", *error)});
-    }
-    table.push_back(
-        {"ran on",
-         fmt::format("{}, {}", isa_name(setup.execution.isa.value()),
-                     counted(static_cast<std::size_t>(setup.execution.threads), "thread"))});
-    if (progress.steps > 0) {
-        const double updates =
-            static_cast<double>(progress.steps) * static_cast<double>(grid.cells());
-        table.push_back(
-            {"stepping", fmt::format("{:.3g} s, {:.3g} ns per cell and step", outcome.seconds,
-                                     1e9 * outcome.seconds / updates)});
-    }
-    return align(table);
 }
 
 void warn_if_past_shock(const Forecast& forecast, double time) {
@@ -136,57 +78,122 @@ void draw_failed_run(const Panel& energy, const OutputPath& path) {
     }
 }
 
-template <Real T> Report run_in(Setup& setup, const Outputs& outputs) {
-    const Grid& grid = setup.problem.grid;
-    auto [integrator, u, forecast] = start<T>(setup);
-    warn_if_unstable(setup, forecast);
-    if (!setup.end.steps) {
-        warn_if_past_shock(forecast, setup.end.time);
+void require_ahead(const Arguments& arguments, const End& end, const Progress& progress) {
+    if (end.steps ? *end.steps < progress.steps : end.time < progress.time) {
+        reject("{}: the checkpoint is already at step {} and t = {}",
+               arguments.origin(end.steps ? "steps" : "t-end"), progress.steps, progress.time);
     }
+}
 
-    History history(outputs.history, outputs.every);
+// A run as its flags describe it, and where it stands if it is resumed.
+struct Job {
+    Arguments arguments;
+    std::optional<Checkpoint> resumed;
+    Outputs outputs;
+    Setup setup;
+};
+
+Job read_job(const Arguments& typed) {
+    std::optional<Checkpoint> resumed;
+    if (const auto path = typed.text("resume")) {
+        resumed = read_checkpoint(*path);
+    }
+    const Arguments arguments = resumed ? resumed_arguments(typed, *resumed, run_flags()) : typed;
+    Job job{arguments, resumed, read_outputs(arguments),
+            Setup(arguments, resumed ? resumed->method : read_method(arguments))};
+    job.setup.options.mass = read_mass(arguments, job.setup.problem);
+    if (resumed) {
+        require_ahead(arguments, job.setup.end, resumed->progress);
+        job.resumed->history = resumed_history(typed, *resumed, job.outputs.history);
+    }
+    return job;
+}
+
+template <Real T>
+Outcome run_to_end(const Job& job, Start<T>& run, std::optional<Saving> saving, History& history) {
+    const Outputs& outputs = job.outputs;
+    if (saving) {
+        saving->save = [&, settings =
+                               settings_to_keep(job.arguments, job.setup)](const Outcome& so_far) {
+            const Progress& progress = run.integrator.progress();
+            write_hdf5_state<T>(
+                *outputs.checkpoint, run.part, run.u, progress.time, [&](Hdf5Writer& file) {
+                    write_checkpoint(file, {settings, job.setup.method, run.forecast, progress,
+                                            so_far, history.save()});
+                });
+        };
+    }
     // Rows that stream to the terminal would be mixed up with the bar.
     const bool rows_on_terminal = outputs.take_stdout() && isatty(STDOUT_FILENO) == 1;
-    const Outcome outcome =
-        simulate<T>(integrator, u,
-                    {.end = setup.end,
-                     .shared_steps = setup.shared_steps(),
-                     .execution = setup.execution,
-                     .history = outputs.history || outputs.plot ? &history : nullptr,
-                     .progress_bar = !rows_on_terminal});
-    if (setup.end.steps) {
-        warn_if_past_shock(forecast, integrator.progress().time);
-    }
-    const Panel energy = energy_panel(plot_title(setup, forecast), history);
-    if (outcome.failure) {
-        if (outputs.plot) {
-            draw_failed_run(energy, *outputs.plot);
-        }
-        std::rethrow_exception(outcome.failure);
-    }
+    return simulate<T>(run.integrator, run.part, run.u,
+                       {.end = job.setup.end,
+                        .execution = job.setup.execution,
+                        .history = outputs.history || outputs.plot ? &history : nullptr,
+                        .progress_bar = !rows_on_terminal,
+                        .saving = saving,
+                        .before = job.resumed ? std::optional(job.resumed->so_far) : std::nullopt});
+}
 
-    if (outputs.state) {
-        write_state<T>(*outputs.state, grid, u);
-    }
+template <Real T>
+Report finish(const Job& job, const Start<T>& run, const Outcome& outcome, const Panel& energy) {
+    const auto& [state, history, plot, checkpoint, every] = job.outputs;
+    const Grid& grid = run.part.grid();
     const double time = outcome.last.progress.time;
-    const Function exact = exact_solution(setup, forecast, time);
-    if (outputs.plot) {
-        draw({energy, solution_panel<T>(grid, u, time, exact)}, *outputs.plot);
+    if (state && is_hdf5_name(state->name())) {
+        write_hdf5_state<T>(*state, run.part, run.u, time);
+    } else if (state) {
+        write_state<T>(*state, grid, run.u);
+    }
+    const Function exact = exact_solution(job.setup, run.forecast, time);
+    if (plot) {
+        const Panel solution = solution_panel<T>(grid, run.u, time, exact);
+        if (world().leads()) {
+            draw({energy, solution}, *plot);
+        }
     }
     std::optional<double> error;
     if (exact) {
-        error = error_l2(grid, std::span<const T>(u), exact, setup.execution);
+        error = total_error<T>(run.part, run.u, exact, job.setup.execution);
     }
-    return {.json = summary_json(setup, forecast, outcome, error),
-            .text = summary_text(setup, forecast, outcome, error),
-            .stdout_taken = outputs.take_stdout()};
+    Report report = report_of(job.setup, run.forecast, outcome, error);
+    report.stdout_taken = job.outputs.take_stdout();
+    return report;
+}
+
+template <Real T> Report run_in(Job& job) {
+    const std::optional<Saving> saving = read_saving(job.arguments);
+    const Setup& setup = job.setup;
+    Start<T> run =
+        start<T>(job.setup, job.resumed ? std::optional(job.resumed->forecast) : std::nullopt);
+    if (job.resumed) {
+        blame(*job.arguments.text("resume"),
+              [&] { run.integrator.restore(job.resumed->progress); });
+    }
+    warn_if_unstable(setup, run.forecast);
+    if (!setup.end.steps) {
+        warn_if_past_shock(run.forecast, setup.end.time);
+    }
+
+    world().check_in(); // before any file is touched
+    History history(job.outputs.history, job.outputs.every, saving ? Draft::lasting : Draft::hidden,
+                    job.resumed ? job.resumed->history : HistorySoFar{});
+    const Outcome outcome = run_to_end(job, run, saving, history);
+    if (setup.end.steps) {
+        warn_if_past_shock(run.forecast, run.integrator.progress().time);
+    }
+    const Panel energy = energy_panel(plot_title(setup, run.forecast), history);
+    if (outcome.failure) {
+        if (job.outputs.plot && world().leads()) {
+            draw_failed_run(energy, *job.outputs.plot);
+        }
+        std::rethrow_exception(outcome.failure);
+    }
+    return finish(job, run, outcome, energy);
 }
 
 Report run(const Arguments& arguments) {
-    const Outputs outputs = read_outputs(arguments);
-    Setup setup(arguments);
-    setup.options.mass = read_mass(arguments, setup.problem);
-    return setup.single_precision ? run_in<float>(setup, outputs) : run_in<double>(setup, outputs);
+    Job job = read_job(arguments);
+    return job.setup.single_precision ? run_in<float>(job) : run_in<double>(job);
 }
 
 } // namespace
@@ -194,10 +201,7 @@ Report run(const Arguments& arguments) {
 Command run_command() {
     return {"run",
             "Solve u_t + speed u_x = 0, or a nonlinear law. Numbers may be written as 1e6 or 2*pi",
-            {grid_flags(), equation_flags(), flux_flags(), initial_state_flags(), method_flags(),
-             stepping_flags(), mass_flags(), mass_parameter_flags(), output_flags(),
-             execution_flags(), config_flags()},
-            run};
+            run_flags(), run};
 }
 
 } // namespace afsbp::cli

@@ -15,9 +15,13 @@ template <class Number> void append_field(std::string& line, Number number) {
 
 } // namespace
 
-CsvWriter::CsvWriter(const OutputPath& path, std::string_view header) : file_(path) {
-    file_.write(header);
-    file_.write("\n");
+CsvWriter::CsvWriter(const OutputPath& path, std::string_view header, Draft draft,
+                     const Fingerprint& beginning)
+    : file_(path, draft, beginning) {
+    if (beginning.bytes == 0) {
+        file_.write(header);
+        file_.write("\n");
+    }
 }
 
 void CsvWriter::append(double number) {

@@ -1,8 +1,10 @@
 #include "files/output_file.hpp"
 
 #include "support/error.hpp"
+#include "support/world.hpp"
 
 #include <fcntl.h>
+#include <sys/file.h>
 #include <sys/stat.h>
 
 #include <atomic>
@@ -10,6 +12,7 @@
 #include <cstring>
 #include <ctime>
 #include <filesystem>
+#include <fstream>
 #include <system_error>
 
 namespace afsbp::cli {
@@ -60,9 +63,35 @@ Descriptor create(const ScratchFile& scratch) {
     return Descriptor(open(scratch.path().c_str(), O_WRONLY | O_CREAT | O_EXCL | O_CLOEXEC, 0666));
 }
 
+std::string partial_name(const std::string& target) {
+    return target + ".partial";
+}
+
+// Hands out up to a file's first `bytes`, in pieces.
+template <class Visit>
+void read_beginning(const std::string& path, std::uint64_t bytes, const Visit& visit) {
+    std::ifstream file(path, std::ios::binary);
+    for (std::string piece(buffer_size, '\0'); bytes > 0 && file;) {
+        file.read(piece.data(),
+                  static_cast<std::streamsize>(std::min<std::uint64_t>(bytes, piece.size())));
+        const auto size = static_cast<std::size_t>(file.gcount());
+        visit(std::string_view(piece.data(), size));
+        bytes -= size;
+    }
+}
+
+bool file_begins_with(const std::string& path, const Fingerprint& beginning) {
+    Fingerprint found;
+    read_beginning(path, beginning.bytes, [&](std::string_view piece) { found.add(piece); });
+    return found == beginning;
+}
+
 } // namespace
 
 OutputPath::OutputPath(std::string name) : name_(std::move(name)) {
+    if (!world().leads()) {
+        return;
+    }
     const auto refuse = [this](int error) {
         reject("cannot write {}: {}", name_, std::strerror(error));
     };
@@ -90,6 +119,11 @@ OutputPath::OutputPath(std::string name) : name_(std::move(name)) {
     }
 }
 
+bool OutputPath::begins_with(const Fingerprint& beginning) const {
+    return is_file() && (file_begins_with(partial_name(target_), beginning) ||
+                         file_begins_with(target_, beginning));
+}
+
 bool OutputPath::replaces(const std::string& other) const {
     return !target_.empty() && target_ == follow_links(other);
 }
@@ -102,27 +136,54 @@ void make_directory(const std::string& path) {
     }
 }
 
-OutputFile::OutputFile(OutputPath path) : path_(std::move(path)) {
+OutputFile::OutputFile(OutputPath path, Draft draft, const Fingerprint& beginning)
+    : path_(std::move(path)), draft_(draft) {
     if (path_.stream_) {
         file_ = Descriptor(fcntl(*path_.stream_, F_DUPFD_CLOEXEC, 0));
-    } else if (path_.target_.empty()) {
+    } else if (!path_.is_file()) {
         file_ = Descriptor(open(path_.name_.c_str(), O_WRONLY | O_APPEND | O_CLOEXEC));
+    } else if (draft == Draft::hidden) {
+        draft_name_ = scratch_name(path_.target_);
+        file_ = create(scratch_.emplace(draft_name_));
     } else {
-        open_scratch();
+        open_partial(beginning);
     }
     if (!file_) {
         fail();
     }
-}
-
-void OutputFile::open_scratch() {
-    file_ = create(scratch_.emplace(scratch_name(path_.target_)));
-    if (Status older{}; file_ && stat(path_.target_.c_str(), &older) == 0) {
+    if (Status older{}; path_.is_file() && stat(path_.target_.c_str(), &older) == 0) {
         fchmod(file_.get(), older.st_mode & 0777); // not every file system has permissions
     }
 }
 
+void OutputFile::open_partial(const Fingerprint& beginning) {
+    draft_name_ = partial_name(path_.target_);
+    file_ = Descriptor(
+        open(draft_name_.c_str(), O_WRONLY | O_CREAT | O_APPEND | O_NOFOLLOW | O_CLOEXEC, 0666));
+    if (!file_) {
+        fail();
+    }
+    // Nor has every file system locks.
+    if (flock(file_.get(), LOCK_EX | LOCK_NB) != 0 && errno == EWOULDBLOCK) {
+        throw std::runtime_error("another run is writing " + path_.name_);
+    }
+    if (draft_ == Draft::partial) {
+        scratch_.emplace(draft_name_);
+    }
+    written_ = file_begins_with(draft_name_, beginning) ? beginning : Fingerprint{};
+    if (ftruncate(file_.get(), static_cast<off_t>(written_.bytes)) != 0) {
+        fail();
+    }
+    if (written_ != beginning) {
+        read_beginning(path_.target_, beginning.bytes,
+                       [&](std::string_view piece) { write(piece); });
+    }
+}
+
 void OutputFile::write(std::string_view bytes) {
+    if (draft_ == Draft::lasting) {
+        written_.add(bytes);
+    }
     buffer_ += bytes;
     if (buffer_.size() >= buffer_size) {
         flush();
@@ -140,13 +201,23 @@ void OutputFile::flush() {
     buffer_.clear();
 }
 
-void OutputFile::commit() {
+void OutputFile::sync() {
     flush();
-    // Without fsync, a crash could leave the new name on an empty file.
-    if ((scratch_ && fsync(file_.get()) != 0 && errno != EINVAL) || !file_.close()) {
+    if (path_.is_file() && fsync(file_.get()) != 0 && errno != EINVAL) {
         fail();
     }
-    if (scratch_ && std::rename(scratch_->path().c_str(), path_.target_.c_str()) != 0) {
+}
+
+Fingerprint OutputFile::save() {
+    sync();
+    return path_.is_file() ? written_ : Fingerprint{};
+}
+
+void OutputFile::commit() {
+    // Without this, a crash could leave the new name on an empty file.
+    sync();
+    if (!file_.close() ||
+        (path_.is_file() && std::rename(draft_name_.c_str(), path_.target_.c_str()) != 0)) {
         fail();
     }
     scratch_.reset();

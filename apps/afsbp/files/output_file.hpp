@@ -1,6 +1,7 @@
 #pragma once
 
 #include "files/descriptor.hpp"
+#include "files/fingerprint.hpp"
 #include "support/signals.hpp"
 
 #include <optional>
@@ -12,11 +13,17 @@ namespace afsbp::cli {
 /// A place for a result, checked when it is named so that a long run does not fail at its end.
 class OutputPath {
 public:
-    /// Rejects a path that cannot be written. Changes no file.
+    /// Rejects a path that cannot be written. Changes no file. Only the leading rank checks.
     explicit OutputPath(std::string name);
 
     [[nodiscard]] const std::string& name() const { return name_; }
     [[nodiscard]] bool is_standard_output() const { return stream_ == STDOUT_FILENO; }
+
+    /// As opposed to a pipe, a device or a standard stream.
+    [[nodiscard]] bool is_file() const { return !target_.empty(); }
+
+    /// Whether this file, or what a killed run has left of its draft, begins with those bytes.
+    [[nodiscard]] bool begins_with(const Fingerprint& beginning) const;
 
     /// Whether writing here would replace the file at `other`, which need not exist yet.
     [[nodiscard]] bool replaces(const std::string& other) const;
@@ -34,21 +41,42 @@ private:
 /// Creates a directory and its parents, or rejects the path.
 void make_directory(const std::string& path);
 
+/// Where a file is written until it is whole.
+enum class Draft {
+    /// Under a name of its own.
+    hidden,
+    /// As NAME.partial, so that runs which are killed leave no more than one behind.
+    partial,
+    /// The same, and it stays unless it is committed, for another run to go on with.
+    lasting
+};
+
 /// A result being written. An older file stays whole until commit() replaces it in one step; pipes
 /// and devices are written directly. A failed write throws std::system_error.
 class OutputFile {
 public:
-    explicit OutputFile(OutputPath path);
+    /// A lasting draft goes on after `beginning`, which the path must begin with.
+    explicit OutputFile(OutputPath path, Draft draft = Draft::hidden,
+                        const Fingerprint& beginning = {});
+
+    /// For writing by other means. Empty unless the path is a file.
+    [[nodiscard]] const std::string& draft_name() const { return draft_name_; }
 
     void write(std::string_view bytes);
+    /// Makes sure that a lasting draft has all that was written, come what may.
+    Fingerprint save();
     void commit();
 
 private:
-    void open_scratch();
+    void open_partial(const Fingerprint& beginning);
+    void sync();
     void flush();
     [[noreturn]] void fail() const;
 
     OutputPath path_;
+    Draft draft_;
+    std::string draft_name_;
+    Fingerprint written_;
     std::optional<ScratchFile> scratch_;
     Descriptor file_;
     std::string buffer_;

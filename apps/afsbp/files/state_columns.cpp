@@ -88,6 +88,13 @@ bool looks_like_row(const Fields& fields) {
     return fields.size() > 1 && 2 * count_numbers(fields) > filled;
 }
 
+// "Run 3, 2024" has as many numbers as a damaged row.
+bool opens_with_a_word(const Fields& fields, char separator) {
+    const std::string word = lower_case(fields.front());
+    return separator == ' ' && !parse_numeral(word) &&
+           std::ranges::all_of(word, [](char c) { return c >= 'a' && c <= 'z'; });
+}
+
 std::size_t filled_width(const Fields& row) {
     std::size_t width = row.size();
     while (width > 0 && row[width - 1].empty()) {
@@ -156,7 +163,7 @@ std::optional<StateColumns> Preamble::add_line(std::string_view line) {
         return std::nullopt;
     }
     const bool after_header = !header_.empty() && !header_is_comment_;
-    if (!after_header && !looks_like_row(row)) {
+    if (!after_header && (!looks_like_row(row) || opens_with_a_word(row, separator))) {
         title_ = line;
         return std::nullopt;
     }

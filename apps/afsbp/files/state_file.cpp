@@ -7,6 +7,7 @@
 #include "support/console.hpp"
 #include "support/error.hpp"
 #include "support/text.hpp"
+#include "support/world.hpp"
 
 #include <algorithm>
 #include <cmath>
@@ -93,7 +94,16 @@ private:
                    fields_.size(), excerpt(line));
         }
         if (columns.x) {
-            edges_.add(number_in(*columns.x, "x"));
+            const Numeral x = number_in(*columns.x, "x");
+            // pandas numbers columns that have no names. That shows only when x fails to rise.
+            if (may_be_column_numbers_ && x.value <= 0) {
+                edges_ = {};
+                values_.clear();
+                lines_.clear();
+            }
+            may_be_column_numbers_ =
+                lines_.empty() && !may_be_column_numbers_ && fields_ == Fields{"0", "1", "2"};
+            edges_.add(x);
         }
         values_.push_back(number_in(columns.point, "point").value);
         values_.push_back(number_in(columns.average, "average").value);
@@ -179,6 +189,7 @@ private:
     Fields fields_;
     char decimal_mark_ = '\0';
     std::size_t first_row_number_ = 0;
+    bool may_be_column_numbers_ = false;
     EdgeColumn edges_;
     std::vector<double> values_;
     std::vector<std::size_t> lines_;
@@ -191,11 +202,16 @@ State read_state(const std::string& path, const std::optional<Domain>& domain) {
 }
 
 template <Real T> void write_state(const OutputPath& path, const Grid& grid, std::span<const T> u) {
-    CsvWriter file(path, "x,point,average");
-    for (std::size_t i = 0; i < grid.cells(); ++i) {
-        file.row(grid.edge(i), u[2 * i], u[2 * i + 1]);
+    std::optional<CsvWriter> file;
+    if (world().leads()) {
+        file.emplace(path, "x,point,average");
     }
-    file.commit();
+    world().for_each_cell(u, [&](std::size_t cell, T point, T average) {
+        file->row(grid.edge(cell), point, average);
+    });
+    if (file) {
+        file->commit();
+    }
 }
 
 template void write_state(const OutputPath&, const Grid&, std::span<const double>);

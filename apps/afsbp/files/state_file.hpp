@@ -27,6 +27,7 @@ struct State {
 /// `domain`, x gives the grid. Rejects a file that it cannot trust, naming the line and the cause.
 [[nodiscard]] State read_state(const std::string& path, const std::optional<Domain>& domain);
 
+/// Collective: u is this rank's part.
 template <Real T> void write_state(const OutputPath& path, const Grid& grid, std::span<const T> u);
 
 } // namespace afsbp::cli

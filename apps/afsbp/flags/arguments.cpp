@@ -28,6 +28,12 @@ Arguments Arguments::with(std::string_view name, std::string value) const {
     return copy;
 }
 
+std::vector<std::string> Arguments::names() const {
+    std::vector<std::string> all(given_.size());
+    std::ranges::transform(given_, all.begin(), &Given::name);
+    return all;
+}
+
 const Arguments::Given* Arguments::find(std::string_view name) const {
     for (const Given& given : given_) {
         if (given.name == name) {

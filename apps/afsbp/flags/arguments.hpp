@@ -45,6 +45,9 @@ public:
     /// A copy in which a flag has this one value.
     [[nodiscard]] Arguments with(std::string_view name, std::string value) const;
 
+    /// In the order in which they were set.
+    [[nodiscard]] std::vector<std::string> names() const;
+
     [[nodiscard]] bool has(std::string_view name) const { return find(name) != nullptr; }
     [[nodiscard]] std::string origin(std::string_view name) const;
 

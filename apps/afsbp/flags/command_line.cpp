@@ -3,6 +3,7 @@
 #include "flags/config.hpp"
 #include "support/signals.hpp"
 #include "support/text.hpp"
+#include "support/world.hpp"
 
 #include <afsbp/integrator.hpp>
 #include <afsbp/version.hpp>
@@ -11,6 +12,7 @@
 
 #include <algorithm>
 #include <new>
+#include <sstream>
 
 namespace afsbp::cli {
 namespace {
@@ -97,8 +99,9 @@ Arguments collect(const CLI::App& sub, const Command& command) {
 }
 
 // Returns the exit code.
-int dispatch(std::span<const Command> commands, int argc, const char* const* argv, bool& as_json) {
-    CLI::App parser("Active Flux with summation-by-parts operators, on periodic grids", "afsbp");
+int dispatch(const char* program, std::span<const Command> commands, int argc,
+             const char* const* argv, bool& as_json) {
+    CLI::App parser("Active Flux with summation-by-parts operators, on periodic grids", program);
     parser.set_version_flag("--version", fmt::format("afsbp {}", version()));
     parser.require_subcommand(0, 1)->allow_extras();
     parser.get_formatter()->column_width(32);
@@ -110,8 +113,13 @@ int dispatch(std::span<const Command> commands, int argc, const char* const* arg
     try {
         parser.parse(argc, argv);
     } catch (const CLI::Success& request) {
-        parser.exit(request); // prints the help or the version
+        std::ostringstream help_or_version;
+        parser.exit(request, help_or_version);
+        print({.json = {}, .text = help_or_version.str()}, false);
         return 0;
+    } catch (const CLI::ArgumentMismatch& error) {
+        const std::string_view message = error.what();
+        reject("{} lacks a value", message.substr(0, message.find(':')));
     } catch (const CLI::ParseError& error) {
         reject("{}", error.what());
     }
@@ -120,18 +128,19 @@ int dispatch(std::span<const Command> commands, int argc, const char* const* arg
             const Arguments arguments = collect(sub, command);
             as_json = arguments.boolean("json").value_or(false);
             const Report report = command.action(arguments);
+            world().check_in();
             print(report, as_json);
             return report.failure.empty() ? 0 : exit_failed;
         }
     }
-    reject("{}; the commands are {} (see afsbp --help)",
-           argc > 1 ? "unknown command " + excerpt(argv[1]) : "no command given",
-           join(names, ", "));
+    reject("{}; the commands are {} (see {} --help)",
+           argc > 1 ? "unknown command " + excerpt(argv[1]) : "no command given", join(names, ", "),
+           program);
 }
 
 int report_failure(int code, const char* message, bool as_json, Json::Object details = {}) {
     print_error(message);
-    if (as_json) {
+    if (as_json && world().leads()) {
         details.insert(details.begin(), {"error", message});
         std::puts(Json(details).dump().c_str());
         std::fflush(stdout);
@@ -141,13 +150,22 @@ int report_failure(int code, const char* message, bool as_json, Json::Object det
 
 } // namespace
 
-int run_command_line(std::span<const Command> commands, int argc, const char* const* argv) {
+int run_command_line(const char* program, std::span<const Command> commands, int argc,
+                     const char* const* argv) {
     install_signal_handlers();
     // A first guess, for errors that come before the flags are understood.
     bool as_json = std::find(argv, argv + argc, std::string_view("--json")) != argv + argc;
     int code = 0;
+    std::exception_ptr failure;
     try {
-        code = dispatch(commands, argc, argv, as_json);
+        code = dispatch(program, commands, argc, argv, as_json);
+    } catch (...) {
+        failure = std::current_exception();
+    }
+    try {
+        world().check_in(failure);
+    } catch (const Paused& pause) {
+        code = report_failure(exit_by_signal + pause.signal, pause.what(), as_json);
     } catch (const std::invalid_argument& error) {
         code = report_failure(exit_bad_input, error.what(), as_json);
     } catch (const StepError& error) {
@@ -157,7 +175,6 @@ int run_command_line(std::span<const Command> commands, int argc, const char* co
     } catch (const std::exception& error) {
         code = report_failure(exit_failed, error.what(), as_json);
     }
-    raise_deferred_signal();
     return code;
 }
 

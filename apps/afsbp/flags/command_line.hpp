@@ -19,6 +19,7 @@ struct Command {
 
 /// A whole program: runs the command that the arguments name, prints its report or its error, and
 /// returns the exit code.
-int run_command_line(std::span<const Command> commands, int argc, const char* const* argv);
+int run_command_line(const char* program, std::span<const Command> commands, int argc,
+                     const char* const* argv);
 
 } // namespace afsbp::cli

@@ -38,7 +38,7 @@ std::optional<NamedFlux> read_flux(const Arguments& arguments) {
     const Function f = read_formula(arguments, "flux");
     const Function derivative = read_formula(arguments, "flux-derivative");
     // NOLINTNEXTLINE(clang-analyzer-cplusplus.NewDeleteLeaks): it loses track of std::function
-    return NamedFlux{*text, Flux::pointwise(f, derivative)};
+    return NamedFlux{*text, Flux::pointwise(f, derivative), derivative != nullptr};
 }
 
 void check_derivative(const NamedFlux& named, double low, double high) {

@@ -14,6 +14,7 @@ struct NamedFlux {
     /// "burgers", or the formula.
     std::string name;
     Flux flux;
+    bool has_typed_derivative = false;
 };
 
 /// --flux, --flux-derivative

@@ -3,8 +3,11 @@
 #include "files/tableau_file.hpp"
 #include "plots/figure.hpp"
 #include "support/memory.hpp"
+#include "support/world.hpp"
 
+#include <cstdlib>
 #include <numbers>
+#include <thread>
 
 namespace afsbp::cli {
 namespace {
@@ -129,7 +132,14 @@ Execution read_execution(const Arguments& arguments) {
     if (const auto name = arguments.choice("isa", names)) {
         execution.isa = parse_isa(*name);
     }
-    return resolve(execution);
+    Execution resolved = resolve(execution);
+    // Ranks that are not bound to cores of their own each see all of them.
+    if (const int ranks = world().ranks_on_this_machine();
+        ranks > 1 && execution.threads == 0 && std::getenv("OMP_NUM_THREADS") == nullptr) {
+        resolved.threads = std::clamp(static_cast<int>(std::thread::hardware_concurrency()) / ranks,
+                                      1, resolved.threads);
+    }
+    return resolved;
 }
 
 FlagGroup config_flags() {

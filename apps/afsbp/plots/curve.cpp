@@ -15,6 +15,27 @@ void Curve::Stretch::include(const Stretch& other) {
     high = other.high.y > high.y ? other.high : high;
 }
 
+// Shares the points out among as many stretches as the count makes, so old and new weigh alike.
+Curve::Curve(const std::vector<Point>& points, std::size_t count) {
+    if (points.empty() || count == 0) {
+        return;
+    }
+    while ((count - 1) / stretch_length_ >= max_stretches) {
+        stretch_length_ *= 2;
+    }
+    const std::size_t stretches = (count - 1) / stretch_length_ + 1;
+    for (std::size_t i = 0; i < stretches; ++i) {
+        std::size_t next = i * points.size() / stretches;
+        Stretch& stretch = stretches_.emplace_back(Stretch{points[next], points[next]});
+        for (; next < (i + 1) * points.size() / stretches; ++next) {
+            stretch.include({points[next], points[next]});
+        }
+    }
+    count_ = count;
+    first_ = points.front();
+    last_ = points.back();
+}
+
 void Curve::add(double x, double y) {
     if (!(std::abs(x) < 1e250 && std::abs(y) < 1e250)) {
         return;

@@ -16,10 +16,16 @@ struct Point {
 /// lowest and highest of each stretch. The line through them looks like the line through all.
 class Curve {
 public:
+    Curve() = default;
+    /// Goes on from another's points() and count().
+    Curve(const std::vector<Point>& points, std::size_t count);
+
     /// Leaves out a point that is not finite, or too large for gnuplot's arithmetic.
     void add(double x, double y);
 
     [[nodiscard]] std::vector<Point> points() const;
+    /// How many were added.
+    [[nodiscard]] std::size_t count() const { return count_; }
 
 private:
     struct Stretch {

@@ -1,10 +1,14 @@
 #include "simulation/history.hpp"
 
+#include "support/world.hpp"
+
 namespace afsbp::cli {
 
-History::History(const std::optional<OutputPath>& path, std::int64_t every) : every_(every) {
-    if (path) {
-        file_.emplace(*path, "step,t,energy,energy_change,gamma,integral");
+History::History(const std::optional<OutputPath>& path, std::int64_t every, Draft draft,
+                 const HistorySoFar& before)
+    : every_(every), initial_energy_(before.initial_energy), energy_change_(before.energy_change) {
+    if (path && world().leads()) {
+        file_.emplace(*path, "step,t,energy,energy_change,gamma,integral", draft, before.rows);
     }
 }
 
@@ -22,6 +26,10 @@ void History::add(const Sample& sample) {
         file_->row(progress.steps, progress.time, sample.energy, change, progress.gamma,
                    sample.integral);
     }
+}
+
+HistorySoFar History::save() {
+    return {initial_energy_, file_ ? file_->save() : Fingerprint{}, energy_change_};
 }
 
 void History::commit() {

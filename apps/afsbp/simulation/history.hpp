@@ -17,13 +17,25 @@ struct Sample {
     double integral = 0;
 };
 
+/// What a history needs to go on in another run.
+struct HistorySoFar {
+    std::optional<double> initial_energy{};
+    /// Empty if there are no rows to keep.
+    Fingerprint rows{};
+    Curve energy_change{};
+};
+
 /// The course of a run, in constant memory: rows stream to a file, and a curve is kept for plots.
 class History {
 public:
     /// It wants a sample at step 0, every `every` steps, and at the last.
-    History(const std::optional<OutputPath>& path, std::int64_t every);
+    History(const std::optional<OutputPath>& path, std::int64_t every, Draft draft = Draft::hidden,
+            const HistorySoFar& before = {});
 
     void add(const Sample& sample);
+
+    /// Makes the rows so far outlast the process.
+    [[nodiscard]] HistorySoFar save();
 
     /// Puts the file in place, with the rows so far.
     void commit();

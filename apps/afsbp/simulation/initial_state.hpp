@@ -1,15 +1,19 @@
 #pragma once
 
+#include "files/hdf5.hpp"
 #include "files/state_file.hpp"
 #include "flags/arguments.hpp"
 #include "support/expression.hpp"
 
-#include <afsbp/projection.hpp>
+#include <afsbp/subdomain.hpp>
 
+#include <memory>
 #include <optional>
 #include <string>
 
 namespace afsbp::cli {
+
+inline constexpr const char* default_formula = "exp(sin(x))";
 
 /// --initial, --init, --input, --precision
 [[nodiscard]] FlagGroup initial_state_flags();
@@ -23,16 +27,19 @@ public:
 
     [[nodiscard]] const Grid& grid() const { return state_.grid; }
 
-    /// The state itself, rejected unless it is finite in T. A file's contents are given up.
-    template <Real T> [[nodiscard]] Vector<T> take(const Execution& execution);
+    /// A part of the state, rejected unless it is finite in T. A file's contents are given up.
+    template <Real T>
+    [[nodiscard]] Vector<T> take(const Subdomain& part, const Execution& execution);
 
-    /// Empty for a file.
+    /// Empty for a file, unless that is the checkpoint of a run which had one.
     [[nodiscard]] Function formula() const { return formula_ ? Function(*formula_) : nullptr; }
 
 private:
     std::optional<Expression> formula_;
     bool sampled_;
     std::string origin_;
+    /// Kept open, so that it is still the same file when its values are read.
+    std::shared_ptr<const Hdf5Reader> hdf5_;
     State state_;
 };
 

@@ -1,5 +1,7 @@
 #include "simulation/panels.hpp"
 
+#include "support/world.hpp"
+
 #include <fmt/core.h>
 
 #include <algorithm>
@@ -18,20 +20,34 @@ std::vector<Point> trace(const Grid& grid, std::size_t samples, const Function& 
     return curve.points();
 }
 
-template <Real T> std::vector<Point> reconstruction(const Grid& grid, std::span<const T> u) {
-    if (grid.cells() < smooth_samples) {
-        const std::size_t per_cell = std::max<std::size_t>(8, smooth_samples / grid.cells());
-        return trace(grid, per_cell * grid.cells(),
-                     [&](double x) { return reconstruct(grid, u, x); });
+// What the leader keeps of a state to draw it.
+struct Sketch {
+    // All of a small one.
+    std::vector<double> values;
+    // Where a cell is narrower than a pixel. Going through all values misses no spike.
+    Curve outline;
+};
+
+template <Real T> Sketch sketch_of(const Grid& grid, std::span<const T> u) {
+    Sketch sketch;
+    world().for_each_cell(u, [&](std::size_t cell, double point, double average) {
+        if (grid.cells() < smooth_samples) {
+            sketch.values.insert(sketch.values.end(), {point, average});
+        } else {
+            sketch.outline.add(grid.edge(cell), point);
+            sketch.outline.add(grid.edge(cell) + grid.dx() / 2, average);
+        }
+    });
+    return sketch;
+}
+
+std::vector<Point> reconstruction(const Grid& grid, const Sketch& sketch) {
+    if (sketch.values.empty()) {
+        return sketch.outline.points();
     }
-    // A cell is narrower than a pixel. Going through all values misses no spike.
-    Curve curve;
-    for (std::size_t i = 0; i < grid.cells(); ++i) {
-        const double edge = grid.edge(i);
-        curve.add(edge, u[2 * i]);
-        curve.add(edge + grid.dx() / 2, u[2 * i + 1]);
-    }
-    return curve.points();
+    const std::size_t per_cell = std::max<std::size_t>(8, smooth_samples / grid.cells());
+    return trace(grid, per_cell * grid.cells(),
+                 [&](double x) { return reconstruct(grid, sketch.values, x); });
 }
 
 } // namespace
@@ -55,10 +71,14 @@ Panel energy_panel(std::string title, const History& history) {
 
 template <Real T>
 Panel solution_panel(const Grid& grid, std::span<const T> u, double time, const Function& exact) {
+    const Sketch sketch = sketch_of(grid, u);
+    if (!world().leads()) {
+        return {};
+    }
     Panel panel{fmt::format("Solution at t = {:.6g}", time),
                 "x",
                 "u",
-                {{"reconstruction", reconstruction(grid, u)}}};
+                {{"reconstruction", reconstruction(grid, sketch)}}};
     if (exact) {
         const std::size_t samples = std::clamp(grid.cells(), smooth_samples, 500 * smooth_samples);
         panel.series.push_back({"exact", trace(grid, samples, exact), Style::dashed});
@@ -67,7 +87,7 @@ Panel solution_panel(const Grid& grid, std::span<const T> u, double time, const 
     if (grid.cells() <= 50) {
         Curve points;
         for (std::size_t i = 0; i < grid.cells(); ++i) {
-            points.add(grid.edge(i), u[2 * i]);
+            points.add(grid.edge(i), sketch.values[2 * i]);
         }
         panel.series.push_back({"points", points.points(), Style::dots});
     }

@@ -1,8 +1,11 @@
 #include "simulation/setup.hpp"
 
 #include "support/console.hpp"
+#include "support/memory.hpp"
 #include "support/text.hpp"
+#include "support/world.hpp"
 
+#include <array>
 #include <cmath>
 #include <limits>
 
@@ -13,9 +16,45 @@ ConservationLaw law_of(const Setup& setup) {
     return {setup.problem.grid, setup.flux.value().flux, setup.problem.scheme};
 }
 
-template <Real T> Forecast forecast_law(const Setup& setup, std::span<const T> u) {
+// The reconstruction of a state that is spread over the ranks. All must ask for the same places.
+template <Real T> Function parabolas_of(const Subdomain& part, std::span<const T> u) {
+    return [part, u](double x) {
+        const Grid& grid = part.grid();
+        const double place = std::max(0.0, (x - grid.x_min()) / grid.dx());
+        const std::size_t cell = std::min(static_cast<std::size_t>(place), grid.cells() - 1);
+        std::array<double, 4> two_cells{};
+        for (std::size_t i = 0; i < two_cells.size(); ++i) {
+            const std::size_t index = (2 * cell + i) % grid.size() - 2 * part.first();
+            two_cells[i] = index < u.size() ? u[index] : 0;
+        }
+        world().combine(World::Combine::sum, two_cells);
+        return reconstruct({0.0, 2.0, 2}, two_cells, place - static_cast<double>(cell));
+    };
+}
+
+template <Real T> void check_derivative_on(const NamedFlux& flux, std::span<const T> u) {
+    double low = std::numeric_limits<double>::infinity();
+    double high = -low;
+    for (std::size_t i = 0; i < u.size(); i += 2 * (u.size() / 128 + 1)) {
+        low = std::min<double>(low, u[i]);
+        high = std::max<double>(high, u[i]);
+    }
+    low = -world().max(-low);
+    check_derivative(flux, low, world().max(high));
+}
+
+// The state, and the copies that the stepper keeps.
+std::size_t states_needed(const Setup& setup) {
+    if (setup.relaxed() && (setup.flux || setup.options.mass)) {
+        return setup.method.tableau.stages() + 2;
+    }
+    return setup.flux && !setup.flux->flux.is_burgers() ? 2 : 1;
+}
+
+template <Real T>
+Forecast forecast_law(const Setup& setup, const Subdomain& part, std::span<const T> u) {
     const ConservationLaw law = law_of(setup);
-    const double speed = max_wave_speed(law, u, setup.execution);
+    const double speed = world().max(max_wave_speed(law.flux, u, setup.execution));
     if (!std::isfinite(speed)) {
         reject(
             "the flux {} has no finite derivative somewhere on the initial state; at the edge of "
@@ -23,30 +62,24 @@ template <Real T> Forecast forecast_law(const Setup& setup, std::span<const T> u
             excerpt(setup.flux->name));
     }
     const Function formula = setup.initial.formula();
-    const Function parabolas = [&](double x) { return reconstruct(law.grid, u, x); };
-    double low = u[0];
-    double high = u[0];
-    for (std::size_t i = 0; i < u.size(); i += 2 * (u.size() / 128 + 1)) {
-        low = std::min<double>(low, u[i]);
-        high = std::max<double>(high, u[i]);
+    if (setup.flux->has_typed_derivative) {
+        check_derivative_on(*setup.flux, u);
     }
-    check_derivative(*setup.flux, low, high);
 
     const StepOptions& options = setup.options;
     const double cfl = options.dt    ? speed * *options.dt / law.grid.dx()
                        : options.cfl ? *options.cfl
                                      : default_cfl(setup.method.tableau, law.scheme);
     return {cfl, options.dt.value_or(cfl * law.grid.dx() / (speed > 0 ? speed : 1)),
-            shock_time(law, formula ? formula : parabolas)};
+            shock_time(law, formula ? formula : parabolas_of(part, u))};
 }
 
 template <Real T> Summary summarise_in(Setup& setup, bool progress_bar) {
     const Grid& grid = setup.problem.grid;
-    auto [integrator, u, forecast] = start<T>(setup);
+    auto [integrator, part, u, forecast] = start<T>(setup);
     const double size = std::sqrt(energy(mass_diagonal(grid), u, setup.execution));
-    Summary summary{forecast, simulate<T>(integrator, u,
+    Summary summary{forecast, simulate<T>(integrator, part, u,
                                           {.end = setup.end,
-                                           .shared_steps = setup.shared_steps(),
                                            .execution = setup.execution,
                                            .progress_bar = progress_bar})};
     const auto& [first, last, seconds, failure] = summary.outcome;
@@ -65,8 +98,8 @@ template <Real T> Summary summarise_in(Setup& setup, bool progress_bar) {
 
 } // namespace
 
-Setup::Setup(const Arguments& arguments)
-    : execution(read_execution(arguments)), method(read_method(arguments)),
+Setup::Setup(const Arguments& arguments, Method given_method)
+    : execution(read_execution(arguments)), method(std::move(given_method)),
       options(read_step_options(arguments)), end(read_end(arguments)),
       single_precision(read_single_precision(arguments)), initial(arguments),
       problem(read_advection(arguments, initial.grid())), flux(read_flux(arguments)) {}
@@ -75,25 +108,45 @@ std::string Setup::equation_name() const {
     return (flux ? fmt::format("flux {}, ", flux->name) : "") + scheme_name(problem.scheme);
 }
 
-template <Real T> Start<T> start(Setup& setup) {
-    const Tableau& tableau = setup.method.tableau;
+template <Real T> Start<T> start(Setup& setup, const std::optional<Forecast>& known) {
+    const Grid& grid = setup.problem.grid;
+    if (const std::size_t states = states_needed(setup); states > 1) {
+        blame(fmt::format("this run keeps {} copies of its state", states), [&] {
+            require_memory(static_cast<std::int64_t>(grid.cells()), states * 2 * sizeof(T));
+        });
+    }
+    const Subdomain part = world().divide(grid);
+    const Problem problem = setup.flux ? Problem(law_of(setup)) : Problem(setup.problem);
     Integrator<T> integrator =
-        setup.flux ? Integrator<T>(law_of(setup), tableau, setup.options, setup.execution)
-                   : Integrator<T>(setup.problem, tableau, setup.options, setup.execution);
-    Vector<T> u = setup.initial.take<T>(setup.execution);
+        world().integrator({problem, setup.method.tableau, setup.options, setup.execution}, T{});
+    Vector<T> u = setup.initial.take<T>(part, setup.execution);
     const double dt = integrator.dt();
-    const Forecast forecast =
-        setup.flux ? forecast_law<T>(setup, u)
-                   : Forecast{std::abs(setup.problem.speed) * dt / setup.problem.grid.dx(), dt};
+    const Forecast forecast = known ? *known
+                              : setup.flux
+                                  ? forecast_law<T>(setup, part, u)
+                                  : Forecast{std::abs(setup.problem.speed) * dt / grid.dx(), dt};
     if (!setup.end.steps && setup.end.time / forecast.dt > 0x1p53) {
         reject("reaching t = {} in steps of {} would take more than 2^53 of them", setup.end.time,
                forecast.dt);
     }
-    return {std::move(integrator), std::move(u), forecast};
+    return {std::move(integrator), part, std::move(u), forecast};
 }
 
-template Start<double> start(Setup&);
-template Start<float> start(Setup&);
+// Scaled, so that the squares stay in range and a single rank's error comes back as it is.
+template <Real T>
+double total_error(const Subdomain& part, std::span<const T> u, const Function& exact,
+                   const Execution& execution) {
+    const double own = error_l2(part, u, exact, execution);
+    const double largest = world().max(own);
+    return largest > 0 ? largest * std::sqrt(world().sum((own / largest) * (own / largest))) : 0;
+}
+
+template Start<double> start(Setup&, const std::optional<Forecast>&);
+template Start<float> start(Setup&, const std::optional<Forecast>&);
+template double total_error(const Subdomain&, std::span<const double>, const Function&,
+                            const Execution&);
+template double total_error(const Subdomain&, std::span<const float>, const Function&,
+                            const Execution&);
 
 Function exact_solution(const Setup& setup, const Forecast& forecast, double time) {
     const Function initial = setup.initial.formula();

@@ -13,10 +13,10 @@ namespace afsbp::cli {
 
 /// All that the flags say about one run, but for its outputs.
 struct Setup {
-    explicit Setup(const Arguments& arguments);
+    explicit Setup(const Arguments& arguments) : Setup(arguments, read_method(arguments)) {}
+    Setup(const Arguments& arguments, Method given_method);
 
     [[nodiscard]] bool relaxed() const { return options.relax.value_or(!flux); }
-    [[nodiscard]] std::int64_t shared_steps() const { return flux ? 1 : relaxed() ? 32 : 256; }
     /// The scheme, and a flux if there is one.
     [[nodiscard]] std::string equation_name() const;
 
@@ -40,12 +40,20 @@ struct Forecast {
 
 template <Real T> struct Start {
     Integrator<T> integrator;
+    /// This rank's cells, and their values.
+    Subdomain part;
     Vector<T> u;
     Forecast forecast;
 };
 
-/// Uses up the setup's initial state.
-template <Real T> [[nodiscard]] Start<T> start(Setup& setup);
+/// Collective. Uses up the setup's initial state. A resumed run knows its forecast.
+template <Real T>
+[[nodiscard]] Start<T> start(Setup& setup, const std::optional<Forecast>& known = {});
+
+/// Collective: error_l2 over all ranks.
+template <Real T>
+[[nodiscard]] double total_error(const Subdomain& part, std::span<const T> u, const Function& exact,
+                                 const Execution& execution);
 
 /// Empty for a state from a file, and past a shock.
 [[nodiscard]] Function exact_solution(const Setup& setup, const Forecast& forecast, double time);

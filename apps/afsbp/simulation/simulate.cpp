@@ -2,10 +2,10 @@
 
 #include "support/progress_bar.hpp"
 #include "support/signals.hpp"
-
-#include <afsbp/projection.hpp>
+#include "support/world.hpp"
 
 #include <algorithm>
+#include <array>
 #include <chrono>
 #include <cmath>
 #include <limits>
@@ -13,50 +13,86 @@
 namespace afsbp::cli {
 namespace {
 
+using Clock = std::chrono::steady_clock;
+
 constexpr std::int64_t never = std::numeric_limits<std::int64_t>::max();
 
-double fraction_done(const Progress& progress, const End& end) {
-    return end.steps ? static_cast<double>(progress.steps) / static_cast<double>(*end.steps)
-                     : progress.time / end.time;
+double seconds_since(Clock::time_point start) {
+    return std::chrono::duration<double>(Clock::now() - start).count();
+}
+
+double fraction_done(const Progress& start, const Progress& now, const End& end) {
+    return end.steps ? static_cast<double>(now.steps - start.steps) /
+                           static_cast<double>(*end.steps - start.steps)
+                     : (now.time - start.time) / (end.time - start.time);
 }
 
 template <Real T> class Simulation {
 public:
-    Simulation(Integrator<T>& integrator, std::span<T> u, const Plan& plan)
-        : integrator_(integrator), u_(u), plan_(plan) {}
+    Simulation(Integrator<T>& integrator, const Subdomain& part, std::span<T> u, const Plan& plan)
+        : integrator_(integrator), part_(part), u_(u), plan_(plan),
+          sample_every_(plan.history != nullptr ? plan.history->every() : never),
+          save_every_(plan.saving ? plan.saving->every_steps.value_or(never) : never),
+          outcome_(plan.before.value_or(Outcome{})) {}
 
     Outcome run() {
-        outcome_.first = take_sample();
+        measure();
+        if (!plan_.before) {
+            outcome_.first = outcome_.last;
+            record();
+        }
         try {
             step_to_end();
             check_result();
         } catch (const StepError&) {
             outcome_.failure = std::current_exception();
         }
+        integrator_.stop_when({});
         return outcome_;
     }
 
 private:
-    [[nodiscard]] const Grid& grid() const { return integrator_.mass().grid(); }
     [[nodiscard]] std::int64_t steps() const { return integrator_.progress().steps; }
+
+    [[nodiscard]] std::int64_t next_multiple(std::int64_t every) const {
+        return every == never ? never : steps() + every - steps() % every;
+    }
 
     [[nodiscard]] bool finished() const {
         return plan_.end.steps ? steps() >= *plan_.end.steps
                                : integrator_.progress().time >= plan_.end.time;
     }
 
-    Sample take_sample() {
-        outcome_.last = {integrator_.progress(), energy(integrator_.mass(), u_, plan_.execution),
-                         integral(grid(), u_, plan_.execution)};
+    void measure() {
+        outcome_.last = {
+            integrator_.progress(),
+            world().energy(integrator_.mass(), std::span<const T>(u_), plan_.execution),
+            world().sum(integral(part_, u_, plan_.execution))};
+    }
+
+    void record() {
         if (plan_.history != nullptr) {
             plan_.history->add(outcome_.last);
         }
-        return outcome_.last;
+    }
+
+    [[nodiscard]] bool is_time_to_save() const {
+        return plan_.saving && plan_.saving->every_seconds &&
+               seconds_since(saved_at_) >= *plan_.saving->every_seconds;
+    }
+
+    void save() {
+        if (plan_.saving && saved_step_ != steps()) {
+            plan_.saving->save(outcome_);
+            saved_step_ = steps();
+            saved_at_ = Clock::now();
+        }
     }
 
     // Goes on until the step numbered `pause`, or to the end if that comes first.
     void step_until(std::int64_t pause) {
-        const auto start = std::chrono::steady_clock::now();
+        world().check_in();
+        const auto start = Clock::now();
         if (plan_.end.steps) {
             integrator_.steps(u_, std::min(pause, *plan_.end.steps) - steps());
         } else if (pause == never) {
@@ -65,38 +101,50 @@ private:
             integrator_.advance_to(
                 u_, plan_.end.time, [](const Progress&) { return false; }, pause);
         }
-        outcome_.seconds +=
-            std::chrono::duration<double>(std::chrono::steady_clock::now() - start).count();
+        outcome_.seconds += seconds_since(start);
     }
 
     void step_to_end() {
-        ProgressBar bar("steps", plan_.progress_bar);
-        const History* history = plan_.history;
-        // Steps between looks at the progress bar and at signals. It grows to a few hundredths of a
-        // second.
-        std::int64_t interval = plan_.shared_steps;
-        std::int64_t next_sample = history != nullptr ? history->every() : never;
-        while (!finished() && !interrupted()) {
-            const bool watched = bar.visible() || history != nullptr;
-            const std::int64_t look = steps() + interval;
-            const double before = outcome_.seconds;
-            step_until(watched ? std::min(next_sample, look) : never);
-            interval *= steps() == look && outcome_.seconds - before < 0.02 ? 2 : 1;
-            if (history != nullptr && steps() == next_sample) {
-                take_sample();
-                next_sample += history->every();
+        ProgressBar bar("steps", plan_.progress_bar && world().leads());
+        integrator_.stop_when([&, start = integrator_.progress()] {
+            if (bar.visible()) {
+                bar.update(fraction_done(start, integrator_.progress(), plan_.end),
+                           steps() - start.steps);
             }
-            bar.update(fraction_done(integrator_.progress(), plan_.end), steps());
+            return interruption() != 0 || is_time_to_save();
+        });
+        save();
+        while (!finished() && signal_ == 0) {
+            step_until(std::min(next_multiple(sample_every_), next_multiple(save_every_)));
+            if (steps() % sample_every_ == 0) {
+                measure();
+                record();
+            }
+            std::array<double, 2> wishes{static_cast<double>(interruption()),
+                                         is_time_to_save() ? 1.0 : 0.0};
+            world().combine(World::Combine::max, wishes);
+            signal_ = static_cast<int>(wishes[0]);
+            if (wishes[1] > 0 || steps() % save_every_ == 0) {
+                save();
+            }
         }
-        if (outcome_.last.progress.steps != steps()) {
-            take_sample();
+        // Before the last row, which a run that goes on from here must not have.
+        save();
+        if (steps() % sample_every_ != 0) {
+            measure();
+            record();
         }
     }
 
     void check_result() {
         if (!finished()) {
-            outcome_.failure = std::make_exception_ptr(std::runtime_error(fmt::format(
-                "interrupted after step {}, at t = {}", steps(), integrator_.progress().time)));
+            const std::string message = fmt::format("interrupted after step {}, at t = {}", steps(),
+                                                    integrator_.progress().time);
+            outcome_.failure =
+                plan_.saving
+                    ? std::make_exception_ptr(
+                          Paused(message + "; go on with --resume " + plan_.saving->file, signal_))
+                    : std::make_exception_ptr(std::runtime_error(message));
         } else if (std::isfinite(outcome_.first.energy) && !std::isfinite(outcome_.last.energy)) {
             // A sum of squares overflows long before the state does.
             throw StepError(steps(), "the energy is no longer finite");
@@ -104,25 +152,35 @@ private:
     }
 
     Integrator<T>& integrator_;
+    const Subdomain& part_;
     std::span<T> u_;
     const Plan& plan_;
+    std::int64_t sample_every_;
+    std::int64_t save_every_;
     Outcome outcome_;
+    std::int64_t saved_step_ = -1;
+    Clock::time_point saved_at_ = Clock::now();
+    int signal_ = 0;
 };
 
 } // namespace
 
-template <Real T> Outcome simulate(Integrator<T>& integrator, std::span<T> u, const Plan& plan) {
-    if (plan.history == nullptr) {
-        return Simulation<T>(integrator, u, plan)
-            .run(); // nothing to save: a signal ends it at once
+template <Real T>
+Outcome simulate(Integrator<T>& integrator, const Subdomain& part, std::span<T> u,
+                 const Plan& plan) {
+    // With nothing to save, a signal ends the run at once.
+    std::optional<DeferSignals> deferred;
+    if (plan.history != nullptr || plan.saving) {
+        deferred.emplace();
     }
-    const DeferSignals deferred;
-    Outcome outcome = Simulation<T>(integrator, u, plan).run();
-    plan.history->commit();
+    Outcome outcome = Simulation<T>(integrator, part, u, plan).run();
+    if (plan.history != nullptr) {
+        plan.history->commit();
+    }
     return outcome;
 }
 
-template Outcome simulate(Integrator<double>&, std::span<double>, const Plan&);
-template Outcome simulate(Integrator<float>&, std::span<float>, const Plan&);
+template Outcome simulate(Integrator<double>&, const Subdomain&, std::span<double>, const Plan&);
+template Outcome simulate(Integrator<float>&, const Subdomain&, std::span<float>, const Plan&);
 
 } // namespace afsbp::cli

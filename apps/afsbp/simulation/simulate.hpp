@@ -4,21 +4,12 @@
 #include "simulation/history.hpp"
 
 #include <afsbp/integrator.hpp>
+#include <afsbp/subdomain.hpp>
 
 #include <exception>
 #include <span>
 
 namespace afsbp::cli {
-
-struct Plan {
-    End end;
-    /// The fewest steps between pauses that do not break up the integrator's passes over memory.
-    std::int64_t shared_steps = 1;
-    Execution execution{};
-    /// Filled and committed, however the run ends. Without it nothing is evaluated between steps.
-    History* history = nullptr;
-    bool progress_bar = false;
-};
 
 struct Outcome {
     Sample first;
@@ -30,8 +21,29 @@ struct Outcome {
     std::exception_ptr failure{};
 };
 
-/// Takes u from time 0 to the plan's end.
+/// A run saves itself at its start, at its end, at a signal, and in between as this says.
+struct Saving {
+    std::string file;
+    std::optional<std::int64_t> every_steps;
+    std::optional<double> every_seconds;
+    /// Of the outcome so far, only `first` and `seconds` are valid.
+    std::function<void(const Outcome&)> save{};
+};
+
+struct Plan {
+    End end;
+    Execution execution{};
+    /// Filled and committed, however the run ends. Without it nothing is evaluated between steps.
+    History* history = nullptr;
+    bool progress_bar = false;
+    std::optional<Saving> saving{};
+    /// For a resumed run: `first` and `seconds`.
+    std::optional<Outcome> before{};
+};
+
+/// Takes a rank's part of a state from the integrator's time to the plan's end.
 template <Real T>
-[[nodiscard]] Outcome simulate(Integrator<T>& integrator, std::span<T> u, const Plan& plan);
+[[nodiscard]] Outcome simulate(Integrator<T>& integrator, const Subdomain& part, std::span<T> u,
+                               const Plan& plan);
 
 } // namespace afsbp::cli

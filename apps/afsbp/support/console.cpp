@@ -1,5 +1,7 @@
 #include "support/console.hpp"
 
+#include "support/world.hpp"
+
 #include <algorithm>
 #include <cerrno>
 #include <cstdio>
@@ -9,6 +11,9 @@ namespace afsbp::cli {
 namespace {
 
 void print_line(const char* kind, std::string_view message) {
+    if (!world().leads()) {
+        return;
+    }
     std::string line(message);
     std::replace_if(
         line.begin(), line.end(), [](unsigned char c) { return c < ' '; }, ' ');
@@ -18,6 +23,9 @@ void print_line(const char* kind, std::string_view message) {
 } // namespace
 
 void print(const Report& report, bool as_json) {
+    if (!world().leads()) {
+        return;
+    }
     const std::string text = as_json ? Json(report.json).dump() + '\n' : report.text;
     std::FILE* const stream = report.stdout_taken ? stderr : stdout;
     if (std::fputs(text.c_str(), stream) == EOF || std::fflush(stream) == EOF) {

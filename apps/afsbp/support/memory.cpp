@@ -1,6 +1,8 @@
 #include "support/memory.hpp"
 
+#include "runtime/control_groups.hpp"
 #include "support/error.hpp"
+#include "support/world.hpp"
 
 #include <unistd.h>
 
@@ -26,24 +28,15 @@ double free_bytes() {
            static_cast<double>(sysconf(_SC_PAGESIZE));
 }
 
-double available_bytes() {
-    double bytes = free_bytes();
-    // A container's limit, in either version of control groups.
-    for (const char* path :
-         {"/sys/fs/cgroup/memory.max", "/sys/fs/cgroup/memory/memory.limit_in_bytes"}) {
-        std::ifstream file(path);
-        if (double limit = 0; file >> limit) {
-            bytes = std::min(bytes, limit);
-        }
-    }
-    return bytes;
-}
-
 } // namespace
 
 void require_memory(std::int64_t cells, std::size_t bytes_per_cell) {
-    const double needed = static_cast<double>(cells) * static_cast<double>(bytes_per_cell);
-    const double available = available_bytes();
+    const double needed = static_cast<double>(cells) * static_cast<double>(bytes_per_cell) *
+                          world().ranks_on_this_machine() / world().ranks();
+    if (needed < 1e6) {
+        return; // a sweep would ask thousands of times
+    }
+    const double available = std::min(free_bytes(), detail::ControlGroups().memory_bytes());
     if (needed > available) {
         reject("{} cells need {:.1f} GB of memory, and {:.1f} GB are available", cells,
                needed / 1e9, available / 1e9);

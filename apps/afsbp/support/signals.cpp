@@ -51,7 +51,7 @@ void install_signal_handlers() {
 }
 
 void raise_deferred_signal() {
-    if (interrupted()) {
+    if (deferred_signal != 0) {
         die_by(deferred_signal);
     }
 }
@@ -64,8 +64,8 @@ DeferSignals::~DeferSignals() {
     --deferrals;
 }
 
-bool interrupted() {
-    return deferred_signal != 0;
+int interruption() {
+    return deferred_signal;
 }
 
 ScratchFile::ScratchFile(std::string path) : path_(std::move(path)) {

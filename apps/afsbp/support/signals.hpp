@@ -1,6 +1,7 @@
 // Ctrl-C and its relatives: nothing is left behind, and a run can save its results first.
 #pragma once
 
+#include <stdexcept>
 #include <string>
 
 namespace afsbp::cli {
@@ -11,7 +12,7 @@ void install_signal_handlers();
 /// Ends the process by the signal that was deferred, if any, so that a calling shell stops too.
 void raise_deferred_signal();
 
-/// While one exists, SIGINT, SIGTERM and SIGHUP only make interrupted() true.
+/// While one exists, SIGINT, SIGTERM and SIGHUP only set interruption().
 class DeferSignals {
 public:
     DeferSignals();
@@ -20,7 +21,18 @@ public:
     ~DeferSignals();
 };
 
-[[nodiscard]] bool interrupted();
+/// The signal that was deferred, or 0.
+[[nodiscard]] int interruption();
+
+/// As shells count it: the exit code is this plus the signal's number.
+inline constexpr int exit_by_signal = 128;
+
+/// A run that a signal has stopped, and that can be resumed.
+struct Paused : std::runtime_error {
+    Paused(const std::string& message, int by) : std::runtime_error(message), signal(by) {}
+
+    int signal;
+};
 
 /// A path that is removed on destruction, or when a signal ends the process.
 class ScratchFile {

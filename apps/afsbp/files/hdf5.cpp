@@ -1,0 +1,271 @@
+#include "files/hdf5.hpp"
+
+#include "support/error.hpp"
+#include "support/text.hpp"
+
+#include <hdf5.h>
+#include <sys/stat.h>
+#include <unistd.h>
+
+#include <array>
+#include <cerrno>
+#include <cmath>
+#include <cstring>
+#include <system_error>
+
+namespace afsbp::cli {
+namespace {
+
+static_assert(std::is_same_v<hid_t, std::int64_t>);
+
+// Far more than a flag has values.
+constexpr hssize_t max_texts = 1024;
+
+template <class Number> hid_t hdf5_type() {
+    return std::is_same_v<Number, double>  ? H5T_NATIVE_DOUBLE
+           : std::is_same_v<Number, float> ? H5T_NATIVE_FLOAT
+           : std::is_signed_v<Number>      ? H5T_NATIVE_INT64
+                                           : H5T_NATIVE_UINT64;
+}
+
+hid_t text_type() {
+    const hid_t type = H5Tcopy(H5T_C_S1);
+    H5Tset_size(type, H5T_VARIABLE);
+    H5Tset_cset(type, H5T_CSET_UTF8);
+    return type;
+}
+
+// Without times, equal results are equal files.
+hid_t timeless(hid_t property_class) {
+    const hid_t properties = H5Pcreate(property_class);
+    H5Pset_obj_track_times(properties, false);
+    return properties;
+}
+
+// The first call of every use of the library.
+hid_t file_access() {
+    // Its clean-up at exit crashes on a file that a full disk kept from closing.
+    H5dont_atexit();
+    H5Eset_auto2(H5E_DEFAULT, nullptr, nullptr);
+    const hid_t access = H5Pcreate(H5P_FILE_ACCESS);
+    // Files are replaced whole, and many cluster file systems have no locks.
+    H5Pset_file_locking(access, false, true);
+    return access;
+}
+
+hid_t create_hdf5(const std::string& path) {
+    const Hdf5Id access(file_access());
+    const Hdf5Id creation(timeless(H5P_FILE_CREATE));
+    errno = 0;
+    return H5Fcreate(path.c_str(), H5F_ACC_TRUNC, creation, access);
+}
+
+hid_t open_hdf5(const std::string& path) {
+    struct stat status {};
+    if (stat(path.c_str(), &status) != 0 || access(path.c_str(), R_OK) != 0) {
+        reject("cannot read {}: {}", path, std::strerror(errno));
+    }
+    if (!S_ISREG(status.st_mode)) {
+        reject("{}: HDF5 can be read only from a regular file", path);
+    }
+    const Hdf5Id access(file_access());
+    const hid_t file = H5Fopen(path.c_str(), H5F_ACC_RDONLY, access);
+    if (file < 0) {
+        reject("{}: {}", path,
+               status.st_size == 0            ? "the file is empty"
+               : H5Fis_hdf5(path.c_str()) > 0 ? "the file is truncated or damaged"
+                                              : "this is not an HDF5 file");
+    }
+    return file;
+}
+
+struct AttributePlace {
+    std::string owner;
+    std::string name;
+};
+
+AttributePlace place_of(const std::string& name) {
+    const std::size_t slash = name.rfind('/');
+    return {slash == std::string::npos ? "/" : name.substr(0, slash), name.substr(slash + 1)};
+}
+
+} // namespace
+
+bool is_hdf5_name(const std::string& name) {
+    return lower_case(name).ends_with(".h5") || lower_case(name).ends_with(".hdf5");
+}
+
+bool Hdf5Id::close() {
+    const hid_t id = std::exchange(id_, -1);
+    return id < 0 || H5Idec_ref(id) >= 0;
+}
+
+Hdf5Writer::Hdf5Writer(const std::string& path, std::string name)
+    : name_(std::move(name)), file_(checked(create_hdf5(path))) {}
+
+std::int64_t Hdf5Writer::checked(std::int64_t result) const {
+    if (result < 0) {
+        const int error = errno != 0 ? errno : EIO;
+        throw std::system_error(error, std::generic_category(), "cannot write " + name_);
+    }
+    errno = 0;
+    return result;
+}
+
+void Hdf5Writer::group(const std::string& name) {
+    const Hdf5Id creation(timeless(H5P_GROUP_CREATE));
+    const Hdf5Id made(checked(H5Gcreate2(file_, name.c_str(), H5P_DEFAULT, creation, H5P_DEFAULT)));
+}
+
+void Hdf5Writer::write_attribute(const std::string& name, std::int64_t type, std::int64_t space,
+                                 const void* values) {
+    const AttributePlace place = place_of(name);
+    const Hdf5Id owner(checked(H5Oopen(file_, place.owner.c_str(), H5P_DEFAULT)));
+    const Hdf5Id made(
+        checked(H5Acreate2(owner, place.name.c_str(), type, space, H5P_DEFAULT, H5P_DEFAULT)));
+    checked(H5Awrite(made, type, values));
+}
+
+template <class Number> void Hdf5Writer::attribute(const std::string& name, Number value) {
+    write_attribute(name, hdf5_type<Number>(), Hdf5Id(H5Screate(H5S_SCALAR)), &value);
+}
+
+void Hdf5Writer::texts(const std::string& name, const std::vector<std::string>& values) {
+    std::vector<const char*> pointers(values.size());
+    std::ranges::transform(values, pointers.begin(), &std::string::c_str);
+    const hsize_t count = values.size();
+    write_attribute(name, Hdf5Id(text_type()), Hdf5Id(H5Screate_simple(1, &count, nullptr)),
+                    pointers.data());
+}
+
+std::int64_t Hdf5Writer::create_table(const std::string& name, std::int64_t type, std::size_t rows,
+                                      std::size_t columns) {
+    const std::array<hsize_t, 2> extent{rows, columns};
+    const Hdf5Id space(H5Screate_simple(2, extent.data(), nullptr));
+    const Hdf5Id creation(timeless(H5P_DATASET_CREATE));
+    H5Pset_alloc_time(creation, H5D_ALLOC_TIME_EARLY);
+    H5Pset_fill_time(creation, H5D_FILL_TIME_NEVER);
+    return checked(
+        H5Dcreate2(file_, name.c_str(), type, space, H5P_DEFAULT, creation, H5P_DEFAULT));
+}
+
+void Hdf5Writer::table(const std::string& name, std::span<const double> values,
+                       std::size_t columns) {
+    Hdf5Id made(create_table(name, H5T_NATIVE_DOUBLE, values.size() / columns, columns));
+    if (!values.empty()) {
+        checked(H5Dwrite(made, H5T_NATIVE_DOUBLE, H5S_ALL, H5S_ALL, H5P_DEFAULT, values.data()));
+    }
+    checked(made.close() ? 0 : -1);
+}
+
+template <class Number>
+std::uint64_t Hdf5Writer::reserve(const std::string& name, std::size_t rows, std::size_t columns) {
+    const Hdf5Id made(create_table(name, hdf5_type<Number>(), rows, columns));
+    const haddr_t offset = H5Dget_offset(made);
+    checked(offset == HADDR_UNDEF ? -1 : 0);
+    return offset;
+}
+
+void Hdf5Writer::close() {
+    checked(file_.close() ? 0 : -1);
+}
+
+Hdf5Reader::Hdf5Reader(std::string path) : path_(std::move(path)), file_(open_hdf5(path_)) {}
+
+std::int64_t Hdf5Reader::checked(std::int64_t result, const std::string& name) const {
+    if (result < 0) {
+        reject("{}: '{}' is missing, damaged or of the wrong type", path_, name);
+    }
+    return result;
+}
+
+bool Hdf5Reader::has_group(const std::string& name) const {
+    return H5Lexists(file_, name.c_str(), H5P_DEFAULT) > 0;
+}
+
+std::vector<std::string> Hdf5Reader::attributes_of(const std::string& group) const {
+    const Hdf5Id owner(checked(H5Gopen2(file_, group.c_str(), H5P_DEFAULT), group));
+    const auto add = [](hid_t, const char* name, const H5A_info_t*, void* names) {
+        static_cast<std::vector<std::string>*>(names)->emplace_back(name);
+        return 0;
+    };
+    std::vector<std::string> names;
+    checked(H5Aiterate2(owner, H5_INDEX_NAME, H5_ITER_INC, nullptr, add, &names), group);
+    return names;
+}
+
+std::int64_t Hdf5Reader::open_attribute(const std::string& name) const {
+    const AttributePlace place = place_of(name);
+    return checked(
+        H5Aopen_by_name(file_, place.owner.c_str(), place.name.c_str(), H5P_DEFAULT, H5P_DEFAULT),
+        name);
+}
+
+template <class Number>
+Number Hdf5Reader::attribute(const std::string& name, bool any_number) const {
+    const Hdf5Id found(open_attribute(name));
+    checked(H5Sget_simple_extent_npoints(Hdf5Id(H5Aget_space(found))) == 1 ? 0 : -1, name);
+    Number value{};
+    checked(H5Aread(found, hdf5_type<Number>(), &value), name);
+    if (!any_number && !std::isfinite(static_cast<double>(value))) {
+        reject("{}: '{}' is {}, which is not a finite number", path_, name, value);
+    }
+    return value;
+}
+
+std::vector<std::string> Hdf5Reader::texts(const std::string& name) const {
+    const Hdf5Id found(open_attribute(name));
+    const hssize_t count = H5Sget_simple_extent_npoints(Hdf5Id(H5Aget_space(found)));
+    checked(count >= 1 && count <= max_texts ? 0 : -1, name);
+    std::vector<char*> pointers(static_cast<std::size_t>(count));
+    checked(H5Aread(found, Hdf5Id(text_type()), pointers.data()), name);
+    std::vector<std::string> values;
+    for (char* const pointer : pointers) {
+        values.emplace_back(pointer != nullptr ? pointer : "");
+        H5free_memory(pointer);
+    }
+    return values;
+}
+
+Hdf5Reader::Shape Hdf5Reader::shape(const std::string& table) const {
+    const Hdf5Id found(checked(H5Dopen2(file_, table.c_str(), H5P_DEFAULT), table));
+    const Hdf5Id space(H5Dget_space(found));
+    if (const int dimensions = H5Sget_simple_extent_ndims(space); dimensions != 2) {
+        reject("{}: '{}' must have two dimensions, not {}", path_, table, dimensions);
+    }
+    std::array<hsize_t, 2> extent{};
+    checked(H5Sget_simple_extent_dims(space, extent.data(), nullptr), table);
+    return {extent[0], extent[1]};
+}
+
+template <class Number>
+void Hdf5Reader::read(const std::string& table, std::size_t first_row,
+                      std::span<Number> values) const {
+    if (values.empty()) {
+        return;
+    }
+    const std::size_t columns = shape(table).columns;
+    const std::array<hsize_t, 2> start{first_row, 0};
+    const std::array<hsize_t, 2> extent{values.size() / columns, columns};
+    const Hdf5Id found(H5Dopen2(file_, table.c_str(), H5P_DEFAULT));
+    const Hdf5Id in_file(H5Dget_space(found));
+    const Hdf5Id in_memory(H5Screate_simple(2, extent.data(), nullptr));
+    checked(
+        H5Sselect_hyperslab(in_file, H5S_SELECT_SET, start.data(), nullptr, extent.data(), nullptr),
+        table);
+    checked(H5Dread(found, hdf5_type<Number>(), in_memory, in_file, H5P_DEFAULT, values.data()),
+            table);
+}
+
+template void Hdf5Writer::attribute(const std::string&, double);
+template void Hdf5Writer::attribute(const std::string&, std::int64_t);
+template void Hdf5Writer::attribute(const std::string&, std::uint64_t);
+template std::uint64_t Hdf5Writer::reserve<double>(const std::string&, std::size_t, std::size_t);
+template std::uint64_t Hdf5Writer::reserve<float>(const std::string&, std::size_t, std::size_t);
+template double Hdf5Reader::attribute(const std::string&, bool) const;
+template std::int64_t Hdf5Reader::attribute(const std::string&, bool) const;
+template std::uint64_t Hdf5Reader::attribute(const std::string&, bool) const;
+template void Hdf5Reader::read(const std::string&, std::size_t, std::span<double>) const;
+template void Hdf5Reader::read(const std::string&, std::size_t, std::span<float>) const;
+
+} // namespace afsbp::cli

@@ -1,0 +1,99 @@
+#include "files/hdf5_state.hpp"
+
+#include "support/error.hpp"
+#include "support/world.hpp"
+
+#include <fcntl.h>
+
+#include <cerrno>
+#include <system_error>
+
+namespace afsbp::cli {
+namespace {
+
+constexpr std::int64_t format_version = 1;
+
+void write_bytes_at(const std::string& path, std::uint64_t offset, std::span<const std::byte> bytes,
+                    const std::string& name) {
+    Descriptor file(open(path.c_str(), O_WRONLY | O_CLOEXEC));
+    bool good = static_cast<bool>(file);
+    while (good && !bytes.empty()) {
+        const ssize_t written =
+            pwrite(file.get(), bytes.data(), bytes.size(), static_cast<off_t>(offset));
+        good = written >= 0 || errno == EINTR;
+        const auto count = static_cast<std::size_t>(std::max<ssize_t>(written, 0));
+        offset += count;
+        bytes = bytes.subspan(count);
+    }
+    if (!good || (fsync(file.get()) != 0 && errno != EINVAL) || !file.close()) {
+        const int error = errno;
+        throw std::system_error(error, std::generic_category(), "cannot write " + name);
+    }
+}
+
+} // namespace
+
+void require_file_for_hdf5(const OutputPath& path) {
+    if (world().leads() && !path.is_file()) {
+        reject("{} is a pipe or a device, and HDF5 needs a regular file", path.name());
+    }
+}
+
+// The leader lays the file out, and all ranks then fill in their bytes. That needs no parallel
+// HDF5.
+template <Real T>
+void write_hdf5_state(const OutputPath& path, const Subdomain& part, std::span<const T> u,
+                      double time, const std::function<void(Hdf5Writer&)>& more) {
+    std::optional<OutputFile> output;
+    std::uint64_t offset = 0;
+    if (world().leads()) {
+        Hdf5Writer file(output.emplace(path, Draft::partial).draft_name(), path.name());
+        file.attribute("format_version", format_version);
+        file.attribute("x_min", part.grid().x_min());
+        file.attribute("x_max", part.grid().x_max());
+        file.attribute("time", time);
+        if (more) {
+            more(file);
+        }
+        offset = file.reserve<T>("state", part.grid().cells(), 2);
+        file.close();
+    }
+    const std::string draft = world().from_leader(output ? output->draft_name() : "");
+    offset = static_cast<std::uint64_t>(world().max(static_cast<double>(offset)));
+    write_bytes_at(draft, offset + 2 * part.first() * sizeof(T), std::as_bytes(u), path.name());
+    world().check_in();
+    if (output) {
+        output->commit();
+    }
+}
+
+Grid read_hdf5_grid(const Hdf5Reader& file) {
+    const auto version = file.attribute<std::int64_t>("format_version");
+    if (version < 1 || version > format_version) {
+        reject("{}: 'format_version' is {}, but this afsbp reads only up to {}{}", file.path(),
+               version, format_version, version < 1 ? "" : "; the file needs a newer one");
+    }
+    const auto [rows, columns] = file.shape("state");
+    if (columns != 2) {
+        reject("{}: 'state' is {} by {}, but needs a row for each cell, with its point and its "
+               "average",
+               file.path(), rows, columns);
+    }
+    const auto x_min = file.attribute<double>("x_min");
+    const auto x_max = file.attribute<double>("x_max");
+    return blame(file.path(), [&, cells = rows] { return Grid(x_min, x_max, cells); });
+}
+
+template <Real T>
+void read_hdf5_values(const Hdf5Reader& file, const Subdomain& part, std::span<T> u) {
+    file.read("state", part.first(), u);
+}
+
+template void write_hdf5_state(const OutputPath&, const Subdomain&, std::span<const double>, double,
+                               const std::function<void(Hdf5Writer&)>&);
+template void write_hdf5_state(const OutputPath&, const Subdomain&, std::span<const float>, double,
+                               const std::function<void(Hdf5Writer&)>&);
+template void read_hdf5_values(const Hdf5Reader&, const Subdomain&, std::span<double>);
+template void read_hdf5_values(const Hdf5Reader&, const Subdomain&, std::span<float>);
+
+} // namespace afsbp::cli

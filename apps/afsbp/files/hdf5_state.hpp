@@ -1,0 +1,27 @@
+// States as HDF5 files, in the format of docs/files.md. Each rank reads and writes its own cells.
+#pragma once
+
+#include "files/hdf5.hpp"
+#include "files/output_file.hpp"
+
+#include <afsbp/subdomain.hpp>
+
+#include <functional>
+
+namespace afsbp::cli {
+
+/// Rejects a path that HDF5 cannot be written to.
+void require_file_for_hdf5(const OutputPath& path);
+
+/// Collective. The leader calls `more`, if given, to add to the file.
+template <Real T>
+void write_hdf5_state(const OutputPath& path, const Subdomain& part, std::span<const T> u,
+                      double time, const std::function<void(Hdf5Writer&)>& more = {});
+
+/// Rejects a file that is no state, or of a later format.
+[[nodiscard]] Grid read_hdf5_grid(const Hdf5Reader& file);
+
+template <Real T>
+void read_hdf5_values(const Hdf5Reader& file, const Subdomain& part, std::span<T> u);
+
+} // namespace afsbp::cli

@@ -1,0 +1,154 @@
+// MPI's own errors end the job: its default handler is left in place.
+#include "mpi/mpi_world.hpp"
+
+#include <algorithm>
+#include <cstdint>
+#include <vector>
+
+namespace afsbp::cli {
+namespace {
+
+// A multiple of a cell in either precision.
+constexpr std::size_t piece_bytes = 1 << 20;
+
+std::string broadcast(std::string text, int from) {
+    std::uint64_t size = text.size();
+    MPI_Bcast(&size, 1, MPI_UINT64_T, from, MPI_COMM_WORLD);
+    text.resize(size);
+    MPI_Bcast(text.data(), static_cast<int>(size), MPI_CHAR, from, MPI_COMM_WORLD);
+    return text;
+}
+
+// A letter for the kind of the exception, and its message.
+std::string pack(const std::exception_ptr& failure) {
+    try {
+        std::rethrow_exception(failure);
+    } catch (const std::invalid_argument& error) {
+        return std::string("i") + error.what();
+    } catch (const std::bad_alloc&) {
+        return "m";
+    } catch (const std::exception& error) {
+        return std::string("r") + error.what();
+    }
+}
+
+std::exception_ptr unpack(const std::string& packed) {
+    return packed.front() == 'i' ? std::make_exception_ptr(std::invalid_argument(packed.substr(1)))
+           : packed.front() == 'm' ? std::make_exception_ptr(std::bad_alloc())
+                                   : std::make_exception_ptr(std::runtime_error(packed.substr(1)));
+}
+
+} // namespace
+
+MpiWorld::MpiWorld(int& argc, char**& argv) {
+    int provided = 0;
+    MPI_Init_thread(&argc, &argv, MPI_THREAD_FUNNELED, &provided);
+    MPI_Comm_rank(MPI_COMM_WORLD, &rank_);
+    MPI_Comm_size(MPI_COMM_WORLD, &ranks_);
+    MPI_Comm here = MPI_COMM_NULL;
+    MPI_Comm_split_type(MPI_COMM_WORLD, MPI_COMM_TYPE_SHARED, 0, MPI_INFO_NULL, &here);
+    MPI_Comm_size(here, &ranks_here_);
+    MPI_Comm_free(&here);
+}
+
+MpiWorld::~MpiWorld() {
+    decomposition_.reset();
+    // A launcher ends the job at the first rank that exits with an error, printed or not.
+    MPI_Barrier(MPI_COMM_WORLD);
+    MPI_Finalize();
+}
+
+void MpiWorld::check_in(const std::exception_ptr& failure) {
+    if (!failure_) {
+        int first = failure ? rank_ : ranks_;
+        MPI_Allreduce(MPI_IN_PLACE, &first, 1, MPI_INT, MPI_MIN, MPI_COMM_WORLD);
+        if (first == ranks_) {
+            return;
+        }
+        const std::string packed = broadcast(first == rank_ ? pack(failure) : "", first);
+        failure_ = first == rank_ ? failure : unpack(packed);
+    }
+    std::rethrow_exception(failure_);
+}
+
+void MpiWorld::combine(Combine how, std::span<double> values) {
+    check_in();
+    MPI_Allreduce(MPI_IN_PLACE, values.data(), static_cast<int>(values.size()), MPI_DOUBLE,
+                  how == Combine::sum ? MPI_SUM : MPI_MAX, MPI_COMM_WORLD);
+}
+
+std::string MpiWorld::from_leader(std::string text) {
+    check_in();
+    return broadcast(std::move(text), 0);
+}
+
+Subdomain MpiWorld::divide(const Grid& grid) {
+    check_in();
+    return decomposition_.emplace(MPI_COMM_WORLD, grid).subdomain();
+}
+
+template <Real T> Integrator<T> MpiWorld::spread_integrator(const Stepping& stepping) {
+    check_in();
+    return std::visit(
+        [&](const auto& problem) {
+            return mpi::Integrator<T>(decomposition_.value(), problem, stepping.tableau,
+                                      stepping.options, stepping.execution);
+        },
+        stepping.problem);
+}
+
+Integrator<double> MpiWorld::integrator(const Stepping& stepping, double /*type*/) {
+    return spread_integrator<double>(stepping);
+}
+
+Integrator<float> MpiWorld::integrator(const Stepping& stepping, float /*type*/) {
+    return spread_integrator<float>(stepping);
+}
+
+double MpiWorld::energy(const Mass& mass, std::span<const double> u, const Execution& execution) {
+    check_in();
+    return mpi::energy(decomposition_.value(), mass, u, execution);
+}
+
+double MpiWorld::energy(const Mass& mass, std::span<const float> u, const Execution& execution) {
+    check_in();
+    return mpi::energy(decomposition_.value(), mass, u, execution);
+}
+
+// Each rank ends with an empty piece.
+void MpiWorld::stream_to_leader(std::span<const std::byte> own, const ByteVisitor& visit) {
+    std::vector<std::byte> piece(leads() ? piece_bytes : 0);
+    check_in();
+    if (!leads()) {
+        for (std::size_t size = 1; size > 0; own = own.subspan(size)) {
+            size = std::min(own.size(), piece_bytes);
+            MPI_Ssend(own.data(), static_cast<int>(size), MPI_BYTE, 0, 0, MPI_COMM_WORLD);
+        }
+        return;
+    }
+    // After a failure the rest is still received, or the senders would wait for ever.
+    std::exception_ptr failure;
+    const auto try_visit = [&](std::span<const std::byte> bytes) {
+        try {
+            if (!failure) {
+                visit(bytes);
+            }
+        } catch (...) {
+            failure = std::current_exception();
+        }
+    };
+    try_visit(own);
+    for (int sender = 1; sender < ranks_;) {
+        MPI_Status status;
+        MPI_Recv(piece.data(), piece_bytes, MPI_BYTE, sender, 0, MPI_COMM_WORLD, &status);
+        int size = 0;
+        MPI_Get_count(&status, MPI_BYTE, &size);
+        try_visit({piece.data(), static_cast<std::size_t>(size)});
+        sender += size == 0 ? 1 : 0;
+    }
+    if (failure) {
+        std::rethrow_exception(failure);
+    }
+}
+
+} // namespace afsbp::cli

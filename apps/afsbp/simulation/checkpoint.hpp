@@ -1,0 +1,26 @@
+// A checkpoint is an HDF5 state, and beside it all that a run needs to go on.
+#pragma once
+
+#include "files/hdf5.hpp"
+#include "simulation/setup.hpp"
+
+namespace afsbp::cli {
+
+struct Checkpoint {
+    /// The flags that make the run what it is. Relative paths start at the checkpoint's directory.
+    Arguments settings;
+    Method method;
+    Forecast forecast;
+    Progress progress;
+    /// Only `first` and `seconds` are valid.
+    Outcome so_far;
+    HistorySoFar history;
+};
+
+/// Adds to a state's file.
+void write_checkpoint(Hdf5Writer& file, const Checkpoint& checkpoint);
+
+/// Rejects a file that is no checkpoint, or is damaged.
+[[nodiscard]] Checkpoint read_checkpoint(const std::string& path);
+
+} // namespace afsbp::cli

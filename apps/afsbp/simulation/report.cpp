@@ -1,0 +1,93 @@
+#include "simulation/report.hpp"
+
+#include "support/text.hpp"
+#include "support/world.hpp"
+
+#include <cmath>
+
+namespace afsbp::cli {
+namespace {
+
+Json::Object summary_json(const Setup& setup, const Forecast& forecast, const Outcome& outcome,
+                          std::optional<double> error) {
+    const Progress& progress = outcome.last.progress;
+    Json::Object json{{"cells", setup.problem.grid.cells()},
+                      {"steps", progress.steps},
+                      {"t", progress.time},
+                      {"dt", forecast.dt},
+                      {"energy_initial", outcome.first.energy},
+                      {"energy_final", outcome.last.energy},
+                      {"integral_initial", outcome.first.integral},
+                      {"integral_final", outcome.last.integral},
+                      {"gamma_min", progress.gamma_min},
+                      {"gamma_max", progress.gamma_max},
+                      {"retries", progress.retries},
+                      {"fallbacks", progress.fallbacks}};
+    if (error) {
+        json.push_back({"error_l2", *error});
+    }
+    if (setup.flux) {
+        json.push_back({"shock_time", forecast.shock_time});
+    }
+    json.push_back({"isa", std::string(isa_name(setup.execution.isa.value()))});
+    json.push_back({"threads", setup.execution.threads});
+    json.push_back({"ranks", world().ranks()});
+    json.push_back({"seconds", outcome.seconds});
+    return json;
+}
+
+std::string summary_text(const Setup& setup, const Forecast& forecast, const Outcome& outcome,
+                         std::optional<double> error) {
+    const Grid& grid = setup.problem.grid;
+    const Progress& progress = outcome.last.progress;
+    const auto change = [](double first, double last) {
+        return fmt::format("{:.15g} -> {:.15g} (change {:.3g})", first, last, last - first);
+    };
+    Table table{{"grid", fmt::format("{} on [{:.9g}, {:.9g}], {}", counted(grid.cells(), "cell"),
+                                     grid.x_min(), grid.x_max(),
+                                     setup.single_precision ? "float" : "double")},
+                {"scheme", setup.flux ? setup.equation_name()
+                                      : fmt::format("{}, speed {:.9g}", setup.equation_name(),
+                                                    setup.problem.speed)},
+                {"method", fmt::format("{}, {}, {}dt = {:.6g} (CFL {:.6g})", setup.method.name,
+                                       setup.relaxed() ? "relaxed" : "plain",
+                                       setup.flux && !setup.options.dt ? "first " : "", forecast.dt,
+                                       forecast.cfl)},
+                {"steps", fmt::format("{}, to t = {:.9g}", progress.steps, progress.time)},
+                {"energy", change(outcome.first.energy, outcome.last.energy)},
+                {"integral", change(outcome.first.integral, outcome.last.integral)}};
+    if (setup.relaxed()) {
+        table.push_back({"gamma", fmt::format("{:.9g} to {:.9g} (retries: {}, fallbacks to 1: {})",
+                                              progress.gamma_min, progress.gamma_max,
+                                              progress.retries, progress.fallbacks)});
+    }
+    if (std::isfinite(forecast.shock_time)) {
+        table.push_back({"shock", fmt::format("at t = {:.6g}", forecast.shock_time)});
+    }
+    if (error) {
+        table.push_back({"L2 error", fmt::format("{:.6e}", *error)});
+    }
+    table.push_back(
+        {"ran on",
+         fmt::format("{}, {}{}", isa_name(setup.execution.isa.value()),
+                     world().ranks() > 1 ? fmt::format("{} ranks of ", world().ranks()) : "",
+                     counted(static_cast<std::size_t>(setup.execution.threads), "thread"))});
+    if (progress.steps > 0) {
+        const double updates =
+            static_cast<double>(progress.steps) * static_cast<double>(grid.cells());
+        table.push_back(
+            {"stepping", fmt::format("{:.3g} s, {:.3g} ns per cell and step", outcome.seconds,
+                                     1e9 * outcome.seconds / updates)});
+    }
+    return align(table);
+}
+
+} // namespace
+
+Report report_of(const Setup& setup, const Forecast& forecast, const Outcome& outcome,
+                 std::optional<double> error) {
+    return {.json = summary_json(setup, forecast, outcome, error),
+            .text = summary_text(setup, forecast, outcome, error)};
+}
+
+} // namespace afsbp::cli

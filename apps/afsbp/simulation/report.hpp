@@ -1,0 +1,12 @@
+#pragma once
+
+#include "simulation/setup.hpp"
+#include "support/console.hpp"
+
+namespace afsbp::cli {
+
+/// What `run` prints of a run that has ended well.
+[[nodiscard]] Report report_of(const Setup& setup, const Forecast& forecast, const Outcome& outcome,
+                               std::optional<double> error);
+
+} // namespace afsbp::cli

@@ -1,4 +1,0 @@
-#pragma once
-
-// The library is built with hidden visibility; this marks what it exports.
-#define AFSBP_API __attribute__((visibility("default")))

@@ -1,0 +1,77 @@
+// States that are spread over the ranks of a communicator. Link afsbp::mpi.
+//
+// Every call here is collective, and throws on all ranks or on none. The host initialises and
+// finalises MPI. Only the calling thread talks to it, so MPI_THREAD_FUNNELED is enough; under
+// MPI_THREAD_SINGLE each rank keeps to one thread.
+#pragma once
+
+#include <afsbp/integrator.hpp>
+#include <afsbp/subdomain.hpp>
+
+#include <mpi.h>
+
+#include <cstddef>
+#include <memory>
+#include <span>
+
+namespace afsbp::mpi {
+
+/// Which cells each rank owns, in the order of the ranks. Messages go through a duplicate of the
+/// communicator, and so cannot meet the host's. Copies and integrators share that duplicate, and
+/// serve one call at a time between them.
+class AFSBP_API Decomposition {
+public:
+    /// Nearly equal parts.
+    Decomposition(MPI_Comm communicator, const Grid& grid);
+    /// This rank owns `cells`, which may be 0. They must add up to the grid's.
+    Decomposition(MPI_Comm communicator, const Grid& grid, std::size_t cells);
+
+    /// This rank's part. Not collective.
+    [[nodiscard]] const Subdomain& subdomain() const noexcept;
+
+private:
+    friend struct Access;
+    std::shared_ptr<detail::Peers> peers_;
+};
+
+/// Advances this rank's part of a state. The problem is stated on the whole grid, and all ranks
+/// pass the same arguments. Plain steps give the bits of a single process.
+///
+/// Observers and stop_when are asked on every rank, and any one of them stops all.
+template <Real T> class AFSBP_API Integrator : public afsbp::Integrator<T> {
+public:
+    Integrator(const Decomposition& ranks, const Advection& problem, const Tableau& tableau,
+               const StepOptions& options = {}, const Execution& execution = {});
+    Integrator(const Decomposition& ranks, const ConservationLaw& problem, const Tableau& tableau,
+               const StepOptions& options = {}, const Execution& execution = {});
+};
+
+extern template class Integrator<double>;
+extern template class Integrator<float>;
+
+/// As on a whole grid, with this rank's parts of the states. Sums come out the same on all ranks.
+AFSBP_API void apply(const Decomposition& ranks, const Operator& op, std::span<const double> u,
+                     std::span<double> out, double alpha = 1, double beta = 0,
+                     const Execution& execution = {});
+AFSBP_API void apply(const Decomposition& ranks, const Operator& op, std::span<const float> u,
+                     std::span<float> out, double alpha = 1, double beta = 0,
+                     const Execution& execution = {});
+
+[[nodiscard]] AFSBP_API double energy(const Decomposition& ranks, const Mass& mass,
+                                      std::span<const double> u, const Execution& execution = {});
+[[nodiscard]] AFSBP_API double energy(const Decomposition& ranks, const Mass& mass,
+                                      std::span<const float> u, const Execution& execution = {});
+
+[[nodiscard]] AFSBP_API double inner(const Decomposition& ranks, const Mass& mass,
+                                     std::span<const double> u, std::span<const double> v,
+                                     const Execution& execution = {});
+[[nodiscard]] AFSBP_API double inner(const Decomposition& ranks, const Mass& mass,
+                                     std::span<const float> u, std::span<const float> v,
+                                     const Execution& execution = {});
+
+[[nodiscard]] AFSBP_API double integral(const Decomposition& ranks, std::span<const double> u,
+                                        const Execution& execution = {});
+[[nodiscard]] AFSBP_API double integral(const Decomposition& ranks, std::span<const float> u,
+                                        const Execution& execution = {});
+
+} // namespace afsbp::mpi

@@ -1,0 +1,113 @@
+#include "c/boundary.hpp"
+
+#include <afsbp/projection.hpp>
+
+using namespace afsbp;
+using namespace afsbp::c;
+
+namespace {
+
+constexpr double no_number = std::numeric_limits<double>::quiet_NaN();
+
+Function function_of(afsbp_function f, void* context) {
+    return [f = &at("the function", f), context](double x) { return f(x, context); };
+}
+
+} // namespace
+
+afsbp_status afsbp_grid_create(double x_min, double x_max, int64_t cells, afsbp_grid** grid) {
+    return create(grid, [&] { return Grid(x_min, x_max, cells); });
+}
+
+void afsbp_grid_destroy(afsbp_grid* grid) {
+    delete grid;
+}
+
+size_t afsbp_grid_cells(const afsbp_grid* grid) {
+    return grid != nullptr ? grid->value.cells() : 0;
+}
+
+size_t afsbp_grid_size(const afsbp_grid* grid) {
+    return grid != nullptr ? grid->value.size() : 0;
+}
+
+double afsbp_grid_dx(const afsbp_grid* grid) {
+    return grid != nullptr ? grid->value.dx() : no_number;
+}
+
+double afsbp_grid_edge(const afsbp_grid* grid, size_t cell) {
+    return grid != nullptr ? grid->value.edge(cell) : no_number;
+}
+
+afsbp_status afsbp_project(const afsbp_grid* grid, afsbp_function f, void* context, double* u,
+                           size_t size, const afsbp_execution* execution) {
+    return guarded([&] {
+        project(grid_of(grid), function_of(f, context), values("u", u, size),
+                execution_of(execution));
+    });
+}
+
+afsbp_status afsbp_project_float(const afsbp_grid* grid, afsbp_function f, void* context, float* u,
+                                 size_t size, const afsbp_execution* execution) {
+    return guarded([&] {
+        project(grid_of(grid), function_of(f, context), values("u", u, size),
+                execution_of(execution));
+    });
+}
+
+afsbp_status afsbp_sample(const afsbp_grid* grid, afsbp_function f, void* context, double* u,
+                          size_t size, const afsbp_execution* execution) {
+    return guarded([&] {
+        sample(grid_of(grid), function_of(f, context), values("u", u, size),
+               execution_of(execution));
+    });
+}
+
+afsbp_status afsbp_sample_float(const afsbp_grid* grid, afsbp_function f, void* context, float* u,
+                                size_t size, const afsbp_execution* execution) {
+    return guarded([&] {
+        sample(grid_of(grid), function_of(f, context), values("u", u, size),
+               execution_of(execution));
+    });
+}
+
+afsbp_status afsbp_reconstruct(const afsbp_grid* grid, const double* u, size_t size, double x,
+                               double* value) {
+    return result(value, [&] { return reconstruct(grid_of(grid), values("u", u, size), x); });
+}
+
+afsbp_status afsbp_reconstruct_float(const afsbp_grid* grid, const float* u, size_t size, double x,
+                                     double* value) {
+    return result(value, [&] { return reconstruct(grid_of(grid), values("u", u, size), x); });
+}
+
+afsbp_status afsbp_integral(const afsbp_grid* grid, const double* u, size_t size,
+                            const afsbp_execution* execution, double* integral) {
+    return result(integral, [&] {
+        return afsbp::integral(grid_of(grid), values("u", u, size), execution_of(execution));
+    });
+}
+
+afsbp_status afsbp_integral_float(const afsbp_grid* grid, const float* u, size_t size,
+                                  const afsbp_execution* execution, double* integral) {
+    return result(integral, [&] {
+        return afsbp::integral(grid_of(grid), values("u", u, size), execution_of(execution));
+    });
+}
+
+afsbp_status afsbp_error_l2(const afsbp_grid* grid, const double* u, size_t size, afsbp_function f,
+                            void* context, const afsbp_execution* execution, double* error) {
+    return result(error, [&] {
+        return error_l2(grid_of(grid), values("u", u, size), function_of(f, context),
+                        execution_of(execution));
+    });
+}
+
+afsbp_status afsbp_error_l2_float(const afsbp_grid* grid, const float* u, size_t size,
+                                  afsbp_function f, void* context, const afsbp_execution* execution,
+                                  double* error) {
+    return result(error, [&] {
+        return error_l2(grid_of(grid), values("u", u, size), function_of(f, context),
+                        execution_of(execution));
+    });
+}

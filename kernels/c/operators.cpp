@@ -1,0 +1,179 @@
+#include "c/boundary.hpp"
+
+#include <afsbp/subdomain.hpp>
+
+using namespace afsbp;
+using namespace afsbp::c;
+
+namespace {
+
+template <class T> Ghosted<T> between_ghosts(const Operator& op, const T* u, std::size_t size) {
+    if (values("u", u, size).empty()) {
+        return {};
+    }
+    const auto [left, right] = ghost_width(op);
+    return {{u - 2 * left, u}, {u, size}, {u + size, 2 * right}};
+}
+
+} // namespace
+
+afsbp_status afsbp_derivative_central(const afsbp_grid* grid, afsbp_operator** op) {
+    return create(op, [&] { return derivative_central(grid_of(grid)); });
+}
+
+afsbp_status afsbp_derivative_minus(const afsbp_grid* grid, afsbp_operator** op) {
+    return create(op, [&] { return derivative_minus(grid_of(grid)); });
+}
+
+afsbp_status afsbp_derivative_plus(const afsbp_grid* grid, afsbp_operator** op) {
+    return create(op, [&] { return derivative_plus(grid_of(grid)); });
+}
+
+afsbp_status afsbp_dissipation(const afsbp_grid* grid, afsbp_operator** op) {
+    return create(op, [&] { return dissipation(grid_of(grid)); });
+}
+
+afsbp_status afsbp_mass_diagonal(const afsbp_grid* grid, afsbp_operator** mass) {
+    return create(mass, [&] { return mass_diagonal(grid_of(grid)); });
+}
+
+afsbp_status afsbp_mass_upwind(const afsbp_grid* grid, afsbp_operator** mass) {
+    return create(mass, [&] { return mass_upwind(grid_of(grid)); });
+}
+
+afsbp_status afsbp_mass_upwind_definite(const afsbp_grid* grid, afsbp_operator** mass) {
+    return create(mass, [&] { return mass_upwind_definite(grid_of(grid)); });
+}
+
+afsbp_status afsbp_mass_banded(const afsbp_grid* grid, double m_v, double m_p, double m_vv,
+                               double m_vvp, double m_vvv, afsbp_operator** mass) {
+    return create(mass, [&] { return mass_banded(grid_of(grid), {m_v, m_p, m_vv, m_vvp, m_vvv}); });
+}
+
+afsbp_status afsbp_operator_create(const afsbp_grid* grid, const double* point_row,
+                                   const double* average_row, double scale, afsbp_operator** op) {
+    return create(op, [&] {
+        Stencil stencil;
+        std::copy_n(&at("the point row", point_row), stencil.point.size(), stencil.point.begin());
+        std::copy_n(&at("the average row", average_row), stencil.average.size(),
+                    stencil.average.begin());
+        return Operator(grid_of(grid), stencil, scale);
+    });
+}
+
+afsbp_status afsbp_transpose(const afsbp_operator* op, afsbp_operator** transposed) {
+    return create(transposed, [&] { return transpose(operator_of(op)); });
+}
+
+afsbp_status afsbp_normalise(const afsbp_operator* mass, afsbp_operator** normalised) {
+    return create(normalised, [&] { return normalise(mass_of(mass)); });
+}
+
+void afsbp_operator_destroy(afsbp_operator* op) {
+    delete op;
+}
+
+afsbp_status afsbp_apply(const afsbp_operator* op, const double* u, double* out, size_t size,
+                         double alpha, double beta, const afsbp_execution* execution) {
+    return guarded([&] {
+        apply(operator_of(op), values("u", u, size), values("out", out, size), alpha, beta,
+              execution_of(execution));
+    });
+}
+
+afsbp_status afsbp_apply_float(const afsbp_operator* op, const float* u, float* out, size_t size,
+                               double alpha, double beta, const afsbp_execution* execution) {
+    return guarded([&] {
+        apply(operator_of(op), values("u", u, size), values("out", out, size), alpha, beta,
+              execution_of(execution));
+    });
+}
+
+afsbp_status afsbp_stage(const afsbp_operator* op, const double* u, const double* w, double* out,
+                         size_t size, double alpha, double beta, const afsbp_execution* execution) {
+    return guarded([&] {
+        stage(operator_of(op), values("u", u, size), values("w", w, size), values("out", out, size),
+              alpha, beta, execution_of(execution));
+    });
+}
+
+afsbp_status afsbp_stage_float(const afsbp_operator* op, const float* u, const float* w, float* out,
+                               size_t size, double alpha, double beta,
+                               const afsbp_execution* execution) {
+    return guarded([&] {
+        stage(operator_of(op), values("u", u, size), values("w", w, size), values("out", out, size),
+              alpha, beta, execution_of(execution));
+    });
+}
+
+afsbp_status afsbp_energy(const afsbp_operator* mass, const double* u, size_t size,
+                          const afsbp_execution* execution, double* energy) {
+    return result(energy, [&] {
+        return afsbp::energy(mass_of(mass), values("u", u, size), execution_of(execution));
+    });
+}
+
+afsbp_status afsbp_energy_float(const afsbp_operator* mass, const float* u, size_t size,
+                                const afsbp_execution* execution, double* energy) {
+    return result(energy, [&] {
+        return afsbp::energy(mass_of(mass), values("u", u, size), execution_of(execution));
+    });
+}
+
+afsbp_status afsbp_inner(const afsbp_operator* mass, const double* u, const double* v, size_t size,
+                         const afsbp_execution* execution, double* inner) {
+    return result(inner, [&] {
+        return afsbp::inner(mass_of(mass), values("u", u, size), values("v", v, size),
+                            execution_of(execution));
+    });
+}
+
+afsbp_status afsbp_inner_float(const afsbp_operator* mass, const float* u, const float* v,
+                               size_t size, const afsbp_execution* execution, double* inner) {
+    return result(inner, [&] {
+        return afsbp::inner(mass_of(mass), values("u", u, size), values("v", v, size),
+                            execution_of(execution));
+    });
+}
+
+afsbp_status afsbp_ghost_width(const afsbp_operator* op, size_t* left_cells, size_t* right_cells) {
+    return guarded([&] {
+        const GhostWidth width = ghost_width(operator_of(op));
+        std::tie(at("left_cells", left_cells), at("right_cells", right_cells)) =
+            std::pair(width.left, width.right);
+    });
+}
+
+afsbp_status afsbp_stage_ghosted(const afsbp_operator* op, const double* u, const double* w,
+                                 double* out, size_t size, double alpha, double beta,
+                                 const afsbp_execution* execution) {
+    return guarded([&] {
+        stage(operator_of(op), between_ghosts(operator_of(op), u, size), values("w", w, size),
+              values("out", out, size), alpha, beta, execution_of(execution));
+    });
+}
+
+afsbp_status afsbp_stage_ghosted_float(const afsbp_operator* op, const float* u, const float* w,
+                                       float* out, size_t size, double alpha, double beta,
+                                       const afsbp_execution* execution) {
+    return guarded([&] {
+        stage(operator_of(op), between_ghosts(operator_of(op), u, size), values("w", w, size),
+              values("out", out, size), alpha, beta, execution_of(execution));
+    });
+}
+
+afsbp_status afsbp_energy_ghosted(const afsbp_operator* mass, const double* u, size_t size,
+                                  const afsbp_execution* execution, double* share) {
+    return result(share, [&] {
+        return energy(mass_of(mass), between_ghosts(mass_of(mass), u, size),
+                      execution_of(execution));
+    });
+}
+
+afsbp_status afsbp_energy_ghosted_float(const afsbp_operator* mass, const float* u, size_t size,
+                                        const afsbp_execution* execution, double* share) {
+    return result(share, [&] {
+        return energy(mass_of(mass), between_ghosts(mass_of(mass), u, size),
+                      execution_of(execution));
+    });
+}

@@ -1,0 +1,163 @@
+#include "mpi/ranks.hpp"
+
+#include "mpi/exchange.hpp"
+
+#include <cstring>
+#include <map>
+
+namespace afsbp::mpi {
+namespace {
+
+using detail::Complaint;
+using detail::Findings;
+
+static_assert(std::is_trivially_copyable_v<Findings> && std::is_standard_layout_v<Findings>);
+
+// MPI's buffers need not be aligned for Findings.
+void add_findings(void* from, void* to, int* count, MPI_Datatype* type) {
+    int size = 0;
+    MPI_Type_size(*type, &size);
+    const auto bytes = static_cast<std::size_t>(size);
+    for (std::size_t at = 0; at < static_cast<std::size_t>(*count) * bytes; at += bytes) {
+        Findings other;
+        Findings total;
+        std::memcpy(&other, static_cast<std::byte*>(from) + at, bytes);
+        std::memcpy(&total, static_cast<std::byte*>(to) + at, bytes);
+        total.add(other);
+        std::memcpy(static_cast<std::byte*>(to) + at, &total, bytes);
+    }
+}
+
+int ask(int (*query)(MPI_Comm, int*), MPI_Comm communicator) {
+    int answer = 0;
+    check(query(communicator, &answer));
+    return answer;
+}
+
+// Where each rank's cells start, and last the grid's end.
+std::vector<std::size_t> gather_starts(MPI_Comm communicator, const Grid& grid, std::size_t cells) {
+    struct Claim {
+        Grid grid;
+        std::size_t cells;
+    };
+    const Claim own{grid, cells};
+    std::vector<Claim> claims(static_cast<std::size_t>(ask(MPI_Comm_size, communicator)), own);
+    check(MPI_Allgather(&own, sizeof own, MPI_BYTE, claims.data(), sizeof own, MPI_BYTE,
+                        communicator));
+    if (!std::ranges::all_of(claims, [&](const Claim& claim) { return claim.grid == grid; })) {
+        throw std::invalid_argument("the ranks were not all given the same grid");
+    }
+    std::vector<std::size_t> starts{0};
+    for (const Claim& claim : claims) {
+        if (claim.cells > grid.cells() - starts.back()) {
+            throw std::invalid_argument("the ranks own more than the grid's " +
+                                        std::to_string(grid.cells()) + " cells");
+        }
+        starts.push_back(starts.back() + claim.cells);
+    }
+    if (starts.back() != grid.cells()) {
+        throw std::invalid_argument("the ranks own " + std::to_string(starts.back()) +
+                                    " cells, but the grid has " + std::to_string(grid.cells()));
+    }
+    return starts;
+}
+
+class Ranks final : public detail::Peers {
+public:
+    Ranks(MPI_Comm host, const Grid& grid, std::size_t cells)
+        : communicator_([&](MPI_Comm* copy) { return MPI_Comm_dup(host, copy); }),
+          add_([](MPI_Op* op) { return MPI_Op_create(add_findings, 1, op); }),
+          rank_(ask(MPI_Comm_rank, host)), starts_(gather_starts(communicator_.get(), grid, cells)),
+          subdomain_(grid, starts_[static_cast<std::size_t>(rank_)], cells) {
+        int level = 0;
+        check(MPI_Query_thread(&level));
+        may_thread_ = level >= MPI_THREAD_FUNNELED;
+    }
+
+    [[nodiscard]] const Subdomain& subdomain() const override { return subdomain_; }
+
+    [[nodiscard]] std::size_t most_cells() const override {
+        std::size_t most = 0;
+        for (std::size_t r = 1; r < starts_.size(); ++r) {
+            most = std::max(most, starts_[r] - starts_[r - 1]);
+        }
+        return most;
+    }
+
+    [[nodiscard]] Execution permit(const Execution& execution) const override {
+        if (!may_thread_ && execution.threads > 1) {
+            throw std::invalid_argument(
+                std::to_string(execution.threads) +
+                " threads need MPI_Init_thread with MPI_THREAD_FUNNELED or more");
+        }
+        Execution permitted = execution;
+        permitted.threads = !may_thread_ && execution.threads == 0 ? 1 : execution.threads;
+        return permitted;
+    }
+
+    void prepare(std::size_t ghost_cells) override {
+        exchanges_.try_emplace(ghost_cells, communicator_.get(), starts_, rank_, ghost_cells);
+    }
+
+    void start_exchange(std::size_t ghost_cells, const void* own, std::size_t cell_bytes) override {
+        under_way_ = &exchanges_.at(ghost_cells);
+        under_way_->start(own, cell_bytes);
+    }
+
+    const void* finish_exchange() override { return under_way_->finish(); }
+
+    // One element of a type of its own: MPI may cut a run of bytes anywhere.
+    void add_up(Findings& findings) override {
+        auto& type = types_.at(findings.gram.size);
+        if (!type) {
+            const auto bytes = offsetof(Findings, gram.sums) + findings.gram.size * sizeof(double);
+            type.emplace([&](MPI_Datatype* made) {
+                check(MPI_Type_contiguous(static_cast<int>(bytes), MPI_BYTE, made));
+                return MPI_Type_commit(made);
+            });
+        }
+        check(MPI_Allreduce(MPI_IN_PLACE, &findings, 1, type->get(), add_.get(),
+                            communicator_.get()));
+    }
+
+    Complaint first_complaint(const Complaint& own) override {
+        int first = own.kind != Complaint::Kind::none ? rank_ : std::numeric_limits<int>::max();
+        check(MPI_Allreduce(MPI_IN_PLACE, &first, 1, MPI_INT, MPI_MIN, communicator_.get()));
+        struct {
+            Complaint::Kind kind;
+            char message[4096];
+        } packed{own.kind, {}};
+        own.message.copy(packed.message, sizeof packed.message - 1);
+        check(MPI_Bcast(&packed, sizeof packed, MPI_BYTE, first, communicator_.get()));
+        return {packed.kind, packed.message};
+    }
+
+private:
+    Owned<MPI_Comm, MPI_Comm_free> communicator_;
+    Owned<MPI_Op, MPI_Op_free> add_;
+    int rank_;
+    std::vector<std::size_t> starts_;
+    Subdomain subdomain_;
+    bool may_thread_ = false;
+    std::array<std::optional<Owned<MPI_Datatype, MPI_Type_free>>, detail::max_gram_size + 1> types_;
+    std::map<std::size_t, Exchange> exchanges_;
+    Exchange* under_way_ = nullptr;
+};
+
+} // namespace
+
+std::shared_ptr<detail::Peers> connect_ranks(MPI_Comm communicator, const Grid& grid,
+                                             std::optional<std::size_t> cells) {
+    if (!is_running()) {
+        throw std::invalid_argument("MPI is not running: call MPI_Init_thread first");
+    }
+    if (communicator == MPI_COMM_NULL || ask(MPI_Comm_test_inter, communicator) != 0) {
+        throw std::invalid_argument("the communicator is null or an intercommunicator");
+    }
+    const detail::Team team{static_cast<std::size_t>(ask(MPI_Comm_rank, communicator)),
+                            static_cast<std::size_t>(ask(MPI_Comm_size, communicator))};
+    return std::make_shared<Ranks>(communicator, grid,
+                                   cells.value_or(team.share(grid.cells()).size()));
+}
+
+} // namespace afsbp::mpi

@@ -1,0 +1,16 @@
+#pragma once
+
+#include "stepping/peers.hpp"
+
+#include <mpi.h>
+
+#include <memory>
+#include <optional>
+
+namespace afsbp::mpi {
+
+// The ranks of a communicator as peers. Without `cells`, they get nearly equal parts.
+std::shared_ptr<detail::Peers> connect_ranks(MPI_Comm communicator, const Grid& grid,
+                                             std::optional<std::size_t> cells);
+
+} // namespace afsbp::mpi

@@ -1,0 +1,164 @@
+// A process's part of a state: all of it, or a subdomain between peers. Each call is collective,
+// and throws on all processes or on none.
+#pragma once
+
+#include "stepping/peers.hpp"
+
+#include <array>
+#include <exception>
+#include <memory>
+#include <new>
+#include <stdexcept>
+
+namespace afsbp::detail {
+
+class Part {
+public:
+    // Without peers, the whole grid.
+    Part(const Grid& grid, std::shared_ptr<Peers> peers)
+        : subdomain_(peers ? peers->subdomain() : Subdomain(grid)), peers_(std::move(peers)) {
+        prepare(operator_ghost_cells);
+    }
+
+    [[nodiscard]] const Subdomain& subdomain() const { return subdomain_; }
+    [[nodiscard]] bool is_whole() const { return !peers_; }
+    [[nodiscard]] const Peers* peers() const { return peers_.get(); }
+
+    // Adds the peers' findings to these, and throws if any process has a failure.
+    void agree(Findings& findings, const std::exception_ptr& failure = {}) const {
+        findings.threw = failure != nullptr;
+        if (peers_) {
+            peers_->add_up(findings);
+        }
+        if (findings.threw) {
+            throw_everywhere(failure);
+        }
+        if (findings.differ) {
+            throw std::invalid_argument("the ranks were not all given the same arguments");
+        }
+    }
+
+    // Calls action(findings), which must not itself be collective.
+    template <class Action> Findings together(const Action& action) const {
+        Findings findings;
+        std::exception_ptr failure;
+        try {
+            action(findings);
+        } catch (...) {
+            failure = std::current_exception();
+        }
+        agree(findings, failure);
+        return findings;
+    }
+
+    template <class Term> [[nodiscard]] long double sum(const Term& term) const {
+        return together([&](Findings& findings) { findings.sum = term(); }).sum;
+    }
+
+    void prepare(std::size_t ghost_cells) const {
+        if (peers_) {
+            peers_->prepare(ghost_cells);
+        }
+    }
+
+    template <class T> void start_exchange(std::span<const T> u, std::size_t ghost_cells) const {
+        peers_->start_exchange(ghost_cells, u.data(), 2 * sizeof(T));
+    }
+
+    // The ghosts are valid until the next exchange.
+    template <class T>
+    [[nodiscard]] Ghosted<T> finish_exchange(std::span<const T> u, std::size_t ghost_cells) const {
+        const auto* const ghosts = static_cast<const T*>(peers_->finish_exchange());
+        return {{ghosts, 2 * ghost_cells}, u, {ghosts + 2 * ghost_cells, 2 * ghost_cells}};
+    }
+
+    // Calls action(u), with ghosts enough for any operator unless u is whole.
+    template <class T, class Action>
+    void with_ghosts(std::span<const T> u, const Action& action) const {
+        if (is_whole()) {
+            action(u);
+            return;
+        }
+        const Ghosted<T> ghosted = exchange(u);
+        together([&](Findings&) { action(ghosted); });
+    }
+
+    template <class T>
+    [[nodiscard]] double inner(const Mass& mass, std::span<const T> u, std::span<const T> v,
+                               const Execution& execution) const {
+        if (is_whole()) {
+            return afsbp::inner(mass, u, v, execution);
+        }
+        std::array<T, 2 * operator_ghost_cells> after_u{};
+        std::ranges::copy(exchange(u).right, after_u.begin());
+        const Ghosted<T> ghosted_u{{}, u, after_u};
+        const Ghosted<T> ghosted_v = exchange(v);
+        const Mass stencil({mass.grid(), mass.stencil(), mass.scale()});
+        long double total =
+            sum([&] { return afsbp::inner(stencil, ghosted_u, ghosted_v, execution); });
+        if (mass.mean_weight() != 0) {
+            const Grid& grid = mass.grid();
+            total += mass.mean_weight() * (integral(u, execution) / grid.length()) *
+                     (integral(v, execution) / grid.dx());
+        }
+        return static_cast<double>(total);
+    }
+
+    template <class T>
+    [[nodiscard]] double integral(std::span<const T> u, const Execution& execution) const {
+        return static_cast<double>(sum([&] { return afsbp::integral(subdomain_, u, execution); }));
+    }
+
+    template <class T>
+    [[nodiscard]] double max_wave_speed(const Flux& flux, std::span<const T> u,
+                                        const Execution& execution) const {
+        return together([&](Findings& findings) {
+                   findings.speed = afsbp::max_wave_speed(flux, u, execution);
+               })
+            .speed;
+    }
+
+private:
+    static constexpr std::size_t operator_ghost_cells = reach / 2;
+
+    template <class T> [[nodiscard]] Ghosted<T> exchange(std::span<const T> u) const {
+        start_exchange(u, operator_ghost_cells);
+        return finish_exchange(u, operator_ghost_cells);
+    }
+
+    static Complaint complaint_of(const std::exception_ptr& failure) {
+        try {
+            std::rethrow_exception(failure);
+        } catch (const std::invalid_argument& error) {
+            return {Complaint::Kind::invalid_argument, error.what()};
+        } catch (const std::bad_alloc&) {
+            return {Complaint::Kind::out_of_memory};
+        } catch (const std::exception& error) {
+            return {Complaint::Kind::other, error.what()};
+        } catch (...) {
+            return {Complaint::Kind::other, "another rank threw an exception of unknown type"};
+        }
+    }
+
+    [[noreturn]] void throw_everywhere(const std::exception_ptr& failure) const {
+        const Complaint first =
+            peers_ ? peers_->first_complaint(failure ? complaint_of(failure) : Complaint{})
+                   : Complaint{};
+        if (failure) {
+            std::rethrow_exception(failure);
+        }
+        switch (first.kind) {
+        case Complaint::Kind::invalid_argument:
+            throw std::invalid_argument(first.message);
+        case Complaint::Kind::out_of_memory:
+            throw std::bad_alloc();
+        default:
+            throw std::runtime_error(first.message);
+        }
+    }
+
+    Subdomain subdomain_;
+    std::shared_ptr<Peers> peers_;
+};
+
+} // namespace afsbp::detail

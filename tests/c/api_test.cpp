@@ -1,0 +1,259 @@
+// The C API against the C++ one.
+#include "support/compare.hpp"
+#include "support/laws.hpp"
+#include "support/states.hpp"
+
+#include <afsbp/afsbp.h>
+
+#include <bit>
+#include <cmath>
+#include <memory>
+#include <thread>
+
+namespace afsbp::test {
+namespace {
+
+template <class Handle> using Owner = std::unique_ptr<Handle, void (*)(Handle*)>;
+
+template <class Handle, class Make, class... Arguments>
+Owner<Handle> made(void (*destroy)(Handle*), Make make, Arguments... arguments) {
+    Handle* handle = nullptr;
+    EXPECT_EQ(make(arguments..., &handle), AFSBP_OK) << afsbp_error_message();
+    return {handle, destroy};
+}
+
+testing::AssertionResult fails(afsbp_status status, afsbp_status expected, std::string_view words) {
+    const std::string_view message = afsbp_error_message();
+    return testing::AssertionResult(status == expected &&
+                                    message.find(words) != std::string_view::npos)
+           << "status " << status << ": " << message;
+}
+
+double scaled_wave(double x, void* factor) {
+    return *static_cast<double*>(factor) * wave(x);
+}
+
+// The calls of one precision.
+template <class T, class ForDouble, class ForFloat>
+auto pick(ForDouble for_double, ForFloat for_float) {
+    if constexpr (std::is_same_v<T, double>) {
+        return for_double;
+    } else {
+        return for_float;
+    }
+}
+#define FOR_TYPE(name) pick<TypeParam>(name, name##_float)
+
+template <class T> class CApi : public testing::Test {
+protected:
+    static constexpr int precision = std::is_same_v<T, float> ? AFSBP_FLOAT : AFSBP_DOUBLE;
+
+    const Grid grid{-1.0, 2.0, 37};
+    const Owner<afsbp_grid> handle = made(afsbp_grid_destroy, afsbp_grid_create, -1.0, 2.0, 37);
+    const std::vector<T> u = random_state<T>(37, 1);
+    const std::vector<T> w = random_state<T>(37, 2);
+
+    template <class Make, class... Arguments> auto op(Make make, Arguments... arguments) {
+        return made(afsbp_operator_destroy, make, handle.get(), arguments...);
+    }
+};
+TYPED_TEST_SUITE(CApi, Precisions);
+
+TYPED_TEST(CApi, GridsAndProjectionsAreThoseOfCpp) {
+    const auto& grid = this->grid;
+    const afsbp_grid* const handle = this->handle.get();
+    EXPECT_EQ(afsbp_version(), version());
+    EXPECT_EQ(afsbp_grid_cells(handle), 37U);
+    EXPECT_EQ(afsbp_grid_size(handle), 74U);
+    EXPECT_EQ(afsbp_grid_dx(handle), grid.dx());
+    EXPECT_EQ(afsbp_grid_edge(handle, 5), grid.edge(5));
+
+    double factor = 2;
+    const auto f = [](double x) { return 2 * wave(x); };
+    std::vector<TypeParam> u(grid.size());
+    ASSERT_EQ(FOR_TYPE(afsbp_project)(handle, scaled_wave, &factor, u.data(), u.size(), nullptr),
+              AFSBP_OK);
+    EXPECT_TRUE(same_bits(u, project<TypeParam>(grid, f)));
+    ASSERT_EQ(FOR_TYPE(afsbp_sample)(handle, scaled_wave, &factor, u.data(), u.size(), nullptr),
+              AFSBP_OK);
+    EXPECT_TRUE(same_bits(u, sample<TypeParam>(grid, f)));
+    double value = 0;
+    FOR_TYPE(afsbp_reconstruct)(handle, u.data(), u.size(), 0.3, &value);
+    EXPECT_EQ(value, reconstruct(grid, u, 0.3));
+    FOR_TYPE(afsbp_integral)(handle, u.data(), u.size(), nullptr, &value);
+    EXPECT_EQ(value, integral(grid, u));
+    FOR_TYPE(afsbp_error_l2)(handle, u.data(), u.size(), scaled_wave, &factor, nullptr, &value);
+    EXPECT_EQ(value, error_l2(grid, u, f));
+}
+
+TYPED_TEST(CApi, OperatorsAreThoseOfCpp) {
+    const auto& grid = this->grid;
+    const auto& u = this->u;
+    const auto& w = this->w;
+    const Isa isa = available_isas().front();
+    const afsbp_execution execution{1, isa_name(isa).data(), 0};
+    const auto check = [&](const Owner<afsbp_operator>& handle, const Operator& op) {
+        auto expected = w;
+        apply(op, u, expected, 0.3, 0.7, {.isa = isa});
+        auto out = w;
+        FOR_TYPE(afsbp_apply)(handle.get(), u.data(), out.data(), u.size(), 0.3, 0.7, &execution);
+        EXPECT_TRUE(same_bits(out, expected));
+        FOR_TYPE(afsbp_stage)
+        (handle.get(), u.data(), w.data(), out.data(), u.size(), 0.3, 0.7, &execution);
+        EXPECT_TRUE(same_bits(out, expected));
+    };
+    const Stencil own{{1, 2, 3, 4, 5, 6, 7, 8, 9}, {9, 0, 7, 0, 5, 0, 3, 0, 1}};
+    const auto banded = this->op(afsbp_mass_banded, 5.0, 4.0, 3.0, 2.0, 1.0);
+    const auto plus = this->op(afsbp_derivative_plus);
+    check(this->op(afsbp_derivative_central), derivative_central(grid));
+    check(this->op(afsbp_derivative_minus), derivative_minus(grid));
+    check(plus, derivative_plus(grid));
+    check(this->op(afsbp_dissipation), dissipation(grid));
+    check(this->op(afsbp_mass_diagonal), mass_diagonal(grid));
+    check(this->op(afsbp_mass_upwind), mass_upwind(grid));
+    check(this->op(afsbp_mass_upwind_definite), mass_upwind_definite(grid));
+    check(banded, mass_banded(grid, {5, 4, 3, 2, 1}));
+    check(this->op(afsbp_operator_create, own.point.data(), own.average.data(), 0.5),
+          {grid, own, 0.5});
+    check(made(afsbp_operator_destroy, afsbp_transpose, plus.get()),
+          transpose(derivative_plus(grid)));
+    check(made(afsbp_operator_destroy, afsbp_normalise, banded.get()),
+          normalise(mass_banded(grid, {5, 4, 3, 2, 1})));
+
+    double value = 0;
+    FOR_TYPE(afsbp_energy)(banded.get(), u.data(), u.size(), nullptr, &value);
+    EXPECT_EQ(value, energy(mass_banded(grid, {5, 4, 3, 2, 1}), u));
+    FOR_TYPE(afsbp_inner)(banded.get(), u.data(), w.data(), u.size(), nullptr, &value);
+    EXPECT_EQ(value, inner(mass_banded(grid, {5, 4, 3, 2, 1}), u, w));
+}
+
+TYPED_TEST(CApi, GhostsLieAroundTheOwnValues) {
+    const auto mass = this->op(afsbp_mass_upwind);
+    std::size_t left = 0;
+    std::size_t right = 0;
+    ASSERT_EQ(afsbp_ghost_width(mass.get(), &left, &right), AFSBP_OK);
+    ASSERT_EQ((GhostWidth{left, right}), (GhostWidth{1, 1}));
+    const std::span<const TypeParam> u = this->u;
+    const Ghosted<TypeParam> ghosted{u.first(2), u.subspan(2, 10), u.subspan(12, 2)};
+    std::vector<TypeParam> out(10);
+    std::vector<TypeParam> expected(10);
+    stage(mass_upwind(this->grid), ghosted, ghosted.own, expected, 2, 3);
+    FOR_TYPE(afsbp_stage_ghosted)(mass.get(), &u[2], &u[2], out.data(), 10, 2, 3, nullptr);
+    EXPECT_TRUE(same_bits(out, expected));
+    double share = 0;
+    FOR_TYPE(afsbp_energy_ghosted)(mass.get(), &u[2], 10, nullptr, &share);
+    EXPECT_EQ(share, energy(mass_upwind(this->grid), ghosted));
+}
+
+TYPED_TEST(CApi, AdvectionIsObservedStoppedAndRestored) {
+    const double a[] = {0, 0, 1, 0};
+    const double b[] = {0.5, 0.5};
+    const auto heun = made(afsbp_tableau_destroy, afsbp_tableau_create, std::size_t{2}, a, b);
+    const afsbp_step_options options{0, 1e-3, AFSBP_RELAX_ON, this->precision, nullptr};
+    const auto rk = made(afsbp_integrator_destroy, afsbp_integrator_create, this->handle.get(),
+                         -2.0, AFSBP_CENTRAL, heun.get(), &options, nullptr);
+    std::vector<std::int64_t> seen;
+    const auto observer = [](const afsbp_progress* now, void* list) {
+        static_cast<std::vector<std::int64_t>*>(list)->push_back(now->steps);
+        return now->steps < 6 ? 1 : 0;
+    };
+    afsbp_integrator_observe(rk.get(), observer, &seen, 3);
+    auto u = this->u;
+    ASSERT_EQ(FOR_TYPE(afsbp_integrator_advance_to)(rk.get(), u.data(), u.size(), 1), AFSBP_OK);
+    EXPECT_EQ(seen, (std::vector<std::int64_t>{3, 6}));
+
+    afsbp_progress progress{};
+    afsbp_integrator_progress(rk.get(), &progress);
+    afsbp_integrator_restore(rk.get(), nullptr);
+    afsbp_integrator_restore(rk.get(), &progress);
+    afsbp_integrator_observe(rk.get(), nullptr, nullptr, 0);
+    ASSERT_EQ(FOR_TYPE(afsbp_integrator_steps)(rk.get(), u.data(), u.size(), 4), AFSBP_OK);
+    afsbp_integrator_progress(rk.get(), &progress);
+
+    auto expected = this->u;
+    const Progress end = Integrator<TypeParam>({this->grid, -2, Scheme::central},
+                                               {{{}, {1}}, {0.5, 0.5}}, {.dt = 1e-3})
+                             .steps(expected, 10);
+    EXPECT_TRUE(same_bits(u, expected));
+    EXPECT_EQ(std::bit_cast<Progress>(progress), end);
+    double value = 0;
+    afsbp_integrator_dt(rk.get(), &value);
+    EXPECT_EQ(value, 1e-3);
+    FOR_TYPE(afsbp_energy)
+    (made(afsbp_operator_destroy, afsbp_integrator_mass, rk.get()).get(), u.data(), u.size(),
+     nullptr, &value);
+    EXPECT_EQ(value, energy(mass_diagonal(this->grid), u));
+}
+
+TYPED_TEST(CApi, LawsTakeACallbackOrAreBurgers) {
+    Flux cubic = cubic_flux();
+    const afsbp_flux callback = [](const double* u, double* f, double* derivative,
+                                   std::size_t count, void* flux) {
+        (*static_cast<Flux*>(flux))({u, count}, {f, count}, {derivative, count});
+    };
+    const afsbp_step_options options{0.1, 0, AFSBP_RELAX_DEFAULT, this->precision, nullptr};
+    for (const bool burgers : {false, true}) {
+        const auto method = made(afsbp_tableau_destroy, burgers ? afsbp_rk4 : afsbp_ssprk33);
+        const auto rk = made(afsbp_integrator_destroy, afsbp_integrator_create_law,
+                             this->handle.get(), burgers ? nullptr : callback, &cubic, AFSBP_UPWIND,
+                             method.get(), &options, nullptr);
+        auto u = this->u;
+        auto expected = u;
+        ASSERT_EQ(FOR_TYPE(afsbp_integrator_steps)(rk.get(), u.data(), u.size(), 3), AFSBP_OK);
+        Integrator<TypeParam>({this->grid, burgers ? Flux::burgers() : cubic},
+                              burgers ? rk4() : ssprk33(), {.cfl = 0.1})
+            .steps(expected, 3);
+        EXPECT_TRUE(same_bits(u, expected));
+    }
+}
+
+using CErrors = CApi<double>;
+
+TEST_F(CErrors, AreStatusesWithTheirCause) {
+    constexpr afsbp_status invalid = AFSBP_INVALID_ARGUMENT;
+    afsbp_grid* no_grid = handle.get();
+    EXPECT_TRUE(fails(afsbp_grid_create(0, 1, -3, &no_grid), invalid, "not -3"));
+    EXPECT_EQ(no_grid, nullptr);
+    EXPECT_TRUE(fails(afsbp_grid_create(0, 1, 3, nullptr), invalid, "null pointer"));
+    EXPECT_TRUE(std::isnan(afsbp_grid_dx(nullptr)));
+
+    const auto d = op(afsbp_derivative_central);
+    std::vector<double> out(74, not_a_number<double>);
+    const afsbp_execution unknown{0, "mmx", 0};
+    EXPECT_TRUE(
+        fails(afsbp_apply(nullptr, u.data(), out.data(), 74, 1, 0, nullptr), invalid, "operator"));
+    EXPECT_TRUE(fails(afsbp_apply(d.get(), nullptr, out.data(), 74, 1, 0, nullptr), invalid,
+                      "u is a null"));
+    EXPECT_TRUE(
+        fails(afsbp_apply(d.get(), u.data(), out.data(), 37, 1, 0, nullptr), invalid, "needs 74"));
+    EXPECT_TRUE(
+        fails(afsbp_apply(d.get(), u.data(), out.data(), 74, 1, 0, &unknown), invalid, "mmx"));
+    EXPECT_TRUE(
+        fails(afsbp_energy(d.get(), u.data(), 74, nullptr, out.data()), invalid, "symmetric"));
+
+    const auto method = made(afsbp_tableau_destroy, afsbp_rdpk35);
+    afsbp_integrator* none = nullptr;
+    EXPECT_TRUE(
+        fails(afsbp_integrator_create(handle.get(), 1, 7, method.get(), nullptr, nullptr, &none),
+              invalid, "scheme"));
+    const auto rk = made(afsbp_integrator_destroy, afsbp_integrator_create, handle.get(), 1.0,
+                         AFSBP_UPWIND, method.get(), nullptr, nullptr);
+    std::vector<float> floats(74);
+    EXPECT_TRUE(
+        fails(afsbp_integrator_steps_float(rk.get(), floats.data(), 74, 1), invalid, "double"));
+    EXPECT_TRUE(
+        fails(afsbp_integrator_steps(rk.get(), out.data(), 74, 1), AFSBP_STEP_ERROR, "step 1"));
+    const auto throwing = [](double, void*) -> double { throw std::bad_alloc(); };
+    EXPECT_TRUE(fails(afsbp_sample(handle.get(), throwing, nullptr, out.data(), 74, nullptr),
+                      AFSBP_OUT_OF_MEMORY, "memory"));
+}
+
+TEST_F(CErrors, BelongToTheirThread) {
+    afsbp_grid* none = nullptr;
+    const afsbp_status status = afsbp_grid_create(0, 1, -3, &none);
+    std::thread([&] { afsbp_grid_create(0, 1, -4, &none); }).join();
+    EXPECT_TRUE(fails(status, AFSBP_INVALID_ARGUMENT, "not -3"));
+}
+
+} // namespace
+} // namespace afsbp::test
