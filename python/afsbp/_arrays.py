@@ -1,0 +1,62 @@
+"""Arrays on their way to the kernels. Inputs may be converted; what is written never is."""
+
+from typing import Any, TypeAlias
+
+import numpy as np
+from numpy.typing import ArrayLike, DTypeLike, NDArray
+
+# Of float64 or float32.
+State: TypeAlias = NDArray[Any]
+
+_TYPES = (np.dtype(np.float64), np.dtype(np.float32))
+
+
+def state_type(dtype: DTypeLike) -> np.dtype[Any]:
+    if np.dtype(dtype) not in _TYPES:
+        raise TypeError(f"a state is of float64 or float32, not {np.dtype(dtype)}")
+    return np.dtype(dtype)
+
+
+def type_for(*arrays: NDArray[Any]) -> np.dtype[Any]:
+    """float32 if all of them are, else float64."""
+    return _TYPES[all(array.dtype.char == "f" for array in arrays)]
+
+
+def as_input(name: str, values: ArrayLike, dtype: np.dtype[Any] | None = None) -> State:
+    """The array itself if the kernels can read it, else a copy that they can."""
+    array = np.asarray(values)
+    if array.dtype.kind not in "biuf":
+        raise TypeError(f"{name} must hold real numbers, not {array.dtype}")
+    if array.ndim != 1:
+        raise ValueError(f"{name} must have one dimension, but has the shape {array.shape}")
+    wanted = type_for(array) if dtype is None else dtype
+    if array.dtype == wanted and array.flags.c_contiguous and array.flags.aligned:
+        return array
+    return np.array(array, wanted, order="C")
+
+
+def in_place(name: str, array: object, dtype: np.dtype[Any] | None = None) -> State:
+    """The array itself, or an error that says why it cannot be written."""
+    refusal = f"{name} is updated in place, so it must"
+    if not isinstance(array, np.ndarray):
+        raise TypeError(f"{refusal} be a NumPy array, not a {type(array).__name__}")
+    if array.dtype not in (_TYPES if dtype is None else (dtype,)):
+        wanted = "float64 or float32" if dtype is None else f"the integrator's dtype, {dtype}"
+        raise TypeError(f"{refusal} be of {wanted}, not {array.dtype}")
+    if array.ndim != 1:
+        raise ValueError(f"{refusal} have one dimension, not the shape {array.shape}")
+    if not array.flags.c_contiguous:
+        raise ValueError(f"{refusal} be contiguous, not strided by {array.strides[0]} bytes")
+    if not array.flags.aligned:
+        raise ValueError(f"{refusal} be aligned to the size of its values")
+    if not array.flags.writeable:
+        raise ValueError(f"{refusal} be writable, not read-only")
+    return array
+
+
+def input_and_output(u: ArrayLike, out: State | None) -> tuple[State, State]:
+    """u in the type of `out`, which is made if there is none."""
+    if out is None:
+        values = as_input("u", u)
+        return values, np.empty_like(values)
+    return as_input("u", u, in_place("out", out).dtype), out

@@ -1,0 +1,140 @@
+"""Runge-Kutta time stepping, with and without relaxation."""
+
+import operator
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from dataclasses import astuple, dataclass
+from threading import Lock
+from typing import TypeAlias
+
+import numpy as np
+from numpy.typing import DTypeLike
+
+from afsbp import _core
+from afsbp._arrays import State, in_place, state_type
+from afsbp._core import Tableau
+from afsbp._execution import Execution, packed
+from afsbp._operators import Mass, native
+from afsbp._problems import Advection, ConservationLaw, System
+
+
+@dataclass(frozen=True)
+class Progress:
+    """An integrator's clock and statistics. They run on from one call to the next."""
+
+    time: float = 0.0
+    steps: int = 0
+    gamma: float = 1.0
+    gamma_min: float = 1.0
+    gamma_max: float = 1.0
+    retries: int = 0
+    fallbacks: int = 0
+    time_remainder: float = 0.0
+
+
+# Sees the run between steps. False stops it; None, like True, does not.
+Observer: TypeAlias = Callable[[Progress], bool | None]
+
+
+class StepError(RuntimeError):
+    """A step that could not be taken. The integrator's progress stands at the step before it."""
+
+    def __init__(self, message: str, step: int) -> None:
+        super().__init__(message, step)
+        self.step = step
+
+    def __str__(self) -> str:
+        return str(self.args[0])
+
+
+class Integrator:
+    """Advances states of one dtype in place.
+
+    After Ctrl-C, or an exception from a callback, state and progress stand at the last whole step.
+    """
+
+    def __init__(
+        self,
+        problem: Advection | ConservationLaw | System,
+        tableau: Tableau,
+        *,
+        cfl: float | None = None,
+        dt: float | None = None,
+        relax: bool | None = None,
+        mass: Mass | None = None,
+        execution: Execution | None = None,
+        dtype: DTypeLike = np.float64,
+    ) -> None:
+        self._problem = problem  # the native integrator only borrows its callbacks
+        self._dtype = state_type(dtype)
+        self._in_use = Lock()
+        if isinstance(problem, ConservationLaw):
+            execution = problem.flux._limit(execution)
+        options = (
+            cfl,
+            dt,
+            None if relax is None else bool(relax),
+            None if mass is None else native(mass),
+        )
+        rest = (tableau, options, packed(execution), self._dtype.char == "f")
+        if isinstance(problem, System):
+            system = (problem.grid, problem.right_hand_side, problem.fields, problem.weights)
+            self._native = _core.Integrator(system, *rest)
+        else:
+            self._native = _core.Integrator(problem._native(), *rest)
+
+    @property
+    def dt(self) -> float:
+        """A full step, before relaxation. Where it follows the wave speed, the latest one."""
+        return self._native.dt()
+
+    @property
+    def mass(self) -> Mass:
+        """The mass whose energy relaxation controls."""
+        return Mass._of(self._native.mass())
+
+    @property
+    def progress(self) -> Progress:
+        return Progress(*self._native.progress())
+
+    def restore(self, progress: Progress) -> None:
+        """Sets the clock: to a saved progress, or with Progress() back to the start."""
+        with self._alone():
+            self._native.restore(astuple(progress))
+
+    def steps(
+        self, u: State, count: int, observer: Observer | None = None, every: int = 1
+    ) -> Progress:
+        """Takes `count` steps. The observer is called after every `every`-th step and the last."""
+        return self._run(u, operator.index(count), None, observer, every)
+
+    def advance_to(
+        self, u: State, t_end: float, observer: Observer | None = None, every: int = 1
+    ) -> Progress:
+        """Steps until the time is exactly `t_end`, cutting the last step to fit."""
+        return self._run(u, 0, float(t_end), observer, every)
+
+    def _run(
+        self, u: State, count: int, t_end: float | None, observer: Observer | None, every: int
+    ) -> Progress:
+        def go_on() -> bool:
+            answer = observer(self.progress) if observer is not None else None
+            return answer is None or bool(answer)
+
+        in_place("u", u, self._dtype)
+        look = None if observer is None else go_on
+        with self._alone():
+            try:
+                self._native.run(u, count, t_end, look, operator.index(every), (self._native, u))
+            except _core.StepError as error:
+                raise StepError(str(error), self.progress.steps + 1) from None
+        return self.progress
+
+    @contextmanager
+    def _alone(self) -> Iterator[None]:
+        if not self._in_use.acquire(blocking=False):
+            raise RuntimeError("the integrator is already running, and serves one call at a time")
+        try:
+            yield
+        finally:
+            self._in_use.release()

@@ -1,0 +1,222 @@
+"""The derivatives and masses, as SciPy's linear operators."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any, Self
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+from scipy.sparse import csr_array
+from scipy.sparse.linalg import LinearOperator
+
+from afsbp import _core
+from afsbp._arrays import State, as_input, input_and_output, type_for
+from afsbp._core import Grid
+from afsbp._execution import Execution, packed
+
+_TAPS = 9
+
+
+@dataclass(frozen=True)
+class Stencil:
+    """The two rows that a matrix repeats: nine taps each, of which the fifth is on the diagonal."""
+
+    point: Sequence[float]
+    average: Sequence[float]
+
+    def __post_init__(self) -> None:
+        for name in ("point", "average"):
+            row = tuple(map(float, getattr(self, name)))
+            if len(row) != _TAPS:
+                raise ValueError(f"the {name} row needs {_TAPS} taps, not {len(row)}")
+            object.__setattr__(self, name, row)
+
+
+class Operator(LinearOperator):
+    """`scale * stencil` on a grid, plus `mean_weight` times the mean of the averages in their rows.
+
+    Its dtype is float64, but products with float32 stay float32.
+    """
+
+    def __init__(
+        self, grid: Grid, stencil: Stencil, scale: float, mean_weight: float = 0.0
+    ) -> None:
+        super().__init__(np.float64, (grid.size, grid.size))
+        self._native = _core.Operator(grid, (stencil.point, stencil.average), scale, mean_weight)
+
+    @classmethod
+    def _of(cls, native: _core.Operator) -> Self:
+        grid, rows, scale, mean_weight = native.fields()
+        op = cls.__new__(cls)
+        Operator.__init__(op, grid, Stencil(*rows), scale, mean_weight)
+        return op
+
+    @property
+    def grid(self) -> Grid:
+        return self._native.fields()[0]
+
+    @property
+    def stencil(self) -> Stencil:
+        return Stencil(*self._native.fields()[1])
+
+    @property
+    def scale(self) -> float:
+        return self._native.fields()[2]
+
+    @property
+    def mean_weight(self) -> float:
+        return self._native.fields()[3]
+
+    def to_sparse(self) -> "csr_array[np.float64, tuple[int, int]]":
+        """The assembled matrix. An operator with a mean weight is not sparse, and is refused."""
+        rows, columns, values = triplets(self)
+        return csr_array((values, (rows, columns)), shape=(self.grid.size, self.grid.size))
+
+    def _matvec(self, x: ArrayLike) -> NDArray[Any]:
+        u = np.asarray(x).reshape(-1)
+        if u.dtype.kind == "c":
+            return apply(self, u.real) + 1j * apply(self, u.imag)
+        return apply(self, u)
+
+    def _matmat(self, x: ArrayLike) -> NDArray[Any]:
+        columns = np.asarray(x)
+        if columns.dtype.kind == "c":
+            return self._matmat(columns.real) + 1j * self._matmat(columns.imag)
+        product = np.empty(columns.shape, type_for(columns), order="F")
+        for u, out in zip(columns.T, product.T, strict=True):
+            apply(self, u, out)
+        return product
+
+    def _adjoint(self) -> "Operator":
+        return transpose(self)
+
+    def _transpose(self) -> "Operator":
+        return transpose(self)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Operator, (self.grid, self.stencil, self.scale, self.mean_weight)
+
+
+class Mass(Operator):
+    """A symmetric operator, which has an energy and an inner product. It need not be definite."""
+
+    def __init__(self, symmetric: Operator) -> None:
+        native(symmetric).require_symmetric()
+        super().__init__(symmetric.grid, symmetric.stencil, symmetric.scale, symmetric.mean_weight)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Mass, (Operator._of(self._native),)
+
+
+def native(op: object) -> _core.Operator:
+    if not isinstance(op, Operator):
+        raise TypeError(f"expected an afsbp.Operator, not a {type(op).__name__}")
+    return op._native
+
+
+def derivative_central(grid: Grid) -> Operator:
+    """D, skew-symmetric in every mass of the banded family."""
+    return Operator._of(_core.derivative_central(grid))
+
+
+def derivative_minus(grid: Grid) -> Operator:
+    """D-, the upwind derivative for a positive speed."""
+    return Operator._of(_core.derivative_minus(grid))
+
+
+def derivative_plus(grid: Grid) -> Operator:
+    """D+, the upwind derivative for a negative speed."""
+    return Operator._of(_core.derivative_plus(grid))
+
+
+def dissipation(grid: Grid) -> Operator:
+    """mass_upwind times (D+ - D-): symmetric and negative semidefinite."""
+    return Operator._of(_core.dissipation(grid))
+
+
+def mass_diagonal(grid: Grid) -> Mass:
+    """dx/4 on points and 3dx/4 on averages: the central scheme's norm."""
+    return Mass._of(_core.mass_diagonal(grid))
+
+
+def mass_upwind(grid: Grid) -> Mass:
+    """The upwind scheme's energy. It is zero on constants."""
+    return Mass._of(_core.mass_upwind(grid))
+
+
+def mass_upwind_definite(grid: Grid) -> Mass:
+    """mass_upwind with integral^2/length added to its energy."""
+    return Mass._of(_core.mass_upwind_definite(grid))
+
+
+def mass_banded(
+    grid: Grid,
+    *,
+    m_v: float = 0,
+    m_p: float = 0,
+    m_vv: float = 0,
+    m_vvp: float = 0,
+    m_vvv: float = 0,
+) -> Mass:
+    """A member of the family with M D + D^T M = 0, times dx."""
+    return Mass._of(_core.mass_banded(grid, m_v, m_p, m_vv, m_vvp, m_vvv))
+
+
+def normalise(mass: Mass) -> Mass:
+    """The multiple of a mass with 1^T M 1 = length."""
+    return Mass._of(_core.normalise(native(mass)))
+
+
+def transpose(op: Operator) -> Operator:
+    return Operator._of(_core.transpose(native(op)))
+
+
+def triplets(op: Operator) -> tuple[NDArray[np.int64], NDArray[np.int64], NDArray[np.float64]]:
+    """The rows, columns and values of the entries that are not zero."""
+    return _core.triplets(native(op))
+
+
+def apply(
+    op: Operator,
+    u: ArrayLike,
+    out: State | None = None,
+    alpha: float = 1.0,
+    beta: float = 0.0,
+    execution: Execution | None = None,
+) -> State:
+    """out = alpha op u + beta out. Returns `out`, which is made if there is none."""
+    if out is None and beta != 0:
+        raise ValueError("beta scales out, so it needs one")
+    u, out = input_and_output(u, out)
+    _core.stage(native(op), u, out, out, alpha, beta, packed(execution))
+    return out
+
+
+def stage(
+    op: Operator,
+    u: ArrayLike,
+    w: ArrayLike,
+    out: State | None,
+    alpha: float,
+    beta: float,
+    execution: Execution | None = None,
+) -> State:
+    """out = alpha op u + beta w, in one pass. Returns `out`, which may be w or None."""
+    u, out = input_and_output(u, out)
+    _core.stage(native(op), u, as_input("w", w, out.dtype), out, alpha, beta, packed(execution))
+    return out
+
+
+def energy(mass: Mass, u: ArrayLike, execution: Execution | None = None) -> float:
+    """u^T M u, in one pass and in double. Unlike u @ (M @ u), it keeps its digits on fine grids."""
+    values = as_input("u", u)
+    return _core.inner(native(mass), values, values, packed(execution))
+
+
+def inner(mass: Mass, u: ArrayLike, v: ArrayLike, execution: Execution | None = None) -> float:
+    """u^T M v, evaluated like the energy."""
+    u, v = np.asarray(u), np.asarray(v)
+    dtype = type_for(u, v)
+    return _core.inner(
+        native(mass), as_input("u", u, dtype), as_input("v", v, dtype), packed(execution)
+    )

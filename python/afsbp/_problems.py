@@ -1,0 +1,138 @@
+"""The equations that an Integrator solves."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+from enum import StrEnum
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from afsbp import _core
+from afsbp._arrays import State, as_input, input_and_output
+from afsbp._core import Grid
+from afsbp._execution import Execution, packed
+from afsbp._operators import Operator
+from afsbp._projection import Function
+
+
+class Scheme(StrEnum):
+    """The update of the point values. The plain strings do as well."""
+
+    upwind = "upwind"
+    central = "central"
+
+
+@dataclass(frozen=True)
+class Advection:
+    """u_t + speed u_x = 0."""
+
+    grid: Grid
+    speed: float = 1.0
+    scheme: Scheme | str = Scheme.upwind
+
+    def _native(self) -> _core.Advection:
+        return _core.Advection(self.grid, self.speed, self.scheme)
+
+
+class Flux:
+    """A flux f with its derivative. `callback` takes an array of values, and returns f and f'."""
+
+    def __init__(self, callback: Callable[[NDArray[np.float64]], tuple[ArrayLike, ArrayLike]]):
+        def joined(u: NDArray[np.float64]) -> NDArray[np.float64]:
+            both = np.empty((2, u.size))
+            both[0], both[1] = callback(u)
+            return both.reshape(-1)
+
+        # The native flux only borrows its functions.
+        self._functions: tuple[object, ...] = (joined,)
+        self._native = _core.Flux.of_arrays(joined)
+        self._recipe: tuple[Any, ...] = (Flux, (callback,))
+
+    @staticmethod
+    def pointwise(f: Function, derivative: Function | None = None) -> "Flux":
+        """From functions of one value, which is far slower. The derivative may be left out."""
+        return Flux._of(_core.Flux.pointwise(f, derivative), Flux.pointwise, f, derivative)
+
+    @staticmethod
+    def burgers() -> "Flux":
+        """u^2/2, which has kernels of its own and never calls Python."""
+        return Flux._of(_core.Flux.burgers(), Flux.burgers)
+
+    @staticmethod
+    def _of(native: _core.Flux, make: Callable[..., "Flux"], *functions: object) -> "Flux":
+        flux = Flux.__new__(Flux)
+        flux._functions, flux._native, flux._recipe = functions, native, (make, functions)
+        return flux
+
+    def _limit(self, execution: Execution | None) -> Execution | None:
+        """More threads would only wait for the GIL."""
+        return replace(execution or Execution(), threads=1) if self._functions else execution
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return self._recipe
+
+
+@dataclass(frozen=True)
+class ConservationLaw:
+    """u_t + f(u)_x = 0. There is no limiter, and no proof of stability."""
+
+    grid: Grid
+    flux: Flux
+    scheme: Scheme | str = Scheme.upwind
+
+    def _native(self) -> _core.ConservationLaw:
+        return _core.ConservationLaw(self.grid, self.flux._native, self.scheme)
+
+
+@dataclass(frozen=True)
+class System:
+    """du/dt for `fields` states in a row: right_hand_side(t, u, du) writes all of du."""
+
+    grid: Grid
+    right_hand_side: Callable[[float, State, State], object]
+    fields: int = 1
+    weights: Sequence[float] = ()
+    """What each field's energy counts in relaxation. Empty stands for ones."""
+
+
+def jacobian(problem: Advection) -> Operator:
+    """The operator A of du/dt = A u."""
+    return Operator._of(problem._native().jacobian())
+
+
+def right_hand_side(
+    law: ConservationLaw, u: ArrayLike, out: State | None = None, execution: Execution | None = None
+) -> State:
+    """out = du/dt. Returns `out`, which is made if there is none."""
+    u, out = input_and_output(u, out)
+    _core.right_hand_side(law._native(), u, out, packed(law.flux._limit(execution)))
+    return out
+
+
+def max_wave_speed(flux: Flux, u: ArrayLike, execution: Execution | None = None) -> float:
+    """The largest |f'| at the point values; NaN if u or f' is not finite anywhere."""
+    return _core.max_wave_speed(flux._native, as_input("u", u), packed(flux._limit(execution)))
+
+
+def shock_time(law: ConservationLaw, initial: Function) -> float:
+    """When characteristics first cross; infinity if they never do."""
+    return law._native().shock_time(initial)
+
+
+@dataclass(frozen=True)
+class _Solution:
+    """Keeps alive what the native function borrows."""
+
+    native: Function
+    borrowed: tuple[object, ...]
+
+    def __call__(self, x: float) -> float:
+        return self.native(x)
+
+
+def exact_solution(
+    problem: Advection | ConservationLaw, initial: Function, time: float
+) -> Function:
+    """The solution from `initial`, at a time before any shock."""
+    return _Solution(problem._native().exact_solution(initial, time), (problem, initial))

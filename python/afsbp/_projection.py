@@ -1,0 +1,50 @@
+"""From functions to states, and back. A function takes one number at a time."""
+
+from collections.abc import Callable
+from typing import TypeAlias, overload
+
+import numpy as np
+from numpy.typing import ArrayLike, DTypeLike, NDArray
+
+from afsbp import _core
+from afsbp._arrays import State, as_input, state_type
+from afsbp._core import Grid
+from afsbp._execution import Execution, packed
+
+Function: TypeAlias = Callable[[float], float]
+
+
+def project(grid: Grid, f: Function, dtype: DTypeLike = np.float64) -> State:
+    """The point values of f and its exact averages."""
+    u = np.empty(grid.size, state_type(dtype))
+    _core.project(grid, f, u)
+    return u
+
+
+def sample(grid: Grid, f: Function, dtype: DTypeLike = np.float64) -> State:
+    """Like project, with f at each cell's centre in place of its average."""
+    u = np.empty(grid.size, state_type(dtype))
+    _core.sample(grid, f, u)
+    return u
+
+
+@overload
+def reconstruct(grid: Grid, u: ArrayLike, x: float) -> float: ...
+@overload
+def reconstruct(grid: Grid, u: ArrayLike, x: ArrayLike) -> NDArray[np.float64] | float: ...
+def reconstruct(grid: Grid, u: ArrayLike, x: ArrayLike) -> NDArray[np.float64] | float:
+    """The piecewise parabolic function that u stands for, at one place or an array of them."""
+    places = as_input("x", np.ravel(x), np.dtype(np.float64))
+    values = np.empty(places.size)
+    _core.reconstruct(grid, as_input("u", u), places, values)
+    return values.reshape(np.shape(x)) if np.ndim(x) else float(values[0])
+
+
+def integral(grid: Grid, u: ArrayLike, execution: Execution | None = None) -> float:
+    """dx times the sum of the averages, which both schemes conserve."""
+    return _core.integral(grid, as_input("u", u), packed(execution))
+
+
+def error_l2(grid: Grid, u: ArrayLike, f: Function) -> float:
+    """The distance from u to project(grid, f) in the norm of mass_diagonal."""
+    return _core.error_l2(grid, as_input("u", u), f)

@@ -1,0 +1,132 @@
+#include "binding.hpp"
+
+namespace afsbp::python {
+namespace {
+
+auto fields_of(const Grid& grid) {
+    return nb::make_tuple(grid.x_min(), grid.x_max(), grid.cells());
+}
+
+void bind_grid(nb::module_& module) {
+    nb::class_<Grid>(module, "Grid", "Equal cells on the periodic interval [x_min, x_max).")
+        .def(nb::init<double, double, std::int64_t>(), "x_min"_a, "x_max"_a, "cells"_a)
+        .def_prop_ro("x_min", [](const Grid& grid) { return grid.x_min(); })
+        .def_prop_ro("x_max", [](const Grid& grid) { return grid.x_max(); })
+        .def_prop_ro("length", [](const Grid& grid) { return grid.length(); })
+        .def_prop_ro("dx", [](const Grid& grid) { return grid.dx(); })
+        .def_prop_ro("cells", [](const Grid& grid) { return grid.cells(); })
+        .def_prop_ro(
+            "size", [](const Grid& grid) { return grid.size(); },
+            "The number of values in a state: 2 cells.")
+        .def(
+            "edge", [](const Grid& grid, std::size_t cell) { return grid.edge(cell); }, "cell"_a,
+            "The left edge of a cell.")
+        .def(
+            "__eq__", [](const Grid& a, const Grid& b) { return a == b; }, nb::is_operator(),
+            nb::sig("def __eq__(self, other: object, /) -> bool"))
+        .def("__hash__", [](const Grid& grid) { return nb::hash(fields_of(grid)); })
+        .def("__repr__", [](const Grid& grid) { return nb::str("Grid{}").format(fields_of(grid)); })
+        .def("__getstate__",
+             [](const Grid& grid) { return std::tuple(grid.x_min(), grid.x_max(), grid.cells()); })
+        .def("__setstate__", [](Grid& grid, const std::tuple<double, double, std::size_t>& fields) {
+            new (&grid) Grid(std::make_from_tuple<Grid>(fields));
+        });
+}
+
+void bind_matrices(nb::module_& module) {
+    nb::class_<Operator>(module, "Operator")
+        .def("__init__",
+             [](Operator* op, const Grid& grid, const StencilRows& rows, double scale,
+                double mean_weight) {
+                 new (op) Operator(grid, stencil_of(rows), scale, mean_weight);
+             })
+        .def("fields",
+             [](const Operator& op) {
+                 return std::tuple(op.grid(), rows_of(op.stencil()), op.scale(), op.mean_weight());
+             })
+        .def("require_symmetric", [](const Operator& op) { (void)Mass(op); });
+
+    module.def("derivative_central", derivative_central);
+    module.def("derivative_minus", derivative_minus);
+    module.def("derivative_plus", derivative_plus);
+    module.def("dissipation", dissipation);
+    module.def("transpose", transpose);
+    module.def("mass_diagonal", [](const Grid& grid) -> Operator { return mass_diagonal(grid); });
+    module.def("mass_upwind", [](const Grid& grid) -> Operator { return mass_upwind(grid); });
+    module.def("mass_upwind_definite",
+               [](const Grid& grid) -> Operator { return mass_upwind_definite(grid); });
+    module.def("mass_banded",
+               [](const Grid& grid, double m_v, double m_p, double m_vv, double m_vvp,
+                  double m_vvv) -> Operator {
+                   return mass_banded(grid, {m_v, m_p, m_vv, m_vvp, m_vvv});
+               });
+    module.def("normalise", [](const Operator& mass) -> Operator { return normalise(Mass(mass)); });
+}
+
+// No array is converted here: a converted output would be written and thrown away.
+template <class T> void bind_kernels(nb::module_& module) {
+    using In = Array<const T>;
+    using Out = Array<T>;
+    const auto exact = [](const char* name) { return nb::arg(name).noconvert(); };
+
+    module.def(
+        "stage",
+        [](const Operator& op, const In& u, const In& w, const Out& out, double alpha, double beta,
+           const ExecutionTuple& execution) {
+            stage(op, span_of(u), span_of(w), span_of(out), alpha, beta, execution_of(execution));
+        },
+        "op"_a, exact("u"), exact("w"), exact("out"), "alpha"_a, "beta"_a, "execution"_a,
+        WithoutGil());
+    module.def(
+        "inner",
+        [](const Operator& mass, const In& u, const In& v, const ExecutionTuple& execution) {
+            return inner(Mass(mass), span_of(u), span_of(v), execution_of(execution));
+        },
+        "mass"_a, exact("u"), exact("v"), "execution"_a, WithoutGil());
+    module.def(
+        "integral",
+        [](const Grid& grid, const In& u, const ExecutionTuple& execution) {
+            return integral(grid, span_of(u), execution_of(execution));
+        },
+        "grid"_a, exact("u"), "execution"_a, WithoutGil());
+    module.def(
+        "reconstruct",
+        [](const Grid& grid, const In& u, const Array<const double>& x,
+           const Array<double>& values) {
+            std::ranges::transform(span_of(x).first(std::min(x.size(), values.size())),
+                                   values.data(),
+                                   [&](double at) { return reconstruct(grid, span_of(u), at); });
+        },
+        "grid"_a, exact("u"), exact("x"), exact("values"), WithoutGil());
+
+    // These call Python, so more threads would only wait for the GIL.
+    module.def(
+        "project",
+        [](const Grid& grid, nb::handle f, const Out& u) {
+            project(grid, function_of(f), span_of(u), {.threads = 1});
+        },
+        "grid"_a, "f"_a, exact("u"));
+    module.def(
+        "sample",
+        [](const Grid& grid, nb::handle f, const Out& u) {
+            sample(grid, function_of(f), span_of(u), {.threads = 1});
+        },
+        "grid"_a, "f"_a, exact("u"));
+    module.def(
+        "error_l2",
+        [](const Grid& grid, const In& u, nb::handle f) {
+            return error_l2(grid, span_of(u), function_of(f), {.threads = 1});
+        },
+        "grid"_a, exact("u"), "f"_a);
+}
+
+} // namespace
+
+void bind_operators(nb::module_& module) {
+    bind_grid(module);
+    bind_matrices(module);
+    bind_kernels<double>(module);
+    bind_kernels<float>(module);
+}
+
+} // namespace afsbp::python

@@ -1,0 +1,163 @@
+import gc
+import multiprocessing
+import os
+import pickle
+import signal
+import threading
+import weakref
+
+import numpy as np
+import pytest
+from numpy.testing import assert_allclose, assert_array_equal
+
+import afsbp
+
+GRID = afsbp.Grid(0, 2 * np.pi, 50)
+
+
+def wave(x):
+    return np.exp(np.sin(x))
+
+
+def advection(grid=GRID, **options):
+    return afsbp.Integrator(afsbp.Advection(grid), afsbp.rdpk35(), **options)
+
+
+@pytest.mark.parametrize("isa", afsbp.available_isas())
+@pytest.mark.parametrize(
+    ("scheme", "cells", "relax", "steps", "point"),
+    [
+        ("central", 10, True, 254, 2.310709543382),
+        ("central", 10, False, 255, 2.271324603577),
+        (afsbp.Scheme.upwind, 50, True, 1274, 2.682427684197),
+        (afsbp.Scheme.upwind, 50, False, 1274, 2.681304950854),
+    ],
+)
+def test_the_papers_runs_end_where_they_should(scheme, cells, relax, steps, point, isa):
+    grid = afsbp.Grid(0, 2 * np.pi, cells)
+    u = afsbp.sample(grid, wave)
+    rk = afsbp.Integrator(
+        afsbp.Advection(grid, 1, scheme),
+        afsbp.rdpk35(),
+        cfl=0.5,
+        relax=relax,
+        execution=afsbp.Execution(isa=isa),
+    )
+    end = rk.advance_to(u, 80)
+    assert (end.steps, end.time, rk.dt) == (steps, 80, grid.dx / 2)
+    assert u[0] == pytest.approx(point, rel=1e-9)
+
+
+def test_an_observer_stops_the_run_only_by_saying_so():
+    seen, u = [], afsbp.sample(GRID, wave)
+    rk = advection()
+    assert rk.steps(u, 10, lambda now: seen.append(now.steps), every=4).steps == 10
+    assert seen == [4, 8, 10]
+    assert rk.steps(u, 10, lambda now: np.int64(now.steps) < 13).steps == 13
+    with pytest.raises(RuntimeError, match="already running"):
+        rk.steps(u, 1, lambda now: rk.steps(u, 1))
+
+
+def test_a_saved_clock_goes_on_with_the_same_bits():
+    whole, u = afsbp.sample(GRID, wave, "float32"), afsbp.sample(GRID, wave, "float32")
+    end = advection(dtype="float32").advance_to(whole, 3)
+    saved = pickle.dumps(advection(dtype="float32").steps(u, 9))
+    rk = advection(dtype="float32")
+    rk.restore(pickle.loads(saved))
+    assert rk.advance_to(u, 3) == end
+    assert_array_equal(u, whole)
+    with pytest.raises(TypeError, match="float32, not float64"):
+        rk.steps(np.zeros(100), 1)
+
+
+def test_a_failed_step_has_its_number():
+    rk = advection(cfl=3, relax=False)
+    with pytest.raises(afsbp.StepError, match="not finite") as caught:
+        rk.steps(afsbp.sample(GRID, wave), 10_000)
+    error = pickle.loads(pickle.dumps(caught.value))
+    assert str(error).startswith(f"step {error.step}:")
+    assert error.step == rk.progress.steps + 1 > 1
+
+
+@pytest.mark.parametrize("relax", [False, True])
+def test_ctrl_c_stops_a_long_run_at_a_whole_step(relax):
+    # Another thread sends it, and so the GIL must be free.
+    grid = afsbp.Grid(0, 1, 20_000)
+    start = np.sin(np.arange(grid.size))
+    u, rk = start.copy(), advection(grid, relax=relax)
+    previous = signal.signal(signal.SIGINT, signal.default_int_handler)
+
+    def interrupt():
+        while rk.progress.steps == 0:
+            pass
+        os.kill(os.getpid(), signal.SIGINT)
+
+    threading.Thread(target=interrupt).start()
+    with pytest.raises(KeyboardInterrupt):
+        rk.steps(u, 10**15)
+    signal.signal(signal.SIGINT, previous)
+    advection(grid, relax=relax).steps(start, rk.progress.steps)
+    assert_array_equal(u, start)
+
+
+def large_energy(_=None):
+    grid = afsbp.Grid(0, 1, 200_000)
+    return afsbp.energy(afsbp.mass_upwind(grid), np.arange(grid.size), afsbp.Execution(threads=2))
+
+
+@pytest.mark.filterwarnings("ignore:.*fork")
+def test_a_forked_worker_does_not_wait_for_its_parents_threads():
+    expected = large_energy()
+    with multiprocessing.get_context("fork").Pool(1) as pool:
+        assert pool.apply_async(large_energy).get(timeout=120) == expected
+
+
+@pytest.mark.parametrize(
+    "flux",
+    [afsbp.Flux(lambda u: (u * u / 2, u)), afsbp.Flux.pointwise(lambda u: u * u / 2, lambda u: u)],
+)
+def test_a_flux_in_python_agrees_with_the_built_in_one(flux):
+    laws = [afsbp.ConservationLaw(GRID, f) for f in (flux, afsbp.Flux.burgers())]
+    u, expected = afsbp.project(GRID, wave), afsbp.project(GRID, wave)
+    assert_allclose(
+        afsbp.right_hand_side(laws[0], u), afsbp.right_hand_side(laws[1], u), atol=1e-13
+    )
+    for law, state in zip(laws, (u, expected), strict=True):
+        afsbp.Integrator(law, afsbp.ssprk33()).advance_to(state, 0.2)
+    assert_allclose(u, expected, atol=1e-13, equal_nan=False)
+    assert afsbp.shock_time(laws[0], np.sin) == pytest.approx(1, rel=1e-4)
+    exact = afsbp.exact_solution(laws[0], lambda x: wave(x), 0.2)
+    gc.collect()
+    assert afsbp.error_l2(GRID, u, exact) < GRID.dx**3
+
+
+def test_a_system_agrees_with_advection_and_its_arrays_outlive_it():
+    problem, kept = afsbp.Advection(GRID, -2), []
+
+    def slopes(t, u, du):
+        kept[:] = [u, afsbp.apply(afsbp.jacobian(problem), u, du), du.copy()]
+
+    u, expected = afsbp.project(GRID, wave), afsbp.project(GRID, wave)
+    afsbp.Integrator(afsbp.System(GRID, slopes), afsbp.rk4(), dt=0.01).steps(u, 20)
+    afsbp.Integrator(problem, afsbp.rk4(), dt=0.01, relax=False).steps(expected, 20)
+    assert_allclose(u, expected, atol=1e-13, equal_nan=False)
+    assert afsbp.error_l2(GRID, u, afsbp.exact_solution(problem, wave, 0.2)) < GRID.dx**3
+    assert not kept[0].flags.writeable
+    assert_array_equal(kept[1], kept[2])
+
+
+def test_a_solver_that_owns_its_integrator_is_collected():
+    class Solver:
+        def __init__(self):
+            self.rk = afsbp.Integrator(afsbp.System(GRID, self.slopes), afsbp.rk4(), dt=0.1)
+
+        def slopes(self, t, u, du):
+            raise KeyError("from the callback")
+
+    solver = Solver()
+    with pytest.raises(KeyError, match="from the callback"):
+        solver.rk.steps(np.zeros(100), 1)
+    alive = weakref.ref(solver)
+    del solver
+    gc.collect()
+    assert alive() is None
