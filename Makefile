@@ -2,6 +2,9 @@
 #
 #   make paper         the paper's energy experiment, written to out/paper
 #   make test          build and run the tests
+#   make test-all      those that need more: packages, Python, frameworks, MPI, other machines
+#   make package       a .deb and a .tar.gz, in build/packages
+#   make wheel         the Python package, in build/dist
 #   make bench         the benchmarks and the rivals, written to out/bench
 #   make bench-check   only see that they run and agree
 #   make lint          clang-format, clang-tidy, ruff and mypy
@@ -17,52 +20,83 @@ JOBS ?= $(shell getconf _NPROCESSORS_ONLN)
 # Only a default: a directory that plain cmake has configured keeps its generator.
 export CMAKE_GENERATOR ?= Ninja
 
-SOURCES = $(shell find include kernels apps tests bench -name '*.cpp' -o -name '*.hpp')
-PYTHON_SOURCES = bench
+SOURCES = $(shell find include kernels apps python tests bench -name '*.[ch]pp' -o -name '*.[ch]')
+PYTHON_SOURCES = python/afsbp apps bench
+WHEEL_SOURCES = pyproject.toml CMakeLists.txt \
+    $(shell find cmake include kernels python -type f -not -name '*.py[ci]')
 
 # Clang's analyser looks into the sources of a batch only if the batch's path has this word.
 LINT = $(BUILD)/lint-UnifiedSource
-VENV = $(BUILD)/venv
-REQUIREMENTS = bench/requirements.txt scripts/lint-requirements.txt
+VENV = $(abspath $(BUILD))/venv
+PYTEST = AFSBP_BUILD=$(BUILD) $(VENV)/bin/pytest tests/system --verbose --durations=10
 # pystencils would keep the kernels that it compiles in the home directory.
 BENCH_PYTHON = XDG_CACHE_HOME=$(abspath $(BUILD))/cache $(VENV)/bin/python
 
-.PHONY: build paper test bench bench-build bench-check lint format clean
+define build_preset
+cmake --preset $(1) -B $(BUILD) $(CMAKE_FLAGS)
+cmake --build $(BUILD) --parallel $(JOBS)
+endef
+
+.PHONY: build paper test test-all package wheel bench bench-build bench-check lint format clean
 # The targets share one build directory and one package manager.
 .NOTPARALLEL:
 
 build:
 	@scripts/install-packages build
-	cmake --preset release -B $(BUILD) $(CMAKE_FLAGS)
-	cmake --build $(BUILD) --parallel $(JOBS)
+	$(call build_preset,release)
 
 paper:
 	@scripts/install-packages build plot
-	cmake --preset release -B $(BUILD) $(CMAKE_FLAGS)
-	cmake --build $(BUILD) --parallel $(JOBS)
+	$(call build_preset,release)
 	$(BUILD)/afsbp paper --out out/paper
 
 test:
 	@scripts/install-packages build plot test
-	cmake --preset test -B $(BUILD) $(CMAKE_FLAGS)
-	cmake --build $(BUILD) --parallel $(JOBS)
+	$(call build_preset,test)
 	ctest --test-dir $(BUILD) --parallel $(JOBS) --output-on-failure --no-tests=error
 
-$(VENV)/installed: $(REQUIREMENTS)
+test-all: $(VENV)/has-tests wheel
+	@scripts/install-packages build plot test mpi frameworks machines system
+	$(MAKE) package
+	$(call build_preset,test-all)
+	$(PYTEST) -m alone
+	$(PYTEST) -m 'not alone' --numprocesses 2 --dist worksteal
+
+package:
+	@scripts/install-packages build package
+	$(call build_preset,package)
+	cpack --config $(BUILD)/CPackConfig.cmake -B $(BUILD)/packages
+
+$(VENV)/pyvenv.cfg:
 	@scripts/install-packages python
 	python3 -m venv $(VENV)
-	$(VENV)/bin/pip install --quiet $(addprefix --requirement ,$(REQUIREMENTS))
+
+$(VENV)/has-tests: tests/requirements.txt
+$(VENV)/has-bench: bench/requirements.txt
+$(VENV)/has-lint: scripts/lint-requirements.txt
+$(VENV)/has-tests $(VENV)/has-bench $(VENV)/has-lint: | $(VENV)/pyvenv.cfg
+	$(VENV)/bin/pip install --quiet --requirement $^
 	@touch $@
 
-bench-build: $(VENV)/installed
-	@scripts/install-packages build bench
-	cmake --preset bench -B $(BUILD) $(CMAKE_FLAGS)
-	cmake --build $(BUILD) --parallel $(JOBS) --target afsbp_sweep afsbp_bridge
+# The benchmarks import the package, and mypy reads its generated stub.
+wheel: $(VENV)/has-wheel
+$(VENV)/has-wheel: $(WHEEL_SOURCES) | $(VENV)/has-tests
+	@scripts/install-packages build
+	rm -rf $(BUILD)/dist
+	$(VENV)/bin/python -m build --outdir $(BUILD)/dist
+	$(VENV)/bin/pip install --quiet --force-reinstall --no-deps $(BUILD)/dist/*.whl
+	cp $(VENV)/lib/python*/site-packages/afsbp/_core.pyi python/afsbp/
+	@touch $@
+
+bench-build: $(VENV)/has-bench wheel
+	@scripts/install-packages build bench mpi
+	$(call build_preset,bench)
 
 bench: bench-build
 	@mkdir -p out/bench
 	$(BUILD)/afsbp_sweep --benchmark_min_time=0.03 --benchmark_out=out/bench/sweep.json
 	$(BENCH_PYTHON) bench/run_targets.py --build $(BUILD) --out out/bench $(BENCH_FLAGS)
+	$(BENCH_PYTHON) bench/run_ranks.py --build $(BUILD) --out out/bench
 	$(BENCH_PYTHON) bench/plot.py out/bench
 
 bench-check: bench-build
@@ -70,19 +104,21 @@ bench-check: bench-build
 	$(BUILD)/afsbp_sweep --benchmark_min_time=0.001 --benchmark_filter='^fma|cells:2\^(4|12)/' \
 	    --benchmark_out=$(BUILD)/bench-check/sweep.json >/dev/null
 	$(BENCH_PYTHON) bench/run_targets.py --build $(BUILD) --out $(BUILD)/bench-check --check
+	$(BENCH_PYTHON) bench/run_ranks.py --build $(BUILD) --out $(BUILD)/bench-check --check
 	$(BENCH_PYTHON) bench/plot.py $(BUILD)/bench-check
 
-lint: $(VENV)/installed
-	@scripts/install-packages build test bench lint
-	$(VENV)/bin/ruff format --check $(PYTHON_SOURCES)
-	$(VENV)/bin/ruff check $(PYTHON_SOURCES)
+lint: $(VENV)/has-lint $(VENV)/has-bench wheel
+	@scripts/install-packages build test bench mpi frameworks system lint
+	$(VENV)/bin/ruff format --check $(PYTHON_SOURCES) tests
+	$(VENV)/bin/ruff check $(PYTHON_SOURCES) tests
 	$(VENV)/bin/mypy $(PYTHON_SOURCES)
 	@clang-format --dry-run --Werror $(SOURCES)
-	cmake --preset lint -B $(LINT) $(CMAKE_FLAGS)
-	run-clang-tidy -p $(LINT) -j $(JOBS) -quiet
+	cmake --preset lint -B $(LINT) -DPython_EXECUTABLE=$(VENV)/bin/python $(CMAKE_FLAGS)
+	PATH=$(VENV)/bin:$$PATH run-clang-tidy.py -p $(LINT) -j $(JOBS) -quiet '^(?!.*/site-packages/)'
 
-format: $(VENV)/installed
-	@$(VENV)/bin/ruff format --quiet $(PYTHON_SOURCES)
+format: $(VENV)/has-lint
+	@scripts/install-packages lint
+	@$(VENV)/bin/ruff format --quiet $(PYTHON_SOURCES) tests
 	@clang-format -i $(SOURCES)
 
 clean:

@@ -8,7 +8,6 @@ from dataclasses import asdict, replace
 from pathlib import Path
 
 from targets import native, table
-from targets.case import LIBRARY
 from targets.measure import Settings, measure
 from targets.rows import GROUPS, RIVALS, Row, all_rows
 from targets.timing import Effort
@@ -28,9 +27,10 @@ def _parser() -> argparse.ArgumentParser:
 
 
 def _select(pattern: str, rivals: Sequence[str]) -> list[Row]:
+    left_out = set(RIVALS) - set(rivals)
     rows = []
     for row in all_rows():
-        ratios = [ratio for ratio in row.ratios if ratio.top.contender in (LIBRARY, *rivals)]
+        ratios = [ratio for ratio in row.ratios if ratio.top.contender not in left_out]
         if re.search(pattern, f"{row.group} {row.job}") and (ratios or not row.ratios):
             rows.append(replace(row, ratios=ratios))
     return rows

@@ -62,6 +62,7 @@ GROUPS = {
     "loops": "Speed-up over plain loops, 2^25 cells",
     "small-eigen": "Speed-up over Eigen, 2^12 cells, one thread",
     "small-loops": "Speed-up over plain loops, 2^12 cells, one thread",
+    "python": "Time from Python over that from C++, 2^22 cells",
     "paper": "Speed-up over Eigen, the paper's 50 cells",
     "float": "Speed-up of float over double, 2^23 cells",
     "avx2-copies": "Time in copies of the state with AVX2, 2^23 cells",
@@ -140,6 +141,11 @@ def _small_rows() -> Iterator[Row]:
         yield Row("paper", job, "at least", 3, [_rival(ours, "eigen")])
 
 
+def _python_rows() -> Iterator[Row]:
+    for job in ("apply/minus", "apply/mass_upwind"):
+        yield Row("python", job, "at most", 1.1, [_rival(usual(job, 2**22), "python")])
+
+
 def _prime_above(number: int) -> int:
     return next(n for n in count(number + 1) if all(n % d for d in range(2, isqrt(n) + 1)))
 
@@ -182,6 +188,6 @@ def _cliff_rows() -> Iterator[Row]:
 
 def all_rows() -> list[Row]:
     memory = [Row("memory", job, "at most", bound, []) for job, bound in MEMORY.items()]
-    makers = (_headline_rows, _burgers_rows, _variant_rows, _small_rows, _cliff_rows)
+    makers = (_headline_rows, _burgers_rows, _variant_rows, _small_rows, _python_rows, _cliff_rows)
     rows = [row for make in makers for row in make()] + memory
     return sorted(rows, key=lambda row: list(GROUPS).index(row.group))

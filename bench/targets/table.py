@@ -12,7 +12,7 @@ from targets.measure import Timing, Verdict
 from targets.rows import GROUPS
 
 
-def _table(header: Sequence[str], lines: Sequence[Sequence[str]]) -> str:
+def table(header: Sequence[str], lines: Sequence[Sequence[str]]) -> str:
     widths = [max(map(len, column)) for column in zip(header, *lines, strict=True)]
     rule = ["-" * width for width in widths]
     return "".join(
@@ -52,8 +52,8 @@ def markdown(verdicts: Sequence[Verdict], timings: Sequence[Timing]) -> str:
     for group, members in groupby(verdicts, key=lambda verdict: verdict.group):
         columns = zip(header, *map(_verdict_line, members), strict=True)
         names, *lines = zip(*(column for column in columns if any(column[1:])), strict=True)
-        parts += [f"### {GROUPS[group]}\n", _table(names, lines)]
+        parts += [f"### {GROUPS[group]}\n", table(names, lines)]
     if rivals := [_rival_line(timing) for timing in timings if timing.case.contender != LIBRARY]:
         header = ["job", "cells", "rival", "ns a cell and step", "schedule"]
-        parts += ["### The rivals at their best\n", _table(header, rivals)]
+        parts += ["### The rivals at their best\n", table(header, rivals)]
     return "\n".join(parts)

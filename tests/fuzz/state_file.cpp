@@ -1,0 +1,34 @@
+// Whatever the bytes, the state reader gives a state that a run can take, or refuses them by name.
+#include "files/state_file.hpp"
+
+#include <sys/mman.h>
+
+#include <algorithm>
+#include <cmath>
+#include <cstdint>
+#include <cstdlib>
+
+// NOLINTNEXTLINE(readability-identifier-naming): libFuzzer's entry point
+extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* bytes, std::size_t size) {
+    using namespace afsbp::cli;
+    const Descriptor file(memfd_create("state", 0));
+    const std::string path = "/proc/self/fd/" + std::to_string(file.get());
+    if (write(file.get(), bytes, size) != static_cast<ssize_t>(size)) {
+        std::abort();
+    }
+    for (const auto& domain : {std::optional<Domain>(), std::optional(Domain{0, 1})}) {
+        try {
+            const State state = read_state(path, domain);
+            if (state.values.size() != state.grid.size() ||
+                !std::ranges::all_of(state.values,
+                                     [](double value) { return std::isfinite(value); })) {
+                std::abort();
+            }
+        } catch (const std::invalid_argument& error) {
+            if (std::string_view(error.what()).find(path) == std::string_view::npos) {
+                std::abort();
+            }
+        }
+    }
+    return 0;
+}

@@ -1,0 +1,33 @@
+# What tests/system builds and runs, and nothing else does. They need more than `make test` does.
+function(afsbp_build_on_request target)
+  set_target_properties(${target} PROPERTIES EXCLUDE_FROM_ALL ON)
+endfunction()
+
+if(AFSBP_HAS_MPI)
+  afsbp_add_test_program(afsbp_mpi_tests mpi/conduct_test.cpp mpi/main.cpp mpi/results_test.cpp)
+  target_link_libraries(afsbp_mpi_tests PRIVATE afsbp::mpi)
+  afsbp_build_on_request(afsbp_mpi_tests)
+endif()
+
+find_package(rapidcheck QUIET)
+if(rapidcheck_FOUND AND AFSBP_BUILD_CLI)
+  afsbp_add_test_program(afsbp_properties properties/files_test.cpp properties/identities_test.cpp)
+  target_link_libraries(afsbp_properties PRIVATE afsbp_cli_parts rapidcheck GTest::gtest_main)
+  afsbp_build_on_request(afsbp_properties)
+endif()
+
+if(AFSBP_BUILD_CLI)
+  # Only Clang can link this, and only -fsanitize=fuzzer-no-link on the rest guides it.
+  add_executable(afsbp_fuzz_state_file fuzz/state_file.cpp)
+  target_link_libraries(afsbp_fuzz_state_file PRIVATE afsbp_cli_parts)
+  target_link_options(afsbp_fuzz_state_file PRIVATE -fsanitize=fuzzer)
+  afsbp_build_on_request(afsbp_fuzz_state_file)
+endif()
+
+add_executable(afsbp_past_two_billion large/past_two_billion.cpp)
+target_link_libraries(afsbp_past_two_billion PRIVATE afsbp::afsbp)
+afsbp_build_on_request(afsbp_past_two_billion)
+
+# The tests build these against an installed package. They stand here for the linter.
+add_subdirectory(${PROJECT_SOURCE_DIR}/apps/examples/frameworks frameworks EXCLUDE_FROM_ALL)
+add_subdirectory(${PROJECT_SOURCE_DIR}/apps/examples/paper paper EXCLUDE_FROM_ALL)

@@ -1,0 +1,139 @@
+"""What the tests of whole systems share. They work outside the checkout, as users do."""
+
+import os
+import re
+import shlex
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+ROOT = Path(__file__).resolve().parents[2]
+BUILD = Path(os.environ.get("AFSBP_BUILD", ROOT / "build")).resolve()
+EXAMPLES = ROOT / "apps" / "examples"
+JOBS = os.cpu_count()
+
+# Of the paper's relaxed upwind run.
+PAPER_ENERGY_CHANGE = -1.34672537059e-04
+
+# Open MPI keeps to shared memory and loopback, and shares its cores.
+MPI_ENVIRONMENT = {
+    "OMPI_ALLOW_RUN_AS_ROOT": "1",
+    "OMPI_ALLOW_RUN_AS_ROOT_CONFIRM": "1",
+    "OMPI_MCA_pml": "ob1",
+    "OMPI_MCA_btl": "self,vader",
+    "OMPI_MCA_btl_vader_single_copy_mechanism": "none",
+    "OMPI_MCA_oob_tcp_if_include": "lo",
+    "OMPI_MCA_mpi_yield_when_idle": "1",
+    "OMPI_MCA_orte_execute_quiet": "1",
+}
+
+
+def need(present, what):
+    """A user sees a skip. CI must have everything."""
+    if not present:
+        (pytest.fail if os.environ.get("CI") else pytest.skip)(f"{what} is not installed")
+
+
+def need_programs(*names):
+    for name in names:
+        need(shutil.which(name), name)
+
+
+def environment(**variables):
+    return (
+        os.environ
+        | MPI_ENVIRONMENT
+        | {"OMP_WAIT_POLICY": "passive"}
+        | {name: str(value) for name, value in variables.items()}
+    )
+
+
+def attempt(*words, cwd=None, timeout=1800, **variables):
+    return subprocess.run(
+        [str(word) for word in words],
+        cwd=cwd,
+        env=environment(**variables),
+        timeout=timeout,
+        stdin=subprocess.DEVNULL,
+        capture_output=True,
+        text=True,
+        errors="replace",
+    )
+
+
+def run(*words, **options):
+    """Returns the output of a command that must succeed."""
+    result = attempt(*words, **options)
+    assert result.returncode == 0, (
+        f"{shlex.join(result.args)}\n{result.stdout[-8000:]}\n{result.stderr[-8000:]}"
+    )
+    return result.stdout
+
+
+def mpirun(ranks):
+    need_programs("mpirun")
+    return ["mpirun", "--oversubscribe", "--bind-to", "none", "-np", ranks]
+
+
+def configure(source, build, **variables):
+    return run(
+        "cmake",
+        "-S",
+        source,
+        "-B",
+        build,
+        *(f"-D{name}={value}" for name, value in variables.items()),
+    )
+
+
+def build(directory, *targets):
+    run("cmake", "--build", directory, "--parallel", JOBS, "--target", *(targets or ["all"]))
+
+
+def run_gtest(*command, only="*", **options):
+    output = run(*command, f"--gtest_filter={only}", **options)
+    assert re.search(r"PASSED +\] [1-9]", output), output
+    return output
+
+
+def built(pattern, target):
+    """The newest of the files that a target of the Makefile leaves."""
+    files = sorted(BUILD.glob(pattern), key=lambda path: path.stat().st_mtime)
+    assert files, f"run make {target} first"
+    return files[-1]
+
+
+def commit_snapshot(directory):
+    """The files of the checkout as they are now, as a repository. Returns its URL."""
+    for name in run(
+        "git", "ls-files", "-z", "--cached", "--others", "--exclude-standard", cwd=ROOT
+    ).split("\0"):
+        if (ROOT / name).is_file():
+            (directory / name).parent.mkdir(parents=True, exist_ok=True)
+            shutil.copy(ROOT / name, directory / name)
+    author = [
+        "-c",
+        "user.name=test",
+        "-c",
+        "user.email=test@example.invalid",
+        "-c",
+        "commit.gpgsign=false",
+    ]
+    for command in (["init", "-b", "main"], ["add", "."], [*author, "commit", "-m", "Snapshot"]):
+        run("git", *command, cwd=directory)
+    return directory.as_uri()
+
+
+def fresh_python(directory, *requirements):
+    run(sys.executable, "-m", "venv", "--without-pip", directory)
+    python = directory / "bin" / "python"
+    run(sys.executable, "-m", "pip", "--python", python, "install", "--no-compile", *requirements)
+    return python
+
+
+def assert_paper_result(output):
+    (value,) = re.findall(r"energy change +(\S+)", output)
+    assert float(value) == pytest.approx(PAPER_ENERGY_CHANGE, rel=1e-9)

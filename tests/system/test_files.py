@@ -1,0 +1,160 @@
+"""The command's files, against the programs that people open and save them with."""
+
+import json
+import os
+import shutil
+
+import h5py
+import numpy as np
+import pandas as pd
+import pytest
+
+from support import BUILD, ROOT, attempt, need, need_programs, run
+
+AFSBP = BUILD / "afsbp"
+
+
+@pytest.fixture(autouse=True)
+def in_an_empty_directory(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+
+
+def afsbp_run(flags, **options):
+    return json.loads(run(AFSBP, "run", *flags.split(), "--json", **options))
+
+
+def read_table(name):
+    return pd.read_csv(name, float_precision="round_trip")
+
+
+@pytest.mark.parametrize(("precision", "dtype"), [("double", np.float64), ("float", np.float32)])
+def test_h5py_opens_a_state(precision, dtype):
+    flags = f"--cells 33 --domain -1 2 --t-end 0.4 --precision {precision}"
+    afsbp_run(f"{flags} --output u.csv")
+    afsbp_run(f"{flags} --output u.h5")
+    with h5py.File("u.h5") as file:
+        assert dict(file.attrs) == {"format_version": 1, "x_min": -1, "x_max": 2, "time": 0.4}
+        assert file["state"].dtype == dtype
+        assert np.array_equal(file["state"], read_table("u.csv")[["point", "average"]])
+
+
+def test_h5py_opens_a_checkpoint():
+    report = afsbp_run("--steps 7 --domain 0 1 --method rk4 --checkpoint c.h5")
+    with h5py.File("c.h5") as file:
+        assert file["run"].attrs["steps"] == 7
+        assert file["run"].attrs["energy_initial"] == report["energy_initial"]
+        assert list(file["run/settings"].attrs["domain"]) == ["0", "1"]
+        assert list(file["run/tableau"][-1]) == [1 / 6, 1 / 3, 1 / 3, 1 / 6]
+
+
+@pytest.mark.parametrize("options", [{}, {"dtype": ">f4"}, {"dtype": "i2", "compression": "gzip"}])
+def test_a_state_that_h5py_wrote_is_read(options):
+    values = np.arange(12.0).reshape(6, 2) ** 2
+    with h5py.File("u.h5", "w") as file:
+        file.create_dataset("state", data=values, **options)
+        file.attrs.update(format_version=1, x_min=0, x_max=3)
+    afsbp_run("--input u.h5 --steps 0 --output u.csv")
+    assert np.array_equal(read_table("u.csv"), np.column_stack([np.arange(6) / 2, values]))
+
+
+def replace(file, name, values):
+    del file[name]
+    file[name] = values
+
+
+def set_attribute(owner, name, value):
+    return lambda file: file[owner].attrs.create(name, value)
+
+
+@pytest.mark.parametrize(
+    ("damage", "words"),
+    [
+        (set_attribute("/", "format_version", 2), "needs a newer one"),
+        (set_attribute("/", "x_max", -1.0), "domain is empty"),
+        (set_attribute("/", "x_min", "zero"), "'x_min'"),
+        (set_attribute("/", "x_min", [0.0, 1.0]), "'x_min'"),
+        (set_attribute("run", "time", np.nan), "'run/time' is nan"),
+        (set_attribute("run", "steps", -4), "negative"),
+        (set_attribute("run/settings", "colour", ["red"]), "colour"),
+        (set_attribute("run/settings", "domain", ["1"]), "domain"),
+        (set_attribute("run/settings", "cfl", 0.3), "'run/settings/cfl'"),
+        (set_attribute("run/settings", "cfl", ["-1"]), "cfl: must be positive"),
+        (lambda file: file["run"].attrs.pop("gamma"), "'run/gamma' is missing"),
+        (lambda file: replace(file, "state", np.zeros(200)), "two dimensions"),
+        (lambda file: replace(file, "state", np.zeros((2, 100))), "2 by 100"),
+        (lambda file: replace(file, "state", np.full((100, 2), np.nan)), "not finite"),
+        (lambda file: replace(file, "run/tableau", [[0.5], [1.0]]), "explicit"),
+        (lambda file: replace(file, "run/energy_change", np.zeros((3, 1))), "3 by 1"),
+    ],
+)
+def test_a_damaged_checkpoint_is_refused_by_name_and_nothing_is_overwritten(
+    damage, words, tmp_path
+):
+    afsbp_run("--steps 3 --checkpoint c.h5 --output u.csv --history h.csv")
+    with h5py.File("c.h5", "r+") as file:
+        damage(file)
+    before = {path: path.read_bytes() for path in tmp_path.iterdir()}
+    result = attempt(AFSBP, "run", "--resume", "c.h5", "--steps", 9)
+    assert (result.returncode, result.stderr.count("\n")) == (2, 1)
+    assert "c.h5" in result.stderr
+    assert words in result.stderr
+    assert {path: path.read_bytes() for path in tmp_path.iterdir()} == before
+
+
+def test_a_state_too_large_for_memory_is_refused_at_once():
+    with h5py.File("u.h5", "w") as file:
+        file.create_dataset("state", (10**15, 2), "f8", chunks=(1000, 2))
+        file.attrs.update(format_version=1, x_min=0, x_max=1)
+    result = attempt(AFSBP, "run", "--input", "u.h5", timeout=60)
+    assert result.returncode == 2
+    assert "memory" in result.stderr
+
+
+def test_a_checkpoint_from_another_kind_of_cpu_goes_on_with_a_warning():
+    afsbp_run("--steps 3 --checkpoint c.h5")
+    other = "sse2" if os.uname().machine == "aarch64" else "neon"
+    with h5py.File("c.h5", "r+") as file:
+        file["run/settings"].attrs["isa"] = [other]
+    result = attempt(AFSBP, "run", "--resume", "c.h5", "--steps", 9)
+    assert result.returncode == 0
+    assert "last digits will differ" in result.stderr
+
+
+@pytest.mark.parametrize(
+    "save",
+    [
+        lambda table: table.to_csv("saved"),
+        lambda table: table.to_csv(
+            "saved", sep=";", decimal=",", encoding="utf-8-sig", lineterminator="\r\n"
+        ),
+        lambda table: table[["average", "x", "point"]].to_csv(
+            "saved", sep="\t", encoding="utf-16", quoting=1
+        ),
+        lambda table: pd.DataFrame(table.to_numpy()).to_csv("saved"),
+        lambda table: pd.DataFrame(table.to_numpy()).to_csv("saved", index=False),
+        lambda table: np.savetxt("saved", table),
+        lambda table: np.savetxt(
+            "saved", table, ["%g", "%.17g", "%.17g"], ",", header="x point average"
+        ),
+    ],
+)
+def test_tables_from_pandas_and_numpy_give_the_clean_files_result(save, tmp_path):
+    afsbp_run("--cells 23 --steps 2 --output clean.csv")
+    save(read_table("clean.csv"))
+    afsbp_run("--input saved --steps 0 --output again.csv")
+    assert (tmp_path / "again.csv").read_text() == (tmp_path / "clean.csv").read_text()
+
+
+def test_a_locale_with_decimal_commas_changes_nothing(tmp_path):
+    need_programs("localedef")
+    need(
+        attempt("localedef", "-i", "de_DE", "-f", "UTF-8", tmp_path / "de_DE.UTF-8").returncode
+        == 0,
+        "locales",
+    )
+    german = {"LOCPATH": tmp_path, "LC_ALL": "de_DE.UTF-8"}
+    assert run("locale", "decimal_point", **german) == ",\n"
+    shutil.copy(ROOT / "tests/fixtures/format-1/state.csv", tmp_path)
+    flags = "--input state.csv --cfl 0.25 --steps 3 --plot p.svg --output"
+    assert afsbp_run(f"{flags} german.csv", **german)["dt"] == afsbp_run(f"{flags} plain.csv")["dt"]
+    assert (tmp_path / "german.csv").read_text() == (tmp_path / "plain.csv").read_text()

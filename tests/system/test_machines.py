@@ -1,0 +1,154 @@
+"""Other CPUs and compilers, and the sanitizers. Each build serves several ends, to save time."""
+
+import platform
+import re
+import shutil
+from importlib.util import find_spec
+from pathlib import Path
+
+import pytest
+
+from support import BUILD, ROOT, build, configure, need, need_programs, run, run_gtest
+
+# These hold millions of cells, for digits that neither a CPU nor a sanitizer changes.
+LARGE = [
+    "*FourMillion*",
+    "*HoldsSeveralTiles*",
+    "*StartToStream*",
+    "*AroundBlockAndThread*",
+    "*AroundTileAndThread*",
+    "*AcrossTiles*",
+    "*ByTheHundred*",
+]
+# These start the program anew, which an emulator does not follow.
+RESTARTING = ["Resolve.*", "Fences.*"]
+# An emulator is some fifty times slower.
+KERNELS = [
+    "Isa.*",
+    "Paper.*",
+    "Cells/Identities.*",
+    "*/*.*OnSmallGrids*",
+    "*.GivesTheHandValues*",
+    "InstructionSets*",
+]
+
+
+def gtest_filter(wanted, unwanted):
+    return ":".join(wanted) + "-" + ":".join(unwanted)
+
+
+def build_for(name, *targets, **variables):
+    directory = BUILD / "machines" / name
+    configure(
+        ROOT,
+        directory,
+        AFSBP_BUILD_TESTS="ON",
+        AFSBP_BUILD_MPI="OFF",
+        AFSBP_INSTALL="OFF",
+        AFSBP_WERROR="ON",
+        **variables,
+    )
+    build(directory, *targets)
+    return directory
+
+
+def recent_xsimd():
+    need(find_spec("pythran"), "pythran")
+    folder = Path(find_spec("pythran").origin).parent
+    major = re.search(
+        r"XSIMD_VERSION_MAJOR (\d+)", (folder / "xsimd/config/xsimd_config.hpp").read_text()
+    )
+    assert int(major[1]) >= 13
+    return folder
+
+
+@pytest.mark.skipif(platform.machine() != "x86_64", reason="the build is not for x86-64")
+@pytest.mark.parametrize(
+    ("cpu", "isas"), [("qemu64", "sse2"), ("SandyBridge", "sse2"), ("Haswell", "sse2 avx2")]
+)
+def test_an_older_x86_runs_the_same_binary(cpu, isas):
+    need_programs("qemu-x86_64")
+    emulator = ["qemu-x86_64", "-cpu", cpu]
+    assert set(re.findall(r"sse2|avx\d+", run(*emulator, BUILD / "afsbp", "info"))) == set(
+        isas.split()
+    )
+    run_gtest(*emulator, BUILD / "tests/afsbp_tests", only=gtest_filter(KERNELS, RESTARTING))
+
+
+def test_aarch64():
+    need_programs("aarch64-linux-gnu-g++", "qemu-aarch64")
+    need(Path("/usr/src/googletest").is_dir(), "GoogleTest's source")
+    directory = build_for(
+        "aarch64",
+        "afsbp_tests",
+        CMAKE_SYSTEM_NAME="Linux",
+        CMAKE_SYSTEM_PROCESSOR="aarch64",
+        CMAKE_C_COMPILER="aarch64-linux-gnu-gcc",
+        CMAKE_CXX_COMPILER="aarch64-linux-gnu-g++",
+        CMAKE_BUILD_TYPE="Debug",
+        CMAKE_CXX_FLAGS_DEBUG="",
+        AFSBP_BUILD_CLI="OFF",
+        AFSBP_GOOGLETEST_SOURCE_DIR="/usr/src/googletest",
+    )
+    emulator = ["qemu-aarch64", "-L", "/usr/aarch64-linux-gnu"]
+    run_gtest(*emulator, directory / "tests/afsbp_tests", only=gtest_filter(KERNELS, RESTARTING))
+
+
+def test_clang_with_a_recent_xsimd_has_no_data_race():
+    need_programs("clang++")
+    directory = build_for(
+        "threads",
+        "afsbp_tests",
+        CMAKE_C_COMPILER="clang",
+        CMAKE_CXX_COMPILER="clang++",
+        CMAKE_CXX_FLAGS="-fsanitize=thread",
+        CMAKE_CXX_FLAGS_RELEASE="-O1",
+        AFSBP_XSIMD_INCLUDE_DIR=recent_xsimd(),
+        AFSBP_BUILD_CLI="OFF",
+    )
+    # LLVM's OpenMP tells the sanitizer of its barriers through Archer, and is not itself checked.
+    archer = next(Path(shutil.which("clang++")).resolve().parents[1].rglob("libarcher.so"), None)
+    need(archer, "libarcher")
+    threaded = [
+        "*EveryThreadCountGives*",
+        "*Threaded*",
+        "StopWhen.*",
+        "LawFailure.Callback*",
+        "*Concurrent*",
+    ]
+    output = run_gtest(
+        "setarch",
+        "-R",
+        directory / "tests/afsbp_tests",
+        only=gtest_filter(KERNELS + threaded, RESTARTING),
+        OMP_TOOL_LIBRARIES=archer,
+        ARCHER_OPTIONS="verbose=1",
+        TSAN_OPTIONS="ignore_noninstrumented_modules=1 halt_on_error=1",
+    )
+    assert "Archer detected OpenMP application with TSan" in output
+
+
+def test_a_debug_build_without_openmp_is_clean_of_bad_addresses_and_undefined_behaviour(tmp_path):
+    need_programs("clang++")
+    directory = build_for(
+        "addresses",
+        "afsbp_tests",
+        "afsbp_fuzz_state_file",
+        CMAKE_C_COMPILER="clang",
+        CMAKE_CXX_COMPILER="clang++",
+        CMAKE_BUILD_TYPE="Debug",
+        CMAKE_CXX_FLAGS="-fsanitize=address,undefined -fno-sanitize-recover=all",
+        CMAKE_CXX_FLAGS_DEBUG="-gline-tables-only",
+        CMAKE_DISABLE_FIND_PACKAGE_OpenMP="ON",
+        AFSBP_TEST_ALL="ON",
+    )
+    run_gtest(directory / "tests/afsbp_tests", only=gtest_filter(["*"], LARGE))
+    run(
+        directory / "afsbp_fuzz_state_file",
+        "-seed=1",
+        "-runs=3000",
+        "-close_fd_mask=2",
+        tmp_path,
+        ROOT / "tests/fuzz/seeds",
+        cwd=tmp_path,
+    )

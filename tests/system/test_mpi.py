@@ -1,0 +1,182 @@
+"""The distributed integrator and afsbp-mpi, under mpirun on this machine."""
+
+import json
+import signal
+import subprocess
+import time
+
+import h5py
+import numpy as np
+import pytest
+
+from support import BUILD, attempt, build, environment, mpirun, need, run, run_gtest
+
+# Ranks that wait for a busy core take a time slice for each message.
+pytestmark = pytest.mark.alone
+
+SINGLE = [BUILD / "afsbp", "run"]
+HANG = 120
+
+
+def spread(ranks):
+    need((BUILD / "afsbp-mpi").exists(), "MPI")
+    return [*mpirun(ranks), BUILD / "afsbp-mpi", "run"]
+
+
+@pytest.fixture(autouse=True)
+def in_an_empty_directory(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+
+
+@pytest.fixture(scope="module")
+def library_tests():
+    need((BUILD / "afsbp-mpi").exists(), "MPI")
+    build(BUILD, "afsbp_mpi_tests")
+    return BUILD / "tests/afsbp_mpi_tests"
+
+
+def report(command, flags):
+    return json.loads(run(*command, *flags.split(), "--json", timeout=HANG))
+
+
+def state(name):
+    with h5py.File(name) as file:
+        return file["state"][:]
+
+
+@pytest.mark.parametrize("ranks", [1, 2, 3, 5])
+def test_the_library_passes_its_tests(library_tests, ranks):
+    run_gtest(*mpirun(ranks), library_tests, timeout=600)
+
+
+def test_the_library_works_after_a_plain_mpi_init(library_tests):
+    run_gtest(*mpirun(2), library_tests, only="Conduct.*", timeout=HANG, AFSBP_TEST_THREAD_SINGLE=1)
+
+
+@pytest.mark.parametrize("ranks", [1, 2, 3, 5])
+@pytest.mark.parametrize("cells", [4, 1001])
+def test_plain_runs_have_the_same_bytes_and_relaxed_ones_twelve_digits(ranks, cells, tmp_path):
+    flags = f"--cells {cells} --t-end 2 --scheme {'central' if ranks == 3 else 'upwind'}"
+    report(SINGLE, f"{flags} --no-relax --output single.h5")
+    report(spread(ranks), f"{flags} --no-relax --output spread.h5")
+    assert (tmp_path / "spread.h5").read_bytes() == (tmp_path / "single.h5").read_bytes()
+
+    single = report(SINGLE, f"{flags} --output single.h5")
+    many = report(spread(ranks), f"{flags} --output spread.h5")
+    assert np.abs(state("spread.h5") - state("single.h5")).max() <= 1e-12
+    assert many.keys() == single.keys()
+    assert (many["ranks"], many["steps"]) == (ranks, single["steps"])
+    for key in ("energy_final", "integral_final", "gamma_min", "error_l2"):
+        assert many[key] == pytest.approx(single[key], rel=1e-12, abs=1e-12)
+
+
+def test_files_pass_between_any_rank_counts(tmp_path):
+    flags = "--flux burgers --precision float --steps 5"
+    report(SINGLE, f"{flags} --cells 3e5 --init sample --output single.h5")
+    single = report(SINGLE, f"{flags} --input single.h5 --output single.csv")
+    report(spread(3), f"{flags} --cells 3e5 --init sample --output spread.h5")
+    many = report(spread(2), f"{flags} --input spread.h5 --output spread.csv")
+    assert (tmp_path / "spread.csv").read_bytes() == (tmp_path / "single.csv").read_bytes()
+    assert many["shock_time"] == single["shock_time"]
+
+
+def test_only_the_first_rank_prints_and_draws(tmp_path):
+    report(SINGLE, "--cells 7 --steps 0 --output start.csv")
+    flags = [
+        "--input",
+        "start.csv",
+        "--cfl",
+        "1.5",
+        "--no-relax",
+        "--steps",
+        "3",
+        "--history",
+        "/dev/stdout",
+        "--plot",
+        "p.svg",
+    ]
+    result = attempt(*spread(3), *flags, timeout=HANG)
+    assert result.returncode == 0
+    assert [line.split(",")[0] for line in result.stdout.splitlines()] == [
+        "step",
+        "0",
+        "1",
+        "2",
+        "3",
+    ]
+    assert result.stderr.count("stability limit") == result.stderr.count("3 ranks of") == 1
+    assert "reconstruction" in (tmp_path / "p.svg").read_text()
+    assert run(*spread(2), "--help").count("Usage") == 1
+
+
+def test_a_signal_to_one_rank_saves_a_run_that_other_ranks_resume(tmp_path):
+    flags = "--cells 999 --no-relax --output u.h5"
+    last_rank = ["sh", "-c", 'echo $$ > pid; exec "$@"', "sh"]
+    words = [*spread(1)[-2:], *flags.split(), "--steps", "1e12", "--checkpoint", "c.h5"]
+    command = [*mpirun(1), *words, ":", "-np", 1, *last_rank, *words]
+    with subprocess.Popen(
+        list(map(str, command)),
+        env=environment(),
+        stdin=subprocess.DEVNULL,
+        stderr=subprocess.PIPE,
+        text=True,
+    ) as job:
+        try:
+            deadline = time.monotonic() + HANG
+            while not (tmp_path / "c.h5").exists() and time.monotonic() < deadline:
+                time.sleep(0.01)
+            run("sh", "-c", "kill $(cat pid)")
+            assert job.communicate(timeout=HANG)[1].count("--resume c.h5") == 1
+        finally:
+            job.terminate()
+    assert job.returncode == 128 + signal.SIGTERM
+
+    with h5py.File("c.h5") as file:
+        steps = file["run"].attrs["steps"] + 100
+    report(spread(3), f"--resume c.h5 --steps {steps}")
+    resumed = (tmp_path / "u.h5").read_bytes()
+    report(SINGLE, f"{flags} --steps {steps}")
+    assert resumed == (tmp_path / "u.h5").read_bytes()
+
+
+@pytest.mark.parametrize(
+    ("flags", "code", "words"),
+    [
+        ("--cells -1", 2, "--cells"),
+        ("--cells 1e15", 2, "memory"),
+        ("--initial 1/(x<5) --output u.h5", 2, "not finite"),
+        ("--output missing/u.h5", 2, "missing/u.h5"),
+        ("--cells 2e5 --steps 1 --output /dev/full", 1, "No space left"),
+        ("--steps 2000 --history /dev/full", 1, "No space left"),
+        ("--cfl 3 --no-relax --t-end 1000 --output u.h5", 1, "step"),
+    ],
+)
+def test_an_error_ends_all_ranks_with_one_message(flags, code, words, tmp_path):
+    result = attempt(*spread(3), *flags.split(), timeout=HANG)
+    assert result.returncode == code
+    (message,) = (line for line in result.stderr.splitlines() if "error" in line)
+    assert words in message
+    assert (result.stdout, list(tmp_path.iterdir())) == ("", [])
+
+
+@pytest.mark.parametrize(
+    ("trouble", "code", "words"),
+    [("cd /", 2, "run.toml"), ("ulimit -f 10000", 1, "cannot write u.h5")],
+)
+def test_trouble_that_only_the_last_rank_has_ends_all(trouble, code, words, tmp_path):
+    (tmp_path / "run.toml").write_text("cells = 1e6\nsteps = 1\ninit = 'sample'\noutput = 'u.h5'\n")
+    command = [*spread(1)[-2:], "--config", "run.toml"]
+    troubled = ["sh", "-c", f'{trouble}; exec "$@"', "sh", *command]
+    result = attempt(*mpirun(2), *command, ":", "-np", 1, *troubled, timeout=HANG)
+    assert result.returncode == code
+    assert result.stderr.count("afsbp: error") == 1
+    assert words in result.stderr
+    assert [path.name for path in tmp_path.iterdir()] == ["run.toml"]
+
+
+def test_a_large_table_is_refused_before_any_rank_holds_it(tmp_path):
+    with (tmp_path / "u.csv").open("wb") as file:
+        file.truncate(65 << 20)
+    result = attempt(*spread(2), "--input", "u.csv", timeout=HANG)
+    assert result.returncode == 2
+    assert "state.h5" in result.stderr

@@ -1,0 +1,171 @@
+"""The installed library, by each route that a compiled program may take to it."""
+
+import json
+import re
+import shlex
+import shutil
+from pathlib import Path
+
+import pytest
+
+from support import (
+    BUILD,
+    EXAMPLES,
+    ROOT,
+    assert_paper_result,
+    attempt,
+    build,
+    built,
+    commit_snapshot,
+    configure,
+    mpirun,
+    need,
+    need_programs,
+    run,
+)
+
+STRICT = ["-Wall", "-Wextra", "-pedantic-errors", "-Werror"]
+
+
+@pytest.fixture
+def examples(tmp_path):
+    return shutil.copytree(EXAMPLES, tmp_path / "examples")
+
+
+@pytest.fixture(scope="module")
+def static(tmp_path_factory):
+    home = tmp_path_factory.mktemp("static")
+    run("cmake", "--install", BUILD, "--prefix", home / "first")
+    assert list(home.rglob("libafsbp.a"))
+    return (home / "first").rename(home / "moved")
+
+
+@pytest.fixture(scope="module")
+def tarball(tmp_path_factory):
+    home = tmp_path_factory.mktemp("tarball")
+    run("tar", "-xf", built("packages/*.tar.gz", "package"), "-C", home, "--strip-components=1")
+    return home
+
+
+@pytest.fixture(scope="module")
+def deb(tmp_path_factory):
+    """Installed by dpkg, but under a root of its own."""
+    need_programs("dpkg", "apt-get")
+    package = built("packages/*.deb", "package")
+    assert "Inst afsbp" in run("apt-get", "install", "--simulate", "--reinstall", package)
+    root = tmp_path_factory.mktemp("deb")
+    (root / "var/lib/dpkg").mkdir(parents=True)
+    forces = "--force-depends", "--force-not-root", "--force-script-chrootless", "--force-bad-path"
+    run("dpkg", f"--root={root}", f"--log={root}/log", *forces, "--install", package)
+    return root / "usr"
+
+
+def assert_no_flags_of_ours(directory, source):
+    commands = json.loads((directory / "compile_commands.json").read_text())
+    (command,) = (entry["command"] for entry in commands if entry["file"].endswith(source))
+    assert not re.search(r" -(W|f|m|O|D)|xsimd|kernels", command)
+
+
+def pkg_config(prefix):
+    need_programs("pkg-config")
+    (found,) = prefix.rglob("afsbp.pc")
+    flags = run("pkg-config", "--cflags", "--libs", "afsbp >= 0.1", PKG_CONFIG_PATH=found.parent)
+    return [*shlex.split(flags), f"-Wl,-rpath,{found.parents[1]}"]
+
+
+@pytest.mark.parametrize("route", ["static", "deb"])
+def test_find_package_gives_the_papers_result(route, request, examples, tmp_path):
+    prefix = request.getfixturevalue(route)
+    configure(
+        examples / "paper",
+        tmp_path / "build",
+        CMAKE_PREFIX_PATH=prefix,
+        CMAKE_DISABLE_FIND_PACKAGE_xsimd="ON",
+        CMAKE_EXPORT_COMPILE_COMMANDS="ON",
+    )
+    build(tmp_path / "build")
+    assert_no_flags_of_ours(tmp_path / "build", "paper.cpp")
+    assert_paper_result(run(tmp_path / "build/paper_cpp"))
+    assert_paper_result(run(tmp_path / "build/paper_c"))
+    assert json.loads(run(prefix / "bin/afsbp", "run", "--json"))["steps"] > 0
+    need((tmp_path / "build/paper_mpi").exists(), "MPI")
+    assert_paper_result(run(*mpirun(1), tmp_path / "build/paper_mpi"))
+
+
+@pytest.mark.parametrize("route", ["static", "tarball"])
+def test_pkg_config_serves_strict_c99(route, request, examples, tmp_path):
+    flags = pkg_config(request.getfixturevalue(route))
+    run("cc", "-std=c99", *STRICT, examples / "paper/paper.c", *flags, "-lm", cwd=tmp_path)
+    assert_paper_result(run(tmp_path / "a.out"))
+
+
+def test_pkg_config_serves_fortran(static, examples, tmp_path):
+    need_programs("gfortran")
+    run(
+        "gfortran",
+        "-std=f2008",
+        *STRICT,
+        examples / "paper/paper.f90",
+        *pkg_config(static),
+        cwd=tmp_path,
+    )
+    assert_paper_result(run(tmp_path / "a.out"))
+
+
+def test_a_project_without_cpp_links_the_static_library(static, examples, tmp_path):
+    (examples / "CMakeLists.txt").write_text("""
+        cmake_minimum_required(VERSION 3.22)
+        project(solver C)
+        find_package(afsbp REQUIRED)
+        add_executable(solver paper/paper.c)
+        target_link_libraries(solver afsbp::afsbp)""")
+    configure(examples, tmp_path / "build", CMAKE_PREFIX_PATH=static)
+    build(tmp_path / "build")
+    assert_paper_result(run(tmp_path / "build/solver"))
+
+
+def test_a_version_that_is_too_old_is_not_found(static, tmp_path):
+    (tmp_path / "CMakeLists.txt").write_text("""
+        cmake_minimum_required(VERSION 3.22)
+        project(solver NONE)
+        find_package(afsbp 99 REQUIRED)""")
+    result = attempt(
+        "cmake", "-B", "build", f"-Dafsbp_DIR={next(static.rglob('cmake/afsbp'))}", cwd=tmp_path
+    )
+    assert result.returncode != 0
+    assert "afsbpConfig.cmake, version: " in result.stderr
+
+
+def test_the_shared_library_has_a_soname_and_exports_only_the_api(tarball):
+    (library,) = tarball.rglob("libafsbp.so")
+    assert re.search(r"SONAME +libafsbp\.so\.0\n", run("objdump", "-p", library))
+    lines = run("nm", "--dynamic", "--defined-only", "--demangle", library).splitlines()
+    names = [line.split(maxsplit=2)[2] for line in lines]
+    ours = r"(typeinfo for |typeinfo name for |vtable for )?afsbp(_|::(?!detail::|c::))"
+    assert [name for name in names if not re.match(ours, name) or "Implementation" in name] == []
+    declared = re.findall(r"\b(afsbp_\w+)\(", (ROOT / "include/afsbp/afsbp.h").read_text())
+    assert {name for name in names if name.startswith("afsbp_")} == set(declared)
+
+
+def test_nothing_installed_names_the_checkout_or_its_first_home(static):
+    for path in static.rglob("*"):
+        if path.suffix in (".cmake", ".pc", ".h", ".hpp"):
+            assert not re.search(f"{re.escape(str(ROOT))}/|/first/", path.read_text()), path
+
+
+def test_fetch_content_gives_the_papers_result_and_changes_no_setting(examples, tmp_path):
+    url = commit_snapshot(tmp_path / "repository")
+    shutil.copy(Path(__file__).with_name("parent.cmake"), examples / "CMakeLists.txt")
+    configure(examples, tmp_path / "build", url=url, CMAKE_EXPORT_COMPILE_COMMANDS="ON")
+    before, after = (
+        (tmp_path / "build" / name).read_text().splitlines() for name in ("before", "after")
+    )
+    assert "CMAKE_BUILD_TYPE=" in before
+    assert sorted(set(before) ^ set(after)) == []
+
+    build(tmp_path / "build")
+    assert_no_flags_of_ours(tmp_path / "build", "paper.cpp")
+    assert_paper_result(run(tmp_path / "build/solver"))
+    run("cmake", "--install", tmp_path / "build", "--prefix", tmp_path / "prefix")
+    assert not (tmp_path / "prefix").exists()
+    assert "apps/afsbp" not in (tmp_path / "build/compile_commands.json").read_text()

@@ -1,0 +1,34 @@
+"""The Python package, installed in fresh environments."""
+
+import shutil
+import zipfile
+
+from support import EXAMPLES, ROOT, assert_paper_result, built, commit_snapshot, fresh_python, run
+
+
+def run_the_paper(python, directory):
+    return run(python, shutil.copy(EXAMPLES / "paper/paper.py", directory), cwd=directory)
+
+
+def test_the_wheel_gives_the_papers_result_and_passes_the_packages_tests(tmp_path):
+    wheel = built("dist/*.whl", "wheel")
+    names = zipfile.ZipFile(wheel).namelist()
+    assert {"afsbp/_core.pyi", "afsbp/py.typed"} <= set(names)
+    assert all(name.startswith("afsbp") for name in names)
+
+    python = fresh_python(tmp_path / "venv", wheel, "pytest")
+    assert_paper_result(run_the_paper(python, tmp_path))
+    run(
+        python,
+        "-m",
+        "pytest",
+        "-W",
+        "error",
+        shutil.copytree(ROOT / "tests/python", tmp_path / "tests"),
+        cwd=tmp_path,
+    )
+
+
+def test_pip_installs_from_git(tmp_path):
+    python = fresh_python(tmp_path / "venv", "git+" + commit_snapshot(tmp_path / "repository"))
+    assert_paper_result(run_the_paper(python, tmp_path))
