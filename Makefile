@@ -114,7 +114,9 @@ lint: $(VENV)/has-lint $(VENV)/has-bench wheel
 	$(VENV)/bin/mypy $(PYTHON_SOURCES)
 	@clang-format --dry-run --Werror $(SOURCES)
 	cmake --preset lint -B $(LINT) -DPython_EXECUTABLE=$(VENV)/bin/python $(CMAKE_FLAGS)
-	PATH=$(VENV)/bin:$$PATH run-clang-tidy.py -p $(LINT) -j $(JOBS) -quiet '^(?!.*/site-packages/)'
+	@# clang-tidy comes without omp.h.
+	PATH=$(VENV)/bin:$$PATH run-clang-tidy.py -p $(LINT) -j $(JOBS) -quiet \
+	    -extra-arg=-idirafter$$($(CXX) -print-file-name=include)
 
 format: $(VENV)/has-lint
 	@scripts/install-packages lint

@@ -7,6 +7,7 @@ target_link_libraries(_core PRIVATE afsbp::afsbp)
 # Keeps this copy of the library apart from any other in the process.
 target_link_options(_core PRIVATE LINKER:--exclude-libs,ALL)
 afsbp_enable_warnings(_core)
+set_target_properties(nanobind-static PROPERTIES EXPORT_COMPILE_COMMANDS OFF) # not ours to lint
 
 nanobind_add_stub(core_stub MODULE _core OUTPUT _core.pyi PYTHON_PATH $<TARGET_FILE_DIR:_core> DEPENDS _core)
 

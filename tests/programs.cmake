@@ -17,7 +17,10 @@ if(rapidcheck_FOUND AND AFSBP_BUILD_CLI)
 endif()
 
 if(AFSBP_BUILD_CLI)
-  # Only Clang can link this, and only -fsanitize=fuzzer-no-link on the rest guides it.
+  # Only Clang can link this.
+  if(CMAKE_CXX_COMPILER_ID STREQUAL "Clang" AND CMAKE_CXX_FLAGS MATCHES "-fsanitize=address")
+    target_compile_options(afsbp_cli_parts PRIVATE -fsanitize=fuzzer-no-link)
+  endif()
   add_executable(afsbp_fuzz_state_file fuzz/state_file.cpp)
   target_link_libraries(afsbp_fuzz_state_file PRIVATE afsbp_cli_parts)
   target_link_options(afsbp_fuzz_state_file PRIVATE -fsanitize=fuzzer)

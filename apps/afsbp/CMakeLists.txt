@@ -47,7 +47,7 @@ add_library(afsbp_cli_parts STATIC
   simulation/setup.cpp
   simulation/side_by_side.cpp
   simulation/simulate.cpp)
-target_include_directories(afsbp_cli_parts PUBLIC . PRIVATE ${PROJECT_SOURCE_DIR}/kernels)
+target_include_directories(afsbp_cli_parts PUBLIC . ${PROJECT_SOURCE_DIR}/kernels)
 target_link_libraries(afsbp_cli_parts
   PUBLIC afsbp::afsbp fmt::fmt
   PRIVATE CLI11::CLI11 HDF5::HDF5 muparser::muparser nlohmann_json::nlohmann_json Threads::Threads)

@@ -9,8 +9,6 @@ int main(int argc, char** argv) {
                               mass_command(),  spectrum_command(), converge_command(),
                               sweep_command(), matrix_command(),   info_command()};
     const int code = run_command_line("afsbp", commands, argc, argv);
-    if (code < exit_by_signal) {
-        raise_deferred_signal();
-    }
+    raise_deferred_signal();
     return code;
 }

@@ -58,7 +58,8 @@ public:
         starts_ = Vector<float>(op.grid().size() + 1);
         over_threads(op.grid().size(), threads, [&](std::size_t begin, std::size_t end) {
             std::size_t entry = begin / 2 * per_cell;
-            for (auto row = static_cast<int>(begin); row < static_cast<int>(end); ++row) {
+            const auto last = static_cast<int>(end);
+            for (auto row = static_cast<int>(begin); row < last; ++row) {
                 for (const auto& [offset, value] : taps[row % 2]) {
                     indices(columns_)[entry] = (row + offset + rows_) % rows_;
                     values_[entry++] = value;

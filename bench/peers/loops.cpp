@@ -81,9 +81,10 @@ public:
     }
 
     void store() {
+        double* const out = task_.out.data();
         for (Index i = 0; i < cells_; ++i) {
-            task_.out.data()[2 * i] = result_.p(i);
-            task_.out.data()[2 * i + 1] = result_.a(i);
+            out[2 * i] = result_.p(i);
+            out[2 * i + 1] = result_.a(i);
         }
     }
 

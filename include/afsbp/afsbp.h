@@ -187,11 +187,12 @@ typedef struct afsbp_progress {
 } afsbp_progress;
 
 /* Fills f and f' at `count` point values. It is called from several threads at once unless
- * `threads` is 1, and its context must outlive the integrator. */
-typedef void (*afsbp_flux)(const double* u, double* f, double* derivative, size_t count,
-                           void* context);
+ * `threads` is 1, and its context must outlive the integrator. It returns 0, or else the call fails
+ * with AFSBP_OTHER_ERROR and the state at its last whole step. */
+typedef int (*afsbp_flux)(const double* u, double* f, double* derivative, size_t count,
+                          void* context);
 
-/* Returns 0 to stop the run. */
+/* Returns 0 to go on. Anything else ends the run, which is no error. */
 typedef int (*afsbp_observer)(const afsbp_progress* progress, void* context);
 
 typedef struct afsbp_integrator afsbp_integrator;

@@ -28,7 +28,7 @@ public:
     /// From functions of one value, which is simpler and slower. Without `derivative`, f is
     /// differentiated numerically, to 1e-8 or better where it is smooth and no more than
     /// 1e4 times as large as f'.
-    [[nodiscard]] static Flux pointwise(Function f, Function derivative = {});
+    [[nodiscard]] static Flux pointwise(const Function& f, const Function& derivative = {});
 
     /// u²/2, which has kernels of its own.
     [[nodiscard]] static Flux burgers();

@@ -14,6 +14,10 @@
 #include <memory>
 #include <span>
 
+namespace afsbp::detail {
+struct Access;
+}
+
 namespace afsbp::mpi {
 
 /// Which cells each rank owns, in the order of the ranks. Messages go through a duplicate of the
@@ -30,7 +34,7 @@ public:
     [[nodiscard]] const Subdomain& subdomain() const noexcept;
 
 private:
-    friend struct Access;
+    friend struct detail::Access;
     std::shared_ptr<detail::Peers> peers_;
 };
 

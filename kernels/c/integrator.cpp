@@ -149,7 +149,10 @@ afsbp_status afsbp_integrator_create_law(const afsbp_grid* grid, afsbp_flux flux
                                          afsbp_integrator** integrator) {
     const auto callback = [=](std::span<const double> u, std::span<double> f,
                               std::span<double> derivative) {
-        flux(u.data(), f.data(), derivative.data(), u.size(), context);
+        if (const int code = flux(u.data(), f.data(), derivative.data(), u.size(), context);
+            code != 0) {
+            throw std::runtime_error("the flux returned " + std::to_string(code));
+        }
     };
     return create(integrator, [&] {
         const ConservationLaw law{grid_of(grid), flux != nullptr ? Flux(callback) : Flux::burgers(),
@@ -176,7 +179,7 @@ afsbp_status afsbp_integrator_observe(afsbp_integrator* integrator, afsbp_observ
         handle.every = every;
         handle.observer = [=](const Progress& now) {
             const auto progress = convert_progress<afsbp_progress>(now);
-            return observer(&progress, context) != 0;
+            return observer(&progress, context) == 0;
         };
     });
 }

@@ -3,13 +3,15 @@
 
 #include <afsbp/mpi.hpp>
 
-namespace afsbp::mpi {
-
-struct Access {
-    static const std::shared_ptr<detail::Peers>& peers(const Decomposition& ranks) {
+struct afsbp::detail::Access {
+    static const std::shared_ptr<Peers>& peers(const mpi::Decomposition& ranks) {
         return ranks.peers_;
     }
 };
+
+namespace afsbp::mpi {
+
+using detail::Access;
 
 namespace {
 

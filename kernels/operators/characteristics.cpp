@@ -48,11 +48,11 @@ template <class G> Bracket close_in(const G& g, Bracket bracket, double width, d
     return bracket;
 }
 
-Function continued(const Grid& grid, Function f) {
+Function continued(const Grid& grid, const Function& f) {
     if (!f) {
         reject("the function is empty");
     }
-    return [grid, f = std::move(f)](double x) {
+    return [grid, f](double x) {
         const double turns = std::floor((x - grid.x_min()) / grid.length());
         return f(std::clamp(x - turns * grid.length(), grid.x_min(), grid.x_max()));
     };

@@ -63,14 +63,12 @@ Flux::Flux(Callback callback) : callback_(std::move(callback)) {
     }
 }
 
-Flux Flux::pointwise(Function f, Function derivative) {
+Flux Flux::pointwise(const Function& f, const Function& derivative) {
     if (!f) {
         reject("the flux's function is empty");
     }
-    if (!derivative) {
-        derivative = [f](double u) { return differentiate(f, u); };
-    }
-    return Flux([f = std::move(f), derivative = std::move(derivative)](
+    const Function numerical = [f](double u) { return differentiate(f, u); };
+    return Flux([f, derivative = derivative ? derivative : numerical](
                     std::span<const double> u, std::span<double> values, std::span<double> speeds) {
         std::transform(u.begin(), u.end(), values.begin(), std::cref(f));
         std::transform(u.begin(), u.end(), speeds.begin(), std::cref(derivative));

@@ -15,7 +15,8 @@ inline constexpr std::size_t threaded_function_cells = 1024;
 
 // Starting a team costs more the larger it is, about as its logarithm.
 constexpr std::size_t cells_for_team(std::size_t cells_for_two, int threads) {
-    return cells_for_two * static_cast<std::size_t>(std::bit_width(unsigned(threads) - 1U));
+    return cells_for_two *
+           static_cast<std::size_t>(std::bit_width(static_cast<unsigned>(threads - 1)));
 }
 
 // Sums add up blocks of this many cells in double, and the blocks in long double. Blocks, or

@@ -8,7 +8,7 @@ namespace {
 
 // Long lanes are whole cache lines, so that the transposes are aligned in all lanes at once.
 template <class T> std::size_t rows_for(std::size_t cells, int lanes) {
-    const std::size_t rows = ((cells - 1) >> std::countr_zero(unsigned(lanes))) + 1;
+    const std::size_t rows = ((cells - 1) >> std::countr_zero(static_cast<unsigned>(lanes))) + 1;
     return rows < 64 ? rows : round_up(rows, per_line<T> / 2);
 }
 

@@ -23,6 +23,7 @@ from afsbp._analysis import (
     upwind_residuals,
     verify,
 )
+from afsbp._arrays import State
 from afsbp._core import (
     Grid,
     Tableau,
@@ -38,7 +39,7 @@ from afsbp._core import (
     version,
 )
 from afsbp._execution import Execution, resolve
-from afsbp._integrator import Integrator, Progress, StepError
+from afsbp._integrator import Integrator, Observer, Progress, StepError
 from afsbp._operators import (
     Mass,
     Operator,
@@ -71,7 +72,7 @@ from afsbp._problems import (
     right_hand_side,
     shock_time,
 )
-from afsbp._projection import error_l2, integral, project, reconstruct, sample
+from afsbp._projection import Function, error_l2, integral, project, reconstruct, sample
 
 __version__ = version()
 
@@ -83,13 +84,16 @@ __all__ = [
     "Definiteness",
     "Execution",
     "Flux",
+    "Function",
     "Grid",
     "Integrator",
     "Mass",
     "Mode",
+    "Observer",
     "Operator",
     "Progress",
     "Scheme",
+    "State",
     "Stencil",
     "StepError",
     "System",

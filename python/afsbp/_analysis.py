@@ -117,11 +117,9 @@ def upwind_residuals(
     return UpwindResiduals(*_core.upwind_residuals(*operators, packed(execution)))
 
 
-def find_masses(
-    derivative: Stencil, minus: Stencil | None = None, *, diagonals: int
-) -> list[BasisMass]:
-    """A basis of the masses with M D + D^T M = 0, or for two stencils M D+ + D-^T M = 0."""
-    family = _core.find_masses(astuple(derivative), astuple(minus or derivative), diagonals)
+def find_masses(plus: Stencil, minus: Stencil | None = None, *, diagonals: int) -> list[BasisMass]:
+    """A basis of the masses with M D+ + D-^T M = 0. One stencil stands for both."""
+    family = _core.find_masses(astuple(plus), astuple(minus or plus), diagonals)
     return [BasisMass(parameter, Stencil(*rows)) for parameter, rows in family]
 
 

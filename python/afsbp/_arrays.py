@@ -30,6 +30,9 @@ def as_input(name: str, values: ArrayLike, dtype: np.dtype[Any] | None = None) -
     if array.ndim != 1:
         raise ValueError(f"{name} must have one dimension, but has the shape {array.shape}")
     wanted = type_for(array) if dtype is None else dtype
+    if array.dtype.kind == "f" and array.dtype.itemsize > wanted.itemsize == 4:
+        # Differences of the rounded values would lose most of their digits.
+        raise TypeError(f"{name} is of {array.dtype}, but out of float32; convert one of them")
     if array.dtype == wanted and array.flags.c_contiguous and array.flags.aligned:
         return array
     return np.array(array, wanted, order="C")

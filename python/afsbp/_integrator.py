@@ -14,7 +14,7 @@ from afsbp import _core
 from afsbp._arrays import State, in_place, state_type
 from afsbp._core import Tableau
 from afsbp._execution import Execution, packed
-from afsbp._operators import Mass, native
+from afsbp._operators import Mass, native, require_type
 from afsbp._problems import Advection, ConservationLaw, System
 
 
@@ -65,6 +65,7 @@ class Integrator:
         execution: Execution | None = None,
         dtype: DTypeLike = np.float64,
     ) -> None:
+        require_type(problem, Advection, ConservationLaw, System)
         self._problem = problem  # the native integrator only borrows its callbacks
         self._dtype = state_type(dtype)
         self._in_use = Lock()

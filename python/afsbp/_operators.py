@@ -38,10 +38,14 @@ class Operator(LinearOperator):
     Its dtype is float64, but products with float32 stay float32.
     """
 
+    def __new__(cls, *_arguments: object, **_keywords: object) -> Self:
+        """SciPy's is that of a factory, whose arguments type checkers would ask for."""
+        return object.__new__(cls)
+
     def __init__(
         self, grid: Grid, stencil: Stencil, scale: float, mean_weight: float = 0.0
     ) -> None:
-        super().__init__(np.float64, (grid.size, grid.size))
+        super().__init__(np.float64, (grid.size, grid.size))  # type: ignore[call-arg]
         self._native = _core.Operator(grid, (stencil.point, stencil.average), scale, mean_weight)
 
     @classmethod
@@ -81,7 +85,7 @@ class Operator(LinearOperator):
     def _matmat(self, x: ArrayLike) -> NDArray[Any]:
         columns = np.asarray(x)
         if columns.dtype.kind == "c":
-            return self._matmat(columns.real) + 1j * self._matmat(columns.imag)
+            return np.asarray(self._matmat(columns.real) + 1j * self._matmat(columns.imag))
         product = np.empty(columns.shape, type_for(columns), order="F")
         for u, out in zip(columns.T, product.T, strict=True):
             apply(self, u, out)
@@ -108,9 +112,14 @@ class Mass(Operator):
         return Mass, (Operator._of(self._native),)
 
 
-def native(op: object) -> _core.Operator:
-    if not isinstance(op, Operator):
-        raise TypeError(f"expected an afsbp.Operator, not a {type(op).__name__}")
+def require_type(value: object, *types: type) -> None:
+    if not isinstance(value, types):
+        names = " or ".join(f"afsbp.{wanted.__name__}" for wanted in types)
+        raise TypeError(f"expected an {names}, not a {type(value).__name__}")
+
+
+def native(op: Operator) -> _core.Operator:
+    require_type(op, Operator)
     return op._native
 
 
@@ -202,6 +211,9 @@ def stage(
     execution: Execution | None = None,
 ) -> State:
     """out = alpha op u + beta w, in one pass. Returns `out`, which may be w or None."""
+    if out is None:
+        u, w = np.asarray(u), np.asarray(w)
+        u = as_input("u", u, type_for(u, w))
     u, out = input_and_output(u, out)
     _core.stage(native(op), u, as_input("w", w, out.dtype), out, alpha, beta, packed(execution))
     return out

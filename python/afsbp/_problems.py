@@ -12,7 +12,7 @@ from afsbp import _core
 from afsbp._arrays import State, as_input, input_and_output
 from afsbp._core import Grid
 from afsbp._execution import Execution, packed
-from afsbp._operators import Operator
+from afsbp._operators import Operator, require_type
 from afsbp._projection import Function
 
 
@@ -82,6 +82,7 @@ class ConservationLaw:
     scheme: Scheme | str = Scheme.upwind
 
     def _native(self) -> _core.ConservationLaw:
+        require_type(self.flux, Flux)
         return _core.ConservationLaw(self.grid, self.flux._native, self.scheme)
 
 
@@ -98,6 +99,7 @@ class System:
 
 def jacobian(problem: Advection) -> Operator:
     """The operator A of du/dt = A u."""
+    require_type(problem, Advection)
     return Operator._of(problem._native().jacobian())
 
 
@@ -105,6 +107,7 @@ def right_hand_side(
     law: ConservationLaw, u: ArrayLike, out: State | None = None, execution: Execution | None = None
 ) -> State:
     """out = du/dt. Returns `out`, which is made if there is none."""
+    require_type(law, ConservationLaw)
     u, out = input_and_output(u, out)
     _core.right_hand_side(law._native(), u, out, packed(law.flux._limit(execution)))
     return out
@@ -112,11 +115,13 @@ def right_hand_side(
 
 def max_wave_speed(flux: Flux, u: ArrayLike, execution: Execution | None = None) -> float:
     """The largest |f'| at the point values; NaN if u or f' is not finite anywhere."""
+    require_type(flux, Flux)
     return _core.max_wave_speed(flux._native, as_input("u", u), packed(flux._limit(execution)))
 
 
 def shock_time(law: ConservationLaw, initial: Function) -> float:
     """When characteristics first cross; infinity if they never do."""
+    require_type(law, ConservationLaw)
     return law._native().shock_time(initial)
 
 
@@ -135,4 +140,5 @@ def exact_solution(
     problem: Advection | ConservationLaw, initial: Function, time: float
 ) -> Function:
     """The solution from `initial`, at a time before any shock."""
+    require_type(problem, Advection, ConservationLaw)
     return _Solution(problem._native().exact_solution(initial, time), (problem, initial))

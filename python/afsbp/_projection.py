@@ -14,14 +14,14 @@ from afsbp._execution import Execution, packed
 Function: TypeAlias = Callable[[float], float]
 
 
-def project(grid: Grid, f: Function, dtype: DTypeLike = np.float64) -> State:
+def project(grid: Grid, f: Function, *, dtype: DTypeLike = np.float64) -> State:
     """The point values of f and its exact averages."""
     u = np.empty(grid.size, state_type(dtype))
     _core.project(grid, f, u)
     return u
 
 
-def sample(grid: Grid, f: Function, dtype: DTypeLike = np.float64) -> State:
+def sample(grid: Grid, f: Function, *, dtype: DTypeLike = np.float64) -> State:
     """Like project, with f at each cell's centre in place of its average."""
     u = np.empty(grid.size, state_type(dtype))
     _core.sample(grid, f, u)

@@ -24,7 +24,7 @@ FamilyList family_list(const MassFamily& family) {
 }
 
 template <class Compute> auto without_gil(const Compute& compute) {
-    const nb::gil_scoped_release released;
+    const ReleasedGil released;
     return compute();
 }
 

@@ -2,6 +2,8 @@
 // Python layer above it converts arguments, names results, and owns the callbacks.
 #pragma once
 
+#include "gil.hpp"
+
 #include <afsbp/afsbp.hpp>
 
 #include <nanobind/nanobind.h>
@@ -24,7 +26,7 @@ namespace afsbp::python {
 namespace nb = nanobind;
 using namespace nb::literals;
 
-using WithoutGil = nb::call_guard<nb::gil_scoped_release>;
+using WithoutGil = nb::call_guard<ReleasedGil>;
 
 template <class T> using Array = nb::ndarray<nb::numpy, T, nb::ndim<1>, nb::c_contig>;
 

@@ -23,9 +23,10 @@ void check_signals() {
 
 Function function_of(nb::handle f) {
     return [f](double x) {
-        const nb::gil_scoped_acquire gil;
-        check_signals();
-        return static_cast<double>(nb::float_(f(x)));
+        return with_gil([&] {
+            check_signals();
+            return static_cast<double>(nb::float_(f(x)));
+        });
     };
 }
 
@@ -34,6 +35,8 @@ Function function_of(nb::handle f) {
 NB_MODULE(_core, module) {
     using namespace afsbp;
     using namespace afsbp::python;
+    // What a daemon thread holds at exit is no leak to tell users of.
+    nb::set_leak_warnings(false);
     module.def("version", version, "The version of the library.");
     module.def(
         "available_isas",

@@ -19,18 +19,34 @@ StepOptions options_of(const OptionsTuple& options) {
 }
 
 // Python sees copies: it could keep a view beyond the life of the kernel's buffers.
+void evaluate_flux(nb::handle values_at, std::span<const double> u, std::span<double> f,
+                   std::span<double> derivative) {
+    const auto both =
+        nb::cast<Array<const double>>(values_at(array_of(std::vector(u.begin(), u.end()))));
+    if (both.size() != 2 * u.size()) {
+        throw std::invalid_argument("the flux must give two values for each u");
+    }
+    std::copy_n(both.data(), u.size(), f.begin());
+    std::copy_n(both.data() + u.size(), u.size(), derivative.begin());
+}
+
 Flux flux_of(nb::handle values_at) {
     return Flux(
-        [values_at](std::span<const double> u, std::span<double> f, std::span<double> derivative) {
-            const nb::gil_scoped_acquire gil;
-            const auto both =
-                nb::cast<Array<const double>>(values_at(array_of(std::vector(u.begin(), u.end()))));
-            if (both.size() != 2 * u.size()) {
-                throw std::invalid_argument("the flux must give two values for each u");
-            }
-            std::copy_n(both.data(), u.size(), f.begin());
-            std::copy_n(both.data() + u.size(), u.size(), derivative.begin());
-        });
+        [values_at](auto... spans) { with_gil([&] { evaluate_flux(values_at, spans...); }); });
+}
+
+// The arrays are views, which keep `owners` alive.
+template <class T>
+void evaluate_slopes(nb::handle slopes, double t, std::span<const T> u, std::span<T> du,
+                     nb::handle owners) {
+    const nb::object out =
+        nb::cast(Array<T>(du.data(), {du.size()}, owners), nb::rv_policy::reference);
+    const nb::object result = slopes(
+        t, nb::cast(Array<const T>(u.data(), {u.size()}, owners), nb::rv_policy::reference), out);
+    if (!result.is_none() && !result.is(out)) {
+        throw nb::type_error(
+            "right_hand_side must write its result into du, as du[:] = ..., and not return it");
+    }
 }
 
 // Taking the GIL can mean waiting for another thread, so it is done only now and then.
@@ -38,8 +54,7 @@ std::function<bool()> watch_signals() {
     using Clock = std::chrono::steady_clock;
     return [looked = Clock::now()]() mutable {
         if (Clock::now() - looked > std::chrono::milliseconds(100)) {
-            const nb::gil_scoped_acquire gil;
-            check_signals();
+            with_gil(check_signals);
             looked = Clock::now();
         }
         return false;
@@ -63,14 +78,9 @@ public:
         return std::visit(action, integrator_);
     }
 
-    // The arrays are views, which keep alive whatever they may point into.
     template <class T> typename System<T>::RightHandSide slopes_of(nb::handle slopes) {
         return [this, slopes](double t, std::span<const T> u, std::span<T> du) {
-            const nb::gil_scoped_acquire gil;
-            slopes(
-                t,
-                nb::cast(Array<const T>(u.data(), {u.size()}, owners_), nb::rv_policy::reference),
-                nb::cast(Array<T>(du.data(), {du.size()}, owners_), nb::rv_policy::reference));
+            with_gil([&] { evaluate_slopes(slopes, t, u, du, owners_); });
         };
     }
 
@@ -81,12 +91,11 @@ public:
         Observer look;
         if (!observer.is_none()) {
             look = [observer](const Progress&) {
-                const nb::gil_scoped_acquire gil;
-                return nb::cast<bool>(observer());
+                return with_gil([&] { return nb::cast<bool>(observer()); });
             };
         }
         auto& rk = std::get<Integrator<T>>(integrator_);
-        const nb::gil_scoped_release released;
+        const ReleasedGil released;
         t_end ? rk.advance_to(span_of(u), *t_end, look, every)
               : rk.steps(span_of(u), count, look, every);
     }
@@ -95,6 +104,7 @@ private:
     using Either = std::variant<Integrator<double>, Integrator<float>>;
 
     Either integrator_;
+    // Whatever the arrays of the call under way may point into.
     nb::handle owners_;
 };
 

@@ -155,7 +155,7 @@ TYPED_TEST(CApi, AdvectionIsObservedStoppedAndRestored) {
     std::vector<std::int64_t> seen;
     const auto observer = [](const afsbp_progress* now, void* list) {
         static_cast<std::vector<std::int64_t>*>(list)->push_back(now->steps);
-        return now->steps < 6 ? 1 : 0;
+        return now->steps < 6 ? 0 : 1;
     };
     afsbp_integrator_observe(rk.get(), observer, &seen, 3);
     auto u = this->u;
@@ -190,6 +190,7 @@ TYPED_TEST(CApi, LawsTakeACallbackOrAreBurgers) {
     const afsbp_flux callback = [](const double* u, double* f, double* derivative,
                                    std::size_t count, void* flux) {
         (*static_cast<Flux*>(flux))({u, count}, {f, count}, {derivative, count});
+        return 0;
     };
     const afsbp_step_options options{0.1, 0, AFSBP_RELAX_DEFAULT, this->precision, nullptr};
     for (const bool burgers : {false, true}) {
@@ -243,6 +244,14 @@ TEST_F(CErrors, AreStatusesWithTheirCause) {
         fails(afsbp_integrator_steps_float(rk.get(), floats.data(), 74, 1), invalid, "double"));
     EXPECT_TRUE(
         fails(afsbp_integrator_steps(rk.get(), out.data(), 74, 1), AFSBP_STEP_ERROR, "step 1"));
+    const afsbp_flux failing = [](const double*, double*, double*, std::size_t, void*) {
+        return 7;
+    };
+    const auto law = made(afsbp_integrator_destroy, afsbp_integrator_create_law, handle.get(),
+                          failing, nullptr, AFSBP_UPWIND, method.get(), nullptr, nullptr);
+    out = u;
+    EXPECT_TRUE(fails(afsbp_integrator_steps(law.get(), out.data(), 74, 1), AFSBP_OTHER_ERROR,
+                      "returned 7"));
     const auto throwing = [](double, void*) -> double { throw std::bad_alloc(); };
     EXPECT_TRUE(fails(afsbp_sample(handle.get(), throwing, nullptr, out.data(), 74, nullptr),
                       AFSBP_OUT_OF_MEMORY, "memory"));

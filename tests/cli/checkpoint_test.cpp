@@ -31,7 +31,8 @@ TEST_F(Hdf5State, ThatCannotBeWrittenLeavesTheOlderFile) {
             EXPECT_EQ(files(), Strings{"u.h5"});
         }
     }
-    ASSERT_TRUE(succeeded(shell("mkfifo pipe.h5")));
+    ASSERT_TRUE(succeeded(shell("mkfifo pipe.h5 && mkdir v.h5.partial")));
+    EXPECT_TRUE(refused(run("run --output v.h5"), {"--output", "v.h5.partial", "in the way"}));
     EXPECT_TRUE(refused(run("run --output pipe.h5"), {"--output", "regular file"}));
     EXPECT_TRUE(refused(run("run --checkpoint missing/c.h5"), {"--checkpoint", "missing/c.h5"}));
 }
@@ -125,6 +126,29 @@ TEST_F(Checkpoints, AreWrittenAtASignalWhichEndsTheRunCleanly) {
     }
 }
 
+TEST_F(Checkpoints, AreWrittenAtASignalThoughTheHistorysReaderHasStalledAndGone) {
+    const Result result = shell(R"(mkfifo pipe
+        "$afsbp" run --steps 1e12 --history pipe --checkpoint c.h5 &
+        exec 3< pipe
+        read -r header <&3; sleep 0.1; kill $!; exec 3<&-
+        wait $!)");
+    EXPECT_EQ(result.code, 143);
+    EXPECT_TRUE(is_one_line(result.err, {"--resume c.h5"}));
+    const std::string saved = read("c.h5");
+    EXPECT_TRUE(refused(run("run --checkpoint c.h5"), {"unfinished run", "--resume c.h5"}));
+    EXPECT_TRUE(read("c.h5") == saved);
+}
+
+TEST_F(Checkpoints, OfAnyNameAreInputsAndMayStartAHistory) {
+    ASSERT_TRUE(succeeded(run("run --steps 3 --checkpoint first --output u.csv")));
+    ASSERT_TRUE(succeeded(run("run --input first --steps 0 --output v.csv --checkpoint c.h5")));
+    EXPECT_EQ(read("v.csv"), read("u.csv"));
+    ASSERT_TRUE(succeeded(run("run --resume c.h5 --steps 5 --history h.csv --every 2")));
+    ASSERT_TRUE(succeeded(run("run --resume c.h5 --steps 6 --input first")));
+    EXPECT_EQ(csv("h.csv")["step"], (Numbers{2, 4, 6}));
+    EXPECT_TRUE(refused(run("run --resume c.h5 --input other"), {"--input", "'first'"}));
+}
+
 TEST_F(Checkpoints, AreWrittenByTheClock) {
     const Result result =
         shell(R"("$afsbp" run --steps 1e12 --checkpoint c.h5 --checkpoint-seconds 0.05 &
@@ -170,6 +194,7 @@ TEST_F(Checkpoints, RefuseAnotherRunAndOverwriteNothing) {
     EXPECT_TRUE(read("c.h5") == checkpoint);
     ASSERT_TRUE(succeeded(run("run --resume c.h5 --cells 30 --steps 7 --history later.csv")));
     EXPECT_EQ(csv("later.csv")["step"], (Numbers{6, 7}));
+    EXPECT_TRUE(refused(run("run --resume c.h5 --history h.csv"), {"h.csv", "would be lost"}));
 }
 
 // The first release wrote these, halfway through the paper's relaxed upwind run. They never change.

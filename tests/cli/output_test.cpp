@@ -105,6 +105,7 @@ TEST_F(OutputFiles, WithoutGnuplotTheDataIsStillWritten) {
 }
 
 class Plots : public CommandTest {
+protected:
     void SetUp() override {
         if (!has_gnuplot()) {
             GTEST_SKIP() << "gnuplot is not installed";
@@ -154,13 +155,13 @@ TEST_F(Plots, AwkwardFileNamesStayText) {
 
 // script(1) gives the command a terminal.
 class Terminal : public CommandTest {
+protected:
     void SetUp() override {
         if (shell("script -qec true /dev/null").code != 0) {
             GTEST_SKIP() << "script from util-linux does not run here";
         }
     }
 
-protected:
     [[nodiscard]] std::string screen(const std::string& flags) const {
         return shell("export afsbp; SHELL=/bin/sh script -qec '\"$afsbp\" run " + flags +
                      "' /dev/null")

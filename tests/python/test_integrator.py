@@ -3,6 +3,8 @@ import multiprocessing
 import os
 import pickle
 import signal
+import subprocess
+import sys
 import threading
 import weakref
 
@@ -59,7 +61,7 @@ def test_an_observer_stops_the_run_only_by_saying_so():
 
 
 def test_a_saved_clock_goes_on_with_the_same_bits():
-    whole, u = afsbp.sample(GRID, wave, "float32"), afsbp.sample(GRID, wave, "float32")
+    whole, u = afsbp.sample(GRID, wave, dtype="float32"), afsbp.sample(GRID, wave, dtype="float32")
     end = advection(dtype="float32").advance_to(whole, 3)
     saved = pickle.dumps(advection(dtype="float32").steps(u, 9))
     rk = advection(dtype="float32")
@@ -144,6 +146,28 @@ def test_a_system_agrees_with_advection_and_its_arrays_outlive_it():
     assert afsbp.error_l2(GRID, u, afsbp.exact_solution(problem, wave, 0.2)) < GRID.dx**3
     assert not kept[0].flags.writeable
     assert_array_equal(kept[1], kept[2])
+
+
+def test_a_system_that_returns_its_slopes_is_refused():
+    rk = afsbp.Integrator(afsbp.System(GRID, lambda t, u, du: -u), afsbp.rk4(), dt=0.1)
+    with pytest.raises(TypeError, match="into du"):
+        rk.steps(np.ones(100), 1)
+
+
+@pytest.mark.parametrize(
+    "work", ["while True: a.derivative_plus(g) @ u", "rk.steps(u, 10**15, lambda now: None, 50)"]
+)
+def test_python_exits_cleanly_while_a_daemon_thread_computes(work):
+    script = f"""if True:
+        import threading, time, numpy, afsbp as a
+        g, u = a.Grid(0, 1, 1000), numpy.ones(2000)
+        rk = a.Integrator(a.Advection(g), a.rk4())
+        def work():
+            {work}
+        threading.Thread(target=work, daemon=True).start()
+        time.sleep(0.1)"""
+    result = subprocess.run([sys.executable, "-c", script], capture_output=True, timeout=120)
+    assert (result.returncode, result.stderr) == (0, b"")
 
 
 def test_a_solver_that_owns_its_integrator_is_collected():

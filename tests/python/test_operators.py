@@ -52,6 +52,7 @@ def test_kernels_agree_with_the_sparse_matrix(make, dtype, isa):
     close(result, expected, 8 * np.finfo(dtype).eps)
     assert afsbp.apply(op, u, w, 2, 3, execution) is w
     assert_array_equal(w, result)
+    assert afsbp.stage(op, u, w.astype(np.float64), None, 2, 3).dtype == np.float64
 
 
 @pytest.mark.parametrize("shape", [(74,), (74, 1), (74, 5), (74, 0)])
@@ -152,6 +153,8 @@ def test_bad_arguments_name_their_cause():
         (ValueError, "shape", lambda: afsbp.apply(op, u.reshape(37, 2))),
         (TypeError, "real numbers", lambda: afsbp.apply(op, 1j * u)),
         (TypeError, "afsbp.Operator", lambda: afsbp.apply(2 * op, u)),
+        (TypeError, "float64, but out of float32", lambda: afsbp.apply(op, u, np.empty(74, "f4"))),
+        (TypeError, "afsbp.Advection", lambda: afsbp.Integrator(op, afsbp.rk4())),
         (ValueError, "beta", lambda: afsbp.apply(op, u, beta=1)),
         (ValueError, "mmx", lambda: afsbp.resolve(afsbp.Execution(isa="mmx"))),
         (ValueError, "cells", lambda: afsbp.Grid(0, 1, 0)),
@@ -178,6 +181,6 @@ def test_a_parabola_is_projected_and_reconstructed():
     assert_allclose(afsbp.reconstruct(grid, u, [[0.3], [-0.7]]), [[0.09], [0.49]])
     assert afsbp.reconstruct(grid, u, 0.3) == pytest.approx(0.09)
     assert afsbp.error_l2(grid, u, np.square) == 0
-    assert afsbp.sample(grid, np.square, np.float32)[1] == np.float32(0.5625)
+    assert afsbp.sample(grid, np.square, dtype=np.float32)[1] == np.float32(0.5625)
     with pytest.raises(ZeroDivisionError):
         afsbp.project(grid, lambda x: 1 / x)

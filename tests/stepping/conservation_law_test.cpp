@@ -47,6 +47,13 @@ TYPED_TEST(LawSteps, MatchPlainLoopsOnSmallGrids) {
     }
 }
 
+// Quick enough for an emulator.
+TYPED_TEST(LawSteps, OfEachKernelMatchPlainLoops) {
+    for (const std::size_t cells : {1, 7, 401}) {
+        ASSERT_NO_FATAL_FAILURE(check_steps<TypeParam>(built_in_methods().front(), cells, 1));
+    }
+}
+
 TYPED_TEST(LawSteps, OfEveryMethodMatchPlainLoops) {
     for (const Method& method : all_methods()) {
         for (const std::size_t cells : {3, 40, 1001}) {

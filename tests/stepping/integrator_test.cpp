@@ -58,6 +58,15 @@ TYPED_TEST(Steps, OfEveryMethodMatchTheReferenceOnSmallGrids) {
     }
 }
 
+// Quick enough for an emulator.
+TYPED_TEST(Steps, OfEachKernelMatchTheReference) {
+    for (const Setting& setting : typical_settings()) {
+        for (const std::size_t cells : {1, 7, 61, 1100}) {
+            ASSERT_NO_FATAL_FAILURE(check_steps<TypeParam>(setting, cells, 6, 1));
+        }
+    }
+}
+
 TYPED_TEST(Steps, MatchTheReferenceAroundTileAndThreadBoundaries) {
     const std::vector<Setting> all = typical_settings();
     for (const std::size_t cells : stepping_boundaries<TypeParam>()) {

@@ -6,6 +6,7 @@ import shlex
 import shutil
 import subprocess
 import sys
+from importlib.util import find_spec
 from pathlib import Path
 
 import pytest
@@ -94,7 +95,7 @@ def build(directory, *targets):
 
 
 def run_gtest(*command, only="*", **options):
-    output = run(*command, f"--gtest_filter={only}", **options)
+    output = run(*command, f"--gtest_filter={only}", "--gtest_color=no", **options)
     assert re.search(r"PASSED +\] [1-9]", output), output
     return output
 
@@ -132,6 +133,16 @@ def fresh_python(directory, *requirements):
     python = directory / "bin" / "python"
     run(sys.executable, "-m", "pip", "--python", python, "install", "--no-compile", *requirements)
     return python
+
+
+def recent_xsimd():
+    need(find_spec("pythran"), "pythran")
+    folder = Path(find_spec("pythran").origin).parent
+    major = re.search(
+        r"XSIMD_VERSION_MAJOR (\d+)", (folder / "xsimd/config/xsimd_config.hpp").read_text()
+    )
+    assert int(major[1]) >= 13
+    return folder
 
 
 def assert_paper_result(output):

@@ -1,40 +1,26 @@
 """Other CPUs and compilers, and the sanitizers. Each build serves several ends, to save time."""
 
+import json
 import platform
-import re
 import shutil
-from importlib.util import find_spec
 from pathlib import Path
 
 import pytest
 
-from support import BUILD, ROOT, build, configure, need, need_programs, run, run_gtest
+from support import BUILD, ROOT, build, configure, need, need_programs, recent_xsimd, run, run_gtest
 
-# These hold millions of cells, for digits that neither a CPU nor a sanitizer changes.
-LARGE = [
-    "*FourMillion*",
-    "*HoldsSeveralTiles*",
-    "*StartToStream*",
-    "*AroundBlockAndThread*",
-    "*AroundTileAndThread*",
-    "*AcrossTiles*",
-    "*ByTheHundred*",
-]
-# These start the program anew, which an emulator does not follow.
-RESTARTING = ["Resolve.*", "Fences.*"]
-# An emulator is some fifty times slower.
-KERNELS = [
-    "Isa.*",
-    "Paper.*",
-    "Cells/Identities.*",
-    "*/*.*OnSmallGrids*",
-    "*.GivesTheHandValues*",
-    "InstructionSets*",
-]
-
-
-def gtest_filter(wanted, unwanted):
-    return ":".join(wanted) + "-" + ":".join(unwanted)
+# An emulator is some fifty times slower. These hold each kernel against the reference.
+KERNELS = (
+    "Isa.*:Paper.*:Cells/Identities.*:*.GivesTheHandValues*:*EveryPairOfAlignments*:*.OfEachKernel*"
+    ":Sums*OnSmallGrids*:RightHandSide*OnSmallGrids*:Subdomains*.Stages*"
+)
+THREADED = "*EveryThreadCountGives*:*Threaded*:StopWhen.*:LawFailure.Callback*:Concurrent*"
+# Too slow without optimisation and with sanitizers. Smaller tests go through the same code.
+LARGE = (
+    "*FourMillion*:*HoldsSeveralTiles*:*StartToStream*:*Boundaries*:*AcrossTiles*:*ByTheHundred*"
+    ":Reproducibility*:Concurrent*:*ManySteps*:*ReachesTheEnd*:*ReachTheEnd*:*AtSpeedZero*"
+    ":*OneBadEntry*:*OnAnyThreads*:*HoweverStepsAreGrouped*:Steps*OnSmallGrids*"
+)
 
 
 def build_for(name, *targets, **variables):
@@ -46,20 +32,11 @@ def build_for(name, *targets, **variables):
         AFSBP_BUILD_MPI="OFF",
         AFSBP_INSTALL="OFF",
         AFSBP_WERROR="ON",
+        FETCHCONTENT_FULLY_DISCONNECTED="ON",
         **variables,
     )
     build(directory, *targets)
     return directory
-
-
-def recent_xsimd():
-    need(find_spec("pythran"), "pythran")
-    folder = Path(find_spec("pythran").origin).parent
-    major = re.search(
-        r"XSIMD_VERSION_MAJOR (\d+)", (folder / "xsimd/config/xsimd_config.hpp").read_text()
-    )
-    assert int(major[1]) >= 13
-    return folder
 
 
 @pytest.mark.skipif(platform.machine() != "x86_64", reason="the build is not for x86-64")
@@ -69,10 +46,9 @@ def recent_xsimd():
 def test_an_older_x86_runs_the_same_binary(cpu, isas):
     need_programs("qemu-x86_64")
     emulator = ["qemu-x86_64", "-cpu", cpu]
-    assert set(re.findall(r"sse2|avx\d+", run(*emulator, BUILD / "afsbp", "info"))) == set(
-        isas.split()
-    )
-    run_gtest(*emulator, BUILD / "tests/afsbp_tests", only=gtest_filter(KERNELS, RESTARTING))
+    info = json.loads(run(*emulator, BUILD / "afsbp", "info", "--json"))
+    assert info["isas"] == isas.split()
+    run_gtest(*emulator, BUILD / "tests/afsbp_tests", only=KERNELS)
 
 
 def test_aarch64():
@@ -91,7 +67,7 @@ def test_aarch64():
         AFSBP_GOOGLETEST_SOURCE_DIR="/usr/src/googletest",
     )
     emulator = ["qemu-aarch64", "-L", "/usr/aarch64-linux-gnu"]
-    run_gtest(*emulator, directory / "tests/afsbp_tests", only=gtest_filter(KERNELS, RESTARTING))
+    run_gtest(*emulator, directory / "tests/afsbp_tests", only=KERNELS)
 
 
 def test_clang_with_a_recent_xsimd_has_no_data_race():
@@ -109,18 +85,11 @@ def test_clang_with_a_recent_xsimd_has_no_data_race():
     # LLVM's OpenMP tells the sanitizer of its barriers through Archer, and is not itself checked.
     archer = next(Path(shutil.which("clang++")).resolve().parents[1].rglob("libarcher.so"), None)
     need(archer, "libarcher")
-    threaded = [
-        "*EveryThreadCountGives*",
-        "*Threaded*",
-        "StopWhen.*",
-        "LawFailure.Callback*",
-        "*Concurrent*",
-    ]
     output = run_gtest(
         "setarch",
         "-R",
         directory / "tests/afsbp_tests",
-        only=gtest_filter(KERNELS + threaded, RESTARTING),
+        only=f"{KERNELS}:{THREADED}:InstructionSets*",
         OMP_TOOL_LIBRARIES=archer,
         ARCHER_OPTIONS="verbose=1",
         TSAN_OPTIONS="ignore_noninstrumented_modules=1 halt_on_error=1",
@@ -142,7 +111,7 @@ def test_a_debug_build_without_openmp_is_clean_of_bad_addresses_and_undefined_be
         CMAKE_DISABLE_FIND_PACKAGE_OpenMP="ON",
         AFSBP_TEST_ALL="ON",
     )
-    run_gtest(directory / "tests/afsbp_tests", only=gtest_filter(["*"], LARGE))
+    run_gtest(directory / "tests/afsbp_tests", only=f"-{LARGE}")
     run(
         directory / "afsbp_fuzz_state_file",
         "-seed=1",

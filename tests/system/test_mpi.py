@@ -145,6 +145,7 @@ def test_a_signal_to_one_rank_saves_a_run_that_other_ranks_resume(tmp_path):
         ("--cells -1", 2, "--cells"),
         ("--cells 1e15", 2, "memory"),
         ("--initial 1/(x<5) --output u.h5", 2, "not finite"),
+        ("--input /dev/null", 2, "regular file"),
         ("--output missing/u.h5", 2, "missing/u.h5"),
         ("--cells 2e5 --steps 1 --output /dev/full", 1, "No space left"),
         ("--steps 2000 --history /dev/full", 1, "No space left"),

@@ -21,6 +21,7 @@ from support import (
     mpirun,
     need,
     need_programs,
+    recent_xsimd,
     run,
 )
 
@@ -80,7 +81,6 @@ def test_find_package_gives_the_papers_result(route, request, examples, tmp_path
         examples / "paper",
         tmp_path / "build",
         CMAKE_PREFIX_PATH=prefix,
-        CMAKE_DISABLE_FIND_PACKAGE_xsimd="ON",
         CMAKE_EXPORT_COMPILE_COMMANDS="ON",
     )
     build(tmp_path / "build")
@@ -156,7 +156,16 @@ def test_nothing_installed_names_the_checkout_or_its_first_home(static):
 def test_fetch_content_gives_the_papers_result_and_changes_no_setting(examples, tmp_path):
     url = commit_snapshot(tmp_path / "repository")
     shutil.copy(Path(__file__).with_name("parent.cmake"), examples / "CMakeLists.txt")
-    configure(examples, tmp_path / "build", url=url, CMAKE_EXPORT_COMPILE_COMMANDS="ON")
+    # As on a machine without xsimd, and with a folder in place of its download.
+    shutil.copytree(recent_xsimd() / "xsimd", tmp_path / "download/include/xsimd")
+    configure(
+        examples,
+        tmp_path / "build",
+        url=url,
+        CMAKE_EXPORT_COMPILE_COMMANDS="ON",
+        AFSBP_XSIMD_INCLUDE_DIR="OFF",
+        FETCHCONTENT_SOURCE_DIR_AFSBP_XSIMD=tmp_path / "download",
+    )
     before, after = (
         (tmp_path / "build" / name).read_text().splitlines() for name in ("before", "after")
     )

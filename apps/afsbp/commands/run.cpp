@@ -51,6 +51,10 @@ Outputs read_outputs(const Arguments& arguments) {
     }
     if (outputs.checkpoint) {
         arguments.blame("checkpoint", [&] { require_file_for_hdf5(*outputs.checkpoint); });
+        require_no_unfinished_run(arguments, *outputs.checkpoint);
+        if (outputs.history) {
+            arguments.blame("history", [&] { outputs.history->require_partial_draft(); });
+        }
     }
     return outputs;
 }
@@ -113,15 +117,17 @@ template <Real T>
 Outcome run_to_end(const Job& job, Start<T>& run, std::optional<Saving> saving, History& history) {
     const Outputs& outputs = job.outputs;
     if (saving) {
-        saving->save = [&, settings =
-                               settings_to_keep(job.arguments, job.setup)](const Outcome& so_far) {
-            const Progress& progress = run.integrator.progress();
-            write_hdf5_state<T>(
-                *outputs.checkpoint, run.part, run.u, progress.time, [&](Hdf5Writer& file) {
-                    write_checkpoint(file, {settings, job.setup.method, run.forecast, progress,
-                                            so_far, history.save()});
-                });
-        };
+        saving->save =
+            [&, settings = settings_to_keep(job.arguments, job.setup,
+                                            job.resumed ? job.resumed->settings : job.arguments)](
+                const Outcome& so_far) {
+                const Progress& progress = run.integrator.progress();
+                write_hdf5_state<T>(
+                    *outputs.checkpoint, run.part, run.u, progress.time, [&](Hdf5Writer& file) {
+                        write_checkpoint(file, {settings, job.setup.method, run.forecast, progress,
+                                                so_far, history.save()});
+                    });
+            };
     }
     // Rows that stream to the terminal would be mixed up with the bar.
     const bool rows_on_terminal = outputs.take_stdout() && isatty(STDOUT_FILENO) == 1;

@@ -11,6 +11,8 @@
 #include <cerrno>
 #include <cmath>
 #include <cstring>
+#include <filesystem>
+#include <fstream>
 #include <system_error>
 
 namespace afsbp::cli {
@@ -93,6 +95,14 @@ AttributePlace place_of(const std::string& name) {
 
 bool is_hdf5_name(const std::string& name) {
     return lower_case(name).ends_with(".h5") || lower_case(name).ends_with(".hdf5");
+}
+
+bool is_hdf5_file(const std::string& path) {
+    std::error_code error;
+    std::string beginning(4, '\0');
+    return is_hdf5_name(path) || (std::filesystem::is_regular_file(path, error) &&
+                                  std::ifstream(path, std::ios::binary).read(beginning.data(), 4) &&
+                                  beginning == "\x89HDF");
 }
 
 bool Hdf5Id::close() {

@@ -11,6 +11,9 @@ namespace afsbp::cli {
 /// Whether a name ends in .h5 or .hdf5.
 [[nodiscard]] bool is_hdf5_name(const std::string& name);
 
+/// Whether a file to be read has such a name, or begins as HDF5 does.
+[[nodiscard]] bool is_hdf5_file(const std::string& path);
+
 /// Owns one of the library's identifiers.
 class Hdf5Id {
 public:

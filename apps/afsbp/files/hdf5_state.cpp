@@ -37,6 +37,7 @@ void require_file_for_hdf5(const OutputPath& path) {
     if (world().leads() && !path.is_file()) {
         reject("{} is a pipe or a device, and HDF5 needs a regular file", path.name());
     }
+    path.require_partial_draft();
 }
 
 // The leader lays the file out, and all ranks then fill in their bytes. That needs no parallel

@@ -2,12 +2,14 @@
 
 #include "support/error.hpp"
 #include "support/text.hpp"
+#include "support/world.hpp"
 
 #include <fcntl.h>
 
 #include <bit>
 #include <cerrno>
 #include <cstring>
+#include <filesystem>
 
 namespace afsbp::cli {
 namespace {
@@ -37,15 +39,22 @@ std::string from_windows_1252(std::string_view text) {
     std::string result;
     for (const char c : text) {
         const char32_t code = static_cast<unsigned char>(c);
-        append_utf8(result, code >= 0x80 && code < 0xA0 ? upper[code - 0x80] : code);
+        append_utf8(result, code >= 0x80 && code < 0xA0 ? char32_t{upper[code - 0x80]} : code);
     }
     return result;
 }
 
+int open_to_read(const std::string& path) {
+    // Ranks would share a pipe's bytes out between them, or wait for it for ever.
+    if (std::error_code error; world().ranks() > 1 && std::filesystem::is_other(path, error)) {
+        reject("{}: several ranks can read only a regular file", path);
+    }
+    return open(path.c_str(), O_RDONLY | O_CLOEXEC);
+}
+
 } // namespace
 
-LineReader::LineReader(std::string path)
-    : path_(std::move(path)), file_(open(path_.c_str(), O_RDONLY | O_CLOEXEC)) {
+LineReader::LineReader(std::string path) : path_(std::move(path)), file_(open_to_read(path_)) {
     if (!file_) {
         reject("cannot read {}: {}", path_, std::strerror(errno));
     }

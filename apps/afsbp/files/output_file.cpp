@@ -119,6 +119,29 @@ OutputPath::OutputPath(std::string name) : name_(std::move(name)) {
     }
 }
 
+void OutputPath::require_partial_draft() const {
+    if (!is_file()) {
+        return;
+    }
+    const std::string draft = partial_name(target_);
+    Status status{};
+    const bool exists = lstat(draft.c_str(), &status) == 0;
+    if (exists && !S_ISREG(status.st_mode)) {
+        reject("cannot write {}: {} is in the way", name_, draft);
+    }
+    if (exists ? access(draft.c_str(), W_OK) != 0 : errno != ENOENT) {
+        reject("cannot write {}: {}", draft, std::strerror(errno));
+    }
+}
+
+bool OutputPath::holds_anything() const {
+    const auto is_filled = [](const std::string& file) {
+        Status status{};
+        return stat(file.c_str(), &status) == 0 && status.st_size > 0;
+    };
+    return is_file() && (is_filled(target_) || is_filled(partial_name(target_)));
+}
+
 bool OutputPath::begins_with(const Fingerprint& beginning) const {
     return is_file() && (file_begins_with(partial_name(target_), beginning) ||
                          file_begins_with(target_, beginning));
@@ -186,31 +209,40 @@ void OutputFile::write(std::string_view bytes) {
     }
     buffer_ += bytes;
     if (buffer_.size() >= buffer_size) {
-        flush();
+        flush(false);
     }
 }
 
-void OutputFile::flush() {
-    for (std::string_view rest = buffer_; !rest.empty();) {
+void OutputFile::flush(bool is_last) {
+    std::string_view rest = buffer_;
+    // After a signal, a pipe whose reader has stalled or gone must not hold the checkpoint up.
+    const auto is_pipe_of_stopped_run = [&] { return !path_.is_file() && interruption() != 0; };
+    while (!rest.empty() && (is_last || !is_pipe_of_stopped_run())) {
         const ssize_t written = ::write(file_.get(), rest.data(), rest.size());
-        if (written < 0) {
+        if (written >= 0) {
+            rest.remove_prefix(static_cast<std::size_t>(written));
+        } else if (is_pipe_of_stopped_run() && (errno == EPIPE || errno == EINTR)) {
+            break;
+        } else {
             fail();
         }
-        rest.remove_prefix(static_cast<std::size_t>(written));
     }
-    buffer_.clear();
+    buffer_.erase(0, buffer_.size() - rest.size());
 }
 
 void OutputFile::sync() {
-    flush();
+    flush(true);
     if (path_.is_file() && fsync(file_.get()) != 0 && errno != EINVAL) {
         fail();
     }
 }
 
 Fingerprint OutputFile::save() {
+    if (!path_.is_file()) {
+        return {};
+    }
     sync();
-    return path_.is_file() ? written_ : Fingerprint{};
+    return written_;
 }
 
 void OutputFile::commit() {

@@ -22,7 +22,12 @@ public:
     /// As opposed to a pipe, a device or a standard stream.
     [[nodiscard]] bool is_file() const { return !target_.empty(); }
 
-    /// Whether this file, or what a killed run has left of its draft, begins with those bytes.
+    /// Rejects a file whose draft cannot be written as NAME.partial.
+    void require_partial_draft() const;
+
+    /// Whether this file, or what a killed run has left of its draft, is there and not empty.
+    [[nodiscard]] bool holds_anything() const;
+    /// Whether either begins with those bytes.
     [[nodiscard]] bool begins_with(const Fingerprint& beginning) const;
 
     /// Whether writing here would replace the file at `other`, which need not exist yet.
@@ -70,7 +75,7 @@ public:
 private:
     void open_partial(const Fingerprint& beginning);
     void sync();
-    void flush();
+    void flush(bool is_last);
     [[noreturn]] void fail() const;
 
     OutputPath path_;

@@ -164,8 +164,11 @@ int run_command_line(const char* program, std::span<const Command> commands, int
     }
     try {
         world().check_in(failure);
-    } catch (const Paused& pause) {
-        code = report_failure(exit_by_signal + pause.signal, pause.what(), as_json);
+    } catch (const Interrupted& error) {
+        code = report_failure(exit_by_signal + error.signal, error.what(), as_json);
+        if (error.can_be_resumed) {
+            forget_deferred_signal();
+        }
     } catch (const std::invalid_argument& error) {
         code = report_failure(exit_bad_input, error.what(), as_json);
     } catch (const StepError& error) {

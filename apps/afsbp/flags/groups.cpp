@@ -7,7 +7,6 @@
 
 #include <cstdlib>
 #include <numbers>
-#include <thread>
 
 namespace afsbp::cli {
 namespace {
@@ -133,11 +132,8 @@ Execution read_execution(const Arguments& arguments) {
         execution.isa = parse_isa(*name);
     }
     Execution resolved = resolve(execution);
-    // Ranks that are not bound to cores of their own each see all of them.
-    if (const int ranks = world().ranks_on_this_machine();
-        ranks > 1 && execution.threads == 0 && std::getenv("OMP_NUM_THREADS") == nullptr) {
-        resolved.threads = std::clamp(static_cast<int>(std::thread::hardware_concurrency()) / ranks,
-                                      1, resolved.threads);
+    if (execution.threads == 0 && std::getenv("OMP_NUM_THREADS") == nullptr) {
+        resolved.threads = std::min(resolved.threads, world().most_threads());
     }
     return resolved;
 }

@@ -47,6 +47,10 @@ struct Method {
 struct End {
     double time = 0;
     std::optional<std::int64_t> steps{};
+
+    [[nodiscard]] bool is_reached(const Progress& progress) const {
+        return steps ? progress.steps >= *steps : progress.time >= time;
+    }
 };
 
 /// --cfl, --dt, --t-end, --steps, --relax

@@ -1,6 +1,11 @@
 // MPI's own errors end the job: its default handler is left in place.
 #include "mpi/mpi_world.hpp"
 
+#include "runtime/control_groups.hpp"
+#include "support/signals.hpp"
+
+#include <sched.h>
+
 #include <algorithm>
 #include <cstdint>
 #include <vector>
@@ -19,12 +24,23 @@ std::string broadcast(std::string text, int from) {
     return text;
 }
 
+// Ranks that are not bound to cores of their own each see all of them.
+double cpus_between(MPI_Comm ranks) {
+    cpu_set_t cpus;
+    CPU_ZERO(&cpus);
+    const bool known = sched_getaffinity(0, sizeof cpus, &cpus) == 0;
+    MPI_Allreduce(MPI_IN_PLACE, &cpus, sizeof cpus, MPI_BYTE, MPI_BOR, ranks);
+    return std::min<double>(known ? CPU_COUNT(&cpus) : CPU_SETSIZE, detail::ControlGroups().cpus());
+}
+
 // A letter for the kind of the exception, and its message.
 std::string pack(const std::exception_ptr& failure) {
     try {
         std::rethrow_exception(failure);
     } catch (const std::invalid_argument& error) {
         return std::string("i") + error.what();
+    } catch (const Interrupted& error) {
+        return std::string{'s', static_cast<char>(error.signal)} + error.what();
     } catch (const std::bad_alloc&) {
         return "m";
     } catch (const std::exception& error) {
@@ -33,9 +49,16 @@ std::string pack(const std::exception_ptr& failure) {
 }
 
 std::exception_ptr unpack(const std::string& packed) {
-    return packed.front() == 'i' ? std::make_exception_ptr(std::invalid_argument(packed.substr(1)))
-           : packed.front() == 'm' ? std::make_exception_ptr(std::bad_alloc())
-                                   : std::make_exception_ptr(std::runtime_error(packed.substr(1)));
+    switch (packed.front()) {
+    case 'i':
+        return std::make_exception_ptr(std::invalid_argument(packed.substr(1)));
+    case 's':
+        return std::make_exception_ptr(Interrupted(packed.substr(2), packed[1], false));
+    case 'm':
+        return std::make_exception_ptr(std::bad_alloc());
+    default:
+        return std::make_exception_ptr(std::runtime_error(packed.substr(1)));
+    }
 }
 
 } // namespace
@@ -48,6 +71,7 @@ MpiWorld::MpiWorld(int& argc, char**& argv) {
     MPI_Comm here = MPI_COMM_NULL;
     MPI_Comm_split_type(MPI_COMM_WORLD, MPI_COMM_TYPE_SHARED, 0, MPI_INFO_NULL, &here);
     MPI_Comm_size(here, &ranks_here_);
+    most_threads_ = std::max(1, static_cast<int>(cpus_between(here)) / ranks_here_);
     MPI_Comm_free(&here);
 }
 

@@ -19,6 +19,7 @@ public:
     [[nodiscard]] bool leads() const override { return rank_ == 0; }
     [[nodiscard]] int ranks() const override { return ranks_; }
     [[nodiscard]] int ranks_on_this_machine() const override { return ranks_here_; }
+    [[nodiscard]] int most_threads() const override { return most_threads_; }
 
     using World::check_in;
     void check_in(const std::exception_ptr& failure) override;
@@ -31,14 +32,16 @@ public:
     double energy(const Mass& mass, std::span<const double> u, const Execution& execution) override;
     double energy(const Mass& mass, std::span<const float> u, const Execution& execution) override;
 
-private:
+protected:
     void stream_to_leader(std::span<const std::byte> own, const ByteVisitor& visit) override;
 
+private:
     template <Real T> Integrator<T> spread_integrator(const Stepping& stepping);
 
     int rank_ = 0;
     int ranks_ = 1;
     int ranks_here_ = 1;
+    int most_threads_ = 1;
     std::exception_ptr failure_;
     std::optional<mpi::Decomposition> decomposition_;
 };

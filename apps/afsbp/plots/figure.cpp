@@ -105,6 +105,7 @@ std::string y_axis(const Panel& panel) {
     const Range y = range_of(panel, &Point::y);
     if (!panel.rows.empty()) {
         std::vector<std::string> ticks;
+        ticks.reserve(panel.rows.size());
         for (const std::string& row : panel.rows) {
             ticks.push_back(
                 fmt::format("{} {}", literal(replace_all(row, "%", "%%")), ticks.size()));

@@ -23,7 +23,7 @@ std::optional<Expression> read_formula(const Arguments& arguments) {
 
 std::shared_ptr<const Hdf5Reader> open_if_hdf5(const Arguments& arguments) {
     const auto path = arguments.text("input");
-    return path && (is_hdf5_name(*path) || arguments.has("resume"))
+    return path && (is_hdf5_file(*path) || arguments.has("resume"))
                ? std::make_shared<Hdf5Reader>(*path)
                : nullptr;
 }
@@ -104,7 +104,7 @@ InitialState::InitialState(const Arguments& arguments)
 template <Real T> Vector<T> InitialState::take(const Subdomain& part, const Execution& execution) {
     Vector<T> u(part.size(), execution);
     if (hdf5_) {
-        read_hdf5_values<T>(*hdf5_, part, u);
+        read_hdf5_values<T>(*std::exchange(hdf5_, nullptr), part, u);
     } else if (!formula_) {
         const std::vector<double> values = std::move(state_.values);
         std::ranges::transform(std::span(values).subspan(2 * part.first(), part.size()), u.begin(),

@@ -105,17 +105,18 @@ std::optional<Saving> read_saving(const Arguments& arguments) {
     return saving;
 }
 
-Arguments settings_to_keep(const Arguments& arguments, const Setup& setup) {
+Arguments settings_to_keep(const Arguments& arguments, const Setup& setup, const Arguments& first) {
     const std::string checkpoint = arguments.text("checkpoint").value();
     Arguments kept;
     for (const std::string& name : arguments.names()) {
-        const bool input_is_checkpoint =
-            name == "input" && arguments.has("resume") && arguments.has("initial");
         if (names_a_result(name)) {
             kept.set(name, {seen_from(checkpoint, *arguments.text(name))}, name);
-        } else if (!is_passing(name) && !input_is_checkpoint) {
+        } else if (!is_passing(name) && name != "input") {
             kept.set(name, arguments.texts(name), name);
         }
+    }
+    if (const auto input = first.text("input")) {
+        kept.set("input", {*input}, "input");
     }
     // Other instruction sets round differently.
     return kept.with("isa", std::string(isa_name(setup.execution.isa.value())));
@@ -128,10 +129,11 @@ Arguments resumed_arguments(const Arguments& typed, const Checkpoint& saved,
     require_known(settings, groups);
     Arguments arguments;
     for (const std::string& name : typed.names()) {
-        if (may_change(name)) {
+        const bool starts_sampling = name == "every" && !settings.has("every") &&
+                                     !settings.has("history") && !settings.has("plot");
+        if (may_change(name) || starts_sampling) {
             arguments.set(name, typed.texts(name), typed.origin(name));
-        } else if (typed.texts(name) != settings.texts(name) &&
-                   !(name == "input" && settings.has(name))) {
+        } else if (typed.texts(name) != settings.texts(name)) {
             reject("{} cannot change in a resumed run, and {} has {}; to start another run from "
                    "its state, use --input",
                    typed.origin(name), path,
@@ -162,17 +164,44 @@ Arguments resumed_arguments(const Arguments& typed, const Checkpoint& saved,
 HistorySoFar resumed_history(const Arguments& typed, const Checkpoint& saved,
                              const std::optional<OutputPath>& path) {
     HistorySoFar history = saved.history;
-    if (!path || !world().leads() || history.rows.bytes == 0 || path->begins_with(history.rows)) {
+    if (!path || !world().leads() || (history.rows.bytes > 0 && path->begins_with(history.rows))) {
         return history;
     }
     const std::string checkpoint = typed.text("resume").value();
-    if (path->replaces(saved_path(checkpoint, saved.settings.text("history").value_or("")))) {
-        reject("{}: the history {} is missing or has changed; put it back, or give --history "
-               "another name for the rows after step {}",
-               checkpoint, path->name(), saved.progress.steps);
+    const std::string remedy =
+        fmt::format("give --history a new name for the rows after step {}", saved.progress.steps);
+    if (const auto before = saved.settings.text("history");
+        before && path->replaces(saved_path(checkpoint, *before))) {
+        reject("{}: the history {} is missing or has changed; put it back, or {}", checkpoint,
+               path->name(), remedy);
+    }
+    if (path->holds_anything()) {
+        reject("{}: {} is not the history so far, and would be lost; {}", checkpoint, path->name(),
+               remedy);
     }
     history.rows = {};
     return history;
+}
+
+void require_no_unfinished_run(const Arguments& arguments, const OutputPath& checkpoint) {
+    if (!checkpoint.holds_anything() ||
+        checkpoint.replaces(arguments.text("resume").value_or(""))) {
+        return;
+    }
+    Progress progress;
+    End end;
+    try {
+        const Checkpoint older = read_checkpoint(checkpoint.name());
+        end = read_end(older.settings);
+        progress = older.progress;
+    } catch (const std::invalid_argument&) {
+        return; // nothing that could be resumed
+    }
+    if (progress.steps > 0 && !end.is_reached(progress)) {
+        reject(
+            "{0}: {1} holds an unfinished run, at step {2}; go on with --resume {1}, or remove it",
+            arguments.origin("checkpoint"), checkpoint.name(), progress.steps);
+    }
 }
 
 } // namespace afsbp::cli

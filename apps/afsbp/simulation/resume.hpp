@@ -11,8 +11,9 @@ namespace afsbp::cli {
 /// When to save, if at all.
 [[nodiscard]] std::optional<Saving> read_saving(const Arguments& arguments);
 
-/// The flags of a run, as its checkpoints keep them.
-[[nodiscard]] Arguments settings_to_keep(const Arguments& arguments, const Setup& setup);
+/// The flags of a run, as its checkpoints keep them. `first` are those that it was started with.
+[[nodiscard]] Arguments settings_to_keep(const Arguments& arguments, const Setup& setup,
+                                         const Arguments& first);
 
 /// The flags of the run that `typed` resumes, with the checkpoint as its input. `groups` are all
 /// that a run has. Rejects a typed flag that would make it another run.
@@ -22,5 +23,8 @@ namespace afsbp::cli {
 /// What can be kept of the saved history, given the resumed run's path for it.
 [[nodiscard]] HistorySoFar resumed_history(const Arguments& typed, const Checkpoint& saved,
                                            const std::optional<OutputPath>& path);
+
+/// A batch job that is started again must not wipe what it has done.
+void require_no_unfinished_run(const Arguments& arguments, const OutputPath& checkpoint);
 
 } // namespace afsbp::cli

@@ -22,7 +22,7 @@ void run_side_by_side(std::size_t count, int threads, const std::function<void(s
         for (std::size_t index = next++; index < count; index = next++) {
             try {
                 run(index);
-                const std::lock_guard lock(bar_mutex);
+                const std::scoped_lock lock(bar_mutex);
                 ++done;
                 bar.update(static_cast<double>(done) / static_cast<double>(count), done);
             } catch (...) {

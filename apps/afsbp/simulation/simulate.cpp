@@ -58,10 +58,7 @@ private:
         return every == never ? never : steps() + every - steps() % every;
     }
 
-    [[nodiscard]] bool finished() const {
-        return plan_.end.steps ? steps() >= *plan_.end.steps
-                               : integrator_.progress().time >= plan_.end.time;
-    }
+    [[nodiscard]] bool finished() const { return plan_.end.is_reached(integrator_.progress()); }
 
     void measure() {
         outcome_.last = {
@@ -138,13 +135,12 @@ private:
 
     void check_result() {
         if (!finished()) {
-            const std::string message = fmt::format("interrupted after step {}, at t = {}", steps(),
-                                                    integrator_.progress().time);
-            outcome_.failure =
-                plan_.saving
-                    ? std::make_exception_ptr(
-                          Paused(message + "; go on with --resume " + plan_.saving->file, signal_))
-                    : std::make_exception_ptr(std::runtime_error(message));
+            const std::string remedy =
+                plan_.saving ? "; go on with --resume " + plan_.saving->file : "";
+            outcome_.failure = std::make_exception_ptr(
+                Interrupted(fmt::format("interrupted after step {}, at t = {}{}", steps(),
+                                        integrator_.progress().time, remedy),
+                            signal_, plan_.saving.has_value()));
         } else if (std::isfinite(outcome_.first.energy) && !std::isfinite(outcome_.last.energy)) {
             // A sum of squares overflows long before the state does.
             throw StepError(steps(), "the energy is no longer finite");

@@ -84,7 +84,7 @@ private:
 std::unique_ptr<Evaluator> compile(std::string_view text, const std::string& variable) {
     // While parsing, muParser uses state that all parsers share.
     static std::mutex mutex;
-    const std::lock_guard lock(mutex);
+    const std::scoped_lock lock(mutex);
     return std::make_unique<Evaluator>(text, variable);
 }
 

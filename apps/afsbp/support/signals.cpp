@@ -28,7 +28,7 @@ void die_by(int signal) {
 void handle(int signal) {
     if (deferrals > 0 && (signal == SIGINT || signal == SIGTERM || signal == SIGHUP)) {
         deferred_signal = signal;
-    } else {
+    } else if (signal != SIGPIPE || deferred_signal == 0) { // Ctrl-C ends a pipe's reader too
         die_by(signal);
     }
 }
@@ -54,6 +54,10 @@ void raise_deferred_signal() {
     if (deferred_signal != 0) {
         die_by(deferred_signal);
     }
+}
+
+void forget_deferred_signal() {
+    deferred_signal = 0;
 }
 
 DeferSignals::DeferSignals() {

@@ -12,6 +12,9 @@ void install_signal_handlers();
 /// Ends the process by the signal that was deferred, if any, so that a calling shell stops too.
 void raise_deferred_signal();
 
+/// Keeps raise_deferred_signal from acting: the signal has been dealt with.
+void forget_deferred_signal();
+
 /// While one exists, SIGINT, SIGTERM and SIGHUP only set interruption().
 class DeferSignals {
 public:
@@ -27,11 +30,13 @@ public:
 /// As shells count it: the exit code is this plus the signal's number.
 inline constexpr int exit_by_signal = 128;
 
-/// A run that a signal has stopped, and that can be resumed.
-struct Paused : std::runtime_error {
-    Paused(const std::string& message, int by) : std::runtime_error(message), signal(by) {}
+/// A run that a signal has stopped.
+struct Interrupted : std::runtime_error {
+    Interrupted(const std::string& message, int by, bool saved)
+        : std::runtime_error(message), signal(by), can_be_resumed(saved) {}
 
     int signal;
+    bool can_be_resumed;
 };
 
 /// A path that is removed on destruction, or when a signal ends the process.

@@ -6,6 +6,7 @@
 
 #include <exception>
 #include <functional>
+#include <limits>
 #include <span>
 #include <string>
 #include <variant>
@@ -34,6 +35,8 @@ public:
     [[nodiscard]] virtual bool leads() const { return true; }
     [[nodiscard]] virtual int ranks() const { return 1; }
     [[nodiscard]] virtual int ranks_on_this_machine() const { return 1; }
+    /// A rank's share of the CPUs that the ranks of its machine may use.
+    [[nodiscard]] virtual int most_threads() const { return std::numeric_limits<int>::max(); }
 
     /// Throws the first failure that any rank has had.
     virtual void check_in(const std::exception_ptr& failure);

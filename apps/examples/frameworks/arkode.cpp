@@ -51,7 +51,7 @@ bool names_a_wrong_size(N_Vector u, SUNContext context) {
 
 } // namespace
 
-int main() {
+int main() try {
     SUNContext context = nullptr;
     check(SUNContext_Create({}, &context));
     N_Vector u = N_VNew_Serial(static_cast<sunindextype>(grid.size()), context);
@@ -68,4 +68,7 @@ int main() {
     N_VDestroy(u);
     SUNContext_Free(&context);
     return agrees && refuses ? 0 : 1;
+} catch (const std::exception& error) {
+    std::puts(error.what());
+    return 1;
 }

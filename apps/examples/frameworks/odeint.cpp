@@ -24,8 +24,11 @@ template <class Problem> bool agrees(const char* name, const Problem& problem) {
 
 } // namespace
 
-int main() {
+int main() try {
     const bool linear = agrees("advection", afsbp::Advection{grid, -2.0});
     const bool burgers = agrees("Burgers", afsbp::ConservationLaw{grid, afsbp::Flux::burgers()});
     return linear && burgers ? 0 : 1;
+} catch (const std::exception& error) {
+    std::puts(error.what());
+    return 1;
 }

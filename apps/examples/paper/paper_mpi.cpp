@@ -10,11 +10,11 @@ int main(int argc, char** argv) {
     int provided = 0;
     MPI_Init_thread(&argc, &argv, MPI_THREAD_FUNNELED, &provided);
 
+    const auto wave = [](double x) { return std::exp(std::sin(x)); };
     const Grid grid{0.0, 2 * std::numbers::pi, 50};
     const mpi::Decomposition ranks{MPI_COMM_WORLD, grid};
     Vector<double> u(ranks.subdomain().size());
-    sample(
-        ranks.subdomain(), [](double x) { return std::exp(std::sin(x)); }, u);
+    sample(ranks.subdomain(), wave, u);
     const double before = mpi::energy(ranks, mass_upwind(grid), u);
 
     mpi::Integrator<double> rk{ranks, Advection{grid}, rdpk35(), {.cfl = 0.5}};

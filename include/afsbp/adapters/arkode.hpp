@@ -33,7 +33,7 @@ public:
     /// An ARKRhsFn.
     static int right_hand_side(sunrealtype /*t*/, N_Vector u, N_Vector du,
                                void* user_data) noexcept {
-        return guarded(user_data, [&](const Slopes& slopes) {
+        return guarded(user_data, [&](const detail::Slopes& slopes) {
             slopes.operator()<sunrealtype>(view(u), view(du));
         });
     }
@@ -42,7 +42,7 @@ public:
     /// quotients.
     static int jacobian_times(N_Vector v, N_Vector product, sunrealtype /*t*/, N_Vector /*u*/,
                               N_Vector /*du*/, void* user_data, N_Vector /*work*/) noexcept {
-        return guarded(user_data, [&](const Slopes& slopes) {
+        return guarded(user_data, [&](const detail::Slopes& slopes) {
             if (!slopes.is_linear()) {
                 throw std::invalid_argument("jacobian_times serves only linear problems");
             }
@@ -75,7 +75,7 @@ private:
         }
     }
 
-    Slopes slopes_;
+    detail::Slopes slopes_;
     std::exception_ptr failure_;
 };
 

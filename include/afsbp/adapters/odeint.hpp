@@ -7,8 +7,8 @@
 
 namespace afsbp::odeint {
 
-/// A system for the explicit steppers, on any contiguous state such as std::vector. It is made of
-/// an Advection, a ConservationLaw or an Operator.
+/// A system for the explicit steppers, on a contiguous state that odeint can resize, such as
+/// std::vector. It is made of an Advection, a ConservationLaw or an Operator.
 class System {
 public:
     template <class Problem>
@@ -22,7 +22,7 @@ public:
     }
 
 private:
-    Slopes slopes_;
+    detail::Slopes slopes_;
 };
 
 } // namespace afsbp::odeint

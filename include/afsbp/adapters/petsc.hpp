@@ -6,7 +6,6 @@
 
 #include <petscmat.h>
 
-#include <array>
 #include <exception>
 #include <limits>
 #include <memory>
@@ -31,16 +30,16 @@ inline PetscErrorCode find_ghosts(Mat matrix, Shell& shell) {
     PetscInt end = 0;
     PetscCall(MatGetOwnershipRange(matrix, &begin, &end));
     const auto size = static_cast<PetscInt64>(shell.op.grid().size());
-    std::array<PetscInt, 2 * ghost_values> places{};
+    PetscInt places[2 * ghost_values];
     for (PetscInt i = 0; i < ghost_values; ++i) {
-        places.data()[i] = static_cast<PetscInt>((begin + 2 * size - ghost_values + i) % size);
-        places.data()[ghost_values + i] = static_cast<PetscInt>((PetscInt64{end} + i) % size);
+        places[i] = static_cast<PetscInt>((begin + 2 * size - ghost_values + i) % size);
+        places[ghost_values + i] = static_cast<PetscInt>((PetscInt64{end} + i) % size);
     }
     Vec whole = nullptr;
     IS indices = nullptr;
     PetscCall(MatCreateVecs(matrix, &whole, nullptr));
-    PetscCall(ISCreateGeneral(PETSC_COMM_SELF, 2 * ghost_values, places.data(), PETSC_COPY_VALUES,
-                              &indices));
+    PetscCall(
+        ISCreateGeneral(PETSC_COMM_SELF, 2 * ghost_values, places, PETSC_COPY_VALUES, &indices));
     PetscCall(VecCreateSeq(PETSC_COMM_SELF, 2 * ghost_values, &shell.ghosts));
     PetscCall(VecScatterCreate(whole, indices, shell.ghosts, nullptr, &shell.scatter));
     PetscCall(ISDestroy(&indices));

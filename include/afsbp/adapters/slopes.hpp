@@ -8,7 +8,7 @@
 #include <utility>
 #include <variant>
 
-namespace afsbp {
+namespace afsbp::detail {
 
 /// du/dt as a function of u, for other libraries' integrators.
 class Slopes {
@@ -38,4 +38,4 @@ private:
     Execution execution_;
 };
 
-} // namespace afsbp
+} // namespace afsbp::detail
