@@ -22,7 +22,8 @@ namespace afsbp {
 
 namespace detail {
 class Peers;
-}
+template <class T> class Driver;
+} // namespace detail
 
 /// u_t + speed u_x = 0. The speed may be negative or zero.
 struct Advection {
@@ -158,8 +159,7 @@ protected:
                const Tableau& tableau, const StepOptions& options, const Execution& execution);
 
 private:
-    class Implementation;
-    std::unique_ptr<Implementation> implementation_;
+    std::unique_ptr<detail::Driver<T>> driver_;
 };
 
 extern template class Integrator<double>;

@@ -67,11 +67,11 @@ Digest with_method(Digest digest, const Tableau& tableau, const StepOptions& opt
 StepError::StepError(std::int64_t step, const std::string& cause)
     : std::runtime_error("step " + std::to_string(step) + ": " + cause), step_(step) {}
 
-template <Real T> class Integrator<T>::Implementation {
+template <class T> class detail::Driver {
 public:
     template <class Problem>
-    Implementation(const Problem& problem, const Tableau& tableau, const StepOptions& options,
-                   const Execution& execution, std::shared_ptr<Peers> peers)
+    Driver(const Problem& problem, const Tableau& tableau, const StepOptions& options,
+           const Execution& execution, std::shared_ptr<Peers> peers)
         : part_(problem.grid, std::move(peers)) {
         part_.together([&](Findings& findings) {
             require_same_grid("the problem", problem.grid, "the decomposition",
@@ -166,22 +166,21 @@ Integrator<T>::Integrator(const ConservationLaw& problem, const Tableau& tableau
 template <Real T>
 Integrator<T>::Integrator(const System<T>& problem, const Tableau& tableau,
                           const StepOptions& options, const Execution& execution)
-    : implementation_(
-          std::make_unique<Implementation>(problem, tableau, options, execution, nullptr)) {}
+    : driver_(std::make_unique<Driver<T>>(problem, tableau, options, execution, nullptr)) {}
 
 template <Real T>
 Integrator<T>::Integrator(std::shared_ptr<Peers> peers, const Advection& problem,
                           const Tableau& tableau, const StepOptions& options,
                           const Execution& execution)
-    : implementation_(std::make_unique<Implementation>(problem, tableau, options, execution,
-                                                       std::move(peers))) {}
+    : driver_(std::make_unique<Driver<T>>(problem, tableau, options, execution, std::move(peers))) {
+}
 
 template <Real T>
 Integrator<T>::Integrator(std::shared_ptr<Peers> peers, const ConservationLaw& problem,
                           const Tableau& tableau, const StepOptions& options,
                           const Execution& execution)
-    : implementation_(std::make_unique<Implementation>(problem, tableau, options, execution,
-                                                       std::move(peers))) {}
+    : driver_(std::make_unique<Driver<T>>(problem, tableau, options, execution, std::move(peers))) {
+}
 
 template <Real T> Integrator<T>::Integrator(Integrator&& other) noexcept = default;
 template <Real T> Integrator<T>& Integrator<T>::operator=(Integrator&& other) noexcept = default;
@@ -196,7 +195,7 @@ Progress Integrator<T>::steps(std::span<T> u, std::int64_t count, const Observer
         }
         return Goal{.step = step_after(progress().steps, count)};
     };
-    return implementation_->run(u, goal, observer, every);
+    return driver_->run(u, goal, observer, every);
 }
 
 template <Real T>
@@ -209,23 +208,23 @@ Progress Integrator<T>::advance_to(std::span<T> u, double t_end, const Observer&
         }
         return Goal{.time = t_end};
     };
-    return implementation_->run(u, goal, observer, every);
+    return driver_->run(u, goal, observer, every);
 }
 
 template <Real T> void Integrator<T>::stop_when(std::function<bool()> asked) {
-    implementation_->stop_when(std::move(asked));
+    driver_->stop_when(std::move(asked));
 }
 
 template <Real T> double Integrator<T>::dt() const noexcept {
-    return implementation_->setup().stepper->step_size.latest();
+    return driver_->setup().stepper->step_size.latest();
 }
 
 template <Real T> const Mass& Integrator<T>::mass() const noexcept {
-    return implementation_->setup().mass;
+    return driver_->setup().mass;
 }
 
 template <Real T> const Progress& Integrator<T>::progress() const noexcept {
-    return implementation_->progress;
+    return driver_->progress;
 }
 
 template <Real T> void Integrator<T>::restore(const Progress& progress) {
@@ -239,7 +238,7 @@ template <Real T> void Integrator<T>::restore(const Progress& progress) {
             reject("a count of steps, retries or fallbacks must not be negative, but is ", count);
         }
     }
-    implementation_->progress = progress;
+    driver_->progress = progress;
 }
 
 template class Integrator<double>;

@@ -24,7 +24,7 @@ def afsbp_run(flags, **options):
 
 
 def read_table(name):
-    return pd.read_csv(name, float_precision="round_trip")
+    return pd.DataFrame(np.genfromtxt(name, delimiter=",", names=True))
 
 
 @pytest.mark.parametrize(("precision", "dtype"), [("double", np.float64), ("float", np.float32)])
@@ -83,7 +83,7 @@ def set_attribute(owner, name, value):
         (lambda file: replace(file, "state", np.zeros(200)), "two dimensions"),
         (lambda file: replace(file, "state", np.zeros((2, 100))), "2 by 100"),
         (lambda file: replace(file, "state", np.full((100, 2), np.nan)), "not finite"),
-        (lambda file: replace(file, "run/tableau", [[0.5], [1.0]]), "explicit"),
+        (lambda file: replace(file, "run/tableau", [[0.5], [1.0]]), "implicit"),
         (lambda file: replace(file, "run/energy_change", np.zeros((3, 1))), "3 by 1"),
     ],
 )

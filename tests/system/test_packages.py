@@ -142,7 +142,7 @@ def test_the_shared_library_has_a_soname_and_exports_only_the_api(tarball):
     lines = run("nm", "--dynamic", "--defined-only", "--demangle", library).splitlines()
     names = [line.split(maxsplit=2)[2] for line in lines]
     ours = r"(typeinfo for |typeinfo name for |vtable for )?afsbp(_|::(?!detail::|c::))"
-    assert [name for name in names if not re.match(ours, name) or "Implementation" in name] == []
+    assert [name for name in names if not re.match(ours, name)] == []
     declared = re.findall(r"\b(afsbp_\w+)\(", (ROOT / "include/afsbp/afsbp.h").read_text())
     assert {name for name in names if name.startswith("afsbp_")} == set(declared)
 
