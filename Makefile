@@ -84,7 +84,8 @@ $(VENV)/has-wheel: $(WHEEL_SOURCES) | $(VENV)/has-tests
 	@scripts/install-packages build
 	rm -rf $(BUILD)/dist
 	$(VENV)/bin/python -m build --outdir $(BUILD)/dist
-	$(VENV)/bin/pip install --quiet --force-reinstall --no-deps $(BUILD)/dist/*.whl
+	$(VENV)/bin/pip uninstall --quiet --quiet --yes afsbp
+	$(VENV)/bin/pip install --quiet $(BUILD)/dist/*.whl
 	cp $(VENV)/lib/python*/site-packages/afsbp/_core.pyi python/afsbp/
 	@touch $@
 

@@ -1,5 +1,5 @@
-// Keeping memory busy. A core has about ten requests under way and stalls on the next, and the
-// hardware's own prefetchers follow one stream in each page.
+// Keeping memory busy. The hardware's own prefetchers stop at the end of each page, and a core that
+// has about ten requests under way stalls on the next.
 #pragma once
 
 #include "simd/batch.hpp"
@@ -7,33 +7,18 @@
 namespace afsbp::detail {
 namespace {
 
-inline constexpr Index page_bytes = 4096;
-template <class T> constexpr Index per_page = page_bytes / sizeof(T);
-
 inline void prefetch_into_l2(const void* line) {
     __builtin_prefetch(line, 0, 2);
 }
 
-// For a loop that calls this for each line of `values`: asks for the next four pages in turns.
-template <class T> void prefetch_ahead(const T* values, Index i) {
-    constexpr std::size_t pages = 4;
-    constexpr std::size_t group = pages * per_page<T>;
-    const auto place = static_cast<std::size_t>(i);
-    const std::size_t line = place % group / per_line<T>;
-    prefetch_into_l2(values + (place / group + 1) * group + line % pages * per_page<T> +
-                     line / pages * per_line<T>);
+// For each line of a loop that streams its output.
+template <class T> void prefetch_for_streaming(const T* line) {
+    __builtin_prefetch(line + 2048 / sizeof(T), 0, 3);
 }
 
-// Calls body(i) for whole runs of `Size` values in [0, count), taking the pages in turns, and
-// returns where the runs end.
-template <class T, int Size, class Body> Index across_pages(Index count, const Body& body) {
-    const Index end = count / Size * Size;
-    for (Index first = 0; first < end && first < per_page<T>; first += Size) {
-        for (Index i = first; i < end; i += per_page<T>) {
-            body(i);
-        }
-    }
-    return end;
+// For a loop that only reads. Asking for every line is slower than leading the hardware on.
+template <class T> void prefetch_for_reading(const T* values) {
+    prefetch_into_l2(values + 4096 / sizeof(T));
 }
 
 // Asks for memory bit by bit while a kernel computes.

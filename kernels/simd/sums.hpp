@@ -21,7 +21,12 @@ template <class T, int First, int Last, bool Square>
 
     Batch<double> sum[terms][chains];
     unroll<terms * chains>([&](auto n) { sum[n / chains][n % chains] = Batch<double>(0.0); });
-    const Index covered = across_pages<T, chains * width>(count, [&](Index i) {
+    Index i = 0;
+    for (; i + chains * width <= count; i += chains * width) {
+        prefetch_for_reading(u + i);
+        if constexpr (!Square) {
+            prefetch_for_reading(v + i);
+        }
         const auto run_of = [&](const T* x) {
             return Run<double, 0, chains * width + Last>(
                 [&](int at) { return load_as_double(x + i + at); });
@@ -35,7 +40,7 @@ template <class T, int First, int Last, bool Square>
             total = mul_add(factor(distance, from<at>(us), from<at + distance>(us)),
                             factor(distance, from<at>(vs), from<at + distance>(vs)), total);
         });
-    });
+    }
 
     Batch<double> weighted(0.0);
     unroll<terms>([&](auto term) {
@@ -43,7 +48,7 @@ template <class T, int First, int Last, bool Square>
         weighted = mul_add(alternating(weights.weight[First + term], 0), sum[term][0], weighted);
     });
     double rest = 0;
-    for (Index i = covered; i < count; ++i) {
+    for (; i < count; ++i) {
         unroll<terms>([&](auto term) {
             constexpr int distance = First + term;
             const auto factor_of = [&](const T* x) {
@@ -76,13 +81,14 @@ template <class T> [[gnu::flatten]] double sum_of_averages(const T* u, Index cou
     constexpr int width = lanes<double>;
     Batch<double> sum[chains];
     unroll<chains>([&](auto chain) { sum[chain] = Batch<double>(0.0); });
-    const Index covered = across_pages<T, chains * width>(count, [&](Index i) {
+    Index i = 0;
+    for (; i + chains * width <= count; i += chains * width) {
         unroll<chains>([&](auto chain) { sum[chain] += load_as_double(u + i + chain * width); });
-    });
+    }
     const auto is_average = alternating({0.0, 1.0}, 0) > Batch<double>(0.0);
     double total =
         sum_of_lanes(select(is_average, (sum[0] + sum[1]) + (sum[2] + sum[3]), Batch<double>(0.0)));
-    for (Index i = covered; i < count; i += 2) {
+    for (; i < count; i += 2) {
         total += static_cast<double>(u[i + 1]);
     }
     return total;
