@@ -38,9 +38,9 @@ Array<T> make_array(std::size_t size, const Execution& execution, const Fill& fi
     if (size > static_cast<std::size_t>(std::numeric_limits<Index>::max()) / sizeof(T)) {
         throw std::bad_array_new_length();
     }
-    const std::size_t offset = stagger(size * sizeof(T));
-    Allocation memory = allocate(offset + size * sizeof(T));
-    T* const data = static_cast<T*>(memory.get()) + offset / sizeof(T);
+    const std::size_t offset = stagger(size * sizeof(T)) / sizeof(T);
+    Allocation memory = allocate((offset + size) * sizeof(T));
+    T* const data = static_cast<T*>(memory.get()) + offset;
     run_team(threads, execution, [&](const Team& team) { fill(data, team.share(size)); });
     return {std::move(memory), data};
 }

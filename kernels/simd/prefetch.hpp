@@ -13,12 +13,12 @@ inline void prefetch_into_l2(const void* line) {
 
 // For each line of a loop that streams its output.
 template <class T> void prefetch_for_streaming(const T* line) {
-    __builtin_prefetch(line + 2048 / sizeof(T), 0, 3);
+    __builtin_prefetch(line + 32 * per_line<T>, 0, 3);
 }
 
 // For a loop that only reads. Asking for every line is slower than leading the hardware on.
 template <class T> void prefetch_for_reading(const T* values) {
-    prefetch_into_l2(values + 4096 / sizeof(T));
+    prefetch_into_l2(values + 64 * per_line<T>);
 }
 
 // Asks for memory bit by bit while a kernel computes.
