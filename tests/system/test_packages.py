@@ -124,6 +124,12 @@ def test_a_project_without_cpp_links_the_static_library(static, examples, tmp_pa
     assert_paper_result(run(tmp_path / "build/solver"))
 
 
+def test_a_machine_without_mpi_leaves_its_parts_out(tmp_path):
+    output = configure(ROOT, tmp_path, MPI_SKIP_COMPILER_WRAPPER="ON", MPI_SKIP_GUESSING="ON")
+    assert "Could NOT find MPI" in output
+    assert "afsbp_mpi" not in (tmp_path / "CMakeFiles/TargetDirectories.txt").read_text()
+
+
 def test_a_version_that_is_too_old_is_not_found(static, tmp_path):
     (tmp_path / "CMakeLists.txt").write_text("""
         cmake_minimum_required(VERSION 3.22)
