@@ -125,7 +125,7 @@ def test_a_project_without_cpp_links_the_static_library(static, examples, tmp_pa
 
 
 def test_a_machine_without_mpi_leaves_its_parts_out(tmp_path):
-    output = configure(ROOT, tmp_path, MPI_SKIP_COMPILER_WRAPPER="ON", MPI_SKIP_GUESSING="ON")
+    output = configure(ROOT, tmp_path, MPI_CXX_COMPILER=shutil.which("false"))
     assert "Could NOT find MPI" in output
     assert "afsbp_mpi" not in (tmp_path / "CMakeFiles/TargetDirectories.txt").read_text()
 
