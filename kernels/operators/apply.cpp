@@ -74,7 +74,7 @@ void run_stage(const Operator& op, const Ghosted<T>& u, std::span<const T> w, st
                double alpha, double beta, const Execution& execution) {
     require_local(op);
     const Subdomain part = require_ghosted("u", u, op.grid(), ghost_width(op));
-    require_apart(u, out);
+    require_ghosts_apart(u, out);
     stage_on(part, op, Continued<T>(u), w, out, alpha, beta, execution);
 }
 

@@ -52,7 +52,7 @@ template <class T>
 void evaluate(const ConservationLaw& law, const Ghosted<T>& u, std::span<T> out,
               const Execution& execution) {
     const Subdomain part = require_ghosted("u", u, law.grid, ghost_width(law));
-    require_apart(u, out);
+    require_ghosts_apart(u, out);
     evaluate(part, law, Continued<T>(u), out, execution);
 }
 

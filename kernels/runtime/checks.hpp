@@ -64,8 +64,7 @@ template <class T> void require_apart(const char* name, std::span<const T> in, s
     }
 }
 
-template <class T> void require_apart(const Ghosted<T>& u, std::span<T> out) {
-    require_apart("u", u.own, out);
+template <class T> void require_ghosts_apart(const Ghosted<T>& u, std::span<T> out) {
     require_apart("the left ghost cells", u.left, out);
     require_apart("the right ghost cells", u.right, out);
 }

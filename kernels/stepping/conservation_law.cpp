@@ -157,7 +157,7 @@ private:
 
         void sweep(Rim<T>& rim) {
             stepper.sweep(stepper.workers_.front(), rim.strip, rim.cells.begin,
-                          stepper.rims_saved_[rim.cells.begin == 0 ? 0 : 1]);
+                          stepper.rims_saved_[rim.index]);
         }
 
         void collect(const Team& team, Findings& findings) const {

@@ -7,7 +7,6 @@
 #include <array>
 #include <exception>
 #include <memory>
-#include <new>
 #include <stdexcept>
 
 namespace afsbp::detail {
@@ -31,7 +30,9 @@ public:
             peers_->add_up(findings);
         }
         if (findings.threw) {
-            throw_everywhere(failure);
+            const Complaint first =
+                peers_ ? peers_->first_complaint(Complaint::of(failure)) : Complaint{};
+            std::rethrow_exception(failure ? failure : first.exception());
         }
         if (findings.differ) {
             throw std::invalid_argument("the ranks were not all given the same arguments");
@@ -124,37 +125,6 @@ private:
     template <class T> [[nodiscard]] Ghosted<T> exchange(std::span<const T> u) const {
         start_exchange(u, operator_ghost_cells);
         return finish_exchange(u, operator_ghost_cells);
-    }
-
-    static Complaint complaint_of(const std::exception_ptr& failure) {
-        try {
-            std::rethrow_exception(failure);
-        } catch (const std::invalid_argument& error) {
-            return {Complaint::Kind::invalid_argument, error.what()};
-        } catch (const std::bad_alloc&) {
-            return {Complaint::Kind::out_of_memory};
-        } catch (const std::exception& error) {
-            return {Complaint::Kind::other, error.what()};
-        } catch (...) {
-            return {Complaint::Kind::other, "another rank threw an exception of unknown type"};
-        }
-    }
-
-    [[noreturn]] void throw_everywhere(const std::exception_ptr& failure) const {
-        const Complaint first =
-            peers_ ? peers_->first_complaint(failure ? complaint_of(failure) : Complaint{})
-                   : Complaint{};
-        if (failure) {
-            std::rethrow_exception(failure);
-        }
-        switch (first.kind) {
-        case Complaint::Kind::invalid_argument:
-            throw std::invalid_argument(first.message);
-        case Complaint::Kind::out_of_memory:
-            throw std::bad_alloc();
-        default:
-            throw std::runtime_error(first.message);
-        }
     }
 
     Subdomain subdomain_;

@@ -11,6 +11,7 @@ namespace afsbp::detail {
 
 // Cells at an end of a subdomain, whose halo belongs to peers.
 template <class T> struct Rim {
+    std::size_t index;
     Range cells;
     Strip<T> strip;
 };
@@ -26,7 +27,7 @@ public:
         interior_ = cells > 2 * rim ? Range{rim, cells - rim} : Range{cells, cells};
         for (const Range end : {Range{0, interior_.begin}, Range{interior_.end, cells}}) {
             if (end.size() > 0) {
-                rims_.push_back({end, Strip<T>(max_ghost_cells)});
+                rims_.push_back({rims_.size(), end, Strip<T>(max_ghost_cells)});
             }
         }
         part_.prepare(exchanged_cells_);
@@ -34,6 +35,7 @@ public:
 
     [[nodiscard]] const Part& part() const { return part_; }
     [[nodiscard]] Range interior() const { return interior_; }
+    [[nodiscard]] std::size_t rims() const { return rims_.size(); }
     [[nodiscard]] std::size_t widest_rim() const { return interior_.begin; }
 
     // Passes up to the goal, in one parallel region. Returns whether it was asked to stop.

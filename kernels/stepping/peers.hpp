@@ -2,12 +2,12 @@
 #pragma once
 
 #include "operators/law_kernel.hpp"
+#include "runtime/complaint.hpp"
 #include "stepping/gram.hpp"
 
 #include <afsbp/subdomain.hpp>
 
 #include <cstdint>
-#include <string>
 
 namespace afsbp::detail {
 
@@ -39,14 +39,6 @@ struct Findings {
         sum += other.sum;
         gram.add(other.gram);
     }
-};
-
-// An exception on its way to the other processes.
-struct Complaint {
-    enum class Kind { none, invalid_argument, out_of_memory, other };
-
-    Kind kind = Kind::none;
-    std::string message{};
 };
 
 // All calls that are not const are collective.

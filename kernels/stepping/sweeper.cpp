@@ -71,7 +71,7 @@ Sweeper<T>::Sweeper(const Walk<T>& walk, const Passes<T>& passes, Halo max_halo,
     : shallow_(passes.interior(), cells_in<T>(tuning::shallow_tile_bytes),
                passes.interior().size() < tuning::threaded_step_cells ? 1 : 2),
       deep_(gram_stages > 0 ? shallow_ : deep_tiling<T>(passes.interior(), execution)),
-      chunk_grams_(gram_stages > 0 ? shallow_.chunks : 0) {
+      grams_(gram_stages > 0 ? shallow_.chunks + passes.rims() : 0) {
     const std::size_t cells =
         std::max({shallow_.tile_cells, deep_.tile_cells, passes.widest_rim()});
     for (std::size_t n = step_threads(execution, passes.interior().size()); n > 0; --n) {
@@ -101,6 +101,14 @@ void Sweeper<T>::Worker::take_tile(Strip<T>& from, std::size_t cells, const Pass
     }
 }
 
+template <class T> Gram* Sweeper<T>::cleared_gram(std::size_t index, const Pass<T>& pass) {
+    if (pass.gram_stages == 0) {
+        return nullptr;
+    }
+    grams_[index].clear(pass.gram_stages);
+    return &grams_[index];
+}
+
 template <class T> void Sweeper<T>::sweep(const Team& team, const Pass<T>& pass) {
     Worker& worker = workers_[team.rank];
     const Tiling& tiling = *worker.tiling;
@@ -108,11 +116,7 @@ template <class T> void Sweeper<T>::sweep(const Team& team, const Pass<T>& pass)
 
     worker.failed_step = 0;
     for (std::size_t chunk = chunks.begin; chunk < chunks.end; ++chunk) {
-        Gram* gram = nullptr;
-        if (pass.gram_stages > 0) {
-            gram = &chunk_grams_[chunk];
-            gram->clear(pass.gram_stages);
-        }
+        Gram* const gram = cleared_gram(chunk, pass);
         for (std::size_t rest = tiling.cells_of({chunk, chunk + 1}).size(); rest > 0;) {
             const std::size_t cells = std::min(rest, tiling.tile_cells);
             worker.take_tile(worker.strip, cells, pass, gram);
@@ -122,10 +126,8 @@ template <class T> void Sweeper<T>::sweep(const Team& team, const Pass<T>& pass)
 }
 
 template <class T> void Sweeper<T>::sweep(Rim<T>& rim, const Pass<T>& pass) {
-    if (rim.cells.begin == 0) {
-        rim_gram_.clear(pass.gram_stages);
-    }
-    workers_.front().take_tile(rim.strip, rim.cells.size(), pass, &rim_gram_);
+    workers_.front().take_tile(rim.strip, rim.cells.size(), pass,
+                               cleared_gram(shallow_.chunks + rim.index, pass));
 }
 
 template <class T>
@@ -135,11 +137,8 @@ void Sweeper<T>::collect(const Team& team, const Pass<T>& pass, Findings& findin
     }
     if (pass.gram_stages > 0) {
         findings.gram.clear(pass.gram_stages);
-        for (const Gram& gram : chunk_grams_) {
+        for (const Gram& gram : grams_) {
             findings.gram.add(gram);
-        }
-        if (rim_gram_.size > 0) {
-            findings.gram.add(rim_gram_);
         }
     }
 }

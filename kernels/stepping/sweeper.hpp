@@ -52,11 +52,13 @@ private:
         void take_tile(Strip<T>& from, std::size_t cells, const Pass<T>& pass, Gram* gram);
     };
 
+    // Where a chunk or a rim adds up its sums, if the pass measures.
+    Gram* cleared_gram(std::size_t index, const Pass<T>& pass);
+
     Tiling shallow_;
     Tiling deep_;
     std::vector<Worker> workers_;
-    std::vector<Gram> chunk_grams_;
-    Gram rim_gram_;
+    std::vector<Gram> grams_; // of the chunks, then of the rims
 };
 
 } // namespace afsbp::detail

@@ -1,6 +1,7 @@
 // MPI's own errors end the job: its default handler is left in place.
 #include "mpi/mpi_world.hpp"
 
+#include "runtime/complaint.hpp"
 #include "runtime/control_groups.hpp"
 #include "support/signals.hpp"
 
@@ -33,32 +34,28 @@ double cpus_between(MPI_Comm ranks) {
     return std::min<double>(known ? CPU_COUNT(&cpus) : CPU_SETSIZE, detail::ControlGroups().cpus());
 }
 
-// A letter for the kind of the exception, and its message.
-std::string pack(const std::exception_ptr& failure) {
+int signal_of(const std::exception_ptr& failure) {
     try {
         std::rethrow_exception(failure);
-    } catch (const std::invalid_argument& error) {
-        return std::string("i") + error.what();
     } catch (const Interrupted& error) {
-        return std::string{'s', static_cast<char>(error.signal)} + error.what();
-    } catch (const std::bad_alloc&) {
-        return "m";
-    } catch (const std::exception& error) {
-        return std::string("r") + error.what();
+        return error.signal;
+    } catch (...) {
+        return 0;
     }
 }
 
-std::exception_ptr unpack(const std::string& packed) {
-    switch (packed.front()) {
-    case 'i':
-        return std::make_exception_ptr(std::invalid_argument(packed.substr(1)));
-    case 's':
-        return std::make_exception_ptr(Interrupted(packed.substr(2), packed[1], false));
-    case 'm':
-        return std::make_exception_ptr(std::bad_alloc());
-    default:
-        return std::make_exception_ptr(std::runtime_error(packed.substr(1)));
-    }
+// A copy of one rank's exception, with the same exit code.
+std::exception_ptr broadcast_failure(const std::exception_ptr& failure, int from) {
+    using detail::Complaint;
+    const Complaint own = Complaint::of(failure);
+    struct {
+        Complaint::Kind kind;
+        int signal;
+    } cause{own.kind, failure ? signal_of(failure) : 0};
+    MPI_Bcast(&cause, sizeof cause, MPI_BYTE, from, MPI_COMM_WORLD);
+    const std::string message = broadcast(own.message, from);
+    return cause.signal != 0 ? std::make_exception_ptr(Interrupted(message, cause.signal, false))
+                             : Complaint{cause.kind, message}.exception();
 }
 
 } // namespace
@@ -89,8 +86,8 @@ void MpiWorld::check_in(const std::exception_ptr& failure) {
         if (first == ranks_) {
             return;
         }
-        const std::string packed = broadcast(first == rank_ ? pack(failure) : "", first);
-        failure_ = first == rank_ ? failure : unpack(packed);
+        const std::exception_ptr copy = broadcast_failure(failure, first);
+        failure_ = first == rank_ ? failure : copy;
     }
     std::rethrow_exception(failure_);
 }
