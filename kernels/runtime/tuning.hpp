@@ -21,7 +21,7 @@ constexpr std::size_t cells_for_team(std::size_t cells_for_two, int threads) {
 
 // Sums add up blocks of this many cells in double, and the blocks in long double. Blocks, or
 // tiles, form at most this many chunks, which threads share out whole.
-inline constexpr std::size_t sum_block_cells = 1024;
+inline constexpr std::size_t sum_block_cells = 2048;
 inline constexpr std::size_t sum_chunks = 512;
 
 // Larger outputs would only push the input out of the cache, so they are streamed past it.

@@ -1,5 +1,5 @@
-// Keeping memory busy. The hardware's own prefetchers stop at the end of each page, and a core that
-// has about ten requests under way stalls on the next.
+// Keeping memory busy. The hardware's own prefetchers follow one stream in each page and stop at its
+// end, and a core that has about ten requests under way stalls on the next.
 #pragma once
 
 #include "simd/batch.hpp"
@@ -7,18 +7,42 @@
 namespace afsbp::detail {
 namespace {
 
-inline void prefetch_into_l2(const void* line) {
-    __builtin_prefetch(line, 0, 2);
+enum class Cache { l2 = 2, l1 = 3 };
+
+template <Cache Into> void prefetch(const void* line) {
+    __builtin_prefetch(line, 0, static_cast<int>(Into));
+    // GCC drops the calls to a function that does nothing but prefetch.
+    asm volatile("");
 }
 
-// For each line of a loop that streams its output.
-template <class T> void prefetch_for_streaming(const T* line) {
-    __builtin_prefetch(line + 32 * per_line<T>, 0, 3);
-}
+// How far a loop at the speed of memory looks ahead.
+template <class T> constexpr Index read_ahead = 32 * per_line<T>;
 
-// For a loop that only reads. Asking for every line is slower than leading the hardware on.
-template <class T> void prefetch_for_reading(const T* values) {
-    prefetch_into_l2(values + 64 * per_line<T>);
+// Covers whole runs of `Size` values in [0, count) with body(i), and returns where they end. It
+// takes four pages of the arrays in turns, which reads them an eighth faster than in order.
+template <Index Size, class T, std::size_t Arrays, class Body>
+Index read_runs(const T* const (&arrays)[Arrays], Index count, const Body& body) {
+    constexpr Index page = 4096 / sizeof(T);
+    constexpr int pages = 4;
+    const auto run = [&](Index i, Index ahead) {
+        unroll<Arrays>([&](auto array) {
+            unroll<(Size - 1) / per_line<T> + 1>([&](auto line) {
+                prefetch<Cache::l1>(arrays[array] + i + ahead + line * per_line<T>);
+            });
+        });
+        body(i);
+    };
+    Index i = 0;
+    for (; i + pages * page <= count; i += pages * page) {
+        for (Index at = 0; at < page; at += Size) {
+            const Index ahead = read_ahead<T> + (at + read_ahead<T> < page ? 0 : (pages - 1) * page);
+            unroll<pages>([&](auto n) { run(i + at + n * page, ahead); });
+        }
+    }
+    for (; i + Size <= count; i += Size) {
+        run(i, read_ahead<T>);
+    }
+    return i;
 }
 
 // Asks for memory bit by bit while a kernel computes.
@@ -35,7 +59,7 @@ public:
 
     void take_turn() {
         for (goal_ += pace_; next_ < goal_; next_ += line_bytes) {
-            prefetch_into_l2(next_);
+            prefetch<Cache::l2>(next_);
         }
     }
 

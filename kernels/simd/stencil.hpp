@@ -36,7 +36,7 @@ void map_rises(const T* u, T* out, Index count, Value value) {
     constexpr int block = Streaming ? per_line<T> / lanes<T> : 4;
     for_each_vector<T, block>(count, [&](Index first, auto vectors) {
         if constexpr (Streaming) {
-            prefetch_for_streaming(u + first);
+            prefetch<Cache::l1>(u + first + read_ahead<T>);
         }
         unroll<vectors>([&](auto n) {
             const Index i = first + n * lanes<T>;

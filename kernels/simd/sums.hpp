@@ -21,12 +21,7 @@ template <class T, int First, int Last, bool Square>
 
     Batch<double> sum[terms][chains];
     unroll<terms * chains>([&](auto n) { sum[n / chains][n % chains] = Batch<double>(0.0); });
-    Index i = 0;
-    for (; i + chains * width <= count; i += chains * width) {
-        prefetch_for_reading(u + i);
-        if constexpr (!Square) {
-            prefetch_for_reading(v + i);
-        }
+    const auto add_run = [&](Index i) {
         const auto run_of = [&](const T* x) {
             return Run<double, 0, chains * width + Last>(
                 [&](int at) { return load_as_double(x + i + at); });
@@ -40,7 +35,9 @@ template <class T, int First, int Last, bool Square>
             total = mul_add(factor(distance, from<at>(us), from<at + distance>(us)),
                             factor(distance, from<at>(vs), from<at + distance>(vs)), total);
         });
-    }
+    };
+    Index i = Square ? read_runs<chains * width, T>({u}, count, add_run)
+                     : read_runs<chains * width, T>({u, v}, count, add_run);
 
     Batch<double> weighted(0.0);
     unroll<terms>([&](auto term) {
@@ -81,10 +78,9 @@ template <class T> [[gnu::flatten]] double sum_of_averages(const T* u, Index cou
     constexpr int width = lanes<double>;
     Batch<double> sum[chains];
     unroll<chains>([&](auto chain) { sum[chain] = Batch<double>(0.0); });
-    Index i = 0;
-    for (; i + chains * width <= count; i += chains * width) {
-        unroll<chains>([&](auto chain) { sum[chain] += load_as_double(u + i + chain * width); });
-    }
+    Index i = read_runs<chains * width, T>({u}, count, [&](Index at) {
+        unroll<chains>([&](auto chain) { sum[chain] += load_as_double(u + at + chain * width); });
+    });
     const auto is_average = alternating({0.0, 1.0}, 0) > Batch<double>(0.0);
     double total =
         sum_of_lanes(select(is_average, (sum[0] + sum[1]) + (sum[2] + sum[3]), Batch<double>(0.0)));
