@@ -18,29 +18,35 @@ template <Cache Into> void prefetch(const void* line) {
 // How far a loop at the speed of memory looks ahead.
 template <class T> constexpr Index read_ahead = 32 * per_line<T>;
 
+// Arrays up to this size are likely to be in L2, where asking for them only costs time.
+template <class T> constexpr Index near_values = 8192 * per_line<T>;
+
+// For a loop that is about to take `Size` values.
+template <Index Size, class T> void prefetch_ahead(const T* values) {
+    unroll<(Size - 1) / per_line<T> + 1>(
+        [&](auto line) { prefetch<Cache::l1>(values + read_ahead<T> + line * per_line<T>); });
+}
+
 // Covers whole runs of `Size` values in [0, count) with body(i), and returns where they end. It
 // takes four pages of the arrays in turns, which reads them an eighth faster than in order.
 template <Index Size, class T, std::size_t Arrays, class Body>
 Index read_runs(const T* const (&arrays)[Arrays], Index count, const Body& body) {
     constexpr Index page = 4096 / sizeof(T);
     constexpr int pages = 4;
-    const auto run = [&](Index i, Index ahead) {
-        unroll<Arrays>([&](auto array) {
-            unroll<(Size - 1) / per_line<T> + 1>([&](auto line) {
-                prefetch<Cache::l1>(arrays[array] + i + ahead + line * per_line<T>);
-            });
-        });
+    const auto run = [&](Index i, Index skip) {
+        unroll<Arrays>([&](auto array) { prefetch_ahead<Size>(arrays[array] + i + skip); });
         body(i);
     };
     Index i = 0;
     for (; i + pages * page <= count; i += pages * page) {
         for (Index at = 0; at < page; at += Size) {
-            const Index ahead = read_ahead<T> + (at + read_ahead<T> < page ? 0 : (pages - 1) * page);
-            unroll<pages>([&](auto n) { run(i + at + n * page, ahead); });
+            // Near its end a page asks for the one that will take its place.
+            const Index skip = at + read_ahead<T> < page ? 0 : (pages - 1) * page;
+            unroll<pages>([&](auto n) { run(i + at + n * page, skip); });
         }
     }
     for (; i + Size <= count; i += Size) {
-        run(i, read_ahead<T>);
+        run(i, 0);
     }
     return i;
 }

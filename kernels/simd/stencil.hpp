@@ -36,7 +36,10 @@ void map_rises(const T* u, T* out, Index count, Value value) {
     constexpr int block = Streaming ? per_line<T> / lanes<T> : 4;
     for_each_vector<T, block>(count, [&](Index first, auto vectors) {
         if constexpr (Streaming) {
-            prefetch<Cache::l1>(u + first + read_ahead<T>);
+            prefetch_ahead<vectors * lanes<T>>(u + first);
+        } else if (count > near_values<T>) {
+            prefetch_ahead<vectors * lanes<T>>(u + first);
+            prefetch_ahead<vectors * lanes<T>>(out + first);
         }
         unroll<vectors>([&](auto n) {
             const Index i = first + n * lanes<T>;
