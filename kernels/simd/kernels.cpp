@@ -28,8 +28,8 @@ template <class T> consteval Kernels<T> kernels_for() {
         .combine = combine<T>,
         .all_finite = all_finite<T>,
         .largest_magnitude = largest_magnitude<T>,
-        .upwind = {.behind = 1, .ahead = 0, .step = upwind_step<T>, .gram = upwind_gram<T>},
-        .central = {.behind = 1, .ahead = 1, .step = central_step<T>, .gram = central_gram<T>},
+        .upwind = {.behind = 1, .ahead = 0, .step = take_steps<T, true>, .gram = upwind_gram<T>},
+        .central = {.behind = 1, .ahead = 1, .step = take_steps<T, false>, .gram = central_gram<T>},
     };
 }
 

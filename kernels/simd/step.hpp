@@ -15,8 +15,8 @@ template <class T> alignas(line_bytes) constexpr T zero_rows[row_padding * row_s
 inline constexpr int step_block = vector_registers == 32 ? 12 : 6;
 
 // Five operations a cell and stage.
-template <class T>
-[[gnu::flatten]] void upwind_step(T* rows, Index count, const HornerStep<T>& step, int repeats,
+template <class T, bool Bare>
+[[gnu::flatten]] void upwind_loop(T* rows, Index count, const HornerStep<T>& step, int repeats,
                                   Upcoming upcoming) {
     constexpr int block = step_block;
     const int stages = step.stages;
@@ -33,10 +33,12 @@ template <class T>
         Rows<T, block> y(here);
         for (int done = 0; done < repeats * stages; done += stages) {
             for (int j = 0; j < stages; ++j) {
-                prefetcher.take_turn();
+                if constexpr (!Bare) {
+                    prefetcher.take_turn();
+                }
                 const Batch<T> factor(step.factor[j]);
                 const Batch<T> point_factor(point_factors[j]);
-                const T* const u = step.skips_state[j] ? zero_rows<T> : here;
+                const T* const u = !Bare && step.skips_state[j] ? zero_rows<T> : here;
                 const auto& before = relay.received(done + j);
                 relay.to_send(done + j) = {{y.q[block - 1]}};
                 unroll_backwards<block>([&](auto i) {
@@ -53,8 +55,8 @@ template <class T>
 
 // Six operations a cell and stage. A point needs the row after it, so each stage's output lags
 // one row behind its input.
-template <class T>
-[[gnu::flatten]] void central_step(T* rows, Index count, const HornerStep<T>& step, int repeats,
+template <class T, bool Bare>
+[[gnu::flatten]] void central_loop(T* rows, Index count, const HornerStep<T>& step, int repeats,
                                    Upcoming upcoming) {
     constexpr int block = step_block;
     const int stages = step.stages;
@@ -71,18 +73,20 @@ template <class T>
         Rows<T, block> y(here);
         for (int done = 0; done < repeats * stages; done += stages) {
             for (int j = 0; j < stages; ++j) {
-                prefetcher.take_turn();
+                if constexpr (!Bare) {
+                    prefetcher.take_turn();
+                }
                 const Batch<T> factor(step.factor[j]);
                 const Batch<T> jump_factor(jump_factors[j]);
                 here -= row_size<T>;
-                const T* const u = step.skips_state[j] ? zero_rows<T> : here;
+                const T* const u = !Bare && step.skips_state[j] ? zero_rows<T> : here;
                 const auto& before = relay.received(done + j);
                 relay.to_send(done + j) = {{y.a[block - 1]}, {y.q[block - 2], y.q[block - 1]}};
                 unroll_backwards<block>([&](auto i) {
                     const Batch<T> jump = y.a[i] - element<i - 1>(y.a, before.a);
                     const Batch<T> left = element<i - 2>(y.q, before.q);
-                    y.q[i] = neg_mul_add(factor, y.q[i] - left,
-                                         mul_add(jump_factor, jump, point_in(u, i)));
+                    y.q[i] =
+                        mul_add(factor, left - y.q[i], mul_add(jump_factor, jump, point_in(u, i)));
                     y.a[i] =
                         mul_add(factor, element<i - 1>(y.q, before.q) - left, average_in(u, i));
                 });
@@ -90,6 +94,19 @@ template <class T>
             y.store_to(here);
         }
     }
+}
+
+// Most steps of a deep pass have nothing to fetch and no power to skip. Their loop is bound by its
+// instructions, so they get a bare one.
+template <class T, bool Upwind>
+void take_steps(T* rows, Index count, const HornerStep<T>& step, int repeats, Upcoming upcoming) {
+    bool bare = upcoming.bytes == 0;
+    for (int j = 0; j < step.stages; ++j) {
+        bare = bare && !step.skips_state[j];
+    }
+    const auto loop = bare ? (Upwind ? upwind_loop<T, true> : central_loop<T, true>)
+                           : (Upwind ? upwind_loop<T, false> : central_loop<T, false>);
+    loop(rows, count, step, repeats, upcoming);
 }
 
 } // namespace
