@@ -136,10 +136,10 @@ template <class T> struct Kernels {
     double (*form)(const FormWeights& weights, const T* u, const T* v, Index count);
     double (*sum_of_averages)(const T* u, Index count);
 
-    // Copy between lane[l][m] and element l of the vector at tile + m stride, for m below `count`.
-    // The second returns whether all values are finite.
-    void (*gather)(const T* const* lane, T* tile, Index stride, Index count);
-    bool (*scatter)(T* const* lane, const T* tile, Index stride, Index count);
+    // Copy between lane[l][m] and element l of the m-th vector from `tile` on, or back, for m below
+    // `count`. The second returns whether all values are finite.
+    void (*gather)(const T* const* lane, T* tile, bool backwards, Index count);
+    bool (*scatter)(T* const* lane, const T* tile, bool backwards, Index count);
 
     // Writes `count` values of the sum, from its `first` on. `out` may be one of its arrays.
     void (*combine)(const Combination<T>& sum, Index first, Index count, T* out);

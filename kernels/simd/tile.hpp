@@ -3,7 +3,6 @@
 
 #include "simd/native.hpp"
 
-#include <algorithm>
 #include <cstdint>
 
 namespace afsbp::detail {
@@ -21,39 +20,55 @@ void for_each_square(const T* values, Index count, const Square& square, const S
     }
     const auto offset =
         static_cast<Index>(reinterpret_cast<std::uintptr_t>(values) / sizeof(T) % lanes<T>);
-    for (Index m = -offset; m < count; m += lanes<T>) {
-        square(std::clamp<Index>(m, 0, count - lanes<T>));
+    const Index last = count - lanes<T>;
+    square(0);
+    for (Index m = lanes<T> - offset; m < last; m += lanes<T>) {
+        square(m);
+    }
+    if (last > 0) {
+        square(last);
     }
 }
 
-template <class T>
-[[gnu::flatten]] void gather(const T* const* lane, T* tile, Index stride, Index count) {
+// With a stride that is not a constant, the addresses would take more instructions than the values.
+template <class T, int Stride>
+[[gnu::flatten]] void gather_loop(const T* const* lane, T* tile, Index count) {
     const T* from[lanes<T>];
     unroll<lanes<T>>([&](auto l) { from[l] = lane[l]; });
     const auto square = [&](Index m) {
         Batch<T> v[lanes<T>];
         unroll<lanes<T>>([&](auto l) { v[l] = load(from[l] + m); });
         transpose<T>(v);
-        unroll<lanes<T>>([&](auto k) { store(tile + (m + k) * stride, v[k]); });
+        T* const to = tile + m * Stride;
+        unroll<lanes<T>>([&](auto k) { store(to + k * Stride, v[k]); });
     };
     for_each_square(from[0], count, square,
-                    [&](Index m, int l) { tile[m * stride + l] = from[l][m]; });
+                    [&](Index m, int l) { tile[m * Stride + l] = from[l][m]; });
 }
 
-template <class T>
-[[gnu::flatten]] bool scatter(T* const* lane, const T* tile, Index stride, Index count) {
+template <class T, int Stride>
+[[gnu::flatten]] bool scatter_loop(T* const* lane, const T* tile, Index count) {
     FiniteCheck<T> check;
     T* to[lanes<T>];
     unroll<lanes<T>>([&](auto l) { to[l] = lane[l]; });
     const auto square = [&](Index m) {
         Batch<T> v[lanes<T>];
-        unroll<lanes<T>>([&](auto k) { check.see(v[k] = load(tile + (m + k) * stride)); });
+        const T* const from = tile + m * Stride;
+        unroll<lanes<T>>([&](auto k) { check.see(v[k] = load(from + k * Stride)); });
         transpose<T>(v);
         unroll<lanes<T>>([&](auto l) { store(to[l] + m, v[l]); });
     };
     for_each_square(to[0], count, square,
-                    [&](Index m, int l) { check.see(to[l][m] = tile[m * stride + l]); });
+                    [&](Index m, int l) { check.see(to[l][m] = tile[m * Stride + l]); });
     return check.passed();
+}
+
+template <class T> void gather(const T* const* lane, T* tile, bool backwards, Index count) {
+    (backwards ? gather_loop<T, -lanes<T>> : gather_loop<T, lanes<T>>)(lane, tile, count);
+}
+
+template <class T> bool scatter(T* const* lane, const T* tile, bool backwards, Index count) {
+    return (backwards ? scatter_loop<T, -lanes<T>> : scatter_loop<T, lanes<T>>)(lane, tile, count);
 }
 
 } // namespace

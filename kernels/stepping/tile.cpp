@@ -67,7 +67,7 @@ template <class T> void Tile<T>::load(const Strip<T>& strip, Halo halo, int lag)
             from[lane] = source.data();
             count = std::min(count, std::ssize(source));
         }
-        walk_.simd.gather(from, vector_in_memory_order(m), stride(), count);
+        walk_.simd.gather(from, vector_in_memory_order(m), walk_.backwards, count);
         m += count;
     }
 }
@@ -77,7 +77,7 @@ template <class T> bool Tile<T>::store(T* to) const {
     for (Index lane = 0; lane < walk_.simd.lanes; ++lane) {
         lanes[lane] = to + 2 * lane_start(lane);
     }
-    return walk_.simd.scatter(lanes, vector_in_memory_order(0), stride(), 2 * rows_);
+    return walk_.simd.scatter(lanes, vector_in_memory_order(0), walk_.backwards, 2 * rows_);
 }
 
 template <class T>

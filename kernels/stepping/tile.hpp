@@ -64,7 +64,6 @@ private:
     [[nodiscard]] T* vector_in_memory_order(Index m) const {
         return vector(walk_.backwards ? 2 * rows_ - 1 - m : m);
     }
-    [[nodiscard]] Index stride() const { return (walk_.backwards ? -1 : 1) * walk_.simd.lanes; }
     // A row starts with an average, which going forwards is that of the cell before.
     [[nodiscard]] T* row(Index r) const { return vector(walk_.backwards ? 2 * r : 2 * r - 1); }
 
