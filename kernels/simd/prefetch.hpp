@@ -51,28 +51,26 @@ Index read_runs(const T* const (&arrays)[Arrays], Index count, const Body& body)
     return i;
 }
 
-// Asks for memory bit by bit while a kernel computes.
+// Asks for memory bit by bit while a kernel computes: in each turn, one line from each of a few
+// stretches. That needs no branch, and where it leaves gaps the hardware fills them.
 class Prefetcher {
 public:
     Prefetcher(const Upcoming& upcoming, Index turns)
-        : next_(static_cast<const char*>(upcoming.first)), goal_(next_) {
-        if (upcoming.bytes > 0) {
-            // Whole quarters of a line give a pattern that is short enough to predict.
-            constexpr Index quarter = line_bytes / 4;
-            pace_ = (upcoming.bytes / (quarter * turns) + 1) * quarter;
-        }
-    }
+        : next_(static_cast<const char*>(upcoming.bytes > 0 ? upcoming.first : this)),
+          stretch_(upcoming.bytes / stretches), pace_(stretch_ > 0 ? stretch_ / turns + 1 : 0) {}
 
     void take_turn() {
-        for (goal_ += pace_; next_ < goal_; next_ += line_bytes) {
-            prefetch<Cache::l2>(next_);
-        }
+        unroll<stretches>([&](auto n) { prefetch<Cache::l2>(next_ + n * stretch_); });
+        next_ += pace_;
     }
 
 private:
+    // As many lines as a stage of a five-stage step has to bring.
+    static constexpr int stretches = lanes<float> == per_line<float> ? 5 : 2;
+
     const char* next_;
-    const char* goal_;
-    Index pace_ = 0;
+    Index stretch_;
+    Index pace_;
 };
 
 } // namespace
