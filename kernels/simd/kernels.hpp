@@ -94,6 +94,16 @@ struct Upcoming {
     Index bytes = 0;
 };
 
+// `size` values of each lane from `begin` on, whole lines of them, that a step gathers and scatters
+// by itself as it goes. The other members are the arguments of `scatter`.
+template <class T> struct Passage {
+    T* lane[max_lanes];
+    T* tile;
+    bool backwards;
+    Index begin;
+    Index size;
+};
+
 // The time steppers work on a transposed tile, in which each lane walks its own stretch of the
 // grid. A row is two vectors: an average, and the point that follows it along the walk.
 template <class T> struct SchemeKernels {
@@ -103,7 +113,9 @@ template <class T> struct SchemeKernels {
 
     // Takes a step `repeats` times on `count` rows in place, with max_fused_stages at most in all.
     // All but the first `behind` and the last `ahead` rows a stage come out valid.
-    void (*step)(T* rows, Index count, const HornerStep<T>& step, int repeats, Upcoming upcoming);
+    // Returns whether the passage came out finite.
+    bool (*step)(T* rows, Index count, const HornerStep<T>& step, int repeats,
+                 const Passage<T>& passage, Upcoming upcoming);
 
     // Sums over the rows from begin[lane] to end[lane], both within `count`. Reads
     // (behind + ahead) (stages + 1) rows before the first, and none after.

@@ -3,6 +3,7 @@
 // block. Each row of the tile enters L1 once.
 #pragma once
 
+#include "simd/ferry.hpp"
 #include "simd/rows.hpp"
 
 namespace afsbp::detail {
@@ -16,8 +17,8 @@ inline constexpr int step_block = vector_registers == 32 ? 12 : 6;
 
 // Five operations a cell and stage.
 template <class T, bool Bare>
-[[gnu::flatten]] void upwind_loop(T* rows, Index count, const HornerStep<T>& step, int repeats,
-                                  Upcoming upcoming) {
+[[gnu::flatten]] bool upwind_loop(T* rows, Index count, const HornerStep<T>& step, int repeats,
+                                  const Passage<T>& passage, Upcoming upcoming) {
     constexpr int block = step_block;
     const int stages = step.stages;
     const Batch<T> gap(T{upwind_gap / upwind_slope});
@@ -27,9 +28,13 @@ template <class T, bool Bare>
     }
     Relay<UpwindHandover<T>> relay(repeats * stages, {{Batch<T>(0)}});
     Prefetcher prefetcher(upcoming, (count / block + 1) * repeats * stages);
+    Ferry<T> ferry(passage);
 
     for (Index first = 0; first < count; first += block, relay.next_block()) {
         T* const here = rows + first * row_size<T>;
+        if constexpr (!Bare) {
+            ferry.keep_up(here, here + block * row_size<T>);
+        }
         Rows<T, block> y(here);
         for (int done = 0; done < repeats * stages; done += stages) {
             for (int j = 0; j < stages; ++j) {
@@ -51,13 +56,14 @@ template <class T, bool Bare>
             y.store_to(here);
         }
     }
+    return Bare || ferry.finish();
 }
 
 // Six operations a cell and stage. A point needs the row after it, so each stage's output lags
 // one row behind its input.
 template <class T, bool Bare>
-[[gnu::flatten]] void central_loop(T* rows, Index count, const HornerStep<T>& step, int repeats,
-                                   Upcoming upcoming) {
+[[gnu::flatten]] bool central_loop(T* rows, Index count, const HornerStep<T>& step, int repeats,
+                                   const Passage<T>& passage, Upcoming upcoming) {
     constexpr int block = step_block;
     const int stages = step.stages;
     const Batch<T> zero(0);
@@ -67,9 +73,13 @@ template <class T, bool Bare>
     }
     Relay<CentralHandover<T>> relay(repeats * stages, {{zero}, {zero, zero}});
     Prefetcher prefetcher(upcoming, (count / block + 1) * repeats * stages);
+    Ferry<T> ferry(passage);
 
     for (Index first = 0; first < count; first += block, relay.next_block()) {
         T* here = rows + first * row_size<T>;
+        if constexpr (!Bare) {
+            ferry.keep_up(here - repeats * stages * row_size<T>, here + block * row_size<T>);
+        }
         Rows<T, block> y(here);
         for (int done = 0; done < repeats * stages; done += stages) {
             for (int j = 0; j < stages; ++j) {
@@ -94,19 +104,19 @@ template <class T, bool Bare>
             y.store_to(here);
         }
     }
+    return Bare || ferry.finish();
 }
 
-// Most steps of a deep pass have nothing to fetch and no power to skip. Their loop is bound by its
-// instructions, so they get a bare one.
+// Most steps of a deep pass have nothing to fetch or ferry, and no power to skip. Their loop is bound by its instructions, so they get a bare one.
 template <class T, bool Upwind>
-void take_steps(T* rows, Index count, const HornerStep<T>& step, int repeats, Upcoming upcoming) {
-    bool bare = upcoming.bytes == 0;
+bool take_steps(T* rows, Index count, const HornerStep<T>& step, int repeats, const Passage<T>& passage, Upcoming upcoming) {
+    bool bare = upcoming.bytes == 0 && passage.size == 0;
     for (int j = 0; j < step.stages; ++j) {
         bare = bare && !step.skips_state[j];
     }
     const auto loop = bare ? (Upwind ? upwind_loop<T, true> : central_loop<T, true>)
                            : (Upwind ? upwind_loop<T, false> : central_loop<T, false>);
-    loop(rows, count, step, repeats, upcoming);
+    return loop(rows, count, step, repeats, passage, upcoming);
 }
 
 } // namespace

@@ -31,19 +31,30 @@ void for_each_square(const T* values, Index count, const Square& square, const S
 }
 
 // With a stride that is not a constant, the addresses would take more instructions than the values.
+template <int Stride, class T> void gather_square(const T* const* lane, Index m, T* tile) {
+    Batch<T> v[lanes<T>];
+    unroll<lanes<T>>([&](auto l) { v[l] = load(lane[l] + m); });
+    transpose<T>(v);
+    T* const to = tile + m * Stride;
+    unroll<lanes<T>>([&](auto k) { store(to + k * Stride, v[k]); });
+}
+
+template <int Stride, class T>
+void scatter_square(T* const* lane, Index m, const T* tile, FiniteCheck<T>& check) {
+    Batch<T> v[lanes<T>];
+    const T* const from = tile + m * Stride;
+    unroll<lanes<T>>([&](auto k) { check.see(v[k] = load(from + k * Stride)); });
+    transpose<T>(v);
+    unroll<lanes<T>>([&](auto l) { store(lane[l] + m, v[l]); });
+}
+
 template <class T, int Stride>
 [[gnu::flatten]] void gather_loop(const T* const* lane, T* tile, Index count) {
     const T* from[lanes<T>];
     unroll<lanes<T>>([&](auto l) { from[l] = lane[l]; });
-    const auto square = [&](Index m) {
-        Batch<T> v[lanes<T>];
-        unroll<lanes<T>>([&](auto l) { v[l] = load(from[l] + m); });
-        transpose<T>(v);
-        T* const to = tile + m * Stride;
-        unroll<lanes<T>>([&](auto k) { store(to + k * Stride, v[k]); });
-    };
-    for_each_square(from[0], count, square,
-                    [&](Index m, int l) { tile[m * Stride + l] = from[l][m]; });
+    for_each_square(
+        from[0], count, [&](Index m) { gather_square<Stride>(from, m, tile); },
+        [&](Index m, int l) { tile[m * Stride + l] = from[l][m]; });
 }
 
 template <class T, int Stride>
@@ -51,15 +62,9 @@ template <class T, int Stride>
     FiniteCheck<T> check;
     T* to[lanes<T>];
     unroll<lanes<T>>([&](auto l) { to[l] = lane[l]; });
-    const auto square = [&](Index m) {
-        Batch<T> v[lanes<T>];
-        const T* const from = tile + m * Stride;
-        unroll<lanes<T>>([&](auto k) { check.see(v[k] = load(from + k * Stride)); });
-        transpose<T>(v);
-        unroll<lanes<T>>([&](auto l) { store(to[l] + m, v[l]); });
-    };
-    for_each_square(to[0], count, square,
-                    [&](Index m, int l) { check.see(to[l][m] = tile[m * Stride + l]); });
+    for_each_square(
+        to[0], count, [&](Index m) { scatter_square<Stride>(to, m, tile, check); },
+        [&](Index m, int l) { check.see(to[l][m] = tile[m * Stride + l]); });
     return check.passed();
 }
 

@@ -33,6 +33,7 @@ public:
     }
     void set_right(std::span<const T> ghosts) { std::copy_n(ghosts.begin(), ghost_size_, right()); }
 
+    [[nodiscard]] Index ghost_size() const { return ghost_size_; }
     [[nodiscard]] std::span<T> rest() const { return rest_; }
 
     // The old values from index i of the rest on, as far as they lie together in memory.

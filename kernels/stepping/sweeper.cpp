@@ -91,8 +91,8 @@ void Sweeper<T>::Worker::take_tile(Strip<T>& from, std::size_t cells, const Pass
                                    Gram* gram) {
     const auto [while_stepping, while_measuring] = next_tile(from, cells, pass);
     int failed = tile.step(from, cells, pass, while_stepping);
-    const std::span<T> values = from.release(cells);
-    if (pass.steps > 0 && !tile.store(values.data()) && pass.steps == 1) {
+    from.release(cells);
+    if (pass.steps > 0 && !tile.store() && pass.steps == 1) {
         failed = 1;
     }
     failed_step = earlier_failure(failed_step, failed);

@@ -1,6 +1,9 @@
 #include "stepping/tile.hpp"
 
+#include "runtime/tuning.hpp"
+
 #include <bit>
+#include <cstdint>
 #include <limits>
 
 namespace afsbp::detail {
@@ -35,6 +38,38 @@ Tile<T>::Tile(const Walk<T>& walk, std::size_t max_cells, Halo max_halo) : walk_
     memory_ = allocate((before + rows_for<T>(max_cells, walk.simd.lanes) + after) * 2 * lanes *
                        sizeof(T));
     origin_ = static_cast<T*>(memory_.get()) + before * 2 * lanes;
+    passage_.tile = origin_;
+    passage_.backwards = walk.backwards;
+}
+
+template <class T> void Tile<T>::lay_out(const Strip<T>& strip, std::size_t cells, int steps) {
+    const Index lanes = walk_.simd.lanes;
+    cells_ = static_cast<Index>(cells);
+    rows_ = static_cast<Index>(rows_for<T>(cells, walk_.simd.lanes));
+    T* const first = strip.rest().data();
+    for (Index lane = 0; lane < lanes; ++lane) {
+        passage_.lane[lane] = first + 2 * lane_start(lane);
+    }
+    passage_.size = 0;
+    if (steps == 1 && 2 * cells * sizeof(T) >= tuning::ferried_tile_bytes) {
+        // Values must stay old where lanes overlap, and where the strip saves its next ghosts from.
+        const Index margin = std::max(2 * (lanes * rows_ - cells_), strip.ghost_size());
+        const auto address = reinterpret_cast<std::uintptr_t>(first + margin);
+        passage_.begin = margin + static_cast<Index>(-address % line_bytes / sizeof(T));
+        passage_.size =
+            std::max<Index>(2 * rows_ - margin - passage_.begin, 0) / per_line<T> * per_line<T>;
+        passage_.tile = vector_in_memory_order(0);
+    }
+}
+
+template <class T>
+template <class Move>
+void Tile<T>::around_passage(Index begin, Index end, const Move& move) const {
+    if (passage_.size > 0) {
+        move(begin, passage_.begin);
+        begin = passage_.begin + passage_.size;
+    }
+    move(begin, end);
 }
 
 template <class T> void Tile<T>::load(const Strip<T>& strip, Halo halo, int lag) {
@@ -58,32 +93,39 @@ template <class T> void Tile<T>::load(const Strip<T>& strip, Halo halo, int lag)
         return size <= capacity ? std::span<const T>(joined + (i - begin), joined + size)
                                 : strip.old_values(i);
     };
-    for (Index m = begin; m < end;) {
-        // As far as every lane stays in one part of the strip.
-        const T* from[max_lanes];
-        Index count = end - m;
-        for (Index lane = 0; lane < walk_.simd.lanes; ++lane) {
-            const std::span<const T> source = old_values(2 * lane_start(lane) + m);
-            from[lane] = source.data();
-            count = std::min(count, std::ssize(source));
+    around_passage(begin, end, [&](Index m, Index until) {
+        while (m < until) {
+            // As far as every lane stays in one part of the strip.
+            const T* from[max_lanes];
+            Index count = until - m;
+            for (Index lane = 0; lane < walk_.simd.lanes; ++lane) {
+                const std::span<const T> source = old_values(2 * lane_start(lane) + m);
+                from[lane] = source.data();
+                count = std::min(count, std::ssize(source));
+            }
+            walk_.simd.gather(from, vector_in_memory_order(m), walk_.backwards, count);
+            m += count;
         }
-        walk_.simd.gather(from, vector_in_memory_order(m), walk_.backwards, count);
-        m += count;
-    }
+    });
 }
 
-template <class T> bool Tile<T>::store(T* to) const {
-    T* lanes[max_lanes];
-    for (Index lane = 0; lane < walk_.simd.lanes; ++lane) {
-        lanes[lane] = to + 2 * lane_start(lane);
-    }
-    return walk_.simd.scatter(lanes, vector_in_memory_order(0), walk_.backwards, 2 * rows_);
+template <class T> bool Tile<T>::store() const {
+    bool finite = true;
+    around_passage(0, 2 * rows_, [&](Index m, Index until) {
+        T* to[max_lanes];
+        for (Index lane = 0; lane < walk_.simd.lanes; ++lane) {
+            to[lane] = passage_.lane[lane] + m;
+        }
+        finite &= walk_.simd.scatter(to, vector_in_memory_order(m), walk_.backwards, until - m);
+    });
+    return finite;
 }
 
 template <class T>
-void Tile<T>::take_steps(const HornerStep<T>& step, int repeats, Halo halo, Upcoming upcoming) {
+bool Tile<T>::take_steps(const HornerStep<T>& step, int repeats, Halo halo, Upcoming upcoming) {
     const Index first = 1 - halo.behind;
-    walk_.scheme.step(row(first), rows_ + halo.ahead - first, step, repeats, upcoming);
+    return walk_.scheme.step(row(first), rows_ + halo.ahead - first, step, repeats, passage_,
+                             upcoming);
 }
 
 template <class T> bool Tile<T>::is_finite() const {
@@ -93,8 +135,7 @@ template <class T> bool Tile<T>::is_finite() const {
 template <class T>
 int Tile<T>::step(const Strip<T>& strip, std::size_t cells, const Pass<T>& pass,
                   Upcoming upcoming) {
-    cells_ = static_cast<Index>(cells);
-    rows_ = static_cast<Index>(rows_for<T>(cells, walk_.simd.lanes));
+    lay_out(strip, cells, pass.steps);
     const int most_repeats = std::min(pass.steps, max_fused_stages / std::max(pass.step.stages, 1));
     const int lag = walk_.scheme.ahead * most_repeats * pass.step.stages;
     // Each step uses up some of the halo.
@@ -103,11 +144,14 @@ int Tile<T>::step(const Strip<T>& strip, std::size_t cells, const Pass<T>& pass,
     };
 
     load(strip, halo_for(pass.steps), lag);
+    if (pass.steps == 1) {
+        return take_steps(pass.step, 1, halo_for(1), upcoming) ? 0 : 1;
+    }
     for (int left = pass.steps; left > 0; left -= most_repeats) {
         take_steps(pass.step, std::min(left, most_repeats), halo_for(left),
                    left <= most_repeats ? upcoming : Upcoming{});
     }
-    if (pass.steps <= 1 || is_finite()) {
+    if (pass.steps == 0 || is_finite()) {
         return 0;
     }
 

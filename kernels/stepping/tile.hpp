@@ -38,19 +38,23 @@ template <class T> class Tile {
 public:
     Tile(const Walk<T>& walk, std::size_t max_cells, Halo max_halo);
 
-    // Steps the first `cells` cells of the strip, in the tile alone. Of several steps, returns the
-    // first after which they are not finite; else 0.
+    // Steps the first `cells` cells of the strip. Several steps stay in the tile; a single one may
+    // write back all but the ends of the lanes. Returns the first step that is known to have left
+    // cells not finite, or 0.
     int step(const Strip<T>& strip, std::size_t cells, const Pass<T>& pass, Upcoming upcoming);
 
-    // Returns whether the cells are finite.
-    bool store(T* to) const;
+    // Writes the other cells back, and returns whether they are finite.
+    [[nodiscard]] bool store() const;
 
     // Adds the tile's share to `total`. Comes last, because it may scale the tile.
     void measure(int stages, Upcoming upcoming, Gram& total);
 
 private:
+    void lay_out(const Strip<T>& strip, std::size_t cells, int steps);
+    // Calls move(first, end) on the lanes' values in this range that are not in the passage.
+    template <class Move> void around_passage(Index begin, Index end, const Move& move) const;
     void load(const Strip<T>& strip, Halo halo, int lag);
-    void take_steps(const HornerStep<T>& step, int repeats, Halo halo, Upcoming upcoming);
+    bool take_steps(const HornerStep<T>& step, int repeats, Halo halo, Upcoming upcoming);
     [[nodiscard]] bool is_finite() const;
     void sum_gram(int stages, Upcoming upcoming, Gram& gram) const;
 
@@ -72,6 +76,7 @@ private:
     T* origin_;
     Index cells_ = 0;
     Index rows_ = 0;
+    Passage<T> passage_{};
 };
 
 } // namespace afsbp::detail

@@ -49,7 +49,7 @@ Sizes sum_boundaries() {
 
 template <Real T> Sizes stepping_boundaries() {
     constexpr std::size_t shallow = cells_in<T>(tuning::shallow_tile_bytes);
-    return around({shallow, 2 * shallow, tuning::threaded_step_cells,
+    return around({cells_in<T>(tuning::ferried_tile_bytes), shallow, 2 * shallow, tuning::threaded_step_cells,
                    tuning::cells_for_team(tuning::threaded_step_cells, boundary_threads),
                    cells_in<T>(tuning::deep_tile_bytes)});
 }
