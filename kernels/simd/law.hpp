@@ -47,10 +47,11 @@ template <class T>
 }
 
 // A cell's parabola has the slope dx D+ u at its left edge and dx D- u at its right; D is the mean
-// of the two that meet at a point. Twelve operations a cell for Burgers' flux, and two for each
-// term of the stage.
+// of the two that meet at a point. Half of each is cheaper to compute. Twelve operations a cell for
+// Burgers' flux, and two for each term of the stage.
 template <class T, bool Upwind, bool Burgers>
 [[gnu::flatten]] void law_loop(const LawStage<T>& stage, Index width) {
+    static_assert(upwind_slope == 2 && upwind_gap == 3 * upwind_slope);
     const T* const y = stage.y;
     T* const k = stage.k;
     T* const out = stage.out;
@@ -77,13 +78,13 @@ template <class T, bool Upwind, bool Burgers>
             const Batch<T> p = next;
             next = load(y + i + lanes<T>);
             const Batch<T> slope = one_further(y + i, p, next) - p;
-            const Batch<T> plus = neg_mul_add(Batch<T>(T{upwind_slope}), slope,
-                                              Batch<T>(T{upwind_gap}) * (load(y + width + i) - p));
+            const Batch<T> plus = mul_sub(Batch<T>(T{3}), load(y + width + i) - p, slope);
             const Batch<T> before = right_edges;
-            right_edges = mul_sub(Batch<T>(T{upwind_gap - 2 * upwind_slope}), slope, plus);
+            right_edges = slope - plus;
             const Batch<T> minus = slide<lanes<T> - 1>(before, right_edges);
             const Batch<T> speed = Burgers ? p : load(k + i);
-            sum[n] = speed * (Upwind ? select(speed > zero, minus, plus) : half * (minus + plus));
+            sum[n] = Upwind ? (speed + speed) * select(speed > zero, minus, plus)
+                            : speed * (minus + plus);
             sum[vectors + n] = Burgers ? slope * mul_add(half, slope, p) : load(k + width + i);
         });
 
