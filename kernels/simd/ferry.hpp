@@ -15,7 +15,7 @@ public:
               (passage.backwards ? 1 - passage.begin - passage.size : passage.begin) * lanes<T>),
           out_(in_), end_(in_ + passage.size * lanes<T>) {}
 
-    // Comes before each block. Rows before `done` are final, and those before `needed` are due.
+    // Comes before each block, which reads the rows up to `needed`. Those before `done` are final.
     void keep_up(const T* done, const T* needed) {
         if (needed > in_ && in_ < end_) {
             cross(done);
@@ -30,7 +30,7 @@ public:
 
 private:
     static constexpr Index square = lanes<T> * lanes<T>;
-    // What a crossing brings in: a block at least, and enough to pay for setting out.
+    // A crossing brings in a block at least. Short blocks share one, to spread its overhead.
     static constexpr Index cargo = (vector_registers == 32 ? 3 : 6) * per_line<T> * lanes<T>;
     static_assert(cargo % square == 0 && cargo >= row_padding * 2 * lanes<T>);
 

@@ -95,7 +95,7 @@ struct Upcoming {
 };
 
 // `size` values of each lane from `begin` on, whole lines of them, that a step gathers and scatters
-// by itself as it goes. The other members are the arguments of `scatter`.
+// by itself as it goes. The first members are as for `scatter`. With a size of 0 nothing moves.
 template <class T> struct Passage {
     T* lane[max_lanes];
     T* tile;
@@ -148,8 +148,8 @@ template <class T> struct Kernels {
     double (*form)(const FormWeights& weights, const T* u, const T* v, Index count);
     double (*sum_of_averages)(const T* u, Index count);
 
-    // Copy between lane[l][m] and element l of the m-th vector from `tile` on, or back, for m below
-    // `count`. The second returns whether all values are finite.
+    // Copy between lane[l][m] and element l of the vector at tile + m lanes, or backwards at
+    // tile - m lanes, for m below `count`. The second returns whether all values are finite.
     void (*gather)(const T* const* lane, T* tile, bool backwards, Index count);
     bool (*scatter)(T* const* lane, const T* tile, bool backwards, Index count);
 

@@ -47,8 +47,8 @@ template <class T>
 }
 
 // A cell's parabola has the slope dx D+ u at its left edge and dx D- u at its right; D is the mean
-// of the two that meet at a point. Half of each is cheaper to compute. Twelve operations a cell for
-// Burgers' flux, and two for each term of the stage.
+// of the two that meet at a point. `plus` and `minus` are half of them, which saves a rounding.
+// Twelve operations a cell for Burgers' flux, and two for each term of the stage.
 template <class T, bool Upwind, bool Burgers>
 [[gnu::flatten]] void law_loop(const LawStage<T>& stage, Index width) {
     static_assert(upwind_slope == 2 && upwind_gap == 3 * upwind_slope);

@@ -26,10 +26,6 @@ template <class T> Batch<T> mul_sub(Batch<T> a, Batch<T> b, Batch<T> c) {
     return mul_add(a, b, Batch<T>(-c.data));
 }
 
-template <class T> Batch<T> neg_mul_add(Batch<T> a, Batch<T> b, Batch<T> c) {
-    return mul_add(Batch<T>(-a.data), b, c);
-}
-
 // With xsimd's max, GCC 12 warns of its own AVX-512 header.
 template <class T> Batch<T> larger(Batch<T> a, Batch<T> b) {
     return a.data > b.data ? a.data : b.data;

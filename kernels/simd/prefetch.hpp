@@ -1,5 +1,5 @@
-// Keeping memory busy. The hardware's own prefetchers follow one stream in each page and stop at its
-// end, and a core that has about ten requests under way stalls on the next.
+// Keeping memory busy. The hardware's own prefetchers follow one stream in each page and stop at
+// its end, and a core that has about ten requests under way stalls on the next.
 #pragma once
 
 #include "simd/batch.hpp"
@@ -28,7 +28,7 @@ template <Index Size, class T> void prefetch_ahead(const T* values) {
 }
 
 // Covers whole runs of `Size` values in [0, count) with body(i), and returns where they end. It
-// takes four pages of the arrays in turns, which reads them an eighth faster than in order.
+// takes four page-long stretches in turns, which memory serves faster than a single one.
 template <Index Size, class T, std::size_t Arrays, class Body>
 Index read_runs(const T* const (&arrays)[Arrays], Index count, const Body& body) {
     constexpr Index page = 4096 / sizeof(T);
@@ -55,6 +55,7 @@ Index read_runs(const T* const (&arrays)[Arrays], Index count, const Body& body)
 // stretches. That needs no branch, and where it leaves gaps the hardware fills them.
 class Prefetcher {
 public:
+    // With nothing to fetch it takes its own address: a null pointer would cost page walks.
     Prefetcher(const Upcoming& upcoming, Index turns)
         : next_(static_cast<const char*>(upcoming.bytes > 0 ? upcoming.first : this)),
           stretch_(upcoming.bytes / stretches), pace_(stretch_ > 0 ? stretch_ / turns + 1 : 0) {}
@@ -65,7 +66,7 @@ public:
     }
 
 private:
-    // As many lines as a stage of a five-stage step has to bring.
+    // At least as many lines as a stage of a five-stage step has to bring.
     static constexpr int stretches = lanes<float> == per_line<float> ? 5 : 2;
 
     const char* next_;

@@ -107,9 +107,11 @@ template <class T, bool Bare>
     return Bare || ferry.finish();
 }
 
-// Most steps of a deep pass have nothing to fetch or ferry, and no power to skip. Their loop is bound by its instructions, so they get a bare one.
+// Most steps of a deep pass have nothing to fetch or ferry, and no power to skip. Their loop is
+// bound by its instructions, so they get a bare one.
 template <class T, bool Upwind>
-bool take_steps(T* rows, Index count, const HornerStep<T>& step, int repeats, const Passage<T>& passage, Upcoming upcoming) {
+bool take_steps(T* rows, Index count, const HornerStep<T>& step, int repeats,
+                const Passage<T>& passage, Upcoming upcoming) {
     bool bare = upcoming.bytes == 0 && passage.size == 0;
     for (int j = 0; j < step.stages; ++j) {
         bare = bare && !step.skips_state[j];

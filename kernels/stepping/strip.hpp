@@ -57,7 +57,8 @@ public:
         }
     }
 
-    // Moves past the first cells of the rest, and returns them to be overwritten.
+    // Moves past the first cells of the rest, and returns them to be overwritten. The last
+    // ghost_size() of their values must still be old.
     std::span<T> release(std::size_t cells) {
         const std::span<T> values = rest_.first(2 * cells);
         const Index fresh = std::min(ghost_size_, std::ssize(values));

@@ -38,9 +38,9 @@ template <class T> class Tile {
 public:
     Tile(const Walk<T>& walk, std::size_t max_cells, Halo max_halo);
 
-    // Steps the first `cells` cells of the strip. Several steps stay in the tile; a single one may
-    // write back all but the ends of the lanes. Returns the first step that is known to have left
-    // cells not finite, or 0.
+    // Steps the first `cells` cells of the strip. Several steps leave the strip untouched; a single
+    // one may write back all but the ends of the lanes. Returns the first step that is known to
+    // have left cells not finite, or 0.
     int step(const Strip<T>& strip, std::size_t cells, const Pass<T>& pass, Upcoming upcoming);
 
     // Writes the other cells back, and returns whether they are finite.

@@ -80,6 +80,27 @@ TYPED_TEST(Reproducibility, StepsInOneCallAreSingleStepsAroundTileAndThreadBound
     }
 }
 
+// A single step writes to the state while it still reads it; several plain ones in a call do not.
+TYPED_TEST(Reproducibility, SingleStepsDoNotDependOnAlignmentOrOverlapOfLanes) {
+    for (std::size_t offset = 0; offset < 16; ++offset) {
+        const Grid grid = skewed_grid(3 * ferried_cells<TypeParam>() / 2 + 9 * offset);
+        const auto start = random_state<TypeParam>(grid.cells());
+        for (const Setting& setting :
+             settings({built_in_methods().front(), sixteen_stages()}, {1, -0.8})) {
+            for (const Execution& execution : every_isa(1)) {
+                auto expected = start;
+                setting.integrator<TypeParam>(grid, execution).steps(expected, 2);
+                const Guarded<TypeParam> u(start, offset);
+                auto single = setting.integrator<TypeParam>(grid, execution);
+                single.steps(u.span(), 1);
+                single.steps(u.span(), 1);
+                ASSERT_TRUE(same_bits(u.span(), expected))
+                    << setting.name() << ", offset " << offset << ", " << describe(execution);
+            }
+        }
+    }
+}
+
 TYPED_TEST(Reproducibility, HundredsOfStepsInOneCallAreSingleStepsAcrossTiles) {
     const auto start = random_state<TypeParam>(several_deep_tiles_cells());
     ASSERT_NO_FATAL_FAILURE(

@@ -69,13 +69,17 @@ TYPED_TEST(Failure, OneBadEntryAnywhereFailsTheFirstStep) {
         for (const Setting& setting : typical_settings()) {
             for (const Execution& execution : every_isa(2)) {
                 auto rk = setting.integrator<TypeParam>(grid, execution);
-                for (const std::size_t i : {std::size_t{0}, cells, grid.size() - 1}) {
+                for (const std::size_t i : {std::size_t{0}, cells / 7, cells, grid.size() - 1}) {
                     for (const double bad : {not_a_number<double>, infinity}) {
                         std::vector<TypeParam> u(grid.size(), 1);
                         u[i] = static_cast<TypeParam>(bad);
                         ASSERT_EQ(failed_step([&] { rk.advance_to(u, 9 * rk.dt()); }), 1)
                             << setting.name() << ", entry " << i << " of " << grid.size();
                         ASSERT_EQ(rk.progress(), Progress{});
+                        std::ranges::fill(u, TypeParam{1});
+                        u[i] = static_cast<TypeParam>(bad);
+                        ASSERT_EQ(failed_step([&] { rk.steps(u, 1); }), 1)
+                            << setting.name() << ", entry " << i << " of " << grid.size();
                     }
                 }
                 // Nothing of the lost states lingers in the integrator.

@@ -47,9 +47,13 @@ Sizes sum_boundaries() {
                    tuning::sum_chunks * tuning::sum_block_cells});
 }
 
+template <Real T> std::size_t ferried_cells() {
+    return cells_in<T>(tuning::ferried_tile_bytes);
+}
+
 template <Real T> Sizes stepping_boundaries() {
     constexpr std::size_t shallow = cells_in<T>(tuning::shallow_tile_bytes);
-    return around({cells_in<T>(tuning::ferried_tile_bytes), shallow, 2 * shallow, tuning::threaded_step_cells,
+    return around({ferried_cells<T>(), shallow, 2 * shallow, tuning::threaded_step_cells,
                    tuning::cells_for_team(tuning::threaded_step_cells, boundary_threads),
                    cells_in<T>(tuning::deep_tile_bytes)});
 }
@@ -102,6 +106,8 @@ std::vector<Execution> every_isa(int threads) {
     return executions;
 }
 
+template std::size_t ferried_cells<double>();
+template std::size_t ferried_cells<float>();
 template Sizes stepping_boundaries<double>();
 template Sizes stepping_boundaries<float>();
 template Sizes law_boundaries<double>();
