@@ -5,8 +5,9 @@
 namespace afsbp::detail {
 namespace {
 
-// Whole cache lines, so that threads share none.
-constexpr std::size_t tile_granule = 32;
+// A cache line for each lane of the widest vector: then no lanes overlap, and threads share no
+// line.
+template <class T> constexpr std::size_t tile_granule = per_line<T>* per_line<T> / 2;
 
 template <class T> constexpr std::size_t cells_in(std::size_t bytes) {
     return bytes / (2 * sizeof(T));
@@ -17,7 +18,8 @@ std::size_t step_threads(const Execution& execution, std::size_t cells) {
 }
 
 template <class T> Tiling deep_tiling(Range cells, const Execution& execution) {
-    return {cells, cells_in<T>(tuning::deep_tile_bytes), step_threads(execution, cells.size())};
+    return {cells, cells_in<T>(tuning::deep_tile_bytes), step_threads(execution, cells.size()),
+            tile_granule<T>};
 }
 
 // The tile after the strip's first cells, shared out between the two kernels of a pass.
@@ -32,10 +34,12 @@ std::pair<Upcoming, Upcoming> next_tile(const Strip<T>& strip, std::size_t cells
 
 } // namespace
 
-Tiling::Tiling(Range all_cells, std::size_t max_tile_cells, std::size_t parts) : cells(all_cells) {
+Tiling::Tiling(Range all_cells, std::size_t max_tile_cells, std::size_t parts, std::size_t granule)
+    : cells(all_cells) {
     const std::size_t count = std::max<std::size_t>(cells.size(), 1);
-    tile_cells =
-        round_up(divide_up(count, round_up(divide_up(count, max_tile_cells), parts)), tile_granule);
+    const std::size_t share = divide_up(count, round_up(divide_up(count, max_tile_cells), parts));
+    // An odd number, or the lanes would meet in the same cache sets.
+    tile_cells = (divide_up(share, granule) | 1U) * granule;
     tiles = divide_up(cells.size(), tile_cells);
     chunks = std::min(tiles, tuning::sum_chunks);
 }
@@ -69,7 +73,7 @@ Sweeper<T>::Sweeper(const Walk<T>& walk, const Passes<T>& passes, Halo max_halo,
                     const Execution& execution)
     // Shallow tiles are also the blocks of the sums, so they must not depend on the threads.
     : shallow_(passes.interior(), cells_in<T>(tuning::shallow_tile_bytes),
-               passes.interior().size() < tuning::threaded_step_cells ? 1 : 2),
+               passes.interior().size() < tuning::threaded_step_cells ? 1 : 2, tile_granule<T>),
       deep_(gram_stages > 0 ? shallow_ : deep_tiling<T>(passes.interior(), execution)),
       grams_(gram_stages > 0 ? shallow_.chunks + passes.rims() : 0) {
     const std::size_t cells =

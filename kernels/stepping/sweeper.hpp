@@ -17,8 +17,9 @@ struct Tiling {
     std::size_t tiles;
     std::size_t chunks;
 
-    // As few tiles as `max_tile_cells` allows, rounded up to a multiple of `parts`.
-    Tiling(Range all_cells, std::size_t max_tile_cells, std::size_t parts);
+    // As few tiles as `max_tile_cells` allows, rounded up to a multiple of `parts`. All but the
+    // last are whole granules.
+    Tiling(Range all_cells, std::size_t max_tile_cells, std::size_t parts, std::size_t granule);
 
     [[nodiscard]] Range cells_of(Range chunk_range) const;
 };
