@@ -1,9 +1,11 @@
 /* The C API, in C99. Names and meanings are those of the C++ API.
  *
  * A call that can fail returns a status, and afsbp_error_message() then names the cause. Results go
- * through the last argument. Handles do not refer to each other and may be destroyed in any order;
- * destroying NULL does nothing. A state is `size` = 2 cells values: u[2i] is the point value at the
- * left edge of cell i, and u[2i+1] its average. Calls that end in _float take states of float. */
+ * through the last argument; a handle that could not be made is set to NULL. Handles do not refer
+ * to each other and may be destroyed in any order; destroying NULL does nothing.
+ *
+ * A state is `size` = 2 cells values: u[2i] is the point value at the left edge of cell i, and
+ * u[2i+1] its average. Calls that end in _float take states of float. */
 #ifndef AFSBP_H
 #define AFSBP_H
 
@@ -19,7 +21,7 @@ extern "C" {
 
 typedef enum afsbp_status {
     AFSBP_OK = 0,
-    AFSBP_INVALID_ARGUMENT = 1, /* nothing was written */
+    AFSBP_INVALID_ARGUMENT = 1, /* no state was written */
     AFSBP_STEP_ERROR = 2,       /* the integrator's progress stands at the step before */
     AFSBP_OUT_OF_MEMORY = 3,
     AFSBP_OTHER_ERROR = 4
@@ -129,7 +131,8 @@ AFSBP_API afsbp_status afsbp_inner_float(const afsbp_operator* mass, const float
                                          double* inner);
 
 /* Subdomains. u points to the first of `size` own values, which lie in one array between the ghost
- * cells that afsbp_ghost_width asks for. w and `out` have no ghosts. */
+ * cells that afsbp_ghost_width asks for. w and `out` have no ghosts. To apply an operator, pass
+ * `out` as w with a beta of 0. */
 
 AFSBP_API afsbp_status afsbp_ghost_width(const afsbp_operator* op, size_t* left_cells,
                                          size_t* right_cells);

@@ -78,17 +78,18 @@ template <class T> Integrator<T>& integrator_in(afsbp_integrator* handle) {
     return *integrator;
 }
 
+// A run gets a copy of the observer, which may replace itself.
 template <class T>
 afsbp_status take_steps(afsbp_integrator* handle, T* u, size_t size, int64_t count) {
     return guarded([&] {
-        integrator_in<T>(handle).steps(values("u", u, size), count, handle->observer,
+        integrator_in<T>(handle).steps(values("u", u, size), count, Observer(handle->observer),
                                        handle->every);
     });
 }
 
 template <class T> afsbp_status advance(afsbp_integrator* handle, T* u, size_t size, double t_end) {
     return guarded([&] {
-        integrator_in<T>(handle).advance_to(values("u", u, size), t_end, handle->observer,
+        integrator_in<T>(handle).advance_to(values("u", u, size), t_end, Observer(handle->observer),
                                             handle->every);
     });
 }

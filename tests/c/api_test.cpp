@@ -145,6 +145,28 @@ TYPED_TEST(CApi, GhostsLieAroundTheOwnValues) {
     EXPECT_EQ(share, energy(mass_upwind(this->grid), ghosted));
 }
 
+TYPED_TEST(CApi, AnObserverThatTurnsItselfOffSeesItsRunOut) {
+    const afsbp_step_options options{0, 0, AFSBP_RELAX_OFF, this->precision, nullptr};
+    const auto method = made(afsbp_tableau_destroy, afsbp_rk4);
+    const auto rk = made(afsbp_integrator_destroy, afsbp_integrator_create, this->handle.get(), 1.0,
+                         AFSBP_UPWIND, method.get(), &options, nullptr);
+    struct Watch {
+        afsbp_integrator* rk;
+        int calls;
+    } watch{rk.get(), 0};
+    const auto observer = [](const afsbp_progress*, void* context) {
+        auto* const seen = static_cast<Watch*>(context);
+        ++seen->calls;
+        return int{afsbp_integrator_observe(seen->rk, nullptr, nullptr, 0) != AFSBP_OK};
+    };
+    afsbp_integrator_observe(rk.get(), observer, &watch, 1);
+    auto u = this->u;
+    for (int run = 0; run < 2; ++run) {
+        ASSERT_EQ(FOR_TYPE(afsbp_integrator_steps)(rk.get(), u.data(), u.size(), 3), AFSBP_OK);
+        EXPECT_EQ(watch.calls, 3);
+    }
+}
+
 TYPED_TEST(CApi, AdvectionIsObservedStoppedAndRestored) {
     const double a[] = {0, 0, 1, 0};
     const double b[] = {0.5, 0.5};
