@@ -64,6 +64,8 @@ TYPED_TEST(Steps, OfEachKernelMatchTheReference) {
         for (const std::size_t cells : {1, 7, 61, 1100}) {
             ASSERT_NO_FATAL_FAILURE(check_steps<TypeParam>(setting, cells, 6, 1));
         }
+        ASSERT_NO_FATAL_FAILURE(
+            check_steps<TypeParam>(setting, ferried_cells<TypeParam>() + 9, 1, 1));
     }
 }
 
