@@ -54,6 +54,7 @@ extern template class Integrator<double>;
 extern template class Integrator<float>;
 
 /// As on a whole grid, with this rank's parts of the states. Sums come out the same on all ranks.
+/// `apply` refuses an operator with a mean weight, such as mass_upwind_definite; the sums take it.
 AFSBP_API void apply(const Decomposition& ranks, const Operator& op, std::span<const double> u,
                      std::span<double> out, double alpha = 1, double beta = 0,
                      const Execution& execution = {});

@@ -8,7 +8,7 @@ class Execution:
     """How a call runs. On one instruction set, every thread count gives the same bits."""
 
     threads: int = 0
-    """0 takes OMP_NUM_THREADS, or else all CPUs."""
+    """0 takes OMP_NUM_THREADS, or else all CPUs within a container's quota."""
     isa: str | None = None
     """One of available_isas(). None takes AFSBP_ISA, or else the widest."""
     flush_subnormals: bool = False

@@ -13,7 +13,7 @@ namespace {
 
 FlagGroup output_flags() {
     return {"Results",
-            {{"output", "FILE", "The final state: HDF5 if the name ends in .h5, else CSV"},
+            {{"output", "FILE", "The final state: HDF5 if the name ends in .h5 or .hdf5, else CSV"},
              {"history", "FILE.csv", "Energy, gamma and integral over time"},
              {"every", "K", "Steps between rows of the history and points of the plot [1]"},
              {"plot", "FILE", "Energy change and final solution, as .png, .svg or .pdf"}}};

@@ -12,7 +12,7 @@ namespace afsbp::cli {
 namespace {
 
 constexpr double two_pi = 2 * std::numbers::pi;
-constexpr int max_threads = 1024;
+constexpr int max_threads = 4096;
 
 } // namespace
 
@@ -115,7 +115,7 @@ End read_end(const Arguments& arguments) {
 
 FlagGroup execution_flags() {
     return {"Machine",
-            {{"threads", "N", "Number of threads [OMP_NUM_THREADS, or all]"},
+            {{"threads", "N", "Number of threads [OMP_NUM_THREADS, or all within a CPU quota]"},
              {"isa", "NAME", "Instruction set, from afsbp info [AFSBP_ISA, or the widest]"},
              {"flush-subnormals", "", "Treat subnormal numbers as zero, for speed"}}};
 }

@@ -83,7 +83,8 @@ FlagGroup checkpoint_flags() {
         "Long runs",
         {{"checkpoint", "FILE.h5", "Save the run at its start, its end, a signal, and in between"},
          {"checkpoint-every", "K", "Steps between checkpoints"},
-         {"checkpoint-seconds", "S", "Seconds between checkpoints [300, unless steps are given]"},
+         {"checkpoint-seconds", "S",
+          "Seconds between checkpoints [300 without --checkpoint-every]"},
          {"resume", "FILE.h5", "Go on from a checkpoint; it needs no other flag"}}};
 }
 
