@@ -70,7 +70,7 @@ def test_aarch64():
     run_gtest(*emulator, directory / "tests/afsbp_tests", only=KERNELS)
 
 
-def test_clang_with_a_recent_xsimd_has_no_data_race():
+def test_clang_with_a_recent_xsimd_has_no_data_race(tmp_path):
     need_programs("clang++")
     directory = build_for(
         "threads",
@@ -85,6 +85,9 @@ def test_clang_with_a_recent_xsimd_has_no_data_race():
     # LLVM's OpenMP tells the sanitizer of its barriers through Archer, and is not itself checked.
     archer = next(Path(shutil.which("clang++")).resolve().parents[1].rglob("libarcher.so"), None)
     need(archer, "libarcher")
+    # The usual ignore_noninstrumented_modules would also hide the library's own calls of memmove.
+    suppressions = tmp_path / "suppressions"
+    suppressions.write_text("called_from_lib:libomp.so\ncalled_from_lib:libarcher.so\n")
     output = run_gtest(
         "setarch",
         "-R",
@@ -92,7 +95,7 @@ def test_clang_with_a_recent_xsimd_has_no_data_race():
         only=f"{KERNELS}:{THREADED}:InstructionSets*",
         OMP_TOOL_LIBRARIES=archer,
         ARCHER_OPTIONS="verbose=1",
-        TSAN_OPTIONS="ignore_noninstrumented_modules=1 halt_on_error=1",
+        TSAN_OPTIONS=f"suppressions={suppressions} halt_on_error=1",
     )
     assert "Archer detected OpenMP application with TSan" in output
 
