@@ -13,6 +13,9 @@ enum class Isa { sse2, avx2, avx512, neon };
 
 /// How a call runs. On one instruction set, every thread count gives the same bits.
 struct Execution {
+    /// An OpenMP runtime that cannot start its threads ends the process, so more are refused.
+    static constexpr int max_threads = 4096;
+
     /// 0 takes OMP_NUM_THREADS, or else all CPUs within a container's quota. A job too small to
     /// gain runs on the calling thread alone. With 1 the library makes no OpenMP call, so it works
     /// after fork().

@@ -15,12 +15,10 @@
 namespace afsbp::detail {
 namespace {
 
-// An OpenMP runtime that cannot start its threads ends the process, so typing errors stop here.
-constexpr int max_threads = 4096;
-
 void require_thread_count(int threads) {
-    if (threads < 0 || threads > max_threads) {
-        reject("threads must be from 1 to ", max_threads, ", or 0 for the default, not ", threads);
+    if (threads < 0 || threads > Execution::max_threads) {
+        reject("threads must be from 1 to ", Execution::max_threads, ", or 0 for the default, not ",
+               threads);
     }
 }
 

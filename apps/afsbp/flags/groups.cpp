@@ -12,7 +12,6 @@ namespace afsbp::cli {
 namespace {
 
 constexpr double two_pi = 2 * std::numbers::pi;
-constexpr int max_threads = 4096;
 
 } // namespace
 
@@ -122,7 +121,8 @@ FlagGroup execution_flags() {
 
 Execution read_execution(const Arguments& arguments) {
     Execution execution;
-    execution.threads = static_cast<int>(arguments.count("threads", 1, max_threads).value_or(0));
+    execution.threads =
+        static_cast<int>(arguments.count("threads", 1, Execution::max_threads).value_or(0));
     execution.flush_subnormals = arguments.boolean("flush-subnormals").value_or(false);
     std::vector<std::string> names;
     for (const Isa isa : available_isas()) {
