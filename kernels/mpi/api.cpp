@@ -48,6 +48,13 @@ void apply_to(const Decomposition& ranks, const Operator& op, std::span<const T>
 }
 
 template <class T>
+double energy_of(const Decomposition& ranks, const Mass& mass, std::span<const T> u,
+                 const Execution& execution) {
+    const CheckedPart part(ranks, mass.grid(), {u.size()}, execution);
+    return part.energy(mass, u, part.execution);
+}
+
+template <class T>
 double inner_of(const Decomposition& ranks, const Mass& mass, std::span<const T> u,
                 std::span<const T> v, const Execution& execution) {
     const CheckedPart part(ranks, mass.grid(), {u.size(), v.size()}, execution);
@@ -99,12 +106,12 @@ void apply(const Decomposition& ranks, const Operator& op, std::span<const float
 
 double energy(const Decomposition& ranks, const Mass& mass, std::span<const double> u,
               const Execution& execution) {
-    return inner_of(ranks, mass, u, u, execution);
+    return energy_of(ranks, mass, u, execution);
 }
 
 double energy(const Decomposition& ranks, const Mass& mass, std::span<const float> u,
               const Execution& execution) {
-    return inner_of(ranks, mass, u, u, execution);
+    return energy_of(ranks, mass, u, execution);
 }
 
 double inner(const Decomposition& ranks, const Mass& mass, std::span<const double> u,

@@ -92,17 +92,17 @@ public:
         }
         std::array<T, 2 * operator_ghost_cells> after_u{};
         std::ranges::copy(exchange(u).right, after_u.begin());
-        const Ghosted<T> ghosted_u{{}, u, after_u};
-        const Ghosted<T> ghosted_v = exchange(v);
-        const Mass stencil({mass.grid(), mass.stencil(), mass.scale()});
-        long double total =
-            sum([&] { return afsbp::inner(stencil, ghosted_u, ghosted_v, execution); });
-        if (mass.mean_weight() != 0) {
-            const Grid& grid = mass.grid();
-            total += mass.mean_weight() * (integral(u, execution) / grid.length()) *
-                     (integral(v, execution) / grid.dx());
+        return form<T>(mass, {{}, u, after_u}, exchange(v), execution);
+    }
+
+    template <class T>
+    [[nodiscard]] double energy(const Mass& mass, std::span<const T> u,
+                                const Execution& execution) const {
+        if (is_whole()) {
+            return afsbp::energy(mass, u, execution);
         }
-        return static_cast<double>(total);
+        const Ghosted<T> ghosted = exchange(u);
+        return form(mass, ghosted, ghosted, execution);
     }
 
     template <class T>
@@ -125,6 +125,19 @@ private:
     template <class T> [[nodiscard]] Ghosted<T> exchange(std::span<const T> u) const {
         start_exchange(u, operator_ghost_cells);
         return finish_exchange(u, operator_ghost_cells);
+    }
+
+    template <class T>
+    [[nodiscard]] double form(const Mass& mass, const Ghosted<T>& u, const Ghosted<T>& v,
+                              const Execution& execution) const {
+        const Mass stencil({mass.grid(), mass.stencil(), mass.scale()});
+        long double total = sum([&] { return afsbp::inner(stencil, u, v, execution); });
+        if (mass.mean_weight() != 0) {
+            const Grid& grid = mass.grid();
+            total += mass.mean_weight() * (integral(u.own, execution) / grid.length()) *
+                     (integral(v.own, execution) / grid.dx());
+        }
+        return static_cast<double>(total);
     }
 
     Subdomain subdomain_;
