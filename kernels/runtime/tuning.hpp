@@ -27,8 +27,8 @@ inline constexpr std::size_t sum_chunks = 512;
 // Larger outputs would only push the input out of the cache, so they are streamed past it.
 inline constexpr std::size_t streaming_bytes = std::size_t{16} << 20;
 
-// The most state in a tile that takes one step a pass, and in one that takes many. Both live in L2;
-// the first is smaller so that the next tile can arrive beside it.
+// The most state, but for rounding, in a tile that takes one step a pass and in one that takes
+// many. Both live in L2; the first is smaller so that the next tile can arrive beside it.
 inline constexpr std::size_t shallow_tile_bytes = 255 * 512;
 inline constexpr std::size_t deep_tile_bytes = 511 * 512;
 inline constexpr int max_steps_per_pass = 64;

@@ -94,12 +94,7 @@ template <class T>
 void Sweeper<T>::Worker::take_tile(Strip<T>& from, std::size_t cells, const Pass<T>& pass,
                                    Gram* gram) {
     const auto [while_stepping, while_measuring] = next_tile(from, cells, pass);
-    int failed = tile.step(from, cells, pass, while_stepping);
-    from.release(cells);
-    if (pass.steps > 0 && !tile.store() && pass.steps == 1) {
-        failed = 1;
-    }
-    failed_step = earlier_failure(failed_step, failed);
+    failed_step = earlier_failure(failed_step, tile.step(from, cells, pass, while_stepping));
     if (pass.gram_stages > 0) {
         tile.measure(pass.gram_stages, while_measuring, *gram);
     }

@@ -133,9 +133,7 @@ template <class T> bool Tile<T>::is_finite() const {
 }
 
 template <class T>
-int Tile<T>::step(const Strip<T>& strip, std::size_t cells, const Pass<T>& pass,
-                  Upcoming upcoming) {
-    lay_out(strip, cells, pass.steps);
+int Tile<T>::advance(const Strip<T>& strip, const Pass<T>& pass, Upcoming upcoming) {
     const int most_repeats = std::min(pass.steps, max_fused_stages / std::max(pass.step.stages, 1));
     const int lag = walk_.scheme.ahead * most_repeats * pass.step.stages;
     // Each step uses up some of the halo.
@@ -163,6 +161,15 @@ int Tile<T>::step(const Strip<T>& strip, std::size_t cells, const Pass<T>& pass,
         ++taken;
     } while (taken < pass.steps && is_finite());
     return taken;
+}
+
+template <class T>
+int Tile<T>::step(Strip<T>& strip, std::size_t cells, const Pass<T>& pass, Upcoming upcoming) {
+    lay_out(strip, cells, pass.steps);
+    const int failed = advance(strip, pass, upcoming);
+    strip.release(cells);
+    const bool finite = pass.steps == 0 || store();
+    return failed == 0 && !finite ? pass.steps : failed;
 }
 
 template <class T> void Tile<T>::sum_gram(int stages, Upcoming upcoming, Gram& gram) const {

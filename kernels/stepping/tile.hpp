@@ -38,13 +38,9 @@ template <class T> class Tile {
 public:
     Tile(const Walk<T>& walk, std::size_t max_cells, Halo max_halo);
 
-    // Steps the first `cells` cells of the strip. Several steps leave the strip untouched; a single
-    // one may write back all but the ends of the lanes. Returns the first step that is known to
-    // have left cells not finite, or 0.
-    int step(const Strip<T>& strip, std::size_t cells, const Pass<T>& pass, Upcoming upcoming);
-
-    // Writes the other cells back, and returns whether they are finite.
-    [[nodiscard]] bool store() const;
+    // Steps the first `cells` cells of the strip in place, and releases them. Returns the first
+    // step that left cells not finite, or 0.
+    int step(Strip<T>& strip, std::size_t cells, const Pass<T>& pass, Upcoming upcoming);
 
     // Adds the tile's share to `total`. Comes last, because it may scale the tile.
     void measure(int stages, Upcoming upcoming, Gram& total);
@@ -54,6 +50,10 @@ private:
     // Calls move(first, end) on the lanes' values in this range that are not in the passage.
     template <class Move> void around_passage(Index begin, Index end, const Move& move) const;
     void load(const Strip<T>& strip, Halo halo, int lag);
+    // Writes back the cells that are not in the passage, and returns whether they are finite.
+    [[nodiscard]] bool store() const;
+    // Returns the first step known to have failed. A single step only checks its passage.
+    int advance(const Strip<T>& strip, const Pass<T>& pass, Upcoming upcoming);
     bool take_steps(const HornerStep<T>& step, int repeats, Halo halo, Upcoming upcoming);
     [[nodiscard]] bool is_finite() const;
     void sum_gram(int stages, Upcoming upcoming, Gram& gram) const;
