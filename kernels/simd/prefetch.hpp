@@ -3,17 +3,10 @@
 #pragma once
 
 #include "simd/batch.hpp"
+#include "simd/cache.hpp"
 
 namespace afsbp::detail {
 namespace {
-
-enum class Cache { l2 = 2, l1 = 3 };
-
-template <Cache Into> void prefetch(const void* line) {
-    __builtin_prefetch(line, 0, static_cast<int>(Into));
-    // GCC drops the calls to a function that does nothing but prefetch.
-    asm volatile("");
-}
 
 // How far a loop at the speed of memory looks ahead.
 template <class T> constexpr Index read_ahead = 32 * per_line<T>;

@@ -3,6 +3,7 @@
 #include "stepping/conservation_law.hpp"
 
 #include "operators/law_kernel.hpp"
+#include "simd/cache.hpp"
 #include "stepping/passes.hpp"
 
 namespace afsbp::detail {
@@ -77,7 +78,7 @@ private:
     void prefetch_part(std::span<const T> upcoming, int stage) const {
         const Index end = std::min(std::ssize(upcoming), 2 * max_law_width<T>);
         for (Index i = stage * per_line<T>; i < end; i += stages_ * per_line<T>) {
-            __builtin_prefetch(upcoming.data() + i, 0, 3);
+            prefetch<Cache::l1>(upcoming.data() + i);
         }
     }
 
