@@ -91,7 +91,10 @@ endfunction()
 
 if(CMAKE_SYSTEM_PROCESSOR MATCHES "^(x86_64|AMD64|amd64)$")
   afsbp_add_isa(sse2 -march=x86-64)
-  afsbp_add_isa(avx2 -march=x86-64-v3)
+  # GCC copies a struct in 128-bit halves, which keeps the vectors in it out of registers.
+  include(CheckCXXCompilerFlag)
+  check_cxx_compiler_flag(-mmove-max=256 AFSBP_HAS_MOVE_MAX)
+  afsbp_add_isa(avx2 -march=x86-64-v3 $<$<BOOL:${AFSBP_HAS_MOVE_MAX}>:-mmove-max=256>)
   afsbp_add_isa(avx512 -march=x86-64-v4)
 elseif(CMAKE_SYSTEM_PROCESSOR MATCHES "^(aarch64|arm64)$")
   afsbp_add_isa(neon)
