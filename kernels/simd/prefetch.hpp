@@ -15,9 +15,9 @@ template <class T> constexpr Index read_ahead = 32 * per_line<T>;
 template <class T> constexpr Index near_values = 8192 * per_line<T>;
 
 // For a loop that is about to take `Size` values.
-template <Index Size, class T> void prefetch_ahead(const T* values) {
+template <Index Size, class T> void prefetch_ahead(const T* values, Index ahead = read_ahead<T>) {
     unroll<(Size - 1) / per_line<T> + 1>(
-        [&](auto line) { prefetch<Cache::l1>(values + read_ahead<T> + line * per_line<T>); });
+        [&](auto line) { prefetch<Cache::l1>(values + ahead + line * per_line<T>); });
 }
 
 // Covers whole runs of `Size` values in [0, count) with body(i), and returns where they end. It
@@ -26,20 +26,22 @@ template <Index Size, class T, std::size_t Arrays, class Body>
 Index read_runs(const T* const (&arrays)[Arrays], Index count, const Body& body) {
     constexpr Index page = 4096 / sizeof(T);
     constexpr int pages = 4;
-    const auto run = [&](Index i, Index skip) {
-        unroll<Arrays>([&](auto array) { prefetch_ahead<Size>(arrays[array] + i + skip); });
+    // Skylake servers want the whole distance for each stretch. Zen 3 wants it shared among them.
+    constexpr Index near = read_ahead<T> / (lanes<T> == per_line<T> ? 1 : pages);
+    const auto run = [&](Index i, Index ahead) {
+        unroll<Arrays>([&](auto array) { prefetch_ahead<Size>(arrays[array] + i, ahead); });
         body(i);
     };
     Index i = 0;
     for (; i + pages * page <= count; i += pages * page) {
         for (Index at = 0; at < page; at += Size) {
             // Near its end a page asks for the one that will take its place.
-            const Index skip = at + read_ahead<T> < page ? 0 : (pages - 1) * page;
-            unroll<pages>([&](auto n) { run(i + at + n * page, skip); });
+            const Index ahead = at + near < page ? near : near + (pages - 1) * page;
+            unroll<pages>([&](auto n) { run(i + at + n * page, ahead); });
         }
     }
     for (; i + Size <= count; i += Size) {
-        run(i, 0);
+        run(i, read_ahead<T>);
     }
     return i;
 }
