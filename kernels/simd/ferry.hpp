@@ -34,7 +34,8 @@ private:
     static constexpr Index cargo = (vector_registers == 32 ? 3 : 6) * per_line<T> * lanes<T>;
     static_assert(cargo % square == 0 && cargo >= row_padding * 2 * lanes<T>);
 
-    void cross(const T* done) {
+    // Clang flattens only one level, and a call would spill the block.
+    [[gnu::always_inline]] void cross(const T* done) {
         if (passage_.backwards) {
             cross<-lanes<T>>(done);
         } else {

@@ -13,7 +13,11 @@ template <class T> alignas(line_bytes) constexpr T zero_rows[row_padding * row_s
 
 // Two vectors a row, and four for the factors and the differences. Long blocks hide the latency
 // of a stage and spread the cost of the handovers.
+#if defined(__clang__) // which spills longer ones
+inline constexpr int step_block = vector_registers == 32 ? 10 : 5;
+#else
 inline constexpr int step_block = vector_registers == 32 ? 12 : 6;
+#endif
 
 // Five operations a cell and stage.
 template <class T, bool Bare>
