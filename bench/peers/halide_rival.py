@@ -174,11 +174,13 @@ class Halide:
         wide = Tiles(_LANES, tile=256, unroll=8)
         staged = Tiles(_LANES, expanded=0, tile=256, keep_every=2, unroll=4)
         narrow = Tiles(1, steps=4, expanded=0, tile=512)
+        single = replace(narrow, steps=1, tile=128)
+        deep = [replace(wide, steps=k, tile=n) for k, n in ((8, 2048), (4, 512), (16, 8192))]
         return {
-            "step/central": [staged, wide],
-            "step/upwind": [wide],
-            "steps/central": [narrow, replace(wide, steps=2, tile=512)],
-            "steps/upwind": [replace(wide, steps=8, tile=2048), replace(wide, steps=4, tile=512)],
+            "step/central": [staged, wide, single],
+            "step/upwind": [wide, replace(wide, tile=512), replace(single, tile=64)],
+            "steps/central": [narrow, replace(wide, steps=2, tile=512), replace(staged, steps=2)],
+            "steps/upwind": deep,
             "relaxed_steps/central": [staged],
             "relaxed_steps/upwind": [staged],
         }.get(job, [Tiles(_LANES)])
