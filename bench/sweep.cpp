@@ -85,11 +85,17 @@ template <class T> double memory_seconds(std::string_view limit, Task<T> task) {
     return std::min(on_all, on(1));
 }
 
+// The best of many calls: a peak that noise had lowered would flatter every job.
 double double_operations_per_second(Isa isa, int threads) {
     static std::map<std::pair<Isa, int>, double> known;
     double& rate = known[{isa, threads}];
     if (rate == 0) {
-        rate = threaded_fma(isa, threads) / median_seconds([=] { threaded_fma(isa, threads); });
+        for (int call = 0; call < 200; ++call) {
+            double operations = 0;
+            const double seconds =
+                seconds_per_call([&] { operations = threaded_fma(isa, threads); }, 1);
+            rate = std::max(rate, operations / seconds);
+        }
     }
     return rate;
 }
