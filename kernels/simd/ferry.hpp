@@ -34,8 +34,11 @@ private:
     static constexpr Index cargo = (vector_registers == 32 ? 3 : 6) * per_line<T> * lanes<T>;
     static_assert(cargo % square == 0 && cargo >= row_padding * 2 * lanes<T>);
 
-    // Clang flattens only one level, and a call would spill the block.
-    [[gnu::always_inline]] void cross(const T* done) {
+#if defined(__clang__)     // which flattens only one level; GCC would stop flattening here
+    [[gnu::always_inline]] // A call would spill the block.
+#endif
+    void
+    cross(const T* done) {
         if (passage_.backwards) {
             cross<-lanes<T>>(done);
         } else {
