@@ -4,6 +4,13 @@
 
 #include "simd/tile.hpp"
 
+// Clang flattens only one level of calls. GCC flattens all, but stops at this attribute.
+#if defined(__clang__)
+#define AFSBP_FLATTENED [[gnu::always_inline]]
+#else
+#define AFSBP_FLATTENED
+#endif
+
 namespace afsbp::detail {
 namespace {
 
@@ -34,11 +41,8 @@ private:
     static constexpr Index cargo = (vector_registers == 32 ? 3 : 6) * per_line<T> * lanes<T>;
     static_assert(cargo % square == 0 && cargo >= row_padding * 2 * lanes<T>);
 
-#if defined(__clang__)     // which flattens only one level; GCC would stop flattening here
-    [[gnu::always_inline]] // A call would spill the block.
-#endif
-    void
-    cross(const T* done) {
+    // A call would spill the block.
+    AFSBP_FLATTENED void cross(const T* done) {
         if (passage_.backwards) {
             cross<-lanes<T>>(done);
         } else {
