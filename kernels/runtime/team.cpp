@@ -43,7 +43,8 @@ bool forked_after_threads() {
 }
 
 // Returns false inside a host's parallel region, unless the host has turned nesting on.
-bool run_on_threads(int threads, const std::function<void(const Team&)>& body) {
+// Out of line, as is the barrier: Clang calls OpenMP on entering any function that holds a pragma.
+[[gnu::noinline]] bool run_on_threads(int threads, const std::function<void(const Team&)>& body) {
     if (forked_after_threads() || omp_get_active_level() >= omp_get_max_active_levels()) {
         return false;
     }
@@ -60,21 +61,25 @@ bool run_on_threads(int threads, const std::function<void(const Team&)>& body) {
     failure.rethrow();
     return true;
 }
+
+[[gnu::noinline]] void wait_for_team() {
+#pragma omp barrier
+}
 #else
 bool run_on_threads(int /*threads*/, const std::function<void(const Team&)>& /*body*/) {
     return false;
 }
+
+void wait_for_team() {}
 #endif
 
 } // namespace
 
 void Team::barrier() const {
     // Alone, there is no region of ours, and the barrier would bind to the host's.
-#if defined(_OPENMP)
     if (size > 1) {
-#pragma omp barrier
+        wait_for_team();
     }
-#endif
 }
 
 int thread_limit(const Execution& execution) {

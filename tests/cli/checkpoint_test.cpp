@@ -18,8 +18,8 @@ TEST_F(Hdf5State, HoldsWhatATableHolds) {
 
 TEST_F(Hdf5State, ThatCannotBeWrittenLeavesTheOlderFile) {
     for (const std::string flag : {"--output", "--checkpoint"}) {
-        // Too small for the file's header, and for its values.
-        for (const std::string blocks : {"1", "64"}) {
+        // Too small for the file's header, and for its values. LLVM's OpenMP itself needs two.
+        for (const std::string blocks : {"2", "64"}) {
             write("u.h5", "older");
             const Result result = shell(("ulimit -f " + blocks)
                                             .append("; \"$afsbp\" run --cells 1e4 --steps 1 ")

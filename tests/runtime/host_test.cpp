@@ -12,6 +12,7 @@
 #include <array>
 #include <cfenv>
 #include <csignal>
+#include <cstdlib>
 #include <limits>
 #include <stdexcept>
 #include <tuple>
@@ -20,6 +21,9 @@ namespace afsbp::test {
 namespace {
 
 constexpr int team = 3;
+
+// LLVM's OpenMP would reset the threads' modes at each region, and so hide what the library does.
+[[maybe_unused]] const int own_modes = setenv("KMP_INHERIT_FP_CONTROL", "false", 1);
 
 // The calling thread's mode, by its effects: fegetround does not see x86's vector unit.
 std::array<bool, 4> floating_point_mode() {

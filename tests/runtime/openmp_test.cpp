@@ -4,6 +4,10 @@
 #include "support/states.hpp"
 #include "support/workload.hpp"
 
+#include <array>
+#include <cstdarg>
+#include <tuple>
+
 namespace {
 int regions = 0;
 int queries = 0;
@@ -22,9 +26,22 @@ void GOMP_parallel(void (*body)(void*), void* data, unsigned /*threads*/, unsign
     body(data);
 }
 
-// LLVM's entry point. Its arguments cannot be passed on, so the body is skipped.
-void __kmpc_fork_call(void* /*location*/, int /*count*/, void* /*body*/, ...) {
+// LLVM's body takes the thread's two numbers and `count` pointers. It ignores any more.
+void __kmpc_fork_call(void* /*location*/, int count, void (*body)(int*, int*, ...), ...) {
     ++regions;
+    std::array<void*, 8> shared{};
+    std::va_list arguments;
+    va_start(arguments, body);
+    for (int i = 0; i < count; ++i) {
+        shared.at(i) = va_arg(arguments, void*);
+    }
+    va_end(arguments);
+    int thread = 0;
+    std::apply([&](auto... pointers) { body(&thread, &thread, pointers...); }, shared);
+}
+void __kmpc_push_num_threads(void* /*location*/, int /*thread*/, int /*threads*/) {}
+int __kmpc_global_thread_num(void* /*location*/) {
+    return answer(0);
 }
 
 int omp_get_max_threads() noexcept {

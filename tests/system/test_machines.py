@@ -75,6 +75,7 @@ def test_clang_with_a_recent_xsimd_has_no_data_race(tmp_path):
     directory = build_for(
         "threads",
         "afsbp_tests",
+        "afsbp_openmp_tests",
         CMAKE_C_COMPILER="clang",
         CMAKE_CXX_COMPILER="clang++",
         CMAKE_CXX_FLAGS="-fsanitize=thread",
@@ -92,12 +93,14 @@ def test_clang_with_a_recent_xsimd_has_no_data_race(tmp_path):
         "setarch",
         "-R",
         directory / "tests/afsbp_tests",
-        only=f"{KERNELS}:{THREADED}:InstructionSets*",
+        only=f"{KERNELS}:{THREADED}:InstructionSets*:Host.*FloatingPointMode*",
         OMP_TOOL_LIBRARIES=archer,
         ARCHER_OPTIONS="verbose=1",
         TSAN_OPTIONS=f"suppressions={suppressions} halt_on_error=1",
     )
     assert "Archer detected OpenMP application with TSan" in output
+    # Clang calls its runtime in other places than GCC does.
+    run_gtest("setarch", "-R", directory / "tests/afsbp_openmp_tests")
 
 
 def test_a_debug_build_without_openmp_is_clean_of_bad_addresses_and_undefined_behaviour(tmp_path):
