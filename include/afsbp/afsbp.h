@@ -81,6 +81,17 @@ AFSBP_API afsbp_status afsbp_error_l2_float(const afsbp_grid* grid, const float*
                                             afsbp_function f, void* context,
                                             const afsbp_execution* execution, double* error);
 
+typedef struct afsbp_quadrature_report {
+    double error;
+    double x;
+    double magnitude;
+    int converged;
+} afsbp_quadrature_report;
+
+/* Of this thread's last successful afsbp_project or afsbp_error_l2, in either precision. They
+ * return AFSBP_OK even if their quadrature did not converge. */
+AFSBP_API afsbp_status afsbp_last_quadrature(afsbp_quadrature_report* report);
+
 /* Operators. A mass is a symmetric one. */
 
 typedef struct afsbp_operator afsbp_operator;

@@ -16,7 +16,8 @@ namespace afsbp {
 using Function = std::function<double(double)>;
 
 /// Writes f's point values and cell averages. The quadrature adapts: averages are exact to
-/// rounding where f is smooth, and it closes in on jumps.
+/// rounding where f is smooth, and it closes in on jumps and kinks. It is sure to find a feature
+/// as wide as 1/3000 of the domain or a third of a cell. last_quadrature() says if it converged.
 AFSBP_API void project(const Grid& grid, const Function& f, std::span<double> u,
                        const Execution& execution = {});
 AFSBP_API void project(const Grid& grid, const Function& f, std::span<float> u,
@@ -59,5 +60,21 @@ template <Real T = double>
                                         const Function& f, const Execution& execution = {});
 [[nodiscard]] AFSBP_API double error_l2(const Grid& grid, std::span<const float> u,
                                         const Function& f, const Execution& execution = {});
+
+/// Where the quadrature of project or error_l2 gave up, as on noise or at a pole. The report of a
+/// whole grid has the largest `error` and the largest `magnitude` of its subdomains.
+struct QuadratureReport {
+    /// The largest estimated error among the averages that it gave up on, or 0.
+    double error = 0;
+    /// The left edge of that cell.
+    double x = 0;
+    /// About the largest |f|.
+    double magnitude = 0;
+
+    [[nodiscard]] bool converged() const noexcept { return error <= 1e-9 * magnitude; }
+};
+
+/// The report of the last project or error_l2 that returned on this thread.
+[[nodiscard]] AFSBP_API QuadratureReport last_quadrature() noexcept;
 
 } // namespace afsbp

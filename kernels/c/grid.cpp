@@ -2,6 +2,8 @@
 
 #include <afsbp/projection.hpp>
 
+#include <limits>
+
 using namespace afsbp;
 using namespace afsbp::c;
 
@@ -109,5 +111,13 @@ afsbp_status afsbp_error_l2_float(const afsbp_grid* grid, const float* u, size_t
     return result(error, [&] {
         return error_l2(grid_of(grid), values("u", u, size), function_of(f, context),
                         execution_of(execution));
+    });
+}
+
+afsbp_status afsbp_last_quadrature(afsbp_quadrature_report* report) {
+    return result(report, [] {
+        const QuadratureReport last = last_quadrature();
+        return afsbp_quadrature_report{last.error, last.x, last.magnitude,
+                                       last.converged() ? 1 : 0};
     });
 }

@@ -3,15 +3,21 @@
 #include "operators/cell_average.hpp"
 
 #include <algorithm>
+#include <bit>
 #include <cmath>
 #include <limits>
+#include <queue>
 
 namespace afsbp::detail {
 namespace {
 
 constexpr double epsilon = std::numeric_limits<double>::epsilon();
 
-// Enough to close in on several jumps in one cell, to the last bit of x.
+// The domain has at least this many panels. The rule's nodes are less than a third of a panel
+// apart, so they meet every feature that is 1/3000 of the domain wide.
+constexpr std::size_t min_panels = 1000;
+
+// For each panel. Enough to close in on five jumps to the last bit of x, or on a dozen kinks.
 constexpr int max_splits = 512;
 
 // Changes below this fraction of f that twice in a row do not shrink with the interval are f's own
@@ -46,77 +52,154 @@ Interval evaluate(const Function& f, Sample left, Sample right) {
                       std::abs(before), std::abs(after)})};
 }
 
+// The spacing of doubles there, as a fraction of the interval.
+double resolution(const Interval& part) {
+    const double position = std::max(std::abs(part.left.x), std::abs(part.right.x));
+    return epsilon * (position / (part.right.x - part.left.x));
+}
+
 // What rounding f and its argument does to a mean over this interval.
 double rounding_level(const Interval& part) {
     const double rise = std::abs(part.right.value - part.left.value);
-    const double position = std::max(std::abs(part.left.x), std::abs(part.right.x));
-    return epsilon * (part.magnitude + rise * (position / (part.right.x - part.left.x)));
+    return epsilon * part.magnitude + rise * resolution(part);
+}
+
+bool is_divisible(const Interval& part) {
+    return part.left.x < part.middle.x && part.middle.x < part.right.x;
+}
+
+// A mean from those on both sides of `middle`, which rounding may leave unequal in width.
+double blend(double left, double middle, double right, double left_mean, double right_mean) {
+    return left_mean + (right - middle) / (right - left) * (right_mean - left_mean);
 }
 
 // An interval's two halves, and how much they changed its mean.
 struct Split {
     Interval left;
     Interval right;
-    double weight; // of the right half: rounding may leave the two unequal
+    double mean;
     double change;
+    bool stalled = false; // the change did not shrink from that of the interval's parent
 
-    [[nodiscard]] double blend(double left_mean, double right_mean) const {
-        return left_mean + weight * (right_mean - left_mean);
-    }
-    [[nodiscard]] double mean() const { return blend(left.mean, right.mean); }
+    [[nodiscard]] double width() const { return right.right.x - left.left.x; }
+    [[nodiscard]] double magnitude() const { return std::max(left.magnitude, right.magnitude); }
 };
 
+Split bisect(const Function& f, const Interval& whole) {
+    const Interval left = evaluate(f, whole.left, whole.middle);
+    const Interval right = evaluate(f, whole.middle, whole.right);
+    const double mean = blend(whole.left.x, whole.middle.x, whole.right.x, left.mean, right.mean);
+    return {left, right, mean, std::abs(mean - whole.mean)};
+}
+
+// Globally adaptive, as QUADPACK's QAG: the interval with the largest error is bisected next, so a
+// budget that runs out has been spent evenly.
 class Refinement {
 public:
-    explicit Refinement(const Function& f) : f_(f) {}
+    Refinement(const Function& f, const Interval& panel)
+        : f_(f), panel_(panel), magnitude_(panel.magnitude) {}
 
-    Split split(const Interval& whole) {
-        if (splits_ == max_splits || whole.middle.x <= whole.left.x ||
-            whole.middle.x >= whole.right.x) {
-            return {whole, whole, 0, 0};
+    Average run() {
+        add(bisect(f_, panel_));
+        for (int splits = 1; !open_.empty(); splits += 2) {
+            const Split worst = open_.top().halves;
+            open_.pop();
+            if (splits >= max_splits || !refine(worst)) {
+                accept(worst);
+                error_ += share(worst) * worst.change;
+            }
         }
-        ++splits_;
-        Split halves{evaluate(f_, whole.left, whole.middle),
-                     evaluate(f_, whole.middle, whole.right),
-                     (whole.right.x - whole.middle.x) / (whole.right.x - whole.left.x), 0};
-        halves.change = std::abs(halves.mean() - whole.mean);
-        magnitude_ = std::max({magnitude_, halves.left.magnitude, halves.right.magnitude});
-        return halves;
-    }
-
-    // `share` is the part of the cell that the two halves cover.
-    double mean(const Split& halves, double share, bool stalled_before) {
-        if (!(halves.change * share > epsilon * magnitude_)) {
-            return halves.mean();
-        }
-        const Split left = split(halves.left);
-        const Split right = split(halves.right);
-        // A jump or a kink lies in one half only, and a smooth function stalls only by accident.
-        const bool stalled = std::min(left.change, right.change) > halves.change / 16 &&
-                             std::max(left.change, right.change) <= noise_ceiling * magnitude_;
-        if (stalled && stalled_before) {
-            return halves.blend(left.mean(), right.mean());
-        }
-        const double left_mean = mean(left, share / 2, stalled);
-        return halves.blend(left_mean, mean(right, share / 2, stalled));
+        // No quadrature places a jump better than to the last bits of x.
+        const bool at_rounding = error_ <= 8 * resolution(panel_) * magnitude_;
+        return {static_cast<double>(integral_ / width_), at_rounding ? 0 : error_, magnitude_};
     }
 
 private:
+    struct Open {
+        double error;
+        Split halves;
+
+        bool operator<(const Open& other) const { return error < other.error; }
+    };
+
+    [[nodiscard]] double share(const Split& halves) const {
+        return halves.width() / (panel_.right.x - panel_.left.x);
+    }
+
+    void accept(const Split& halves) {
+        integral_ += static_cast<long double>(halves.width()) * halves.mean;
+        width_ += halves.width();
+    }
+
+    void add(const Split& halves) {
+        // Weighted, or the values beside a pole would excuse any error.
+        magnitude_ = std::max(magnitude_, share(halves) * halves.magnitude());
+        // A NaN is accepted, and so reaches the result.
+        if (const double error = share(halves) * halves.change; error > epsilon * magnitude_) {
+            open_.push({error, halves});
+        } else {
+            accept(halves);
+        }
+    }
+
+    // Replaces an interval by its halves, unless x has no more digits or a node falls on a pole.
+    bool refine(const Split& halves) {
+        if (!is_divisible(halves.left) || !is_divisible(halves.right)) {
+            return false;
+        }
+        Split left = bisect(f_, halves.left);
+        Split right = bisect(f_, halves.right);
+        if (std::isinf(left.magnitude()) || std::isinf(right.magnitude())) {
+            return false;
+        }
+        // A jump or a kink lies in one half only, and a smooth function stalls only by accident.
+        left.stalled = right.stalled =
+            std::min(left.change, right.change) > halves.change / 16 &&
+            std::max(left.change, right.change) <= noise_ceiling * magnitude_;
+        if (left.stalled && halves.stalled) {
+            accept(left);
+            accept(right);
+        } else {
+            add(left);
+            add(right);
+        }
+        return true;
+    }
+
     const Function& f_;
-    double magnitude_ = 0;
-    int splits_ = 0;
+    const Interval& panel_;
+    std::priority_queue<Open> open_;
+    long double integral_ = 0;
+    long double width_ = 0;
+    double error_ = 0;
+    double magnitude_;
 };
+
+Average panel_average(const Function& f, Sample left, Sample right) {
+    const Interval panel = evaluate(f, left, right);
+    // A NaN ends here too.
+    if (!(panel.simpson_gap > rounding_level(panel)) || !is_divisible(panel)) {
+        return {panel.mean, 0, panel.magnitude};
+    }
+    return Refinement(f, panel).run();
+}
 
 } // namespace
 
-double cell_average(const Function& f, Sample left, Sample right) {
-    const Interval cell = evaluate(f, left, right);
-    // A NaN ends here too.
-    if (!(cell.simpson_gap > rounding_level(cell))) {
-        return cell.mean;
+std::size_t panels_per_cell(const Grid& grid) {
+    return std::bit_ceil((min_panels + grid.cells() - 1) / grid.cells());
+}
+
+Average cell_average(const Function& f, Sample left, Sample right, std::size_t panels) {
+    const double x = left.x + (right.x - left.x) / 2;
+    if (panels == 1 || x <= left.x || x >= right.x) {
+        return panel_average(f, left, right);
     }
-    Refinement refinement(f);
-    return refinement.mean(refinement.split(cell), 1, false);
+    const Sample middle{x, f(x)};
+    const Average first = cell_average(f, left, middle, panels / 2);
+    const Average second = cell_average(f, middle, right, panels / 2);
+    return {blend(left.x, x, right.x, first.value, second.value), (first.error + second.error) / 2,
+            std::max(first.magnitude, second.magnitude)};
 }
 
 } // namespace afsbp::detail

@@ -4,38 +4,77 @@
 #include "simd/coefficients.hpp"
 
 #include <afsbp/projection.hpp>
+#include <afsbp/subdomain.hpp>
 
+#include <algorithm>
 #include <cmath>
+#include <mutex>
 
 namespace afsbp {
 namespace {
 
 using namespace detail;
 
-using AverageRule = double (*)(const Function&, Sample, Sample);
+thread_local QuadratureReport latest_report;
 
-double centre_value(const Function& f, Sample left, Sample right) {
-    return f(left.x + (right.x - left.x) / 2);
+// Keeps the larger error, and of two equal ones the left, so the order of the calls does not
+// matter.
+void merge(QuadratureReport& report, const QuadratureReport& other) {
+    if (other.error > report.error ||
+        (other.error > 0 && other.error == report.error && other.x < report.x)) {
+        report.error = other.error;
+        report.x = other.x;
+    }
+    report.magnitude = std::max(report.magnitude, other.magnitude);
 }
 
-// Calls visit(cell, point, average) for each cell of the range.
-template <class Visit>
-void visit_cells(const Subdomain& part, const Function& f, AverageRule average, Range cells,
-                 const Visit& visit) {
-    const auto edge = [&](std::size_t cell) {
-        const double x = part.grid().edge(part.first() + cell);
-        return Sample{x, f(x)};
-    };
-    if (cells.size() == 0) {
-        return;
-    }
-    Sample left = edge(cells.begin);
-    for (std::size_t cell = cells.begin; cell < cells.end; ++cell) {
-        const Sample right = edge(cell + 1);
-        visit(cell, left.value, average(f, left, right));
-        left = right;
-    }
+// The rules for a cell's average take (f, left, right, panels), as cell_average does.
+Average centre_value(const Function& f, Sample left, Sample right, std::size_t /*panels*/) {
+    return {f(left.x + (right.x - left.x) / 2)};
 }
+
+// One call's evaluation of f on a subdomain, which its threads share.
+class Projector {
+public:
+    using Rule = Average (*)(const Function&, Sample, Sample, std::size_t);
+
+    Projector(const Subdomain& part, const Function& f, Rule rule)
+        : part_(part), f_(f), rule_(rule), panels_(panels_per_cell(part.grid())) {}
+
+    // Calls visit(cell, point, average) for each cell of the range.
+    template <class Visit> void visit_cells(Range cells, const Visit& visit) {
+        if (cells.size() == 0) {
+            return;
+        }
+        QuadratureReport own;
+        Sample left = edge(cells.begin);
+        for (std::size_t cell = cells.begin; cell < cells.end; ++cell) {
+            const Sample right = edge(cell + 1);
+            const Average average = rule_(f_, left, right, panels_);
+            visit(cell, left.value, average.value);
+            merge(own, {average.error, left.x, average.magnitude});
+            left = right;
+        }
+        const std::scoped_lock lock(mutex_);
+        merge(report_, own);
+    }
+
+    // Valid once the threads have ended.
+    [[nodiscard]] const QuadratureReport& report() const { return report_; }
+
+private:
+    [[nodiscard]] Sample edge(std::size_t cell) const {
+        const double x = part_.grid().edge(part_.first() + cell);
+        return {x, f_(x)};
+    }
+
+    const Subdomain& part_;
+    const Function& f_;
+    Rule rule_;
+    std::size_t panels_;
+    std::mutex mutex_;
+    QuadratureReport report_;
+};
 
 int threads_for(const Subdomain& part, const Function& f, std::size_t size,
                 const Execution& execution) {
@@ -47,15 +86,17 @@ int threads_for(const Subdomain& part, const Function& f, std::size_t size,
 }
 
 template <class T>
-void fill(const Subdomain& part, const Function& f, AverageRule rule, std::span<T> u,
-          const Execution& execution) {
+QuadratureReport fill(const Subdomain& part, const Function& f, Projector::Rule rule,
+                      std::span<T> u, const Execution& execution) {
+    Projector projector(part, f, rule);
     run_team(threads_for(part, f, u.size(), execution), execution, [&](const Team& team) {
-        visit_cells(part, f, rule, team.share(part.cells()),
-                    [&](std::size_t cell, double point, double average) {
-                        u[2 * cell] = static_cast<T>(point);
-                        u[2 * cell + 1] = static_cast<T>(average);
-                    });
+        projector.visit_cells(team.share(part.cells()),
+                              [&](std::size_t cell, double point, double average) {
+                                  u[2 * cell] = static_cast<T>(point);
+                                  u[2 * cell + 1] = static_cast<T>(average);
+                              });
     });
+    return projector.report();
 }
 
 template <class T>
@@ -64,10 +105,11 @@ double distance(const Subdomain& part, std::span<const T> u, const Function& f,
     constexpr double point_mass = coefficients::tap(coefficients::mass_diagonal.point, 0);
     constexpr double average_mass = coefficients::tap(coefficients::mass_diagonal.average, 0);
     const int threads = threads_for(part, f, u.size(), execution);
+    Projector projector(part, f, cell_average);
     const auto total =
         sum_over_blocks<long double>(part.cells(), threads, execution, [&](Range block) {
             long double sum = 0;
-            visit_cells(part, f, cell_average, block, [&](std::size_t cell, double p, double a) {
+            projector.visit_cells(block, [&](std::size_t cell, double p, double a) {
                 const long double point_error = u[2 * cell] - p;
                 const long double average_error = u[2 * cell + 1] - a;
                 sum += point_mass * point_error * point_error +
@@ -75,6 +117,7 @@ double distance(const Subdomain& part, std::span<const T> u, const Function& f,
             });
             return sum;
         });
+    latest_report = projector.report();
     return static_cast<double>(std::sqrt(part.grid().dx() * total));
 }
 
@@ -97,12 +140,16 @@ template <class T> double parabola_at(const Grid& grid, std::span<const T> u, do
 
 } // namespace
 
+QuadratureReport last_quadrature() noexcept {
+    return latest_report;
+}
+
 void project(const Grid& grid, const Function& f, std::span<double> u, const Execution& execution) {
-    fill(Subdomain(grid), f, cell_average, u, execution);
+    latest_report = fill(Subdomain(grid), f, cell_average, u, execution);
 }
 
 void project(const Grid& grid, const Function& f, std::span<float> u, const Execution& execution) {
-    fill(Subdomain(grid), f, cell_average, u, execution);
+    latest_report = fill(Subdomain(grid), f, cell_average, u, execution);
 }
 
 void sample(const Grid& grid, const Function& f, std::span<double> u, const Execution& execution) {
@@ -133,12 +180,12 @@ double error_l2(const Grid& grid, std::span<const float> u, const Function& f,
 
 void project(const Subdomain& part, const Function& f, std::span<double> u,
              const Execution& execution) {
-    fill(part, f, cell_average, u, execution);
+    latest_report = fill(part, f, cell_average, u, execution);
 }
 
 void project(const Subdomain& part, const Function& f, std::span<float> u,
              const Execution& execution) {
-    fill(part, f, cell_average, u, execution);
+    latest_report = fill(part, f, cell_average, u, execution);
 }
 
 void sample(const Subdomain& part, const Function& f, std::span<double> u,

@@ -86,6 +86,25 @@ TYPED_TEST(CApi, GridsAndProjectionsAreThoseOfCpp) {
     EXPECT_EQ(value, error_l2(grid, u, f));
 }
 
+TYPED_TEST(CApi, AQuadratureThatGivesUpSucceedsAndIsReported) {
+    std::vector<TypeParam> u(this->grid.size());
+    const afsbp_function pole = [](double x, void*) { return 1 / std::abs(x - 0.3337); };
+    ASSERT_EQ(
+        FOR_TYPE(afsbp_project)(this->handle.get(), pole, nullptr, u.data(), u.size(), nullptr),
+        AFSBP_OK);
+    afsbp_quadrature_report report{};
+    ASSERT_EQ(afsbp_last_quadrature(&report), AFSBP_OK);
+    EXPECT_EQ(report.converged, 0);
+    EXPECT_EQ(report.x, this->grid.edge(16));
+    EXPECT_EQ(report.error, last_quadrature().error);
+    EXPECT_EQ(report.magnitude, last_quadrature().magnitude);
+
+    (void)project(this->grid, wave);
+    ASSERT_EQ(afsbp_last_quadrature(&report), AFSBP_OK);
+    EXPECT_EQ(report.converged, 1);
+    EXPECT_TRUE(fails(afsbp_last_quadrature(nullptr), AFSBP_INVALID_ARGUMENT, "null"));
+}
+
 TYPED_TEST(CApi, OperatorsAreThoseOfCpp) {
     const auto& grid = this->grid;
     const auto& u = this->u;

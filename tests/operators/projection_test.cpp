@@ -6,8 +6,11 @@
 #include <algorithm>
 #include <atomic>
 #include <cmath>
+#include <functional>
+#include <random>
 #include <stdexcept>
 #include <thread>
+#include <vector>
 
 namespace afsbp::test {
 namespace {
@@ -80,6 +83,149 @@ TEST(Averages, DoNotChaseTheNoiseOfAFunction) {
         near(project(grid, in_float, {.threads = 1}), widen(project(grid, wave)), epsilon<float>));
     // Using up all splits would take 3000 calls a cell.
     EXPECT_LT(calls, 200 * grid.cells());
+    (void)project(grid, in_float, {.threads = 1});
+    EXPECT_TRUE(last_quadrature().converged());
+}
+
+TEST(Averages, OfAnInterpolatedNoisyTableAreThoseOfTheTrapezoidalRule) {
+    const Grid grid{0.0, 1.0, 10};
+    for (const std::size_t rows_a_cell : {100, 1000}) {
+        const std::size_t rows = rows_a_cell * grid.cells();
+        std::mt19937 random(1);
+        std::vector<double> table(rows + 1);
+        std::ranges::generate(table, [&] { return static_cast<double>(random()) * 0x1p-32; });
+        const auto interpolate = [&](double x) {
+            const double place = x * static_cast<double>(rows);
+            const std::size_t row = std::min(static_cast<std::size_t>(place), rows - 1);
+            return std::lerp(table[row], table[row + 1], place - static_cast<double>(row));
+        };
+        State expected(grid.size());
+        for (std::size_t row = 0; row < rows; ++row) {
+            const std::size_t cell = row / rows_a_cell;
+            expected[2 * cell] = table[cell * rows_a_cell];
+            expected[2 * cell + 1] += (Number{table[row]} + table[row + 1]) / 2 / rows_a_cell;
+        }
+        // Rounding x moves a value by up to ε times the slope, which is below `rows`.
+        EXPECT_TRUE(near(project(grid, interpolate), expected,
+                         8 * epsilon<double> * static_cast<double>(rows)));
+        EXPECT_TRUE(last_quadrature().converged());
+    }
+}
+
+// 1 between two places, and 0 elsewhere.
+struct Box {
+    double from;
+    double to;
+
+    double operator()(double x) const { return from < x && x < to ? 1 : 0; }
+    [[nodiscard]] State on(const Grid& grid) const {
+        return exact_state(
+            grid, [this](Number x) { return from < x && x < to ? 1 : 0; },
+            [this](Number x) { return std::clamp<Number>(x, from, to); });
+    }
+};
+
+TEST(Averages, FindABoxBetweenTheNodesOfACoarseCell) {
+    const Grid grid{0.0, 1.0, 20};
+    const Box box{0.512, 0.522};
+    EXPECT_TRUE(near(project(grid, box), box.on(grid), 1e-13));
+    // One average of 0.2, whose mass is 3 dx / 4.
+    EXPECT_NEAR(error_l2(grid, std::vector<double>(grid.size()), box),
+                0.2 * std::sqrt(0.75 * grid.dx()), 1e-13);
+}
+
+TEST(Averages, FindEveryFeatureOfAThirdOfACellOrOneIn3000OfTheDomain) {
+    // 125 and 1000 cells have the widest panels.
+    for (const std::size_t cells : {1, 7, 125, 999, 1000, 2500}) {
+        const Grid grid{-1.0, 2.0, cells};
+        const double width = std::min(grid.length() / 3000, grid.dx() / 3);
+        // Across a whole panel, in steps below the 2% by which the box is wider than a gap.
+        for (int step = 0; step < 200; ++step) {
+            const double from = 0.4 + width * step / 61;
+            const Box box{from, from + width};
+            // Each of two jumps is placed to a few ε.
+            ASSERT_TRUE(near(project(grid, box), box.on(grid), 8 * epsilon<double> / grid.dx()))
+                << cells << " cells, from " << from;
+            ASSERT_EQ(last_quadrature().error, 0);
+        }
+    }
+}
+
+TEST(Averages, TakeFourCallsACellOnFineGrids) {
+    std::size_t calls = 0;
+    const auto parabola = [&](double x) {
+        ++calls;
+        return 1 + x * x;
+    };
+    (void)project(Grid{0.0, 1.0, 1000}, parabola, {.threads = 1});
+    EXPECT_EQ(calls, 4001U);
+}
+
+// Too fast for any budget between 0.5 and 0.502, where its mean is 1.
+double burst(double x) {
+    return 1 + Box{0.5, 0.502}(x)*std::sin(1e9 * x);
+}
+
+TEST(Quadrature, ReportsWhereItGaveUpUntilTheNextCall) {
+    const Grid grid{0.0, 1.0, 8};
+    const Vector<double> u = project(grid, burst);
+    const QuadratureReport report = last_quadrature();
+    EXPECT_FALSE(report.converged());
+    EXPECT_EQ(report.x, 0.5);
+    EXPECT_GE(report.error, std::abs(u[9] - 1));
+    EXPECT_LE(report.error, 0.002 / grid.dx());
+    EXPECT_NEAR(report.magnitude, 2, 0.5);
+
+    std::thread([&] { (void)project(grid, wave); }).join();
+    EXPECT_EQ(last_quadrature().error, report.error);
+    (void)error_l2(grid, u, wave);
+    EXPECT_EQ(last_quadrature().error, 0);
+    (void)error_l2(grid, u, burst);
+    EXPECT_EQ(last_quadrature().error, report.error);
+}
+
+TEST(Quadrature, DoesNotDependOnThreadsOrSubdomains) {
+    for (const std::size_t cells : {std::size_t{9}, threaded_operator_cells()}) {
+        const Grid grid{0.0, 1.0, cells};
+        const Vector<double> whole = project(grid, burst, {.threads = 1});
+        const QuadratureReport report = last_quadrature();
+        ASSERT_FALSE(report.converged());
+
+        EXPECT_TRUE(near(project(grid, burst, {.threads = 3}), widen(whole), 0));
+        EXPECT_EQ(last_quadrature().error, report.error);
+        EXPECT_EQ(last_quadrature().x, report.x);
+        EXPECT_EQ(last_quadrature().magnitude, report.magnitude);
+
+        const Subdomain part(grid, cells / 3, cells / 3);
+        std::vector<double> own(part.size());
+        project(part, burst, own);
+        EXPECT_TRUE(
+            std::ranges::equal(own, std::span(whole).subspan(2 * part.first(), part.size())));
+        EXPECT_EQ(last_quadrature().error, report.error);
+    }
+}
+
+TEST(Quadrature, ConvergesAtALogarithmButNotAtAPole) {
+    const Grid grid{0.0, 1.0, 10};
+    constexpr double at = 0.3337;
+    const State expected = exact_state(
+        grid, [](Number x) { return std::log(std::abs(x - at)); },
+        [](Number x) { return (x - at) * (std::log(std::abs(x - at)) - 1); });
+    EXPECT_TRUE(
+        near(project(grid, [](double x) { return std::log(std::abs(x - at)); }), expected, 1e-12));
+    EXPECT_TRUE(last_quadrature().converged());
+    (void)project(grid, [](double x) { return 1 / std::abs(x - at); });
+    EXPECT_FALSE(last_quadrature().converged());
+    EXPECT_EQ(last_quadrature().x, grid.edge(3));
+}
+
+TEST(Quadrature, CountsRoundingAsConverged) {
+    // The tail is all cancellation, so it is noise against its own size.
+    (void)project(Grid{-1.0, 1.0, 50}, [](double x) { return 1 + std::tanh(30 * x); });
+    EXPECT_TRUE(last_quadrature().converged());
+    // Here x has only six digits within a cell.
+    (void)project(Grid{1e7, 1e7 + 1, 1000}, Box{1e7 + 0.3337, 1e7 + 0.6113});
+    EXPECT_TRUE(last_quadrature().converged());
 }
 
 TYPED_TEST(Projection, SamplesStandAtEdgesAndCentres) {
