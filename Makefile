@@ -20,7 +20,8 @@ JOBS ?= $(shell getconf _NPROCESSORS_ONLN)
 # Only a default: a directory that plain cmake has configured keeps its generator.
 export CMAKE_GENERATOR ?= Ninja
 
-SOURCES = $(shell find include kernels apps python tests bench -name '*.[ch]pp' -o -name '*.[ch]')
+SOURCES = $(filter-out tests/fixtures/%, \
+    $(shell find include kernels apps python tests bench -name '*.[ch]pp' -o -name '*.[ch]'))
 PYTHON_SOURCES = python/afsbp apps bench
 WHEEL_SOURCES = pyproject.toml CMakeLists.txt \
     $(shell find cmake include kernels python -type f -not -name '*.py[ci]')

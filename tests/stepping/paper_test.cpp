@@ -69,6 +69,33 @@ TEST(Paper, PlainUpwindRunLosesTheTabulatedEnergy) {
                2.681304950854});
 }
 
+// The values are the output of the authors' own code (doi:10.5281/zenodo.15861045) under
+// Julia 1.12. It starts from samples of exp(-sin x) on 50 cells, and relaxes.
+TEST(Paper, RunsEndWhereTheAuthorsCodeEnds) {
+    struct Result {
+        Scheme scheme;
+        double energy;
+        double first_point;
+    };
+    for (const Result& authors :
+         {Result{Scheme::central, 14.323056878100509, 0.3729616988978139},
+          Result{Scheme::upwind, 0.006459096576205643, 0.3678917168876465}}) {
+        for (const Execution& execution : every_isa(1)) {
+            SCOPED_TRACE(describe(execution));
+            const Grid grid = circle(50);
+            Vector<double> u = sample(grid, [](double x) { return wave(-x); });
+            Integrator<double> integrator{
+                {grid, 1, authors.scheme}, rdpk35(), {.cfl = 0.5, .relax = true}, execution};
+            EXPECT_EQ(integrator.advance_to(u, 80).steps, 1274);
+            // Each step may round a clock that is a plain sum by an ulp of 80, or 1.4e-14.
+            const double tolerance = 1274 * 1.4e-14;
+            EXPECT_TRUE(near(u[0], authors.first_point, tolerance));
+            EXPECT_TRUE(near(energy(integrator.mass(), u, execution), authors.energy,
+                             tolerance * authors.energy));
+        }
+    }
+}
+
 double observed_order(Scheme scheme, double speed, bool relax) {
     const auto error = [&](std::size_t cells) {
         const Grid grid = circle(cells);

@@ -94,6 +94,13 @@ def build(directory, *targets):
     run("cmake", "--build", directory, "--parallel", JOBS, "--target", *(targets or ["all"]))
 
 
+def pkg_config(prefix):
+    need_programs("pkg-config")
+    (found,) = prefix.rglob("afsbp.pc")
+    flags = run("pkg-config", "--cflags", "--libs", "afsbp >= 0.1", PKG_CONFIG_PATH=found.parent)
+    return [*shlex.split(flags), f"-Wl,-rpath,{found.parents[1]}"]
+
+
 def run_gtest(*command, only="*", **options):
     output = run(*command, f"--gtest_filter={only}", "--gtest_color=no", **options)
     assert re.search(r"PASSED +\] [1-9]", output), output

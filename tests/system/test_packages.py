@@ -2,7 +2,6 @@
 
 import json
 import re
-import shlex
 import shutil
 from pathlib import Path
 
@@ -21,6 +20,7 @@ from support import (
     mpirun,
     need,
     need_programs,
+    pkg_config,
     recent_xsimd,
     run,
 )
@@ -65,13 +65,6 @@ def assert_no_flags_of_ours(directory, source):
     commands = json.loads((directory / "compile_commands.json").read_text())
     (command,) = (entry["command"] for entry in commands if entry["file"].endswith(source))
     assert not re.search(r" -(W|f|m|O|D)|xsimd|kernels", command)
-
-
-def pkg_config(prefix):
-    need_programs("pkg-config")
-    (found,) = prefix.rglob("afsbp.pc")
-    flags = run("pkg-config", "--cflags", "--libs", "afsbp >= 0.1", PKG_CONFIG_PATH=found.parent)
-    return [*shlex.split(flags), f"-Wl,-rpath,{found.parents[1]}"]
 
 
 @pytest.mark.parametrize("route", ["static", "deb"])
