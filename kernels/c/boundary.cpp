@@ -4,6 +4,7 @@
 #include <afsbp/version.hpp>
 
 #include <cstdio>
+#include <new>
 
 namespace afsbp::c {
 namespace {

@@ -2,6 +2,9 @@
 
 #include <afsbp/subdomain.hpp>
 
+#include <algorithm>
+#include <tuple>
+
 using namespace afsbp;
 using namespace afsbp::c;
 

@@ -4,6 +4,8 @@
 #include "simd/prefetch.hpp"
 #include "simd/run.hpp"
 
+#include <algorithm>
+
 namespace afsbp::detail {
 namespace {
 

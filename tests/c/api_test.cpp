@@ -8,6 +8,7 @@
 #include <bit>
 #include <cmath>
 #include <memory>
+#include <new>
 #include <thread>
 
 namespace afsbp::test {

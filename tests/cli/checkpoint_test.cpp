@@ -1,5 +1,8 @@
 #include "cli/harness.hpp"
 
+#include <algorithm>
+#include <cstdint>
+
 namespace afsbp::test {
 namespace {
 

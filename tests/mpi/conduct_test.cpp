@@ -4,6 +4,7 @@
 #include "support/laws.hpp"
 #include "support/states.hpp"
 
+#include <algorithm>
 #include <cstdlib>
 
 namespace {

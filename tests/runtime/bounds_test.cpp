@@ -6,6 +6,7 @@
 #include "support/sizes.hpp"
 #include "support/states.hpp"
 
+#include <cstdio>
 #include <numeric>
 
 namespace afsbp::test {

@@ -4,6 +4,7 @@
 #include "support/sizes.hpp"
 #include "support/states.hpp"
 
+#include <algorithm>
 #include <cmath>
 #include <limits>
 

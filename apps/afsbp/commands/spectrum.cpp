@@ -9,6 +9,7 @@
 #include <afsbp/spectrum.hpp>
 #include <afsbp/stability.hpp>
 
+#include <algorithm>
 #include <numbers>
 
 namespace afsbp::cli {

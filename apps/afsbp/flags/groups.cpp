@@ -5,6 +5,7 @@
 #include "support/memory.hpp"
 #include "support/world.hpp"
 
+#include <algorithm>
 #include <cstdlib>
 #include <numbers>
 

@@ -5,6 +5,7 @@
 #include "support/text.hpp"
 #include "support/world.hpp"
 
+#include <algorithm>
 #include <array>
 #include <cmath>
 #include <limits>

@@ -5,6 +5,8 @@
 
 #include <petscts.h>
 
+#include <algorithm>
+
 namespace {
 
 constexpr double dt = 1e-3;
