@@ -73,6 +73,7 @@ afsbp_add_tests(afsbp_tests
   stepping/integrator_test.cpp
   stepping/paper_test.cpp
   stepping/relaxation_test.cpp
+  stepping/rounding_test.cpp
   stepping/stop_test.cpp
   stepping/system_test.cpp
   stepping/tableau_test.cpp

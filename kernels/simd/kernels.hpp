@@ -70,12 +70,13 @@ template <class T> struct LawStage {
     bool is_last; // then k is not kept, and the base may be null
 };
 
-// One step in Horner's form: from y = u, each stage sets y = u + factor (dx D y).
-// A stage that skips the state sets y = factor (dx D y): the polynomial lacks that power.
+// One step in Horner's form. From y = v = dx D u, each factor but the last sets
+// y = v + factor (dx D y), and the last sets u = u + factor y. Where the polynomial lacks a power,
+// v is skipped.
 template <class T> struct HornerStep {
     int stages;
     T factor[max_stages];
-    bool skips_state[max_stages];
+    bool skips_slope[max_stages];
 };
 
 // Σ u², then <(dx D)^j u, (dx D)^k u> / dx in the scheme's mass at gram_index(j, k).

@@ -26,14 +26,14 @@ std::vector<Coefficients> stage_polynomials(const Tableau& tableau) {
 }
 
 // The innermost stage comes first. Its factor is the ratio of two coefficients, so that every
-// stage adds the state itself: one fused operation, and no rounding of the state on the way.
+// stage adds the first slope as it is, in one fused operation.
 HornerStep<double> horner_form(const std::vector<double>& c) {
     HornerStep<double> step{};
     double scale = c.back();
     for (std::size_t power = c.size() - 1; power-- > 0; ++step.stages) {
         const double next_scale = c[power] != 0 ? c[power] : scale;
         step.factor[step.stages] = -scale / next_scale;
-        step.skips_state[step.stages] = c[power] == 0;
+        step.skips_slope[step.stages] = c[power] == 0;
         scale = next_scale;
     }
     return step;
