@@ -90,7 +90,8 @@ struct Progress {
     std::int64_t retries = 0;
     /// Relaxed steps that took γ = 1 because their energy defect was only rounding.
     std::int64_t fallbacks = 0;
-    /// What rounding has left out of `time`. Carrying it keeps the clock from drifting.
+    /// What `time` leaves out: rounding, and the (γ - 1) dt by which the last relaxed step of
+    /// advance_to missed its end. The next call makes it up, so the clock does not drift.
     double time_remainder = 0;
 
     friend bool operator==(const Progress&, const Progress&) = default;

@@ -21,6 +21,15 @@ void add_time(Progress& progress, double dt) {
     progress.time_remainder = remainder - (progress.time - sum);
 }
 
+double time_left(const Progress& progress, const Goal& goal) {
+    return (goal.time - progress.time) - progress.time_remainder;
+}
+
+void set_clock_to(const Goal& goal, double remainder, Progress& progress) {
+    progress.time = goal.time;
+    progress.time_remainder = remainder;
+}
+
 } // namespace
 
 StepSize StepSize::following_waves(double distance) {
@@ -55,8 +64,14 @@ bool reached(const Progress& progress, const Goal& goal) {
     return progress.steps >= goal.step || progress.time >= goal.time;
 }
 
+void catch_up(Progress& progress, const Goal& goal) {
+    if (const double rest = time_left(progress, goal); rest <= 0 && !reached(progress, goal)) {
+        set_clock_to(goal, -rest, progress);
+    }
+}
+
 Step propose_step(const Progress& progress, const Goal& goal, double dt) {
-    const double rest = (goal.time - progress.time) - progress.time_remainder;
+    const double rest = time_left(progress, goal);
     if (rest <= dt * (1 + end_tolerance)) {
         return {.dt = rest, .is_last = true};
     }
@@ -65,9 +80,10 @@ Step propose_step(const Progress& progress, const Goal& goal, double dt) {
 
 void record_step(Progress& progress, const Goal& goal, const Step& step) {
     add_time(progress, step.gamma * step.dt);
-    if (step.is_last || progress.time >= goal.time) {
-        progress.time = goal.time;
-        progress.time_remainder = 0;
+    if (step.is_last) {
+        set_clock_to(goal, (step.gamma - 1) * step.dt, progress);
+    } else if (progress.time >= goal.time) {
+        set_clock_to(goal, -time_left(progress, goal), progress);
     }
     const bool is_first = progress.steps == 0;
     ++progress.steps;

@@ -48,10 +48,19 @@ private:
 
 [[nodiscard]] bool reached(const Progress& progress, const Goal& goal);
 
+// The time that the state has. A relaxed run that was told to end at `time` ends a little off it.
+inline double state_time(const Progress& progress) {
+    return progress.time + progress.time_remainder;
+}
+
+// Sets the clock to the goal's time if the last run has already carried the state past it.
+void catch_up(Progress& progress, const Goal& goal);
+
 // A step of size dt, or the rest of the run if that is no more than a hair longer.
 [[nodiscard]] Step propose_step(const Progress& progress, const Goal& goal, double dt);
 
-// Moves the clock on by γ dt, or to the goal's time if the step ends the run.
+// Moves the clock on by γ dt. A step that ends the run sets it to the goal's time, and leaves the
+// difference in the remainder for the next run to make up.
 void record_step(Progress& progress, const Goal& goal, const Step& step);
 
 } // namespace afsbp::detail

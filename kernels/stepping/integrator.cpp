@@ -118,6 +118,7 @@ public:
                     .value();
         });
         goal.stop = stop_ ? &stop_ : nullptr;
+        catch_up(progress, goal);
         for (bool stopped = false; !stopped && !reached(progress, goal);) {
             Goal stretch = goal;
             if (observer) {

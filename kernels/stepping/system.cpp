@@ -43,11 +43,11 @@ public:
             const double speed = this->step_size.is_fixed() ? 0 : wave_speed_(u);
             Step step = propose_step(progress, goal, this->step_size.follow(speed, progress));
             // The first slope does not depend on the step's size, so a retry keeps it.
-            system_.right_hand_side(progress.time, u, slopes_[0]);
+            system_.right_hand_side(state_time(progress), u, slopes_[0]);
             if (mass_) {
                 step = relaxed(u, progress, step);
             } else {
-                fill_slopes(u, progress.time, step.dt);
+                fill_slopes(u, state_time(progress), step.dt);
             }
             Findings findings;
             findings.failed_step = combine(u.data(), tableau_.b(), step.gamma * step.dt, u) ? 0 : 1;
@@ -121,7 +121,7 @@ private:
             throw StepError(progress.steps + 1, "the state or its energy is not finite");
         }
         return relax(proposal, progress, std::numeric_limits<T>::epsilon(), [&](double dt) {
-            fill_slopes(u, progress.time, dt);
+            fill_slopes(u, state_time(progress), dt);
             return norms(dt, state);
         });
     }

@@ -162,5 +162,38 @@ TEST(Defaults, AreTheRelaxedUpwindSchemeAtSpeedOne) {
     EXPECT_NEAR((Integrator<double>{{grid}, rdpk35()}.steps(u, 1).gamma), 0.9485038944544, 1e-12);
 }
 
+TEST(OutputFrames, KeepTheAccuracyOfASingleCall) {
+    const Advection problem{circle(800)};
+    const auto error = [&](int frames) {
+        Vector<double> u = project(problem.grid, wave);
+        Integrator<double> integrator(problem, rdpk35());
+        const double end = 256 * integrator.dt();
+        for (int frame = 1; frame <= frames; ++frame) {
+            const double time = end * frame / frames;
+            EXPECT_EQ(integrator.advance_to(u, time).time, time);
+        }
+        // The last step of a run is off by (γ - 1) dt, whatever came before it.
+        const Progress& now = integrator.progress();
+        return error_l2(problem.grid, u,
+                        exact_solution(problem, wave, now.time + now.time_remainder));
+    };
+    for (const int frames : {16, 256, 700}) {
+        EXPECT_LT(error(frames), 1.5 * error(1)) << frames << " frames";
+    }
+}
+
+TYPED_TEST(Clock, FrameThatTheStateHasAlreadyPassedTakesNoStep) {
+    // The first γ is 1.0035.
+    Integrator<TypeParam> integrator{{this->grid, 1, Scheme::central}, rdpk35(), {.cfl = 0.5}};
+    const double dt = integrator.dt();
+    const double gamma = integrator.advance_to(this->u, dt).gamma;
+    const auto state = this->u;
+    const Progress progress = integrator.advance_to(this->u, 1.001 * dt);
+    EXPECT_EQ(progress.steps, 1);
+    EXPECT_EQ(progress.time, 1.001 * dt);
+    EXPECT_TRUE(near(progress.time_remainder, (gamma - 1.001) * dt, 4 * epsilon<double> * dt));
+    EXPECT_TRUE(same_bits(this->u, state));
+}
+
 } // namespace
 } // namespace afsbp::test
