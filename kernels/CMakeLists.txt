@@ -47,6 +47,7 @@ afsbp_add_public_library(afsbp afsbp
   stepping/clock.cpp
   stepping/conservation_law.cpp
   stepping/integrator.cpp
+  stepping/order_conditions.cpp
   stepping/polynomial.cpp
   stepping/relaxation.cpp
   stepping/setup.cpp

@@ -9,7 +9,8 @@
 
 namespace afsbp {
 
-/// The order for nonlinear problems: every condition up to it holds to 1e-8.
+/// The order for nonlinear problems: every condition up to it holds as closely as entries with
+/// six decimals allow.
 [[nodiscard]] AFSBP_API int order(const Tableau& tableau);
 
 /// c_0, c_1, … of P(z) = Σ c_j z^j, by which a step multiplies u for u' = (z/dt) u. The last is

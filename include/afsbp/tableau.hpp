@@ -12,8 +12,9 @@ class AFSBP_API Tableau {
 public:
     static constexpr std::size_t max_stages = 16;
 
-    /// `a` has a row for each weight in `b`. A row is whole, or stops at or just before the
-    /// diagonal. Throws unless the method is explicit and its weights add up to 1.
+    /// `a` has a row for each weight in `b`. A row may leave out zeros from the diagonal on.
+    /// Entries may be rounded to six decimals. Throws unless the method is explicit and its
+    /// weights add up to 1.
     Tableau(std::vector<std::vector<double>> a, std::vector<double> b);
 
     [[nodiscard]] std::size_t stages() const noexcept { return b_.size(); }

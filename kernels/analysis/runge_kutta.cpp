@@ -1,3 +1,4 @@
+#include "stepping/order_conditions.hpp"
 #include "stepping/polynomial.hpp"
 
 #include <afsbp/stability.hpp>
@@ -89,9 +90,8 @@ int order(const Tableau& tableau) {
                     continue;
                 }
                 trees.push_back(graft(tableau, trees[stock], trees[child], child));
-                const double defect =
-                    dot(tableau.b(), trees.back().weights) - 1 / trees.back().density;
-                if (!(std::abs(defect) <= detail::order_tolerance)) {
+                if (!detail::meets_condition(tableau, nodes, dot(tableau.b(), trees.back().weights),
+                                             1 / trees.back().density)) {
                     return nodes - 1;
                 }
             }
@@ -101,11 +101,11 @@ int order(const Tableau& tableau) {
 }
 
 std::vector<double> stability_polynomial(const Tableau& tableau) {
-    return detail::stability_polynomial(tableau);
+    return detail::stability_polynomial(detail::consistent(tableau));
 }
 
 std::vector<std::vector<std::complex<double>>> stability_boundary(const Tableau& tableau) {
-    std::vector<Curve> arcs = boundary_arcs(detail::stability_polynomial(tableau));
+    std::vector<Curve> arcs = boundary_arcs(afsbp::stability_polynomial(tableau));
     std::vector<Curve> curves;
     // The last arc grows by the one that begins at its end, until that is the arc itself.
     while (!arcs.empty()) {

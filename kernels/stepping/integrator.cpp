@@ -1,5 +1,6 @@
 // The public integrator: checks its arguments, and cuts a run into stretches between observations.
 #include "runtime/checks.hpp"
+#include "stepping/order_conditions.hpp"
 #include "stepping/setup.hpp"
 
 #include <afsbp/integrator.hpp>
@@ -76,7 +77,7 @@ public:
         part_.together([&](Findings& findings) {
             require_same_grid("the problem", problem.grid, "the decomposition",
                               part_.subdomain().grid());
-            setup_ = set_up<T>(part_, problem, tableau, options,
+            setup_ = set_up<T>(part_, problem, consistent(tableau), options,
                                part_.is_whole() ? execution : part_.peers()->permit(execution));
             findings.digest = with_method(digest_of(problem), tableau, options, setup_->mass)
                                   .add(sizeof(T))

@@ -12,9 +12,6 @@
 
 namespace afsbp::detail {
 
-// Order conditions count as met within this. Published tableaux have as few as ten good digits.
-inline constexpr double order_tolerance = 1e-8;
-
 // c_0 = 1, c_1, … of the step u ← Σ c_j z^j u, up to the last that is not zero.
 std::vector<double> stability_polynomial(const Tableau& tableau);
 
@@ -34,7 +31,7 @@ public:
         for (int j = 0; j < degree(); ++j) {
             const double scale = j == degree() - 1 ? gamma * cfl : cfl;
             step.factor[j] = static_cast<T>(scale * unit_step_.factor[j]);
-            step.skips_state[j] = unit_step_.skips_state[j];
+            step.skips_slope[j] = unit_step_.skips_slope[j];
         }
     }
 

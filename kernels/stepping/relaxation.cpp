@@ -3,6 +3,7 @@
 #include "operators/stencil_algebra.hpp"
 #include "runtime/checks.hpp"
 #include "simd/coefficients.hpp"
+#include "stepping/order_conditions.hpp"
 #include "stepping/polynomial.hpp"
 
 namespace afsbp::detail {
@@ -16,7 +17,7 @@ constexpr double mass_tolerance = 64 * std::numeric_limits<double>::epsilon();
 void require_relaxable(const Tableau& tableau, bool upwind) {
     const std::vector<double> c = stability_polynomial(tableau);
     const double second_order_sum = c.size() > 2 ? c[2] : 0;
-    if (!(std::abs(second_order_sum - 0.5) <= order_tolerance)) {
+    if (!meets_condition(tableau, 2, second_order_sum, 0.5)) {
         reject("relaxation needs a method of order 2 or more, but the sum of b_i c_i is ",
                second_order_sum, ", not 0.5");
     }

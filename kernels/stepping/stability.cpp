@@ -2,6 +2,7 @@
 // number at which -cfl λ first leaves the method's stability region.
 #include "operators/symbol.hpp"
 #include "runtime/checks.hpp"
+#include "stepping/order_conditions.hpp"
 #include "stepping/polynomial.hpp"
 
 #include <afsbp/integrator.hpp>
@@ -14,25 +15,22 @@ namespace {
 using namespace detail;
 using Polynomial = std::vector<double>;
 
-// The first power of y in |P(iy)|² - 1 whose coefficient is positive, if the leading one is;
-// else 0. Long waves grow like that power, far too slowly for a search to see.
-std::size_t long_wave_growth_order(const Polynomial& c) {
-    for (std::size_t order = 2; order < 2 * c.size(); order += 2) {
-        double sum = 0;
-        double magnitude = 0;
-        for (std::size_t j = 0; j < c.size() && j <= order; ++j) {
-            const double term = order - j < c.size() ? c[j] * c[order - j] : 0;
-            sum += (j + order / 2) % 2 == 0 ? term : -term;
-            magnitude += std::abs(term);
+// With 1/j! for each coefficient that is this as printed. Long waves feel the smallest defect.
+Polynomial intended_polynomial(const Tableau& tableau) {
+    Polynomial c = stability_polynomial(consistent(tableau));
+    double exact = 1;
+    for (std::size_t j = 1; j < c.size(); ++j) {
+        exact /= static_cast<double>(j);
+        if (!meets_condition(tableau, static_cast<int>(j), c[j], exact)) {
+            break;
         }
-        if (std::abs(sum) > order_tolerance * magnitude) {
-            return sum > 0 ? order : 0;
-        }
+        c[j] = exact;
     }
-    return 0;
+    return c;
 }
 
-bool grows(const Polynomial& c, std::complex<double> z) {
+// Whether |P(z)|² - 1 is more than `slack` times the size of its terms.
+bool grows(const Polynomial& c, std::complex<double> z, double slack) {
     std::complex<double> increment = 0;
     double magnitude = 0;
     const double radius = std::sqrt(std::norm(z));
@@ -40,16 +38,16 @@ bool grows(const Polynomial& c, std::complex<double> z) {
         increment = (increment + c[j]) * z;
         magnitude = (magnitude + std::abs(c[j])) * radius;
     }
-    // |1 + increment|² - 1, against the rounding of the eigenvalue and of this sum.
-    return 2 * increment.real() + std::norm(increment) > 1e-14 * (1 + magnitude);
+    return 2 * increment.real() + std::norm(increment) > slack * (1 + magnitude);
 }
 
 // Marches out along the ray, since a stability region need not be convex, then bisects.
-double limit_along(const Polynomial& c, std::complex<double> eigenvalue, double bound) {
+double limit_along(const Polynomial& c, std::complex<double> eigenvalue, double bound,
+                   double slack) {
     constexpr int marches = 64;
     double stable = 0;
     double unstable = bound / marches;
-    for (int march = 1; !grows(c, -unstable * eigenvalue); ++march) {
+    for (int march = 1; !grows(c, -unstable * eigenvalue, slack); ++march) {
         if (march == marches) {
             return bound;
         }
@@ -58,24 +56,12 @@ double limit_along(const Polynomial& c, std::complex<double> eigenvalue, double 
     }
     for (int halving = 0; halving < 48; ++halving) {
         const double middle = (stable + unstable) / 2;
-        (grows(c, -middle * eigenvalue) ? unstable : stable) = middle;
+        (grows(c, -middle * eigenvalue, slack) ? unstable : stable) = middle;
     }
     return stable;
 }
 
-} // namespace
-
-double cfl_limit(const Tableau& tableau, Scheme scheme) {
-    const Polynomial c = stability_polynomial(tableau);
-    // The central scheme damps no wave, and the upwind one damps long waves like θ⁴.
-    const std::size_t growth_order = long_wave_growth_order(c);
-    if (growth_order != 0 && (scheme == Scheme::central || growth_order < 4)) {
-        return 0;
-    }
-    const Grid unit_cell{0.0, 1.0, 1};
-    const FourierSymbol derivative(scheme == Scheme::central ? derivative_central(unit_cell)
-                                                             : derivative_minus(unit_cell));
-
+double limit_over_waves(const Polynomial& c, const FourierSymbol& derivative, double slack) {
     // No explicit method of s stages is stable beyond |z| = 2 s², and both spectra reach past 2.
     auto limit = static_cast<double>(c.size() * c.size());
     double worst = 0;
@@ -83,7 +69,7 @@ double cfl_limit(const Tableau& tableau, Scheme scheme) {
         for (int n = 0; n <= samples; ++n) {
             const double theta = from + (to - from) * n / samples;
             for (const auto eigenvalue : derivative.eigenvalues(Phase(theta))) {
-                if (const double found = limit_along(c, eigenvalue, limit); found < limit) {
+                if (const double found = limit_along(c, eigenvalue, limit, slack); found < limit) {
                     limit = found;
                     worst = theta;
                 }
@@ -99,6 +85,20 @@ double cfl_limit(const Tableau& tableau, Scheme scheme) {
         scan(worst - radius, worst + radius, fine);
     }
     return limit;
+}
+
+} // namespace
+
+double cfl_limit(const Tableau& tableau, Scheme scheme) {
+    const Polynomial c = intended_polynomial(tableau);
+    const Grid unit_cell{0.0, 1.0, 1};
+    const FourierSymbol derivative(scheme == Scheme::central ? derivative_central(unit_cell)
+                                                             : derivative_minus(unit_cell));
+    constexpr double rounding = 1e-14;
+    const double limit = limit_over_waves(c, derivative, rounding);
+    // Where every step lets some wave grow, the search only finds where that growth sinks below the
+    // slack. A true limit hardly moves with it.
+    return limit_over_waves(c, derivative, 1000 * rounding) <= 1.1 * limit ? limit : 0;
 }
 
 double default_cfl(const Tableau& tableau, Scheme scheme) {

@@ -1,5 +1,5 @@
 #include "runtime/checks.hpp"
-#include "stepping/polynomial.hpp"
+#include "stepping/order_conditions.hpp"
 
 #include <afsbp/tableau.hpp>
 
@@ -21,9 +21,9 @@ Tableau::Tableau(std::vector<std::vector<double>> a, std::vector<double> b)
     }
     for (std::size_t i = 0; i < stages(); ++i) {
         std::vector<double>& row = a_[i];
-        if (row.size() != stages() && row.size() != i && row.size() != i + 1) {
-            reject("row ", i + 1, " of the tableau's A has ", row.size(), " entries; it needs ",
-                   stages(), ", or the ", i, " before the diagonal");
+        if (row.size() < i || row.size() > stages()) {
+            reject("row ", i + 1, " of the tableau's A has ", row.size(), " entries; it needs the ",
+                   i, " before the diagonal, and no more than ", stages());
         }
         row.resize(stages());
         for (std::size_t j = 0; j < stages(); ++j) {
@@ -36,8 +36,10 @@ Tableau::Tableau(std::vector<std::vector<double>> a, std::vector<double> b)
         require_finite("a weight of the tableau", b_[i]);
     }
     const double total = std::accumulate(b_.begin(), b_.end(), 0.0);
-    if (!(std::abs(total - 1) <= order_tolerance)) {
-        reject("the tableau's weights b add up to ", total, ", not 1");
+    if (!meets_condition(*this, 1, total, 1)) {
+        reject("the tableau's weights b add up to ", total, ", not 1",
+               std::abs(total - 1) < 0.01 ? "; if they are rounded, give six decimals or more"
+                                          : "");
     }
 }
 

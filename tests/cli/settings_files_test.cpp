@@ -64,9 +64,11 @@ TEST_F(TableauFile, HasLimits) {
 }
 
 TEST_F(TableauFile, RelaxationIsRefusedWhereItPromisesNothing) {
-    EXPECT_TRUE(refused(run_with(R"({"A": [[0]], "b": [1]})", "--cfl 0.01"), {"order"}));
+    EXPECT_TRUE(
+        refused(run_with(R"({"A": [[0]], "b": [1]})", "--cfl 0.01"), {"order", "--no-relax"}));
     const std::string negative_weight = R"({"A": [[], [0.25]], "b": [-1, 2]})";
-    EXPECT_TRUE(refused(run_with(negative_weight, "--cfl 0.1"), {"upwind", "weight"}));
+    EXPECT_TRUE(
+        refused(run_with(negative_weight, "--cfl 0.1"), {"upwind", "weight", "--no-relax"}));
     EXPECT_TRUE(succeeded(run_with(negative_weight, "--cfl 0.1 --no-relax")));
 }
 

@@ -44,6 +44,19 @@ template <Real T> void check_derivative_on(const NamedFlux& flux, std::span<cons
     check_derivative(flux, low, world().max(high));
 }
 
+template <Real T> Integrator<T> integrator_for(const Setup& setup, const Problem& problem) {
+    try {
+        return world().integrator({problem, setup.method.tableau, setup.options, setup.execution},
+                                  T{});
+    } catch (const std::invalid_argument& error) {
+        // The library words all that only relaxation needs like this.
+        if (std::string_view(error.what()).starts_with("relaxation ")) {
+            reject("{}; give --no-relax to run without it", error.what());
+        }
+        throw;
+    }
+}
+
 // The state, and the copies that the stepper keeps.
 std::size_t states_needed(const Setup& setup) {
     if (setup.relaxed() && (setup.flux || setup.options.mass)) {
@@ -118,8 +131,7 @@ template <Real T> Start<T> start(Setup& setup, const std::optional<Forecast>& kn
     }
     const Subdomain part = world().divide(grid);
     const Problem problem = setup.flux ? Problem(law_of(setup)) : Problem(setup.problem);
-    Integrator<T> integrator =
-        world().integrator({problem, setup.method.tableau, setup.options, setup.execution}, T{});
+    Integrator<T> integrator = integrator_for<T>(setup, problem);
     Vector<T> u = setup.initial.take<T>(part, setup.execution);
     const double dt = integrator.dt();
     const Forecast forecast = known ? *known
