@@ -20,13 +20,16 @@ add_library(afsbp_cli_parts STATIC
   files/csv_fields.cpp
   files/csv_writer.cpp
   files/edge_column.cpp
+  files/file_format.cpp
   files/hdf5.cpp
   files/hdf5_state.cpp
+  files/hdf5_storage.cpp
   files/line_reader.cpp
   files/output_file.cpp
   files/state_columns.cpp
   files/state_file.cpp
   files/tableau_file.cpp
+  files/temporary_file.cpp
   files/toml.cpp
   plots/curve.cpp
   plots/figure.cpp

@@ -34,10 +34,25 @@ TEST_F(Hdf5State, ThatCannotBeWrittenLeavesTheOlderFile) {
             EXPECT_EQ(files(), Strings{"u.h5"});
         }
     }
-    ASSERT_TRUE(succeeded(shell("mkfifo pipe.h5 && mkdir v.h5.partial")));
-    EXPECT_TRUE(refused(run("run --output v.h5"), {"--output", "v.h5.partial", "in the way"}));
+    ASSERT_TRUE(succeeded(shell("mkfifo pipe.h5 && mkdir h.csv.partial")));
+    EXPECT_TRUE(refused(run("run --history h.csv --checkpoint c.h5"),
+                        {"--history", "h.csv.partial", "in the way"}));
     EXPECT_TRUE(refused(run("run --output pipe.h5"), {"--output", "regular file"}));
     EXPECT_TRUE(refused(run("run --checkpoint missing/c.h5"), {"--checkpoint", "missing/c.h5"}));
+}
+
+TEST_F(Hdf5State, IsWrittenAndResumedThoughHdf5TakesLocks) {
+    ASSERT_TRUE(succeeded(run("run --steps 4 --output whole.h5")));
+    ASSERT_TRUE(succeeded(shell(R"(export HDF5_USE_FILE_LOCKING=TRUE
+        "$afsbp" run --steps 2 --output u.h5 --checkpoint c.h5 && "$afsbp" run --resume c.h5 --steps 4)")));
+    EXPECT_TRUE(read("u.h5") == read("whole.h5"));
+}
+
+TEST_F(Hdf5State, ReplacesThePartialFileOfTheFirstReleaseUnlessThatIsBeingWritten) {
+    ASSERT_TRUE(succeeded(shell("flock u.h5.partial \"$afsbp\" run --output u.h5")));
+    EXPECT_EQ(files(), (Strings{"u.h5", "u.h5.partial"}));
+    ASSERT_TRUE(succeeded(run("run --output u.h5")));
+    EXPECT_EQ(files(), Strings{"u.h5"});
 }
 
 class Checkpoints : public CommandTest {
@@ -152,6 +167,19 @@ TEST_F(Checkpoints, OfAnyNameAreInputsAndMayStartAHistory) {
     EXPECT_TRUE(refused(run("run --resume c.h5 --input other"), {"--input", "'first'"}));
 }
 
+TEST_F(Checkpoints, AndTheResultsThatTheyNameOnlyWarnOfAMisleadingExtension) {
+    // Only a file's name is judged.
+    const Result first = shell(R"(ln -s /dev/null u.npy
+        "$afsbp" run --steps 2 --checkpoint c.pkl --output u.npy && rm u.npy)");
+    EXPECT_EQ(first.code, 0);
+    EXPECT_TRUE(is_one_line(first.err, {"warning", "c.pkl", "gets HDF5"}));
+    const Result resumed = run("run --resume c.pkl --steps 3 --checkpoint c.bin");
+    EXPECT_EQ(resumed.code, 0);
+    EXPECT_TRUE(is_one_line(resumed.err, {"warning", "u.npy", "gets CSV"}));
+    EXPECT_EQ(csv("u.npy")["x"].size(), 100U);
+    EXPECT_TRUE(refused(run("run --resume c.bin --output v.npy"), {"--output", "v.npy"}));
+}
+
 TEST_F(Checkpoints, AreWrittenByTheClock) {
     const Result result =
         shell(R"("$afsbp" run --steps 1e12 --checkpoint c.h5 --checkpoint-seconds 0.05 &
@@ -208,6 +236,9 @@ TEST_F(Checkpoints, AndStatesOfFormat1StillOpen) {
     EXPECT_EQ(from_state["cells"].number(), 50);
 
     const Strings before = lines(read("history.csv"));
+    // As a kill left them.
+    ASSERT_TRUE(succeeded(shell("mv history.csv history.csv.partial && echo 7 | tee -a "
+                                "history.csv.partial > checkpoint.h5.partial")));
     const Result result = run("run --resume checkpoint.h5 --t-end 80 --json");
     ASSERT_EQ(result.code, 0) << result.err;
     const Value end(result.out);
@@ -218,6 +249,7 @@ TEST_F(Checkpoints, AndStatesOfFormat1StillOpen) {
     const Strings after = lines(read("history.csv"));
     ASSERT_EQ(after.size(), 15U);
     EXPECT_TRUE(std::equal(before.begin(), before.end(), after.begin()));
+    EXPECT_EQ(shell("ls -A | grep partial").out, "");
 }
 
 } // namespace

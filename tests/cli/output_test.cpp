@@ -88,6 +88,44 @@ TEST_F(OutputFiles, AFailedWriteLeavesTheOlderFile) {
     EXPECT_EQ(files(), Strings{"u.csv"});
 }
 
+TEST_F(OutputFiles, AKilledRunsTemporaryFileIsRemovedAndALiveOnesKept) {
+    const Result result = shell(R"("$afsbp" run --steps 1e12 --every 1e9 --history h.csv &
+        until ls -A | grep -q tmp && sleep 0.2 && ls -A | grep -q tmp; do :; done
+        "$afsbp" run --history h.csv > /dev/null; ls -A | grep -c tmp
+        kill -9 $!; wait $! 2>/dev/null
+        "$afsbp" run --history h.csv > /dev/null)");
+    EXPECT_TRUE(succeeded(result));
+    EXPECT_EQ(result.out, "1\n");
+    EXPECT_EQ(files(), Strings{"h.csv"});
+}
+
+TEST_F(OutputFiles, MayHaveTheLongestName) {
+    const std::string name = std::string(252, 'u') + ".h5";
+    EXPECT_TRUE(succeeded(run("run --output " + name)));
+    EXPECT_EQ(files(), Strings{name});
+}
+
+TEST_F(OutputFiles, AreNotNamedLikeAnotherFormat) {
+    EXPECT_TRUE(refused(run("run --output u.npy"), {"--output", "NumPy", ".csv", ".h5"}));
+    EXPECT_TRUE(refused(run("run --output u.NC"), {"--output", "netCDF"}));
+    EXPECT_TRUE(refused(run("run --output u.h5.gz"), {"--output", "gzip"}));
+    EXPECT_TRUE(refused(run("run --history h.h5"), {"--history", "HDF5", ".csv"}));
+    EXPECT_TRUE(refused(run("converge --output c.xlsx"), {"--output", "workbook"}));
+    EXPECT_TRUE(refused(run("sweep --output s.parquet"), {"--output", "Parquet"}));
+    EXPECT_TRUE(refused(run("spectrum --output s.png"), {"--output", "image"}));
+    EXPECT_TRUE(refused(run("matrix plus --output d.npz"), {"--output", ".mtx"}));
+    EXPECT_EQ(files(), Strings{});
+
+    for (const std::string name : {"u", "u.txt", "u.dat", "u.0.5", "u.n", "u.npy.csv", "npy"}) {
+        EXPECT_TRUE(succeeded(run("run --steps 0 --output " + name)));
+        EXPECT_EQ(read(name), read("u"));
+    }
+    const Result ambiguous = run("run --steps 0 --output u.mat");
+    EXPECT_EQ(ambiguous.code, 0);
+    EXPECT_TRUE(is_one_line(ambiguous.err, {"warning", "MATLAB", "gets CSV"}));
+    EXPECT_EQ(read("u.mat"), read("u"));
+}
+
 TEST_F(OutputFiles, ReplacingKeepsLinksAndPermissions) {
     write("u.csv", "older");
     ASSERT_TRUE(succeeded(shell("chmod 640 u.csv && ln -s u.csv link.csv")));

@@ -79,6 +79,14 @@ def mpirun(ranks):
     return ["mpirun", "--oversubscribe", "--bind-to", "none", "-np", ranks]
 
 
+def mock_file_system(habit, directory):
+    """The words before a command that give it a habit of network_file_system.c."""
+    library = directory / "network_file_system.so"
+    source = Path(__file__).with_name("network_file_system.c")
+    run("cc", "-shared", "-fPIC", "-U_FORTIFY_SOURCE", source, "-o", library, "-ldl")
+    return ["env", f"LD_PRELOAD={library}", f"MOCK_FILE_SYSTEM={habit}"]
+
+
 def configure(source, build, **variables):
     return run(
         "cmake",

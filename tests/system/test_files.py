@@ -1,6 +1,9 @@
 """The command's files, against the programs that people open and save them with."""
 
+import bz2
+import gzip
 import json
+import lzma
 import os
 import shutil
 
@@ -9,7 +12,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from support import BUILD, ROOT, attempt, need, need_programs, run
+from support import BUILD, ROOT, attempt, mock_file_system, need, need_programs, run
 
 AFSBP = BUILD / "afsbp"
 
@@ -143,6 +146,50 @@ def test_tables_from_pandas_and_numpy_give_the_clean_files_result(save, tmp_path
     save(read_table("clean.csv"))
     afsbp_run("--input saved --steps 0 --output again.csv")
     assert (tmp_path / "again.csv").read_text() == (tmp_path / "clean.csv").read_text()
+
+
+@pytest.mark.parametrize(
+    ("save", "words"),
+    [
+        (lambda file, u: np.save(file, u), "NumPy array"),
+        (lambda file, u: np.savez(file, u), "archive"),
+        (lambda file, u: pd.DataFrame(u).to_pickle(file), "pickle"),
+        (lambda file, u: file.write(gzip.compress(u)), "gzip file, not text; unpack"),
+        (lambda file, u: file.write(bz2.compress(u)), "bzip2"),
+        (lambda file, u: file.write(lzma.compress(u)), "xz"),
+        (lambda file, u: np.savetxt(file, u.ravel()), "one column"),
+        (lambda file, u: np.savetxt(file, u), "two columns"),
+    ],
+)
+def test_what_else_python_saves_is_refused_by_name(save, words, tmp_path):
+    with (tmp_path / "saved").open("wb") as file:
+        save(file, np.arange(12.0).reshape(6, 2))
+    result = attempt(AFSBP, "run", "--input", "saved")
+    assert (result.returncode, result.stderr.count("\n")) == (2, 1)
+    assert words in result.stderr
+
+
+def test_a_run_resumes_where_locks_bar_other_descriptors(tmp_path):
+    afsbp_run("--steps 6 --output whole.h5 --history whole.csv")
+    afsbp_run("--steps 3 --output u.h5 --history h.csv --checkpoint c.h5")
+    shutil.move("h.csv", "h.csv.partial")
+    on_smb = mock_file_system("smb", tmp_path)
+    result = attempt(*on_smb, AFSBP, "run", "--resume", "c.h5", "--steps", 6)
+    assert (result.returncode, "mock: flock" in result.stderr) == (0, True)
+    assert (tmp_path / "u.h5").read_bytes() == (tmp_path / "whole.h5").read_bytes()
+    assert (tmp_path / "h.csv").read_text() == (tmp_path / "whole.csv").read_text()
+
+
+def test_without_locks_only_old_temporary_files_are_removed(tmp_path):
+    old, recent = (
+        [tmp_path / f".u.h5.afsbp-{digit * 16}.{end}" for end in ("lock", "tmp")] for digit in "01"
+    )
+    for path in old + recent:
+        path.touch()
+    for path in [*old, recent[0]]:
+        os.utime(path, (0, 0))
+    run(*mock_file_system("nolock", tmp_path), AFSBP, "run", "--output", "u.h5")
+    assert sorted(tmp_path.glob(".*")) == recent
 
 
 def test_a_locale_with_decimal_commas_changes_nothing(tmp_path):

@@ -9,7 +9,17 @@ import h5py
 import numpy as np
 import pytest
 
-from support import BUILD, attempt, build, environment, mpirun, need, run, run_gtest
+from support import (
+    BUILD,
+    attempt,
+    build,
+    environment,
+    mock_file_system,
+    mpirun,
+    need,
+    run,
+    run_gtest,
+)
 
 # Ranks that wait for a busy core take a time slice for each message.
 pytestmark = pytest.mark.alone
@@ -137,6 +147,17 @@ def test_a_signal_to_one_rank_saves_a_run_that_other_ranks_resume(tmp_path):
     resumed = (tmp_path / "u.h5").read_bytes()
     report(SINGLE, f"{flags} --steps {steps}")
     assert resumed == (tmp_path / "u.h5").read_bytes()
+
+
+def test_checkpoints_are_whole_though_a_rank_caches_its_lookups(tmp_path):
+    flags = "--cells 99 --no-relax --steps 3 --checkpoint-every 1 --checkpoint"
+    report(SINGLE, f"{flags} single.h5")
+    words = [*spread(1)[-2:], *flags.split(), "spread.h5"]
+    on_nfs = mock_file_system("nfs", tmp_path)
+    result = attempt(*mpirun(1), *words, ":", "-np", 1, *on_nfs, *words, timeout=HANG)
+    assert result.returncode == 0
+    assert result.stderr.count("mock: lookup") >= 4
+    assert np.array_equal(state("spread.h5"), state("single.h5"))
 
 
 @pytest.mark.parametrize(

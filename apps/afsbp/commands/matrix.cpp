@@ -52,7 +52,7 @@ Report matrix(const Arguments& arguments) {
         reject("--json takes standard output, so the matrix needs --output FILE.mtx");
     }
     const OutputPath path =
-        read_output(arguments, "output", {}).value_or(OutputPath("/dev/stdout"));
+        read_output(arguments, "output", {}, Content::matrix).value_or(OutputPath("/dev/stdout"));
 
     const std::vector<Triplet> entries = triplets(op);
     const std::string title = fmt::format(

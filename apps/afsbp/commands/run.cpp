@@ -39,13 +39,15 @@ struct Outputs {
 
 Outputs read_outputs(const Arguments& arguments) {
     // The state may replace the input: that is how a run is continued.
-    Outputs outputs{read_output(arguments, "output", {"config", "tableau", "resume"}),
-                    read_output(arguments, "history", {"config", "tableau", "input", "output"}),
-                    read_plot(arguments, {"config", "tableau", "input", "output", "history"}),
-                    read_output(arguments, "checkpoint",
-                                {"config", "tableau", "output", "history", "plot",
-                                 arguments.has("resume") ? "" : "input"}),
-                    arguments.count("every", 1).value_or(1)};
+    Outputs outputs{
+        read_output(arguments, "output", {"config", "tableau", "resume"}, Content::state),
+        read_output(arguments, "history", {"config", "tableau", "input", "output"}),
+        read_plot(arguments, {"config", "tableau", "input", "output", "history"}),
+        read_output(arguments, "checkpoint",
+                    {"config", "tableau", "output", "history", "plot",
+                     arguments.has("resume") ? "" : "input"},
+                    Content::checkpoint),
+        arguments.count("every", 1).value_or(1)};
     if (outputs.state && is_hdf5_name(outputs.state->name())) {
         arguments.blame("output", [&] { require_file_for_hdf5(*outputs.state); });
     }

@@ -1,5 +1,8 @@
 #include "files/hdf5.hpp"
 
+#include "files/file_format.hpp"
+#include "files/hdf5_storage.hpp"
+#include "support/console.hpp"
 #include "support/error.hpp"
 #include "support/text.hpp"
 
@@ -11,9 +14,11 @@
 #include <array>
 #include <cerrno>
 #include <cmath>
+#include <cstdlib>
 #include <cstring>
 #include <filesystem>
 #include <fstream>
+#include <optional>
 #include <system_error>
 
 namespace afsbp::cli {
@@ -45,6 +50,10 @@ hid_t timeless(hid_t property_class) {
     return properties;
 }
 
+// Older releases of HDF5 open a virtual dataset's sources with locks, whatever file_access() says,
+// and read zeros if that fails. This runs before main, and so before any thread.
+[[maybe_unused]] const int no_locks_by_default = setenv("HDF5_USE_FILE_LOCKING", "FALSE", 0);
+
 // The first call of every use of the library.
 hid_t file_access() {
     // Its clean-up at exit crashes on a file that a full disk kept from closing.
@@ -63,6 +72,56 @@ hid_t create_hdf5(const std::string& path) {
     return H5Fcreate(path.c_str(), H5F_ACC_TRUNC, creation, access);
 }
 
+std::string first_bytes(const std::string& path) {
+    std::string bytes(32, '\0');
+    std::ifstream(path, std::ios::binary).read(bytes.data(), std::ssize(bytes));
+    return bytes;
+}
+
+// Why the last call failed, if that was not for damage. Only HDF5's words tell these causes apart.
+std::optional<std::string> known_cause() {
+    std::string words;
+    const auto add = [](unsigned, const H5E_error2_t* error, void* text) {
+        static_cast<std::string*>(text)->append(error->desc != nullptr ? error->desc : "") += '\n';
+        return 0;
+    };
+    H5Ewalk2(H5E_DEFAULT, H5E_WALK_UPWARD, add, &words);
+    const auto says = [&](const char* phrase) { return words.find(phrase) != std::string::npos; };
+    if (says("unable to lock")) {
+        return "cannot be locked; close it in the program that is writing it, or unset "
+               "HDF5_USE_FILE_LOCKING";
+    }
+    if (says("already open for write")) {
+        return "is marked as open for writing; close it there, or after a crash run h5clear -s on "
+               "it";
+    }
+    // Any stray bytes pass for an object header of an unknown version.
+    if (const std::string cause = words.substr(0, words.find('\n'));
+        cause.find("version") != std::string::npos && !says("object header version")) {
+        return fmt::format(
+            "is in a format that HDF5 {}.{}.{} does not know ({}); save it in an older one, as "
+            "h5py does with libver='earliest', or build afsbp with a newer HDF5",
+            H5_VERS_MAJOR, H5_VERS_MINOR, H5_VERS_RELEASE, cause);
+    }
+    return std::nullopt;
+}
+
+// Where `name` leads, if it is a soft or an external link.
+std::optional<std::string> link_target(hid_t file, const std::string& name) {
+    H5L_info_t link{};
+    if (H5Lget_info(file, name.c_str(), &link, H5P_DEFAULT) < 0 || link.type == H5L_TYPE_HARD) {
+        return std::nullopt;
+    }
+    std::string value(link.u.val_size, '\0');
+    H5Lget_val(file, name.c_str(), value.data(), value.size(), H5P_DEFAULT);
+    const char* other_file = "the same file";
+    const char* object = value.c_str();
+    if (link.type == H5L_TYPE_EXTERNAL) {
+        H5Lunpack_elink_val(value.data(), value.size(), nullptr, &other_file, &object);
+    }
+    return fmt::format("'{}' in {}", object, other_file);
+}
+
 hid_t open_hdf5(const std::string& path) {
     struct stat status {};
     if (stat(path.c_str(), &status) != 0 || access(path.c_str(), R_OK) != 0) {
@@ -73,13 +132,19 @@ hid_t open_hdf5(const std::string& path) {
     }
     const Hdf5Id access(file_access());
     const hid_t file = H5Fopen(path.c_str(), H5F_ACC_RDONLY, access);
-    if (file < 0) {
-        reject("{}: {}", path,
-               status.st_size == 0            ? "the file is empty"
-               : H5Fis_hdf5(path.c_str()) > 0 ? "the file is truncated or damaged"
-                                              : "this is not an HDF5 file");
+    if (file >= 0) {
+        return file;
     }
-    return file;
+    if (const auto cause = known_cause()) {
+        reject("{}: the file {}", path, *cause);
+    }
+    if (H5Fis_hdf5(path.c_str()) > 0) {
+        reject("{}: the file is truncated or damaged", path);
+    }
+    if (const auto format = format_by_signature(first_bytes(path))) {
+        reject("{}: this is {}, not an HDF5 file; {}", path, format->name, format->remedy);
+    }
+    reject("{}: {}", path, status.st_size == 0 ? "the file is empty" : "this is not an HDF5 file");
 }
 
 struct AttributePlace {
@@ -100,10 +165,8 @@ bool is_hdf5_name(const std::string& name) {
 
 bool is_hdf5_file(const std::string& path) {
     std::error_code error;
-    std::string beginning(4, '\0');
     return is_hdf5_name(path) || (std::filesystem::is_regular_file(path, error) &&
-                                  std::ifstream(path, std::ios::binary).read(beginning.data(), 4) &&
-                                  beginning == "\x89HDF");
+                                  first_bytes(path).starts_with("\x89HDF"));
 }
 
 bool Hdf5Id::close() {
@@ -185,7 +248,8 @@ Hdf5Reader::Hdf5Reader(std::string path) : path_(std::move(path)), file_(open_hd
 
 std::int64_t Hdf5Reader::checked(std::int64_t result, const std::string& name) const {
     if (result < 0) {
-        reject("{}: '{}' is missing, damaged or of the wrong type", path_, name);
+        reject("{}: '{}' {}", path_, name,
+               known_cause().value_or("is missing, damaged or of the wrong type"));
     }
     return result;
 }
@@ -238,8 +302,19 @@ std::vector<std::string> Hdf5Reader::texts(const std::string& name) const {
     return values;
 }
 
+std::int64_t Hdf5Reader::open_table(const std::string& name) const {
+    const hid_t table = H5Dopen2(file_, name.c_str(), H5P_DEFAULT);
+    if (table < 0 && !known_cause()) {
+        if (const auto target = link_target(file_, name)) {
+            reject("{}: '{}' is a link to {}, which is missing or no dataset; put it back", path_,
+                   name, *target);
+        }
+    }
+    return checked(table, name);
+}
+
 Hdf5Reader::Shape Hdf5Reader::shape(const std::string& table) const {
-    const Hdf5Id found(checked(H5Dopen2(file_, table.c_str(), H5P_DEFAULT), table));
+    const Hdf5Id found(open_table(table));
     const Hdf5Id space(H5Dget_space(found));
     if (const int dimensions = H5Sget_simple_extent_ndims(space); dimensions != 2) {
         reject("{}: '{}' must have two dimensions, not {}", path_, table, dimensions);
@@ -252,20 +327,29 @@ Hdf5Reader::Shape Hdf5Reader::shape(const std::string& table) const {
 template <class Number>
 void Hdf5Reader::read(const std::string& table, std::size_t first_row,
                       std::span<Number> values) const {
+    const Hdf5Id found(open_table(table));
+    const StorageFaults faults =
+        blame(path_, [&] { return check_storage(found, fmt::format("'{}'", table)); });
+    if (!faults.unwritten.empty()) {
+        warn(fmt::format("{}: {}", path_, faults.unwritten));
+    }
     if (values.empty()) {
         return;
     }
     const std::size_t columns = shape(table).columns;
     const std::array<hsize_t, 2> start{first_row, 0};
     const std::array<hsize_t, 2> extent{values.size() / columns, columns};
-    const Hdf5Id found(H5Dopen2(file_, table.c_str(), H5P_DEFAULT));
     const Hdf5Id in_file(H5Dget_space(found));
     const Hdf5Id in_memory(H5Screate_simple(2, extent.data(), nullptr));
     checked(
         H5Sselect_hyperslab(in_file, H5S_SELECT_SET, start.data(), nullptr, extent.data(), nullptr),
         table);
-    checked(H5Dread(found, hdf5_type<Number>(), in_memory, in_file, H5P_DEFAULT, values.data()),
-            table);
+    const herr_t result =
+        H5Dread(found, hdf5_type<Number>(), in_memory, in_file, H5P_DEFAULT, values.data());
+    if (result < 0 && !faults.missing_filter.empty()) {
+        reject("{}: {}", path_, faults.missing_filter);
+    }
+    checked(result, table);
 }
 
 template void Hdf5Writer::attribute(const std::string&, double);

@@ -79,13 +79,14 @@ public:
     [[nodiscard]] std::vector<std::string> texts(const std::string& name) const;
 
     [[nodiscard]] Shape shape(const std::string& table) const;
-    /// As many rows as fill `values`.
+    /// As many rows as fill `values`. Warns of a table that was written only in part.
     template <class Number>
     void read(const std::string& table, std::size_t first_row, std::span<Number> values) const;
 
 private:
     std::int64_t checked(std::int64_t result, const std::string& name) const;
     [[nodiscard]] std::int64_t open_attribute(const std::string& name) const;
+    [[nodiscard]] std::int64_t open_table(const std::string& name) const;
 
     std::string path_;
     Hdf5Id file_;

@@ -38,7 +38,6 @@ void require_file_for_hdf5(const OutputPath& path) {
     if (world().leads() && !path.is_file()) {
         reject("{} is a pipe or a device, and HDF5 needs a regular file", path.name());
     }
-    path.require_partial_draft();
 }
 
 // The leader lays the file out, and all ranks then fill in their bytes. That needs no parallel
@@ -49,7 +48,8 @@ void write_hdf5_state(const OutputPath& path, const Subdomain& part, std::span<c
     std::optional<OutputFile> output;
     std::uint64_t offset = 0;
     if (world().leads()) {
-        Hdf5Writer file(output.emplace(path, Draft::partial).draft_name(), path.name());
+        path.remove_stale_partial(); // release 0.1.0 wrote HDF5 under that name
+        Hdf5Writer file(output.emplace(path).draft_name(), path.name());
         file.attribute("format_version", format_version);
         file.attribute("x_min", part.grid().x_min());
         file.attribute("x_max", part.grid().x_max());

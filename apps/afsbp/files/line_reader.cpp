@@ -1,5 +1,6 @@
 #include "files/line_reader.hpp"
 
+#include "files/file_format.hpp"
 #include "support/error.hpp"
 #include "support/text.hpp"
 #include "support/world.hpp"
@@ -60,8 +61,8 @@ LineReader::LineReader(std::string path) : path_(std::move(path)), file_(open_to
         reject("cannot read {}: {}", path_, std::strerror(errno));
     }
     refill();
-    if (buffer_.starts_with("PK\3\4")) {
-        reject("{}: this is a workbook or an archive, not text; save it as CSV", path_);
+    if (const auto format = format_by_signature(buffer_)) {
+        reject("{}: this is {}, not text; {}", path_, format->name, format->remedy);
     }
     // UTF-16 without a mark shows in the zero half of its first character.
     if (buffer_.starts_with("\xFF\xFE") || (buffer_.size() > 1 && buffer_[1] == '\0')) {
@@ -127,8 +128,8 @@ bool LineReader::next(std::string& line) {
     bool ascii = true;
     for (; unit && *unit != U'\n' && *unit != U'\r'; unit = next_unit()) {
         if (*unit == 0) {
-            reject("{}:{}: this is not text in UTF-8, UTF-16 or Windows-1252", path_,
-                   line_number_ + 1);
+            reject("{}:{}: this is not text in UTF-8, UTF-16 or Windows-1252; save it as text",
+                   path_, line_number_ + 1);
         }
         if (line.size() >= max_bytes) {
             reject("{}:{}: the line is longer than 1 MiB", path_, line_number_ + 1);

@@ -1,19 +1,16 @@
 #include "files/output_file.hpp"
 
 #include "support/error.hpp"
+#include "support/signals.hpp"
 #include "support/world.hpp"
 
 #include <fcntl.h>
-#include <sys/file.h>
 #include <sys/stat.h>
 
 #include <algorithm>
-#include <atomic>
 #include <cerrno>
 #include <cstring>
-#include <ctime>
 #include <filesystem>
-#include <fstream>
 #include <system_error>
 
 namespace afsbp::cli {
@@ -53,38 +50,36 @@ std::string follow_links(const std::string& name) {
     return error ? path : canonical;
 }
 
-// In the target's directory, because rename() does not cross file systems.
-std::string scratch_name(const std::string& target) {
-    static std::atomic<int> count{0};
-    return fs::path(target).replace_filename(
-        fmt::format(".afsbp-{}-{}-{}.tmp", getpid(), std::time(nullptr), count++));
-}
-
-Descriptor create(const ScratchFile& scratch) {
-    return Descriptor(open(scratch.path().c_str(), O_WRONLY | O_CREAT | O_EXCL | O_CLOEXEC, 0666));
-}
-
 std::string partial_name(const std::string& target) {
     return target + ".partial";
 }
 
-// Hands out up to a file's first `bytes`, in pieces.
+Descriptor open_read_only(const std::string& path) {
+    return Descriptor(open(path.c_str(), O_RDONLY | O_CLOEXEC));
+}
+
+// Hands out up to a file's first `bytes`, in pieces. False on an error.
 template <class Visit>
-void read_beginning(const std::string& path, std::uint64_t bytes, const Visit& visit) {
-    std::ifstream file(path, std::ios::binary);
-    for (std::string piece(buffer_size, '\0'); bytes > 0 && file;) {
-        file.read(piece.data(),
-                  static_cast<std::streamsize>(std::min<std::uint64_t>(bytes, piece.size())));
-        const auto size = static_cast<std::size_t>(file.gcount());
-        visit(std::string_view(piece.data(), size));
-        bytes -= size;
+bool read_beginning(const Descriptor& file, std::uint64_t bytes, const Visit& visit) {
+    std::string piece(buffer_size, '\0');
+    for (std::uint64_t done = 0; done < bytes;) {
+        const ssize_t size =
+            pread(file.get(), piece.data(), std::min<std::uint64_t>(bytes - done, piece.size()),
+                  static_cast<off_t>(done));
+        if (size <= 0) {
+            return size == 0;
+        }
+        visit(std::string_view(piece.data(), static_cast<std::size_t>(size)));
+        done += static_cast<std::uint64_t>(size);
     }
+    return true;
 }
 
 bool file_begins_with(const std::string& path, const Fingerprint& beginning) {
     Fingerprint found;
-    read_beginning(path, beginning.bytes, [&](std::string_view piece) { found.add(piece); });
-    return found == beginning;
+    return read_beginning(open_read_only(path), beginning.bytes,
+                          [&](std::string_view piece) { found.add(piece); }) &&
+           found == beginning;
 }
 
 } // namespace
@@ -114,8 +109,7 @@ OutputPath::OutputPath(std::string name) : name_(std::move(name)) {
         }
     }
     target_ = follow_links(name_);
-    const ScratchFile trial(scratch_name(target_));
-    if (!create(trial)) {
+    if (TemporaryFile trial; !trial.create(target_)) {
         refuse(errno);
     }
 }
@@ -133,6 +127,10 @@ void OutputPath::require_partial_draft() const {
     if (exists ? access(draft.c_str(), W_OK) != 0 : errno != ENOENT) {
         reject("cannot write {}: {}", draft, std::strerror(errno));
     }
+}
+
+void OutputPath::remove_stale_partial() const {
+    remove_if_stale(partial_name(target_), partial_name(target_));
 }
 
 bool OutputPath::holds_anything() const {
@@ -162,13 +160,18 @@ void make_directory(const std::string& path) {
 
 OutputFile::OutputFile(OutputPath path, Draft draft, const Fingerprint& beginning)
     : path_(std::move(path)), draft_(draft) {
+    if (path_.is_file()) {
+        remove_stale_temporaries(path_.target_);
+    }
     if (path_.stream_) {
         file_ = Descriptor(fcntl(*path_.stream_, F_DUPFD_CLOEXEC, 0));
     } else if (!path_.is_file()) {
         file_ = Descriptor(open(path_.name_.c_str(), O_WRONLY | O_APPEND | O_CLOEXEC));
     } else if (draft == Draft::hidden) {
-        draft_name_ = scratch_name(path_.target_);
-        file_ = create(scratch_.emplace(draft_name_));
+        file_ = temporary_.emplace().create(path_.target_);
+        if (file_) {
+            draft_name_ = temporary_->path();
+        }
     } else {
         open_partial(beginning);
     }
@@ -182,25 +185,30 @@ OutputFile::OutputFile(OutputPath path, Draft draft, const Fingerprint& beginnin
 
 void OutputFile::open_partial(const Fingerprint& beginning) {
     draft_name_ = partial_name(path_.target_);
-    file_ = Descriptor(
-        open(draft_name_.c_str(), O_WRONLY | O_CREAT | O_APPEND | O_NOFOLLOW | O_CLOEXEC, 0666));
+    // This name recurs. An exclusive create makes NFS ask the server, and not its lookup cache.
+    constexpr int flags = O_RDWR | O_CREAT | O_APPEND | O_NOFOLLOW | O_CLOEXEC;
+    file_ = Descriptor(open(draft_name_.c_str(), flags | O_EXCL, 0666));
+    if (!file_ && errno == EEXIST) {
+        file_ = Descriptor(open(draft_name_.c_str(), flags, 0666));
+    }
     if (!file_) {
         fail();
     }
-    // Nor has every file system locks.
-    if (flock(file_.get(), LOCK_EX | LOCK_NB) != 0 && errno == EWOULDBLOCK) {
+    if (file_.try_lock() == Descriptor::Lock::busy) {
         throw std::runtime_error("another run is writing " + path_.name_);
     }
-    if (draft_ == Draft::partial) {
-        scratch_.emplace(draft_name_);
-    }
-    written_ = file_begins_with(draft_name_, beginning) ? beginning : Fingerprint{};
-    if (ftruncate(file_.get(), static_cast<off_t>(written_.bytes)) != 0) {
+    // On SMB, only the descriptor that holds the lock can read.
+    if (!read_beginning(file_, beginning.bytes,
+                        [&](std::string_view piece) { written_.add(piece); })) {
         fail();
     }
     if (written_ != beginning) {
-        read_beginning(path_.target_, beginning.bytes,
-                       [&](std::string_view piece) { write(piece); });
+        written_ = {};
+    }
+    if (ftruncate(file_.get(), static_cast<off_t>(written_.bytes)) != 0 ||
+        (written_ != beginning && !read_beginning(open_read_only(path_.target_), beginning.bytes,
+                                                  [&](std::string_view piece) { write(piece); }))) {
+        fail();
     }
 }
 
@@ -253,7 +261,7 @@ void OutputFile::commit() {
         (path_.is_file() && std::rename(draft_name_.c_str(), path_.target_.c_str()) != 0)) {
         fail();
     }
-    scratch_.reset();
+    temporary_.reset();
 }
 
 void OutputFile::fail() const {

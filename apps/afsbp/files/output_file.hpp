@@ -2,7 +2,7 @@
 
 #include "files/descriptor.hpp"
 #include "files/fingerprint.hpp"
-#include "support/signals.hpp"
+#include "files/temporary_file.hpp"
 
 #include <optional>
 #include <string>
@@ -24,6 +24,9 @@ public:
 
     /// Rejects a file whose draft cannot be written as NAME.partial.
     void require_partial_draft() const;
+
+    /// Removes a NAME.partial that no process is writing.
+    void remove_stale_partial() const;
 
     /// Whether this file, or what a killed run has left of its draft, is there and not empty.
     [[nodiscard]] bool holds_anything() const;
@@ -48,11 +51,9 @@ void make_directory(const std::string& path);
 
 /// Where a file is written until it is whole.
 enum class Draft {
-    /// Under a name of its own.
+    /// In a TemporaryFile.
     hidden,
-    /// As NAME.partial, so that runs which are killed leave no more than one behind.
-    partial,
-    /// The same, and it stays unless it is committed, for another run to go on with.
+    /// As NAME.partial, which stays unless it is committed, for another run to go on with.
     lasting
 };
 
@@ -82,7 +83,7 @@ private:
     Draft draft_;
     std::string draft_name_;
     Fingerprint written_;
-    std::optional<ScratchFile> scratch_;
+    std::optional<TemporaryFile> temporary_;
     Descriptor file_;
     std::string buffer_;
 };

@@ -1,7 +1,10 @@
 #include "flags/groups.hpp"
 
+#include "files/file_format.hpp"
+#include "files/hdf5.hpp"
 #include "files/tableau_file.hpp"
 #include "plots/figure.hpp"
+#include "support/console.hpp"
 #include "support/memory.hpp"
 #include "support/world.hpp"
 
@@ -13,6 +16,30 @@ namespace afsbp::cli {
 namespace {
 
 constexpr double two_pi = 2 * std::numbers::pi;
+
+void check_extension(const Arguments& arguments, std::string_view flag, const std::string& file,
+                     Content content) {
+    const auto format = format_by_name(file);
+    const bool is_checkpoint = content == Content::checkpoint;
+    const bool takes_hdf5 = is_checkpoint || content == Content::state;
+    if (!format || content == Content::image || (takes_hdf5 && is_hdf5_name(file)) ||
+        (is_checkpoint && (format->is_ambiguous || format->signature == "\x89HDF"))) {
+        return;
+    }
+    const std::string fault =
+        fmt::format("{} is named like {}, but gets {}", file, format->name,
+                    is_checkpoint                ? "HDF5; end the name in .h5"
+                    : content == Content::state  ? "CSV; end the name in .csv, or in .h5 for HDF5"
+                    : content == Content::matrix ? "Matrix Market text; end the name in .mtx"
+                                                 : "CSV; end the name in .csv");
+    // A checkpoint serves under any name, and so must the names that one has saved.
+    const auto resumed = arguments.text("resume");
+    if (!format->is_ambiguous && !is_checkpoint &&
+        !(resumed && arguments.origin(flag).starts_with(*resumed + ": "))) {
+        reject("{}", fault);
+    }
+    warn(fmt::format("{}: {}", arguments.origin(flag), fault));
+}
 
 } // namespace
 
@@ -144,7 +171,8 @@ FlagGroup config_flags() {
 }
 
 std::optional<OutputPath> read_output(const Arguments& arguments, std::string_view name,
-                                      const std::vector<std::string_view>& others) {
+                                      const std::vector<std::string_view>& others,
+                                      Content content) {
     const auto file = arguments.text(name);
     if (!file) {
         return std::nullopt;
@@ -160,6 +188,9 @@ std::optional<OutputPath> read_output(const Arguments& arguments, std::string_vi
                 reject("{} is also the file of --{}", *file, other);
             }
         }
+        if (path.is_file()) {
+            check_extension(arguments, name, *file, content);
+        }
         return path;
     });
 }
@@ -169,7 +200,7 @@ std::optional<OutputPath> read_plot(const Arguments& arguments,
     if (const auto name = arguments.text("plot")) {
         arguments.blame("plot", [&] { check_plot_format(*name); });
     }
-    return read_output(arguments, "plot", others);
+    return read_output(arguments, "plot", others, Content::image);
 }
 
 } // namespace afsbp::cli

@@ -66,11 +66,16 @@ struct End {
 /// --config
 [[nodiscard]] FlagGroup config_flags();
 
+/// What an output gets. A state is HDF5 or a table, as its name says.
+enum class Content { table, matrix, state, checkpoint, image };
+
 /// The checked path that a flag such as --output names. Rejects it if it would overwrite the file
-/// of one of the flags `others`, or share standard output with --json.
+/// of one of the flags `others`, or share standard output with --json, or if its
+/// extension promises another format.
 [[nodiscard]] std::optional<OutputPath> read_output(const Arguments& arguments,
                                                     std::string_view name,
-                                                    const std::vector<std::string_view>& others);
+                                                    const std::vector<std::string_view>& others,
+                                                    Content content = Content::table);
 /// The same for --plot, whose name must also give a format.
 [[nodiscard]] std::optional<OutputPath> read_plot(const Arguments& arguments,
                                                   const std::vector<std::string_view>& others);
