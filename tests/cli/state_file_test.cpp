@@ -96,6 +96,41 @@ TEST_F(StateFile, SpreadsheetsAreRead) {
     expect_clean("x\tnote\tpoint\taverage\n0\t\t1.5\t2\n0.5\ta dip\t-4\t7.25\n1\t\t11\t0.016\n");
 }
 
+TEST_F(StateFile, RowsOfUnitsAreSkipped) {
+    const std::string rows = "0,1.5,2\n0.5,-4,7.25\n1,11,0.016\n";
+    for (const std::string units :
+         {"m,-,-", "-,-,-", "m,,", ",m/s,m/s", "m,1,1", "µm,1/s,10^3 kg", "m,nA,nA", "m,%,°C",
+          "[m],-,(K)", "m", "m;K;K", "\"m\",\"kg m-3\",\"kg m-3\"", "m,K,K\nedge,value,mean"}) {
+        expect_clean(("x,point,average\n" + units + '\n').append(rows));
+    }
+    expect_clean("x;point;average\nm;1;1\n0;1,5;2\n0,5;-4;7,25\n1;11;0,016\n");
+    expect_clean("x point average\nm  m s-1  m s-1\n0 1.5 2\n0.5 -4 7.25\n1 11 0.016\n");
+    expect_clean("# x point average\nm 1 1\n0 1.5 2\n0.5 -4 7.25\n1 11 0.016\n");
+    expect_clean(",x,point,average\n0,m,-,-\n1,0,1.5,2\n2,0.5,-4,7.25\n3,1,11,0.016\n");
+    expect_refusal("x,mean,point\nm,-,-\n" + rows, {"no column 'average'"});
+    for (const std::string damaged : {"0,-,-", "-,1,1", "m,2,-", "NA,NA,NA", "0m,1K,2K"}) {
+        expect_refusal(("x,point,average\n" + damaged + '\n').append(rows), {"in.csv:2"});
+    }
+    expect_refusal("x,point,average\n" + rows + "m,-,-\n", {"in.csv:5"});
+}
+
+TEST_F(StateFile, TooFewColumnsAreRefusedWithTheRemedy) {
+    expect_refusal("u\n1.5\n2\n-4\n7.25\n", {"in.csv", "one column", "reshape", "--domain"});
+    expect_refusal("\"0,1.5,2\"\n\"0.5,-4,7.25\"\n", {"one column", "'0.5,-4,7.25'"});
+    expect_refusal("1.5 2\n-4 7.25\n", {"in.csv:1", "two columns", "point,average"});
+}
+
+TEST_F(StateFile, BinaryFormatsAreRefusedByName) {
+    expect_refusal("\x93NUMPY\1", {"in.csv", "NumPy array", "savetxt"});
+    expect_refusal("MATLAB 5.0 MAT-file", {"in.csv", "MATLAB file", "CSV"});
+    write("u.h5", "\x1F\x8B\x08");
+    for (const std::string flag : {"--input", "--resume", "--config", "--tableau"}) {
+        EXPECT_TRUE(refused(run("run " + flag + " u.h5"), {"u.h5", "gzip", "unpack"}));
+    }
+    EXPECT_TRUE(refused(shell(R"(printf '\211HDF' | "$afsbp" run --input /dev/stdin)"),
+                        {"HDF5", "regular file"}));
+}
+
 TEST_F(StateFile, PandasAndRAreRead) {
     const std::string rows = "0,0.0,1.5,2.0\n1,0.5,-4.0,7.25\n2,1.0,11.0,0.016\n";
     expect_clean(",x,point,average\n" + rows);
@@ -156,6 +191,7 @@ TEST_F(StateFile, DamageIsNamedWithItsLine) {
 
 TEST_F(StateFile, ADamagedFirstRowIsNotTakenForATitle) {
     expect_refusal("0,NA,NA\n1,4,7\n2,5,6\n", {"in.csv", "0,NA,NA"});
+    expect_refusal("# x,point,average\n0,NA,NA\n1,4,7\n2,5,6\n", {"in.csv", "0,NA,NA"});
     expect_refusal("#N/A,#N/A,#N/A\n1,4,7\n2,5,6\n", {"in.csv", "#N/A"});
     expect_refusal(" 0.0 ***** *****\n 1.0 4.0 7.0\n 2.0 5.0 6.0\n", {"in.csv", "*****"});
 }

@@ -13,6 +13,9 @@ namespace {
 
 using Names = std::vector<std::string>;
 
+constexpr std::string_view columns_needed = "it needs x, point and average, or else --domain and "
+                                            "u.reshape(-1, 2) under the header point,average";
+
 // "Averages [m]" becomes "average".
 std::string column_name(std::string_view field) {
     const std::size_t unit = field.find_first_of("([", 1);
@@ -69,7 +72,7 @@ std::ptrdiff_t count_numbers(const Fields& fields) {
 // The separator that gives the most numbers; among those `width` fields, or else the fewest.
 char find_separator(std::string_view line, std::size_t width) {
     char best = ',';
-    std::tuple<std::ptrdiff_t, bool, std::ptrdiff_t> best_score{0, true, 0};
+    std::tuple<std::ptrdiff_t, bool, std::ptrdiff_t> best_score{-1, false, 0};
     Fields fields;
     for (const char separator : separators) {
         split(line, separator, fields);
@@ -112,9 +115,24 @@ bool numbers_the_columns(const Fields& fields) {
     return fields == Fields{"", "0", "1", "2"};
 }
 
-// How R, spreadsheets and Fortran write a value that they do not have.
-bool marks_a_gap(const std::string& name) {
-    return name == "na" || name == "n/a" || name.starts_with('#') || name.starts_with('*');
+// How R, databases, spreadsheets and Fortran write a value that they do not have.
+bool marks_a_gap(std::string_view field) {
+    const std::string name = lower_case(field);
+    return name == "na" || name == "n/a" || name == "null" || name.starts_with('#') ||
+           name.starts_with('*');
+}
+
+bool begins_as_number(std::string_view field) {
+    const std::size_t first = field.find_first_not_of("+-.,");
+    return first != std::string_view::npos && is_digit(field[first]);
+}
+
+// "m", "-", "1/s" or nothing, but no value, be it damaged or missing.
+bool may_be_unit(std::string_view field) {
+    if (field == "nA" || field.starts_with("1/") || field.starts_with("10^")) {
+        return true;
+    }
+    return !begins_as_number(field) && !parse_numeral(field) && !marks_a_gap(field);
 }
 
 // To go by position under a header with other names could swap the columns unnoticed. A line is
@@ -147,6 +165,7 @@ void Preamble::add_comment(std::string_view text) {
     if (!names.empty() && (header_.empty() || header_is_comment_)) {
         header_ = std::move(names);
         header_is_comment_ = true;
+        title_.clear();
     }
 }
 
@@ -159,17 +178,49 @@ std::optional<StateColumns> Preamble::add_line(std::string_view line) {
     const char separator = find_separator(line, header_.empty() ? 3 : header_.size());
     Fields row;
     split(line, separator, row);
-    if (std::all_of(row.begin(), row.end(), is_unit) || numbers_the_columns(row)) {
+    if (std::all_of(row.begin(), row.end(), is_unit) || numbers_the_columns(row) ||
+        is_units_row(row)) {
         return std::nullopt;
     }
     const bool after_header = !header_.empty() && !header_is_comment_;
     if (!after_header && (!looks_like_row(row) || opens_with_a_word(row, separator))) {
-        title_ = line;
+        earlier_title_ = std::exchange(title_, line);
+        if (row.size() == 1 && begins_as_number(row.front())) {
+            lone_value_ = row.front();
+        }
         return std::nullopt;
     }
     // A comment that does not fit the rows was only a comment.
     const bool named = after_header || (!header_.empty() && header_.size() <= row.size());
+    if (!after_header) {
+        refuse_damaged_row(title_, separator, filled_width(row));
+    }
     return named ? named_columns(separator, row) : unnamed_columns(separator, row);
+}
+
+void Preamble::reject_as_empty() const {
+    if (!lone_value_.empty()) {
+        reject("the table has one column, as in {}; {}", excerpt(lone_value_), columns_needed);
+    }
+    reject("found no rows of numbers; expected the columns x, point and average");
+}
+
+bool Preamble::is_units_row(const Fields& row) const {
+    if (header_.empty()) {
+        return false;
+    }
+    if (row.size() != header_.size()) {
+        return std::ranges::all_of(row, may_be_unit);
+    }
+    const auto x_column = find_column(header_, "x");
+    const std::string_view x = x_column ? row[*x_column] : "";
+    // The unit 1 differs from the value 1 only beside an x that names a unit.
+    const bool ones_are_units = x.find_first_not_of('-') != std::string_view::npos;
+    const auto has_unit = [&](const char* name) {
+        const std::string_view field = row[find_column(header_, name).value()];
+        return may_be_unit(field) || (ones_are_units && field == "1");
+    };
+    return may_be_unit(x) && has_unit("point") && has_unit("average");
 }
 
 StateColumns Preamble::named_columns(char separator, const Fields& row) const {
@@ -196,7 +247,10 @@ StateColumns Preamble::unnamed_columns(char separator, const Fields& row) const 
     refuse_other_names(title_, separator, filled_width(row), 1);
     // A comment is more likely to be prose.
     refuse_other_names(comment_, separator, filled_width(row), 2);
-    refuse_damaged_row(title_, separator, filled_width(row));
+    refuse_other_names(earlier_title_, separator, filled_width(row), 2);
+    if (filled_width(row) == 2) {
+        reject("the table has two columns; {}", columns_needed);
+    }
     if (filled_width(row) == 4 && starts_numbering(row)) {
         return {
             .separator = separator, .count = 4, .x = 1, .point = 2, .average = 3, .numbered = true};

@@ -22,7 +22,7 @@ struct StateColumns {
     bool numbered = false;
 };
 
-/// Takes the lines of a state file up to its first row: titles, comments and a header.
+/// Takes the lines of a state file up to its first row: titles, comments, a header and units.
 class Preamble {
 public:
     /// A comment may be the header, as numpy.savetxt writes it. `text` lacks the comment's marker.
@@ -31,7 +31,11 @@ public:
     /// The columns, if `line` is the first row. Rejects a header or a row that does not give them.
     [[nodiscard]] std::optional<StateColumns> add_line(std::string_view line);
 
+    /// Says why the lines so far held no row.
+    [[noreturn]] void reject_as_empty() const;
+
 private:
+    [[nodiscard]] bool is_units_row(const Fields& row) const;
     [[nodiscard]] StateColumns named_columns(char separator, const Fields& row) const;
     [[nodiscard]] StateColumns unnamed_columns(char separator, const Fields& row) const;
 
@@ -41,6 +45,10 @@ private:
     /// the header.
     std::string title_;
     std::string comment_;
+    /// The header, if `title_` is its row of units.
+    std::string earlier_title_;
+    /// The last line that was one field, and began as a number does.
+    std::string lone_value_;
 };
 
 } // namespace afsbp::cli

@@ -43,8 +43,7 @@ public:
             }
         }
         if (values_.empty()) {
-            reject("{}: found no rows of numbers; expected the columns x, point and average",
-                   path_);
+            blame(path_, [&] { preamble_.reject_as_empty(); });
         }
     }
 
