@@ -54,6 +54,7 @@ target_include_directories(afsbp_cli_parts PUBLIC . ${PROJECT_SOURCE_DIR}/kernel
 target_link_libraries(afsbp_cli_parts
   PUBLIC afsbp::afsbp fmt::fmt
   PRIVATE CLI11::CLI11 HDF5::HDF5 muparser::muparser nlohmann_json::nlohmann_json Threads::Threads)
+target_link_libraries(afsbp_cli_parts PRIVATE $<TARGET_NAME_IF_EXISTS:OpenMP::OpenMP_CXX>)
 afsbp_enable_warnings(afsbp_cli_parts)
 
 # The only users of CLI11 and nlohmann-json: slow to optimise, and run once.
@@ -81,6 +82,6 @@ afsbp_add_program(afsbp_cli afsbp
   commands/verify.cpp)
 
 if(AFSBP_HAS_MPI)
-  afsbp_add_program(afsbp_mpi_cli afsbp-mpi mpi/main.cpp mpi/mpi_world.cpp)
-  target_link_libraries(afsbp_mpi_cli PRIVATE afsbp::mpi)
+  afsbp_add_program(afsbp_mpi_cli afsbp-mpi mpi/main.cpp mpi/mpi_world.cpp mpi/shared_cpus.cpp)
+  target_link_libraries(afsbp_mpi_cli PRIVATE afsbp::mpi $<TARGET_NAME_IF_EXISTS:OpenMP::OpenMP_CXX>)
 endif()

@@ -5,11 +5,14 @@
 #include "runtime/float_mode.hpp"
 #include "runtime/tuning.hpp"
 
-#include <cstdlib>
+#include <atomic>
+#include <cfenv>
+#include <cmath>
 
 #if defined(_OPENMP)
 #include <omp.h>
 #include <pthread.h>
+#include <sys/stat.h>
 #endif
 
 namespace afsbp::detail {
@@ -27,25 +30,33 @@ void require_thread_count(int threads) {
 // wait for each other. A count that the user or the host has chosen stands.
 int default_threads() {
     static const int cpus = omp_get_num_procs();
-    static const double quota = std::getenv("OMP_NUM_THREADS") != nullptr
-                                    ? ControlGroups::unlimited
-                                    : std::ceil(ControlGroups().cpus());
+    static const double quota =
+        environment_sets_threads() ? ControlGroups::unlimited : std::ceil(ControlGroups().cpus());
     const int threads = omp_get_max_threads();
     return threads == cpus && quota < threads ? static_cast<int>(quota) : threads;
 }
 
-// Threads do not survive a fork, and GCC's runtime would wait for them for ever.
-bool forked_after_threads() {
-    static bool forked = false;
-    [[maybe_unused]] static const int registered =
-        pthread_atfork(nullptr, nullptr, [] { forked = true; });
-    return forked;
+// Threads do not survive a fork, and GCC's runtime would wait for them for ever. The host may have
+// started them, and no call tells whether it has. So any second thread at the time of a fork
+// counts, and forks are watched from the moment that the library is loaded.
+std::atomic<bool> forking_with_threads = false;
+bool forked_after_threads = false;
+
+void note_threads_before_fork() {
+    // The directory has two links of its own, and one for each thread. A signal handler may fork,
+    // and may call stat.
+    struct stat tasks {};
+    forking_with_threads = stat("/proc/self/task", &tasks) != 0 || tasks.st_nlink != 3;
 }
+
+[[maybe_unused]] const int fork_handlers = pthread_atfork(note_threads_before_fork, nullptr, [] {
+    forked_after_threads = forked_after_threads || forking_with_threads;
+});
 
 // Returns false inside a host's parallel region, unless the host has turned nesting on.
 // Out of line, as is the barrier: Clang calls OpenMP on entering any function that holds a pragma.
 [[gnu::noinline]] bool run_on_threads(int threads, const std::function<void(const Team&)>& body) {
-    if (forked_after_threads() || omp_get_active_level() >= omp_get_max_active_levels()) {
+    if (forked_after_threads || omp_get_active_level() >= omp_get_max_active_levels()) {
         return false;
     }
     std::fenv_t callers_environment;

@@ -4,6 +4,8 @@
 #include <unistd.h>
 
 #include <filesystem>
+#include <fstream>
+#include <string>
 
 namespace afsbp::test {
 namespace {
@@ -44,6 +46,36 @@ TEST_F(Limits, OfTheFirstVersionCountThoughAContainerSeesOnlyItsOwnGroup) {
     EXPECT_EQ(groups().memory_bytes(), 4096);
     write("sys/fs/cgroup/cpu,cpuacct/cpu.cfs_quota_us", "-1");
     EXPECT_EQ(groups().cpus(), detail::ControlGroups::unlimited);
+}
+
+TEST_F(Limits, AreFoundWhereTheMountNamesItsControllersInAnotherOrder) {
+    write("proc/self/cgroup", "4:cpuacct,cpu:/job\n3:cpuset:/job");
+    write("proc/self/mountinfo",
+          "30 25 0:26 / /sys/fs/cgroup/cpuset rw shared:9 - cgroup cgroup rw,cpuset\n"
+          "31 25 0:27 / /sys/fs/cgroup/cpu,cpuacct rw shared:10 - cgroup cgroup rw,cpuacct,cpu");
+    write("sys/fs/cgroup/cpu,cpuacct/job/cpu.cfs_quota_us", "300000");
+    write("sys/fs/cgroup/cpu,cpuacct/job/cpu.cfs_period_us", "100000");
+    EXPECT_EQ(groups().cpus(), 3);
+}
+
+TEST_F(Limits, AreFoundUnderAnyMountPoint) {
+    write("proc/self/cgroup", "0::/job");
+    write("proc/self/mountinfo", "29 1 8:1 / /data rw - ext4 /dev/sda1 rw\n"
+                                 "30 1 0:26 / /run/control\\040groups rw - cgroup2 none rw");
+    write("data/job/memory.max", "1");
+    write("run/control groups/job/memory.max", "4096");
+    EXPECT_EQ(groups().memory_bytes(), 4096);
+}
+
+TEST_F(Limits, AreFoundBelowTheGroupThatIsMountedAndNotInAnother) {
+    write("proc/self/cgroup", "3:memory:/docker/abc/job");
+    write("proc/self/mountinfo",
+          "30 25 0:26 /docker/abc /sys/fs/cgroup/memory ro - cgroup cgroup rw,memory\n"
+          "31 25 0:26 /docker/ab /other ro - cgroup cgroup rw,memory");
+    write("sys/fs/cgroup/memory/memory.limit_in_bytes", "8192");
+    write("sys/fs/cgroup/memory/job/memory.limit_in_bytes", "4096");
+    write("other/memory.limit_in_bytes", "1");
+    EXPECT_EQ(groups().memory_bytes(), 4096);
 }
 
 TEST_F(Limits, AreNoneWithoutControlGroups) {

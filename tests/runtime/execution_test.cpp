@@ -84,7 +84,7 @@ TEST(Resolve, KeepsWhatIsGiven) {
 TEST(Resolve, TakesOpenMpsThreadsByDefault) {
     EXPECT_EQ(resolve({.threads = 7}).threads, 7);
     const double quota =
-        std::getenv("OMP_NUM_THREADS") != nullptr ? infinity : detail::ControlGroups().cpus();
+        detail::environment_sets_threads() ? infinity : detail::ControlGroups().cpus();
     EXPECT_EQ(resolve().threads, std::min<double>(omp_get_max_threads(), std::ceil(quota)));
     expect_with_variable("OMP_NUM_THREADS", "11", [] { return resolve().threads == 11; });
 }

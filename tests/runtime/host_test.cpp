@@ -13,9 +13,13 @@
 #include <cfenv>
 #include <csignal>
 #include <cstdlib>
+#include <filesystem>
+#include <functional>
+#include <iterator>
 #include <limits>
 #include <stdexcept>
 #include <tuple>
+#include <vector>
 
 namespace afsbp::test {
 namespace {
@@ -133,22 +137,50 @@ TEST_F(Host, MayCallFromInsideItsParallelRegion) {
     EXPECT_TRUE(same_bits(results[1], expected));
 }
 
-TEST_F(Host, MayCallAfterFork) {
-    // A child has none of the workers that this starts, and would wait for them for ever.
-    const std::vector<double> expected =
-        run_everything<double>(threaded_cells(), {.threads = team});
+bool holds_in_a_child(const std::function<bool()>& holds) {
     const pid_t child = fork();
-    ASSERT_GE(child, 0);
     if (child == 0) {
         alarm(120);
-        const auto agrees = [&](int threads) {
-            return run_everything<double>(threaded_cells(), {.threads = threads}) == expected;
-        };
-        _exit(agrees(1) && agrees(team) ? 0 : 1);
+        _exit(holds() ? 0 : 1);
     }
     int status = -1;
-    ASSERT_EQ(waitpid(child, &status, 0), child);
-    EXPECT_EQ(status, 0);
+    return child > 0 && waitpid(child, &status, 0) == child && status == 0;
+}
+
+bool team_agrees_with_one_thread() {
+    return run_everything<double>(threaded_cells(), {.threads = team}) ==
+           run_everything<double>(threaded_cells(), {.threads = 1});
+}
+
+// In a new process, neither the library nor an earlier test has started threads.
+void expect_of_a_new_process(const std::function<bool()>& holds) {
+    GTEST_FLAG_SET(death_test_style, "threadsafe");
+    EXPECT_EXIT(std::_Exit(holds() ? 0 : 1), testing::ExitedWithCode(0), "");
+}
+
+TEST_F(Host, MayCallAfterFork) {
+    // A child has none of the workers that this starts, and would wait for them for ever.
+    ASSERT_TRUE(team_agrees_with_one_thread());
+    EXPECT_TRUE(holds_in_a_child(team_agrees_with_one_thread));
+}
+
+TEST_F(Host, MayCallInAChildAndAGrandchildAfterOnlyItsOwnParallelRegion) {
+    expect_of_a_new_process([] {
+        set_rounding_of_the_team({FE_TONEAREST, FE_TONEAREST, FE_TONEAREST});
+        return holds_in_a_child([] {
+            return holds_in_a_child(team_agrees_with_one_thread) && team_agrees_with_one_thread();
+        });
+    });
+}
+
+TEST_F(Host, ThatForksBeforeItHasThreadsGetsThemInTheChild) {
+    expect_of_a_new_process([] {
+        return holds_in_a_child([] {
+            using Tasks = std::filesystem::directory_iterator;
+            return team_agrees_with_one_thread() &&
+                   std::distance(Tasks("/proc/self/task"), Tasks()) >= team;
+        });
+    });
 }
 
 template <class T> class Subnormals : public testing::Test {};

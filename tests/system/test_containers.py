@@ -16,7 +16,8 @@ def with_own_mounts(script, directory):
 
 
 @pytest.mark.parametrize(
-    ("variables", "threads"), [("-u OMP_NUM_THREADS", 1), ("OMP_NUM_THREADS=2", 2)]
+    ("variables", "threads"),
+    [("-u OMP_NUM_THREADS", 1), ("OMP_NUM_THREADS=", 1), ("OMP_NUM_THREADS=2", 2)],
 )
 def test_the_default_threads_follow_a_cpu_quota(variables, threads, tmp_path):
     script = f"""

@@ -9,7 +9,6 @@
 #include "support/world.hpp"
 
 #include <algorithm>
-#include <cstdlib>
 #include <numbers>
 
 namespace afsbp::cli {
@@ -160,7 +159,7 @@ Execution read_execution(const Arguments& arguments) {
         execution.isa = parse_isa(*name);
     }
     Execution resolved = resolve(execution);
-    if (execution.threads == 0 && std::getenv("OMP_NUM_THREADS") == nullptr) {
+    if (execution.threads == 0) {
         resolved.threads = std::min(resolved.threads, world().most_threads());
     }
     return resolved;

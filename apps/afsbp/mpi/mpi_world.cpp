@@ -2,13 +2,12 @@
 #include "mpi/mpi_world.hpp"
 
 #include "runtime/complaint.hpp"
-#include "runtime/control_groups.hpp"
+#include "support/console.hpp"
 #include "support/signals.hpp"
-
-#include <sched.h>
 
 #include <algorithm>
 #include <cstdint>
+#include <utility>
 #include <vector>
 
 namespace afsbp::cli {
@@ -23,15 +22,6 @@ std::string broadcast(std::string text, int from) {
     text.resize(size);
     MPI_Bcast(text.data(), static_cast<int>(size), MPI_CHAR, from, MPI_COMM_WORLD);
     return text;
-}
-
-// Ranks that are not bound to cores of their own each see all of them.
-double cpus_between(MPI_Comm ranks) {
-    cpu_set_t cpus;
-    CPU_ZERO(&cpus);
-    const bool known = sched_getaffinity(0, sizeof cpus, &cpus) == 0;
-    MPI_Allreduce(MPI_IN_PLACE, &cpus, sizeof cpus, MPI_BYTE, MPI_BOR, ranks);
-    return std::min<double>(known ? CPU_COUNT(&cpus) : CPU_SETSIZE, detail::ControlGroups().cpus());
 }
 
 int signal_of(const std::exception_ptr& failure) {
@@ -68,7 +58,7 @@ MpiWorld::MpiWorld(int& argc, char**& argv) {
     MPI_Comm here = MPI_COMM_NULL;
     MPI_Comm_split_type(MPI_COMM_WORLD, MPI_COMM_TYPE_SHARED, 0, MPI_INFO_NULL, &here);
     MPI_Comm_size(here, &ranks_here_);
-    most_threads_ = std::max(1, static_cast<int>(cpus_between(here)) / ranks_here_);
+    cpus_ = share_cpus(here);
     MPI_Comm_free(&here);
 }
 
@@ -110,6 +100,10 @@ Subdomain MpiWorld::divide(const Grid& grid) {
 
 template <Real T> Integrator<T> MpiWorld::spread_integrator(const Stepping& stepping) {
     check_in();
+    if (cpus_.bound_together) {
+        warn("OpenMP binds the threads of several ranks to the same CPUs, and leaves others idle: "
+             "have the launcher give each rank its own, or set OMP_PROC_BIND=false");
+    }
     return std::visit(
         [&](const auto& problem) {
             return mpi::Integrator<T>(decomposition_.value(), problem, stepping.tableau,

@@ -1,5 +1,6 @@
 #pragma once
 
+#include "mpi/shared_cpus.hpp"
 #include "support/world.hpp"
 
 #include <afsbp/mpi.hpp>
@@ -19,7 +20,7 @@ public:
     [[nodiscard]] bool leads() const override { return rank_ == 0; }
     [[nodiscard]] int ranks() const override { return ranks_; }
     [[nodiscard]] int ranks_on_this_machine() const override { return ranks_here_; }
-    [[nodiscard]] int most_threads() const override { return most_threads_; }
+    [[nodiscard]] int most_threads() const override { return cpus_.most_threads; }
 
     using World::check_in;
     void check_in(const std::exception_ptr& failure) override;
@@ -41,7 +42,7 @@ private:
     int rank_ = 0;
     int ranks_ = 1;
     int ranks_here_ = 1;
-    int most_threads_ = 1;
+    SharedCpus cpus_;
     std::exception_ptr failure_;
     std::optional<mpi::Decomposition> decomposition_;
 };

@@ -4,9 +4,9 @@
 
 #include <algorithm>
 #include <atomic>
+#include <cstdint>
 #include <exception>
 #include <mutex>
-#include <thread>
 #include <vector>
 
 namespace afsbp::cli {
@@ -31,13 +31,15 @@ void run_side_by_side(std::size_t count, int threads, const std::function<void(s
             }
         }
     };
-    {
-        std::vector<std::jthread> others;
-        while (others.size() + 1 < std::min(static_cast<std::size_t>(threads), count)) {
-            others.emplace_back(work);
-        }
-        work();
-    }
+    // Under OMP_PROC_BIND this thread is bound to one core, and threads that it started itself
+    // would inherit that core. OpenMP gives each its own.
+    [[maybe_unused]] const auto team = static_cast<int>(
+        std::max<std::size_t>(1, std::min(static_cast<std::size_t>(threads), count)));
+#if defined(_OPENMP)
+#pragma omp parallel num_threads(team)
+#endif
+    work();
+
     for (const std::exception_ptr& failure : failures) {
         if (failure) {
             std::rethrow_exception(failure);

@@ -35,7 +35,8 @@ public:
     [[nodiscard]] virtual bool leads() const { return true; }
     [[nodiscard]] virtual int ranks() const { return 1; }
     [[nodiscard]] virtual int ranks_on_this_machine() const { return 1; }
-    /// A rank's share of the CPUs that the ranks of its machine may use.
+    /// A rank's share of the CPUs that the ranks of its machine may use, unless
+    /// OMP_NUM_THREADS holds a count.
     [[nodiscard]] virtual int most_threads() const { return std::numeric_limits<int>::max(); }
 
     /// Throws the first failure that any rank has had.
