@@ -1,6 +1,5 @@
 find_package(CLI11 REQUIRED)
 find_package(fmt REQUIRED)
-find_package(muparser REQUIRED)
 find_package(nlohmann_json REQUIRED)
 find_package(Threads REQUIRED)
 find_package(HDF5 1.10.7 REQUIRED COMPONENTS C)
@@ -9,7 +8,6 @@ find_package(HDF5 1.10.7 REQUIRED COMPONENTS C)
 # only those listed above it.
 add_library(afsbp_cli_parts STATIC
   support/console.cpp
-  support/expression.cpp
   support/json.cpp
   support/memory.cpp
   support/progress_bar.cpp
@@ -17,6 +15,12 @@ add_library(afsbp_cli_parts STATIC
   support/signals.cpp
   support/text.cpp
   support/world.cpp
+  formula/advice.cpp
+  formula/builtins.cpp
+  formula/expression.cpp
+  formula/parser.cpp
+  formula/program.cpp
+  formula/tokens.cpp
   files/csv_fields.cpp
   files/csv_writer.cpp
   files/edge_column.cpp
@@ -53,7 +57,7 @@ add_library(afsbp_cli_parts STATIC
 target_include_directories(afsbp_cli_parts PUBLIC . ${PROJECT_SOURCE_DIR}/kernels)
 target_link_libraries(afsbp_cli_parts
   PUBLIC afsbp::afsbp fmt::fmt
-  PRIVATE CLI11::CLI11 HDF5::HDF5 muparser::muparser nlohmann_json::nlohmann_json Threads::Threads)
+  PRIVATE CLI11::CLI11 HDF5::HDF5 nlohmann_json::nlohmann_json Threads::Threads)
 target_link_libraries(afsbp_cli_parts PRIVATE $<TARGET_NAME_IF_EXISTS:OpenMP::OpenMP_CXX>)
 afsbp_enable_warnings(afsbp_cli_parts)
 

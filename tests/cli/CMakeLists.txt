@@ -21,6 +21,9 @@ afsbp_add_cli_tests(afsbp_cli_tests
   state_file_test.cpp)
 target_compile_definitions(afsbp_cli_tests PRIVATE AFSBP_FIXTURES="${PROJECT_SOURCE_DIR}/tests/fixtures")
 
+afsbp_add_cli_tests(afsbp_formula_tests formula_test.cpp)
+target_link_libraries(afsbp_formula_tests PRIVATE afsbp_cli_parts)
+
 afsbp_add_cli_tests(afsbp_cli_theory_tests
   theory/analysis_test.cpp
   theory/experiments_test.cpp)

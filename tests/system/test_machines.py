@@ -108,6 +108,7 @@ def test_a_debug_build_without_openmp_is_clean_of_bad_addresses_and_undefined_be
     directory = build_for(
         "addresses",
         "afsbp_tests",
+        "afsbp_fuzz_formula",
         "afsbp_fuzz_state_file",
         CMAKE_C_COMPILER="clang",
         CMAKE_CXX_COMPILER="clang++",
@@ -118,12 +119,14 @@ def test_a_debug_build_without_openmp_is_clean_of_bad_addresses_and_undefined_be
         AFSBP_TEST_ALL="ON",
     )
     run_gtest(directory / "tests/afsbp_tests", only=f"-{LARGE}")
-    run(
-        directory / "afsbp_fuzz_state_file",
-        "-seed=1",
-        "-runs=3000",
-        "-close_fd_mask=2",
-        tmp_path,
-        ROOT / "tests/fuzz/seeds",
-        cwd=tmp_path,
-    )
+    for reader, seeds in [("formula", "formula_seeds"), ("state_file", "seeds")]:
+        (tmp_path / reader).mkdir()
+        run(
+            directory / f"afsbp_fuzz_{reader}",
+            "-seed=1",
+            "-runs=3000",
+            "-close_fd_mask=2",
+            tmp_path / reader,
+            ROOT / "tests/fuzz" / seeds,
+            cwd=tmp_path,
+        )

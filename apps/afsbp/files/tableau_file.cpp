@@ -1,8 +1,8 @@
 #include "files/tableau_file.hpp"
 
 #include "files/line_reader.hpp"
+#include "formula/expression.hpp"
 #include "support/error.hpp"
-#include "support/expression.hpp"
 #include "support/json.hpp"
 #include "support/text.hpp"
 

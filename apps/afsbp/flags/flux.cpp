@@ -1,6 +1,6 @@
 #include "flags/flux.hpp"
 
-#include "support/expression.hpp"
+#include "formula/expression.hpp"
 #include "support/text.hpp"
 
 #include <cmath>

@@ -1,6 +1,6 @@
 #include "flags/lists.hpp"
 
-#include "support/expression.hpp"
+#include "formula/expression.hpp"
 #include "support/text.hpp"
 
 #include <algorithm>

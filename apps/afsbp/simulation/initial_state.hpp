@@ -3,7 +3,7 @@
 #include "files/hdf5.hpp"
 #include "files/state_file.hpp"
 #include "flags/arguments.hpp"
-#include "support/expression.hpp"
+#include "formula/expression.hpp"
 
 #include <afsbp/subdomain.hpp>
 

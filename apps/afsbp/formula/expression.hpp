@@ -1,7 +1,8 @@
 // Formulas that users type, such as "2*pi" and "exp(sin(x))".
 #pragma once
 
-#include <memory>
+#include "formula/program.hpp"
+
 #include <string_view>
 
 namespace afsbp::cli {
@@ -15,11 +16,10 @@ public:
     /// Rejects text that is not a formula.
     Expression(std::string_view text, std::string_view variable);
 
-    [[nodiscard]] double operator()(double value) const;
+    [[nodiscard]] double operator()(double value) const { return program_.run({&value, 1}); }
 
 private:
-    struct Source;
-    std::shared_ptr<const Source> source_;
+    formula::Program program_;
 };
 
 } // namespace afsbp::cli

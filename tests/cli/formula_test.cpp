@@ -1,0 +1,303 @@
+// The reader of formulas.
+#include "cli/harness.hpp"
+#include "formula/expression.hpp"
+#include "formula/parser.hpp"
+
+#include <array>
+#include <cmath>
+#include <cstddef>
+#include <numbers>
+#include <stdexcept>
+#include <string>
+#include <thread>
+#include <utility>
+#include <vector>
+
+namespace afsbp::test {
+namespace {
+
+double value_of(std::string_view text, double x = 0) {
+    return cli::Expression(text, "x")(x);
+}
+
+std::string refusal_of(std::string_view text) {
+    try {
+        return "no refusal, but " + std::to_string(value_of(text));
+    } catch (const std::invalid_argument& error) {
+        return error.what();
+    }
+}
+
+std::string repeated(std::string_view text, int times) {
+    std::string result;
+    for (int i = 0; i < times; ++i) {
+        result += text;
+    }
+    return result;
+}
+
+// Configs and checkpoints store formulas as text. These values were printed by release 0.1.0.
+TEST(Formula, KeepsItsReleasedValue) {
+    struct Row {
+        const char* text;
+        double right; // at x = 0.7
+        double left;  // at x = -2.5
+    };
+    const std::vector<Row> rows{
+        {"1. + .5 + 1.e2 + 1E3 + 2e+1 + 25e-1 + 010", 1134, 1134},
+        {"1e-400", 0, 0},
+        {"4e-324", 5e-324, 5e-324},
+        {"1.7976931348623157e308", 1.7976931348623157e+308, 1.7976931348623157e+308},
+        {"pi + _pi*x", 5.340707511102648, -4.71238898038469},
+        {"e - _e*x", 0.8154845485377136, 9.513986399606658},
+        {"-x^2", -0.48999999999999994, -6.25},
+        {"2^-x^2", 0.712025097798536, 0.013139006488339289},
+        {"2^-x*3", 1.8467166200173746, 16.970562748477143},
+        {"2**3^x", 4.461934328699703, 1.0454688157912146},
+        {"2/-x*3", -8.571428571428571, 2.4000000000000004},
+        {"2/-x/3", -0.9523809523809524, 0.26666666666666666},
+        {"1 - x - 3", -2.7, 0.5},
+        {"2--x + 2++x", 5.4, -1},
+        {"1e16 + x - 1e16", 0, -2},
+        {"(x - 0.7)*1e300", 0, -3.2e+300},
+        {"1 + x < 2*x + 1", 1, 0},
+        {"(x < 0.7) + 2*(x <= 0.7) + 4*(x > 0.7) + 8*(x >= 0.7) + 16*(x == 0.7) + 32*(x != 0.7)",
+         26, 35},
+        {"(0.4 < x) < 0.6", 0, 1},
+        {"x < 0 == 0", 1, 0},
+        {"x > 0 != 1", 0, 1},
+        {"x > 0 || 0 && 0", 1, 0},
+        {"0.5 && x", 1, 1},
+        {"0 || x", 1, 1},
+        {"0/0 ? x : 2", 0.7, -2.5},
+        {"x > 0 ? 1 : x < -3 ? 2 : 3", 1, 3},
+        {"x > 0 ? x > 1 ? 1 : 2 : 3", 2, 3},
+        {"x > 0 ? 2 : 3 + 10", 2, 13},
+        {"x > 0 ? sqrt(x) : -1", 0.8366600265340756, -1},
+        {"max(x > 0 ? 2 : 3, 2.5)", 2.5, 3},
+        {"sin(x) + 2*cos(x) + 4*tan(x)", 5.543055583658986, 0.7873298137568172},
+        {"asin(x/3) + 2*acos(x/3) + 4*atan(x)", 5.348992274425827, -0.6344563618025871},
+        {"atan2(x, -2)", 2.8049178342030663, -2.2455372690184494},
+        {"sinh(x) + 2*cosh(x) + 4*tanh(x)", 5.686392821570074, 2.267917285681863},
+        {"asinh(abs(x))", 0.6526665660823557, 1.6472311463710958},
+        {"acosh(4 + x)", 2.2291952476789585, 0.9624236501192069},
+        {"atanh(x/3)", 0.2377118483575374, -1.1989476363991853},
+        {"exp(x) + erf(x)", 2.691553901307895, -0.9175080493586562},
+        {"log(3 + x) + 2*ln(3 + x) + 4*log10(3 + x)", 6.197805355218517, -3.2835615243357603},
+        {"log2(3 + x)", 1.8875252707415877, -1},
+        {"pow(3, x) + sqrt(3 + x)", 4.0812076861417275, 0.771256811096506},
+        {"sign(x) + 2*sign(0) + 4*sign(0/0)", 1, -1},
+        {"floor(x) + 10*ceil(x)", 10, -23},
+        {"rint(x) + 10*rint(2.5) + 100*rint(-0.5)", 31, 28},
+        {"mod(x, 2)", 0.7, 1.5},
+        {"mod(x, -2)", -1.3, -0.5},
+        {"mod(1, 0.1) + mod(x, 0.5)", 0.19999999999999996, 0},
+        {"min(x) + min(1, x, 0)", 0.7, -5},
+        {"max(x) + max(-1, x, -3)", 1.4, -3.5},
+        {"max(0, sqrt(1 - x^2))", 0.714142842854285, 0},
+        {"sum(x) + sum(1, x, 3)", 5.4, -1},
+        {"avg(x) + avg(1, x, 3)", 2.2666666666666666, -2},
+        {"atan2(sum(-0), x)", 0, 3.141592653589793},
+        {"\t1\r+ x", 1.7, -1.5},
+        {"1\u00a0\u2212\u202fx\u200b", 0.30000000000000004, 3.5},
+    };
+    for (const auto& [text, right, left] : rows) {
+        EXPECT_DOUBLE_EQ(value_of(text, 0.7), right) << text;
+        EXPECT_DOUBLE_EQ(value_of(text, -2.5), left) << text;
+    }
+}
+
+TEST(Formula, ChainsComparisonsAsMathematicsDoes) {
+    const std::vector<std::pair<const char*, const char*>> same{
+        {"0.4<x<0.6", "0.4<x && x<0.6"},
+        {"0.6 >= x > 0.4", "0.6>=x && x>0.4"},
+        {"0 < x <= 2*x < 1", "0<x && 2*x<1"},
+        {"0 < x > 0.5", "x>0.5"},
+        {"2 == x == 2", "x==2"},
+        {"0.5 != x < 1", "x!=0.5 && x<1"},
+        {"1 < 2 == x", "x==2"},
+        {"0.4 < x < 0.6 == 0", "x<=0.4 || x>=0.6"},
+        {"0 < x < 0.5 || 1 < x < 3 ? x : 7", "(0<x && x<0.5) || (1<x && x<3) ? x : 7"}};
+    for (const auto& [chain, spelled_out] : same) {
+        for (const double x : {-1.0, 0.0, 0.4, 0.45, 0.5, 0.6, 1.0, 2.0}) {
+            EXPECT_EQ(value_of(chain, x), value_of(spelled_out, x)) << chain << " at " << x;
+        }
+    }
+}
+
+// Where a textbook's formula cancels, overflows or rounds twice. The values are from series.
+TEST(Formula, IsRightToTheLastDigits) {
+    using std::numbers::ln10;
+    using std::numbers::ln2;
+    const std::vector<std::pair<const char*, double>> close{
+        {"asinh(-1e7)", -(ln2 + 7 * ln10 + 0.25e-14)},
+        {"asinh(1e-20)", 1e-20},
+        {"asinh(1e200)", ln2 + 200 * ln10},
+        {"acosh(1e200)", ln2 + 200 * ln10},
+        {"acosh(1 + 2^-41)", 0x1p-20 * (1 - 0x1p-41 / 12)},
+        {"atanh(1e-10)", 1e-10},
+        {"expm1(1e-10)", 1e-10 + 0.5e-20},
+        {"log1p(1e-10)", 1e-10 - 0.5e-20},
+        {"hypot(3e200, 4e200)", 5e200}};
+    for (const auto& [text, value] : close) {
+        EXPECT_DOUBLE_EQ(value_of(text), value) << text;
+    }
+    const std::vector<std::pair<const char*, double>> exact{
+        {"rint(0.5 - 2^-54)", 0},
+        {"rint(2^52 + 1)", 0x1p52 + 1},
+        {"mod(1e17, 3)", 1},
+        {"mod(-1e17, 3)", 2},
+        {"mod(1e17, -3)", -2},
+        {"mod(1.7, 0.1)", 0},
+        {"mod(1e6, pi)", std::fmod(1e6, std::numbers::pi)},
+        {"exp(-1/abs(-0))", 0}};
+    for (const auto& [text, value] : exact) {
+        EXPECT_EQ(value_of(text), value) << text;
+    }
+    for (int power = -1074; power < 1024; ++power) {
+        ASSERT_EQ(value_of("log2(x)", std::ldexp(1.0, power)), power);
+    }
+}
+
+TEST(Formula, TakesTheNamesAndSignsOfTextbooks) {
+    // cosh and sinh of log 2 are 5/4 and 3/4.
+    const std::vector<std::pair<const char*, double>> cases{{"2*π", 2 * std::numbers::pi},
+                                                            {"sech(log(2))", 0.8},
+                                                            {"sech(1000)", 0},
+                                                            {"csch(log(2))", 4.0 / 3},
+                                                            {"coth(log(2))", 5.0 / 3},
+                                                            {"sec(pi/3)", 2},
+                                                            {"csc(pi/6)", 2},
+                                                            {"cot(atan(4))", 0.25},
+                                                            {"heaviside(-1e-300)", 0},
+                                                            {"heaviside(0)", 0.5},
+                                                            {"heaviside(1e-300)", 1},
+                                                            {"heaviside(0, 0.25)", 0.25},
+                                                            {"heaviside(2, 0.25)", 1},
+                                                            {"cbrt(-27)", -3},
+                                                            {"erfc(0.5) + erf(0.5)", 1},
+                                                            {"arctan2(1, 0)", std::numbers::pi / 2},
+                                                            {"arcsinh(0.75)", std::numbers::ln2},
+                                                            {"cos (0)", 1},
+                                                            {"2×3·4÷8", 3},
+                                                            {"(1 ≤ 1) + (2 ≥ 3) + (1 ≠ 2)", 2}};
+    for (const auto& [text, value] : cases) {
+        EXPECT_DOUBLE_EQ(value_of(text), value) << text;
+    }
+    EXPECT_TRUE(std::isnan(value_of("heaviside(0/0)")));
+}
+
+TEST(Formula, ThatIsRefusedGetsTheCauseAndTheCure) {
+    const std::vector<std::pair<const char*, const char*>> cases{
+        {"2pi", "a product needs a *: write 2*pi"},
+        {"2π", "write 2*π"},
+        {"sin(2 x)", "write 2*x"},
+        {"2exp(x)", "write 2*exp(...)"},
+        {"x(1 - x)", "write x*(...)"},
+        {"(1 - x)(1 + x)", "write (...)*(...)"},
+        {"pix", "write pi*x"},
+        {"np.sin(x)", "unknown name \"np.sin\": write sin, without a prefix"},
+        {"2*math.pi", "write pi, without a prefix"},
+        {"np.where(x < 1, 1, 0)", "write condition ? a : b"},
+        {"1 if x < 1 else 0", "write condition ? a : b"},
+        {"x > 0 and x < 1", "write &&"},
+        {"(x > 0) & (x < 1)", "write &&"},
+        {"Sin(x)", "write sin, in lower case"},
+        {"sin x", "a function needs parentheses: write sin(x)"},
+        {"sinx", "write sin(x)"},
+        {"sin^2(x)", "write sin(...)^2"},
+        {"sin[x]", "round parentheses"},
+        {"sin(y)", "unknown name \"y\": it is no constant or function, and this is a formula in x"},
+        {"0,5", "the decimal mark is a point"},
+        {"(0,5)", "the decimal mark is a point"},
+        {"sin(0,5*x)", "sin takes 1 argument, not 2; the decimal mark is a point"},
+        {"log(x, 2)", "write log(a)/log(b)"},
+        {"pow(x)", "pow takes 2 arguments, not 1"},
+        {"heaviside(x, 1, 2)", "takes 1 or 2 arguments, not 3"},
+        {"1_000", "without separators"},
+        {"1d-3", "write 1e-3"},
+        {"1e400", "too large"},
+        {"x²", "write a power with ^"},
+        {"x.^2", "without a dot"},
+        {"x % 2", "write mod(a, b)"},
+        {"x // 2", "write floor(a/b)"},
+        {"|x|", "write abs(a)"},
+        {"x = 1", "write == to compare"},
+        {"x <> 1", "write !="},
+        {"x < 1 == x < 2", "write (a < b) == (c < d)"},
+        {"x # y", "unexpected character \"#\""},
+        {"sin(x", "\"(\" is not closed"},
+        {"x)", "\")\" has no \"(\""},
+        {"x ? 1", "\"?\" has no \":\""},
+        {"x : 1", "\":\" has no \"?\""},
+        {"x +", "a value is missing after the last \"+\""},
+        {"* x", "a value is missing before \"*\""},
+        {"min()", "a value is missing between \"(\" and \")\""},
+        {" ", "it is empty"}};
+    for (const auto& [text, advice] : cases) {
+        EXPECT_TRUE(contains(refusal_of(text), {"cannot read", text, advice}));
+    }
+}
+
+TEST(Formula, MayNestAThousandLevelsAndNoMore) {
+    for (const auto& [open, close] : {std::pair{"(", ")"},
+                                      {"abs(", ")"},
+                                      {"+", ""},
+                                      {"x^", ""},
+                                      {"0?0:", ""},
+                                      {"x?", ":0"},
+                                      {"min(1,", ")"}}) {
+        const auto nested = [&, open = open, close = close](int levels) {
+            return repeated(open, levels) + "x" + repeated(close, levels);
+        };
+        EXPECT_EQ(value_of(nested(1000), 1), 1) << open;
+        EXPECT_TRUE(contains(refusal_of(nested(1001)), {"1000 levels"})) << open;
+    }
+    EXPECT_TRUE(contains(refusal_of(repeated("(", 10'000)), {"1000 levels"}));
+}
+
+TEST(Formula, MayHaveAnyNumberOfTermsThatFitsItsLength) {
+    for (const int terms : {254, 255, 256, 257, 4999}) {
+        EXPECT_EQ(value_of("x" + repeated("+x", terms), 2), 2 * (terms + 1));
+    }
+}
+
+TEST(Formula, TakesSeveralVariablesInTheOrderGiven) {
+    constexpr std::array<std::string_view, 3> names{"x", "t", "u"};
+    EXPECT_EQ(cli::formula::parse("u - 10*t + 100*x", names).run(std::array{1.0, 2.0, 3.0}), 83);
+    EXPECT_EQ(cli::formula::parse("t", names).run(std::array{1.0, 2.0, 3.0}), 2);
+}
+
+TEST(Formula, MayBeEvaluatedByManyThreadsAtOnce) {
+    const cli::Expression f("0 <= x < 2 ? x + x : 3*x", "x");
+    constexpr int calls = 100'000;
+    std::array<double, 4> sums{};
+    {
+        std::vector<std::jthread> threads;
+        threads.reserve(sums.size());
+        for (std::size_t i = 0; i < sums.size(); ++i) {
+            threads.emplace_back([&, i] {
+                for (int call = 0; call < calls; ++call) {
+                    sums[i] += f(static_cast<double>(i));
+                }
+            });
+        }
+    }
+    EXPECT_EQ(sums, (std::array<double, 4>{0, 2 * calls, 6 * calls, 9 * calls}));
+}
+
+using FormulaFlag = CommandTest;
+
+TEST_F(FormulaFlag, BoxBetweenTwoComparisonsHasItsWidthAsIntegral) {
+    const Value report = json("run --domain 0 2 --initial '0.4<x<0.6' --steps 0");
+    EXPECT_TRUE(close_to(report["integral_initial"].number(), 0.2, 1e-12));
+}
+
+TEST_F(FormulaFlag, MistakeIsOneLineWithTheFlagAndTheCure) {
+    EXPECT_TRUE(refused(run("run --t-end 2pi"), {"--t-end", "write 2*pi"}));
+    EXPECT_TRUE(refused(run("run --t-end x"), {"--t-end", "without variables"}));
+    EXPECT_TRUE(refused(run("run --flux 'np.sin(u)'"), {"--flux", "write sin"}));
+}
+
+} // namespace
+} // namespace afsbp::test
