@@ -59,9 +59,9 @@ double resolution(const Interval& part) {
 }
 
 // What rounding f and its argument does to a mean over this interval.
-double rounding_level(const Interval& part) {
+double rounding_level(const Interval& part, double magnitude) {
     const double rise = std::abs(part.right.value - part.left.value);
-    return epsilon * part.magnitude + rise * resolution(part);
+    return epsilon * magnitude + rise * resolution(part);
 }
 
 bool is_divisible(const Interval& part) {
@@ -96,8 +96,8 @@ Split bisect(const Function& f, const Interval& whole) {
 // budget that runs out has been spent evenly.
 class Refinement {
 public:
-    Refinement(const Function& f, const Interval& panel)
-        : f_(f), panel_(panel), magnitude_(panel.magnitude) {}
+    Refinement(const Function& f, const Interval& panel, double magnitude)
+        : f_(f), panel_(panel), magnitude_(magnitude) {}
 
     Average run() {
         add(bisect(f_, panel_));
@@ -175,13 +175,30 @@ private:
     double magnitude_;
 };
 
-Average panel_average(const Function& f, Sample left, Sample right) {
+// `scale` is the largest |f| known elsewhere in the cell. A tail far below it needs no digits of
+// its own.
+Average panel_average(const Function& f, Sample left, Sample right, double scale) {
     const Interval panel = evaluate(f, left, right);
+    const double magnitude = std::max(panel.magnitude, scale);
     // A NaN ends here too.
-    if (!(panel.simpson_gap > rounding_level(panel)) || !is_divisible(panel)) {
-        return {panel.mean, 0, panel.magnitude};
+    if (!(panel.simpson_gap > rounding_level(panel, magnitude)) || !is_divisible(panel)) {
+        return {panel.mean, 0, magnitude};
     }
-    return Refinement(f, panel).run();
+    return Refinement(f, panel, magnitude).run();
+}
+
+Average composite_average(const Function& f, Sample left, Sample right, std::size_t panels,
+                          double scale) {
+    const double x = left.x + (right.x - left.x) / 2;
+    if (panels == 1 || x <= left.x || x >= right.x) {
+        return panel_average(f, left, right, scale);
+    }
+    const Sample middle{x, f(x)};
+    scale = std::max({scale, std::abs(left.value), std::abs(middle.value), std::abs(right.value)});
+    const Average first = composite_average(f, left, middle, panels / 2, scale);
+    const Average second = composite_average(f, middle, right, panels / 2, scale);
+    return {blend(left.x, x, right.x, first.value, second.value), (first.error + second.error) / 2,
+            std::max(first.magnitude, second.magnitude)};
 }
 
 } // namespace
@@ -191,15 +208,7 @@ std::size_t panels_per_cell(const Grid& grid) {
 }
 
 Average cell_average(const Function& f, Sample left, Sample right, std::size_t panels) {
-    const double x = left.x + (right.x - left.x) / 2;
-    if (panels == 1 || x <= left.x || x >= right.x) {
-        return panel_average(f, left, right);
-    }
-    const Sample middle{x, f(x)};
-    const Average first = cell_average(f, left, middle, panels / 2);
-    const Average second = cell_average(f, middle, right, panels / 2);
-    return {blend(left.x, x, right.x, first.value, second.value), (first.error + second.error) / 2,
-            std::max(first.magnitude, second.magnitude)};
+    return composite_average(f, left, right, panels, 0);
 }
 
 } // namespace afsbp::detail

@@ -7,6 +7,7 @@
 #include <atomic>
 #include <cmath>
 #include <functional>
+#include <numbers>
 #include <random>
 #include <stdexcept>
 #include <thread>
@@ -159,6 +160,19 @@ TEST(Averages, TakeFourCallsACellOnFineGrids) {
     };
     (void)project(Grid{0.0, 1.0, 1000}, parabola, {.threads = 1});
     EXPECT_EQ(calls, 4001U);
+}
+
+TEST(Averages, DoNotChaseTheDigitsOfATailOnCoarseGrids) {
+    std::size_t calls = 0;
+    const auto pulse = [&](double x) {
+        ++calls;
+        return std::exp(-1e4 * (x - 0.5) * (x - 0.5));
+    };
+    const Grid grid{0.0, 1.0, 10};
+    EXPECT_NEAR(integral(grid, project(grid, pulse, {.threads = 1})),
+                std::sqrt(std::numbers::pi) / 100, epsilon<double>);
+    // Each panel to its own last digit would take 300,000.
+    EXPECT_LT(calls, 100'000U);
 }
 
 // Too fast for any budget between 0.5 and 0.502, where its mean is 1.
