@@ -19,6 +19,11 @@ template <class T> Batch<T> point_in(const T* rows, Index row) {
     return load(rows + row * row_size<T> + lanes<T>);
 }
 
+template <class T> void store_row(T* rows, Index row, Batch<T> average, Batch<T> point) {
+    store(rows + row * row_size<T>, average);
+    store(rows + row * row_size<T> + lanes<T>, point);
+}
+
 template <class T, int Count> struct Rows {
     static_assert(Count <= row_padding);
 

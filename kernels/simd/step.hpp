@@ -57,14 +57,14 @@ private:
     Index lag_;
 };
 
-// y ← u + factor y, and y is stored as the new u.
+// u ← u + factor y, which also stays in y.
 template <class T, int Block>
-void add_state(Rows<T, Block>& y, Batch<T> average_factor, Batch<T> point_factor, T* u) {
+void add_increment(Rows<T, Block>& y, Batch<T> average_factor, Batch<T> point_factor, T* u) {
     unroll_backwards<Block>([&](auto i) {
         y.q[i] = mul_add(point_factor, y.q[i], point_in(u, i));
         y.a[i] = mul_add(average_factor, y.a[i], average_in(u, i));
+        store_row(u, i, y.a[i], y.q[i]);
     });
-    y.store_to(u);
 }
 
 // Five operations a cell and stage. The points of v and of the stages are kept at half their size.
@@ -89,8 +89,9 @@ template <class T, bool Bare>
         if constexpr (!Bare) {
             ferry.keep_up(here, here + block * row_size<T>);
         }
-        Rows<T, block> y(here);
         for (int done = 0; done < repeats * stages; done += stages) {
+            // Kept in registers from step to step, the block would be spilled.
+            Rows<T, block> y(opaque(here));
             // Calls row(i, the slope of its cell) for all rows of stage j.
             const auto take_stage = [&](int j, const auto& row) {
                 if constexpr (!Bare) {
@@ -104,8 +105,8 @@ template <class T, bool Bare>
             take_stage(0, [&](auto i, Batch<T> slope) {
                 y.q[i] = mul_sub(Batch<T>(T{upwind_gap / upwind_slope}), y.q[i] - y.a[i], slope);
                 y.a[i] = slope;
+                store_row(slopes, i, y.a[i], y.q[i]);
             });
-            y.store_to(slopes);
             for (int j = 1; j < stages; ++j) {
                 const Batch<T> factor(doubled_factors[j - 1]);
                 const T* const v = opaque(!Bare && step.skips_slope[j - 1] ? zero_rows<T> : slopes);
@@ -115,8 +116,8 @@ template <class T, bool Bare>
                     y.a[i] = mul_add(factor, slope, average_in(v, i));
                 });
             }
-            add_state(y, Batch<T>(step.factor[stages - 1]), Batch<T>(doubled_factors[stages - 1]),
-                      opaque(here));
+            add_increment(y, Batch<T>(step.factor[stages - 1]),
+                          Batch<T>(doubled_factors[stages - 1]), opaque(here));
         }
     }
     return Bare || ferry.finish();
@@ -184,7 +185,7 @@ template <class T, bool Bare>
             }
             here -= stages * row_size<T>;
             const Batch<T> factor(step.factor[stages - 1]);
-            add_state(y, factor, factor, here);
+            add_increment(y, factor, factor, here);
         }
     }
     return Bare || ferry.finish();
