@@ -28,18 +28,14 @@ from afsbp._core import (
     Grid,
     Tableau,
     available_isas,
-    cfl_limit,
-    default_cfl,
-    order,
     rdpk35,
     rk4,
     ssprk33,
-    stability_boundary,
-    stability_polynomial,
     version,
 )
 from afsbp._execution import Execution, resolve
 from afsbp._integrator import Integrator, Observer, Progress, StepError
+from afsbp._methods import cfl_limit, default_cfl, order, stability_boundary, stability_polynomial
 from afsbp._operators import (
     Mass,
     Operator,
@@ -72,7 +68,15 @@ from afsbp._problems import (
     right_hand_side,
     shock_time,
 )
-from afsbp._projection import Function, error_l2, integral, project, reconstruct, sample
+from afsbp._projection import (
+    Function,
+    QuadratureWarning,
+    error_l2,
+    integral,
+    project,
+    reconstruct,
+    sample,
+)
 
 __version__ = version()
 
@@ -92,6 +96,7 @@ __all__ = [
     "Observer",
     "Operator",
     "Progress",
+    "QuadratureWarning",
     "Scheme",
     "State",
     "Stencil",

@@ -117,9 +117,13 @@ def upwind_residuals(
     return UpwindResiduals(*_core.upwind_residuals(*operators, packed(execution)))
 
 
-def find_masses(plus: Stencil, minus: Stencil | None = None, *, diagonals: int) -> list[BasisMass]:
+def find_masses(
+    plus: Stencil, minus: Stencil | None = None, *, diagonals: float
+) -> list[BasisMass]:
     """A basis of the masses with M D+ + D-^T M = 0. One stencil stands for both."""
-    family = _core.find_masses(astuple(plus), astuple(minus or plus), diagonals)
+    family = _core.find_masses(
+        astuple(plus), astuple(minus or plus), _core.count("diagonals", diagonals)
+    )
     return [BasisMass(parameter, Stencil(*rows)) for parameter, rows in family]
 
 

@@ -17,7 +17,11 @@ class Execution:
 def packed(execution: Execution | None) -> tuple[int, str | None, bool]:
     if execution is None:
         return 0, None, False
-    return execution.threads, execution.isa, bool(execution.flush_subnormals)
+    return (
+        _core.count("threads", execution.threads),
+        execution.isa,
+        bool(execution.flush_subnormals),
+    )
 
 
 def resolve(execution: Execution | None = None) -> Execution:

@@ -1,9 +1,8 @@
 """Runge-Kutta time stepping, with and without relaxation."""
 
-import operator
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from dataclasses import astuple, dataclass
+from dataclasses import astuple, dataclass, replace
 from threading import Lock
 from typing import TypeAlias
 
@@ -14,6 +13,7 @@ from afsbp import _core
 from afsbp._arrays import State, in_place, state_type
 from afsbp._core import Tableau
 from afsbp._execution import Execution, packed
+from afsbp._methods import as_tableau
 from afsbp._operators import Mass, native, require_type
 from afsbp._problems import Advection, ConservationLaw, System
 
@@ -32,7 +32,7 @@ class Progress:
     time_remainder: float = 0.0
 
 
-# Sees the run between steps. False stops it; None, like True, does not.
+# Sees the run between steps. Any false value but None stops it: False, 0 or numpy.False_.
 Observer: TypeAlias = Callable[[Progress], bool | None]
 
 
@@ -56,7 +56,7 @@ class Integrator:
     def __init__(
         self,
         problem: Advection | ConservationLaw | System,
-        tableau: Tableau,
+        tableau: Tableau | str,
         *,
         cfl: float | None = None,
         dt: float | None = None,
@@ -77,9 +77,10 @@ class Integrator:
             None if relax is None else bool(relax),
             None if mass is None else native(mass),
         )
-        rest = (tableau, options, packed(execution), self._dtype.char == "f")
+        rest = (as_tableau(tableau), options, packed(execution), self._dtype.char == "f")
         if isinstance(problem, System):
-            system = (problem.grid, problem.right_hand_side, problem.fields, problem.weights)
+            fields = _core.count("fields", problem.fields)
+            system = (problem.grid, problem.right_hand_side, fields, problem.weights)
             self._native = _core.Integrator(system, *rest)
         else:
             self._native = _core.Integrator(problem._native(), *rest)
@@ -100,33 +101,38 @@ class Integrator:
 
     def restore(self, progress: Progress) -> None:
         """Sets the clock: to a saved progress, or with Progress() back to the start."""
+        counts = {
+            name: _core.count(name, getattr(progress, name))
+            for name in ("steps", "retries", "fallbacks")
+        }
         with self._alone():
-            self._native.restore(astuple(progress))
+            self._native.restore(astuple(replace(progress, **counts)))
 
     def steps(
-        self, u: State, count: int, observer: Observer | None = None, every: int = 1
+        self, u: State, count: float, observer: Observer | None = None, every: float = 1
     ) -> Progress:
         """Takes `count` steps. The observer is called after every `every`-th step and the last."""
-        return self._run(u, operator.index(count), None, observer, every)
+        return self._run(u, _core.count("count", count), None, observer, every)
 
     def advance_to(
-        self, u: State, t_end: float, observer: Observer | None = None, every: int = 1
+        self, u: State, t_end: float, observer: Observer | None = None, every: float = 1
     ) -> Progress:
         """Steps until the time is exactly `t_end`, cutting the last step to fit."""
         return self._run(u, 0, float(t_end), observer, every)
 
     def _run(
-        self, u: State, count: int, t_end: float | None, observer: Observer | None, every: int
+        self, u: State, count: int, t_end: float | None, observer: Observer | None, every: float
     ) -> Progress:
         def go_on() -> bool:
             answer = observer(self.progress) if observer is not None else None
             return answer is None or bool(answer)
 
         in_place("u", u, self._dtype)
+        every = _core.count("every", every)
         look = None if observer is None else go_on
         with self._alone():
             try:
-                self._native.run(u, count, t_end, look, operator.index(every), (self._native, u))
+                self._native.run(u, count, t_end, look, every, (self._native, u))
             except _core.StepError as error:
                 raise StepError(str(error), self.progress.steps + 1) from None
         return self.progress

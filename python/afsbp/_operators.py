@@ -77,18 +77,23 @@ class Operator(LinearOperator):
         return csr_array((values, (rows, columns)), shape=(self.grid.size, self.grid.size))
 
     def _matvec(self, x: ArrayLike) -> NDArray[Any]:
-        u = np.asarray(x).reshape(-1)
-        if u.dtype.kind == "c":
-            return apply(self, u.real) + 1j * apply(self, u.imag)
-        return apply(self, u)
+        """Of the shape (..., 2n), or (2n, 1) before SciPy 1.18."""
+        u = np.asarray(x)
+        return self._times_rows(u[:, 0] if u.shape[-1] == 1 else u)
 
     def _matmat(self, x: ArrayLike) -> NDArray[Any]:
-        columns = np.asarray(x)
-        if columns.dtype.kind == "c":
-            return np.asarray(self._matmat(columns.real) + 1j * self._matmat(columns.imag))
-        product = np.empty(columns.shape, type_for(columns), order="F")
-        for u, out in zip(columns.T, product.T, strict=True):
-            apply(self, u, out)
+        """Of the shape (..., 2n, k)."""
+        return self._times_rows(np.asarray(x).swapaxes(-1, -2)).swapaxes(-1, -2)
+
+    def _times_rows(self, rows: NDArray[Any]) -> NDArray[Any]:
+        """The product with each state along the last axis."""
+        if rows.dtype.kind == "c":
+            return np.asarray(self._times_rows(rows.real) + 1j * self._times_rows(rows.imag))
+        if rows.ndim == 1:
+            return apply(self, rows)
+        product = np.empty(rows.shape, type_for(rows))
+        for index in np.ndindex(rows.shape[:-1]):
+            apply(self, rows[index], product[index])
         return product
 
     def _adjoint(self) -> "Operator":

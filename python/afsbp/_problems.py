@@ -35,14 +35,31 @@ class Advection:
         return _core.Advection(self.grid, self.speed, self.scheme)
 
 
+_PAIR = "a flux must return the pair (f, derivative), each a real number or an array like u"
+
+
+def _flux_values(result: Any, size: int) -> NDArray[np.float64]:
+    """f and then f' in one array, from what a flux's callback returned."""
+    # A lone array of two values would unpack as a pair.
+    if result is None or getattr(result, "ndim", 2) < 2:
+        raise TypeError(f"{_PAIR}, not a single {type(result).__name__}")
+    both = np.empty((2, size))
+    try:
+        f, derivative = result
+        both[0], both[1] = f, derivative
+    except (TypeError, ValueError) as error:
+        raise ValueError(f"{_PAIR}: {error}") from error
+    if f is None or derivative is None:  # NumPy has stored a NaN
+        raise TypeError(f"{_PAIR}, not None; Flux.pointwise needs no derivative")
+    return both.reshape(-1)
+
+
 class Flux:
     """A flux f with its derivative. `callback` takes an array of values, and returns f and f'."""
 
     def __init__(self, callback: Callable[[NDArray[np.float64]], tuple[ArrayLike, ArrayLike]]):
         def joined(u: NDArray[np.float64]) -> NDArray[np.float64]:
-            both = np.empty((2, u.size))
-            both[0], both[1] = callback(u)
-            return both.reshape(-1)
+            return _flux_values(callback(u), u.size)
 
         # The native flux only borrows its functions.
         self._functions: tuple[object, ...] = (joined,)
@@ -88,7 +105,10 @@ class ConservationLaw:
 
 @dataclass(frozen=True)
 class System:
-    """du/dt for `fields` states in a row: right_hand_side(t, u, du) writes all of du."""
+    """du/dt for `fields` states in a row: right_hand_side(t, u, du) writes all of du.
+
+    It does so in place, as du[:] = ..., and does not read what du held before.
+    """
 
     grid: Grid
     right_hand_side: Callable[[float, State, State], object]

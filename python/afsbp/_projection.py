@@ -1,5 +1,6 @@
 """From functions to states, and back. A function takes one number at a time."""
 
+import warnings
 from collections.abc import Callable
 from typing import TypeAlias, overload
 
@@ -14,10 +15,28 @@ from afsbp._execution import Execution, packed
 Function: TypeAlias = Callable[[float], float]
 
 
+class QuadratureWarning(RuntimeWarning):
+    """The quadrature of project or error_l2 did not converge. The result is its best estimate."""
+
+
+def _warn_if_unconverged(worst: tuple[float, float] | None) -> None:
+    if worst is not None:
+        x, error = worst
+        warnings.warn(
+            f"the quadrature did not converge: the average of the cell from x = {x:.6g} may be off "
+            f"by {error:.1e}; use more cells or a smoother f, or fill u[1::2] yourself",
+            QuadratureWarning,
+            stacklevel=3,
+        )
+
+
 def project(grid: Grid, f: Function, *, dtype: DTypeLike = np.float64) -> State:
-    """The point values of f and its exact averages."""
+    """The point values of f and its exact averages, or else a QuadratureWarning.
+
+    It is sure to find a feature as wide as 1/3000 of the domain or a third of a cell.
+    """
     u = np.empty(grid.size, state_type(dtype))
-    _core.project(grid, f, u)
+    _warn_if_unconverged(_core.project(grid, f, u))
     return u
 
 
@@ -47,4 +66,6 @@ def integral(grid: Grid, u: ArrayLike, execution: Execution | None = None) -> fl
 
 def error_l2(grid: Grid, u: ArrayLike, f: Function) -> float:
     """The distance from u to project(grid, f) in the norm of mass_diagonal."""
-    return _core.error_l2(grid, as_input("u", u), f)
+    error, worst = _core.error_l2(grid, as_input("u", u), f)
+    _warn_if_unconverged(worst)
+    return error

@@ -110,11 +110,9 @@ void bind_sbp(nb::module_& module) {
 void bind_analysis(nb::module_& module) {
     bind_spectrum(module);
     bind_sbp(module);
-    module.def("order", order, "tableau"_a, "The order of a method for nonlinear problems.");
-    module.def("stability_polynomial", stability_polynomial, "tableau"_a,
-               "Its coefficients, from the constant one up.");
-    module.def("stability_boundary", stability_boundary, "tableau"_a,
-               "The closed curves that enclose the region of stability.");
+    module.def("order", order);
+    module.def("stability_polynomial", stability_polynomial);
+    module.def("stability_boundary", stability_boundary);
     module.def("triplets", [](const Operator& op) {
         const std::vector<Triplet> entries = without_gil([&] { return triplets(op); });
         return std::tuple(

@@ -49,6 +49,9 @@ Execution execution_of(const ExecutionTuple& execution);
 
 Scheme scheme_of(std::string_view name);
 
+// An integer, or a float without a fraction, as 1e3. Needs the GIL.
+std::int64_t count_of(const char* name, nb::handle value);
+
 // The point row and the average row.
 using StencilRows = std::pair<Stencil::Row, Stencil::Row>;
 

@@ -1,5 +1,7 @@
 #include "binding.hpp"
 
+#include <cmath>
+
 namespace afsbp::python {
 
 Execution execution_of(const ExecutionTuple& execution) {
@@ -13,6 +15,24 @@ Scheme scheme_of(std::string_view name) {
                                     std::string(name) + "'");
     }
     return name == "upwind" ? Scheme::upwind : Scheme::central;
+}
+
+std::int64_t count_of(const char* name, nb::handle value) {
+    const auto refusal = [&](const char* wanted) {
+        return nb::str("{} must be {}, not {!r}").format(name, wanted, value);
+    };
+    if (std::int64_t count = 0; nb::try_cast(value, count)) {
+        return count;
+    }
+    double number = 0;
+    // A TypeError, as from range(1.5).
+    if (!nb::try_cast(value, number) || number != std::floor(number)) {
+        throw nb::type_error(refusal("a whole number").c_str());
+    }
+    if (std::abs(number) >= 0x1p63) {
+        throw nb::value_error(refusal("below 2^63 in size").c_str());
+    }
+    return static_cast<std::int64_t>(number);
 }
 
 void check_signals() {
@@ -48,6 +68,7 @@ NB_MODULE(_core, module) {
             return names;
         },
         "The instruction sets that this CPU runs, narrowest first.");
+    module.def("count", count_of, "name"_a, "value"_a.none());
     module.def("resolve", [](const ExecutionTuple& execution) {
         const Execution resolved = resolve(execution_of(execution));
         return std::tuple(resolved.threads, isa_name(resolved.isa.value()),

@@ -9,7 +9,13 @@ auto fields_of(const Grid& grid) {
 
 void bind_grid(nb::module_& module) {
     nb::class_<Grid>(module, "Grid", "Equal cells on the periodic interval [x_min, x_max).")
-        .def(nb::init<double, double, std::int64_t>(), "x_min"_a, "x_max"_a, "cells"_a)
+        .def(
+            "__init__",
+            [](Grid* grid, double x_min, double x_max, nb::handle cells) {
+                new (grid) Grid(x_min, x_max, count_of("cells", cells));
+            },
+            "x_min"_a, "x_max"_a, "cells"_a,
+            nb::sig("def __init__(self, x_min: float, x_max: float, cells: float) -> None"))
         .def_prop_ro("x_min", [](const Grid& grid) { return grid.x_min(); })
         .def_prop_ro("x_max", [](const Grid& grid) { return grid.x_max(); })
         .def_prop_ro("length", [](const Grid& grid) { return grid.length(); })
@@ -19,8 +25,15 @@ void bind_grid(nb::module_& module) {
             "size", [](const Grid& grid) { return grid.size(); },
             "The number of values in a state: 2 cells.")
         .def(
-            "edge", [](const Grid& grid, std::size_t cell) { return grid.edge(cell); }, "cell"_a,
-            "The left edge of a cell.")
+            "edge",
+            [](const Grid& grid, nb::handle cell) {
+                const std::int64_t index = count_of("cell", cell);
+                if (index < 0) {
+                    throw nb::type_error("cell must not be negative");
+                }
+                return grid.edge(static_cast<std::size_t>(index));
+            },
+            "cell"_a, nb::sig("def edge(self, cell: float) -> float"), "The left edge of a cell.")
         .def(
             "__eq__", [](const Grid& a, const Grid& b) { return a == b; }, nb::is_operator(),
             nb::sig("def __eq__(self, other: object, /) -> bool"))
@@ -61,6 +74,12 @@ void bind_matrices(nb::module_& module) {
                    return mass_banded(grid, {m_v, m_p, m_vv, m_vvp, m_vvv});
                });
     module.def("normalise", [](const Operator& mass) -> Operator { return normalise(Mass(mass)); });
+}
+
+// The place and size of the last quadrature's largest error, unless it converged.
+std::optional<std::pair<double, double>> unconverged() {
+    const QuadratureReport report = last_quadrature();
+    return report.converged() ? std::nullopt : std::optional(std::pair(report.x, report.error));
 }
 
 // No array is converted here: a converted output would be written and thrown away.
@@ -104,6 +123,7 @@ template <class T> void bind_kernels(nb::module_& module) {
         "project",
         [](const Grid& grid, nb::handle f, const Out& u) {
             project(grid, function_of(f), span_of(u), {.threads = 1});
+            return unconverged();
         },
         "grid"_a, "f"_a, exact("u"));
     module.def(
@@ -115,7 +135,8 @@ template <class T> void bind_kernels(nb::module_& module) {
     module.def(
         "error_l2",
         [](const Grid& grid, const In& u, nb::handle f) {
-            return error_l2(grid, span_of(u), function_of(f), {.threads = 1});
+            const double error = error_l2(grid, span_of(u), function_of(f), {.threads = 1});
+            return std::pair(error, unconverged());
         },
         "grid"_a, exact("u"), "f"_a);
 }

@@ -1,6 +1,9 @@
 #include "binding.hpp"
 
+#include <algorithm>
 #include <chrono>
+#include <cmath>
+#include <limits>
 #include <variant>
 
 namespace afsbp::python {
@@ -37,8 +40,8 @@ Flux flux_of(nb::handle values_at) {
 
 // The arrays are views, which keep `owners` alive.
 template <class T>
-void evaluate_slopes(nb::handle slopes, double t, std::span<const T> u, std::span<T> du,
-                     nb::handle owners) {
+void call_slopes(nb::handle slopes, double t, std::span<const T> u, std::span<T> du,
+                 nb::handle owners) {
     const nb::object out =
         nb::cast(Array<T>(du.data(), {du.size()}, owners), nb::rv_policy::reference);
     const nb::object result = slopes(
@@ -46,6 +49,32 @@ void evaluate_slopes(nb::handle slopes, double t, std::span<const T> u, std::spa
     if (!result.is_none() && !result.is(out)) {
         throw nb::type_error(
             "right_hand_side must write its result into du, as du[:] = ..., and not return it");
+    }
+}
+
+// Refuses a right-hand side whose result depends on what du held. du starts from a huge marker,
+// which survives `du = ...` and `du += ...`. A NaN would also survive `du *= 0`, which is correct.
+template <class T>
+void evaluate_slopes(nb::handle slopes, double t, std::span<const T> u, std::span<T> du,
+                     nb::handle owners) {
+    const auto huge = [](int sixteenths) {
+        return std::ldexp(T{1}, std::numeric_limits<T>::max_exponent / 16 * sixteenths);
+    };
+    // Returns the index of the first result that is at least `limit` in size.
+    const auto call_on = [&](T start, T limit) {
+        std::ranges::fill(du, start);
+        call_slopes(slopes, t, u, du, owners);
+        return static_cast<std::size_t>(
+            std::ranges::find_if(du, [&](T value) { return std::abs(value) >= limit; }) -
+            du.begin());
+    };
+    const std::size_t first = call_on(huge(14), huge(11));
+    // The slopes of a run that blows up are huge without the marker too.
+    if (first < du.size() && call_on(0, huge(10)) == du.size()) {
+        throw std::invalid_argument(
+            "right_hand_side did not overwrite du[" + std::to_string(first) +
+            "]; write all of du in place, as du[:] = ... (du = ... only rebinds the name, and "
+            "du += ... needs du[:] = 0 first)");
     }
 }
 
@@ -127,19 +156,12 @@ void bind_tableau(nb::module_& module) {
     module.def("rdpk35", rdpk35, "Five stages, third order: the paper's method.");
     module.def("ssprk33", ssprk33, "Shu and Osher's strong-stability-preserving method.");
     module.def("rk4", rk4, "The classical method.");
-    module.def(
-        "cfl_limit",
-        [](const Tableau& tableau, std::string_view scheme) {
-            return cfl_limit(tableau, scheme_of(scheme));
-        },
-        "tableau"_a, "scheme"_a,
-        "The largest CFL number up to which plain steps are stable on every grid.");
-    module.def(
-        "default_cfl",
-        [](const Tableau& tableau, std::string_view scheme) {
-            return default_cfl(tableau, scheme_of(scheme));
-        },
-        "tableau"_a, "scheme"_a, "0.5, or 0.9 of cfl_limit if that is less.");
+    module.def("cfl_limit", [](const Tableau& tableau, std::string_view scheme) {
+        return cfl_limit(tableau, scheme_of(scheme));
+    });
+    module.def("default_cfl", [](const Tableau& tableau, std::string_view scheme) {
+        return default_cfl(tableau, scheme_of(scheme));
+    });
 }
 
 void bind_laws(nb::module_& module) {

@@ -11,6 +11,7 @@ import weakref
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose, assert_array_equal
+from scipy.integrate import RK45
 
 import afsbp
 
@@ -56,8 +57,79 @@ def test_an_observer_stops_the_run_only_by_saying_so():
     assert rk.steps(u, 10, lambda now: seen.append(now.steps), every=4).steps == 10
     assert seen == [4, 8, 10]
     assert rk.steps(u, 10, lambda now: np.int64(now.steps) < 13).steps == 13
+    assert rk.steps(u, 10, lambda now: 15 - now.steps).steps == 15
     with pytest.raises(RuntimeError, match="already running"):
         rk.steps(u, 1, lambda now: rk.steps(u, 1))
+
+
+@pytest.mark.parametrize("name", ["rdpk35", "ssprk33", "rk4"])
+def test_a_name_stands_for_its_tableau(name):
+    tableau = getattr(afsbp, name)()
+    for call in (afsbp.order, afsbp.stability_polynomial, afsbp.stability_boundary):
+        assert call(tableau=name) == call(tableau)
+    for call in (afsbp.cfl_limit, afsbp.default_cfl):
+        assert call(tableau=name, scheme="central") == call(tableau, afsbp.Scheme.central)
+    u, expected = afsbp.sample(GRID, wave), afsbp.sample(GRID, wave)
+    afsbp.Integrator(afsbp.Advection(GRID), name).steps(u, 3)
+    afsbp.Integrator(afsbp.Advection(GRID), tableau).steps(expected, 3)
+    assert_array_equal(u, expected)
+
+
+@pytest.mark.parametrize(("method", "error"), [("RK45", ValueError), (afsbp.rk4, TypeError)])
+def test_an_unknown_method_gets_the_list_of_names(method, error):
+    with pytest.raises(error, match=r"Tableau.*'rdpk35', 'ssprk33', 'rk4', not"):
+        afsbp.Integrator(afsbp.Advection(GRID), method)
+
+
+def test_scipys_tableau_takes_scipys_step():
+    problem, u = afsbp.Advection(GRID), afsbp.sample(GRID, wave)
+    theirs = RK45(lambda t, y: afsbp.jacobian(problem) @ y, 0, u.copy(), 1, first_step=0.01)
+    theirs.step()
+    afsbp.Integrator(problem, afsbp.Tableau(RK45.A, RK45.B), dt=theirs.t, relax=False).steps(u, 1)
+    assert_allclose(u, theirs.y, rtol=0, atol=1e-14, equal_nan=False)
+
+
+def steps_seen(count, every):
+    seen = []
+    advection().steps(np.zeros(100), count, lambda now: seen.append(now.steps), every)
+    return seen
+
+
+def restored(**counts):
+    rk = advection()
+    rk.restore(afsbp.Progress(**counts))
+    return rk.progress
+
+
+def decayed(fields):
+    system = afsbp.System(GRID, lambda t, u, du: np.negative(u, out=du), fields)
+    u = np.ones(3 * GRID.size)
+    afsbp.Integrator(system, afsbp.rk4(), dt=0.1).steps(u, 1)
+    return u.tolist()
+
+
+COUNTS = {
+    "cells": lambda n: afsbp.Grid(0, 1, n),
+    "cell": GRID.edge,
+    "count": lambda n: steps_seen(n, 1),
+    "every": lambda n: steps_seen(7, n),
+    "fields": decayed,
+    "steps": lambda n: restored(steps=n),
+    "threads": lambda n: afsbp.resolve(afsbp.Execution(threads=n)),
+    "diagonals": lambda n: afsbp.find_masses(afsbp.derivative_central(GRID).stencil, diagonals=n),
+}
+
+
+@pytest.mark.parametrize(("name", "call"), COUNTS.items())
+def test_a_count_is_any_whole_number(name, call):
+    for three in (3.0, np.float32(3), np.int64(3), np.uint8(3), np.array(3), np.array(3.0)):
+        assert call(three) == call(3)
+    for other in (1.5, np.float32(3.5), np.nan, "3"):
+        with pytest.raises(TypeError, match=f"{name} must be a whole number, not"):
+            call(other)
+    for other in (1e30, 10**30, np.inf):
+        with pytest.raises(ValueError, match=f"{name} must be below"):
+            call(other)
 
 
 def test_a_saved_clock_goes_on_with_the_same_bits():
@@ -152,6 +224,81 @@ def test_a_system_that_returns_its_slopes_is_refused():
     rk = afsbp.Integrator(afsbp.System(GRID, lambda t, u, du: -u), afsbp.rk4(), dt=0.1)
     with pytest.raises(TypeError, match="into du"):
         rk.steps(np.ones(100), 1)
+
+
+def decay(body, dtype):
+    """An integrator whose right-hand side has these statements."""
+    names = {"np": np}
+    exec(f"def slopes(t, u, du): {body}", names)
+    return afsbp.Integrator(afsbp.System(GRID, names["slopes"]), afsbp.rk4(), dt=0.5, dtype=dtype)
+
+
+@pytest.mark.parametrize("dtype", [np.float64, np.float32])
+@pytest.mark.parametrize(
+    ("body", "index", "steps"),
+    [
+        ("du = -u", 0, 0),
+        ("du -= u", 0, 0),
+        ("du += u; du *= -1e-3; return du", 0, 0),
+        ("du[:] = du - u", 0, 0),
+        ("du[0::2] = -u[0::2]", 1, 0),
+        ("du[:-1] = -u[:-1]", 99, 0),
+        ("du[: 100 if t < 1.1 else 7] = 0", 7, 2),
+    ],
+)
+def test_a_system_that_does_not_overwrite_du_is_refused(body, index, steps, dtype):
+    rk, u = decay(body, dtype), np.ones(100, dtype)
+    with pytest.raises(ValueError, match=rf"overwrite du\[{index}\].*du\[:\] = "):
+        rk.steps(u, 5)
+    assert rk.progress.steps == steps
+    assert_array_equal(u, 1)
+
+
+@pytest.mark.parametrize("dtype", [np.float64, np.float32])
+@pytest.mark.parametrize(
+    "body",
+    [
+        "du[:] = -u",
+        "du[:] = -u; return du",
+        "return np.negative(u, out=du)",
+        "du[:] = 0; du -= u",
+        "du *= 0; du -= u",
+    ],
+)
+def test_a_system_may_overwrite_du_in_any_way_and_with_any_values(body, dtype):
+    for size in (1, np.finfo(dtype).max / 8):
+        u = np.full(100, size, dtype)
+        decay(body, dtype).steps(u, 2)
+        # The Taylor polynomial of exp(-1/2), of degree 4.
+        assert_allclose(u / size, (233 / 384) ** 2, rtol=8 * np.finfo(dtype).eps, equal_nan=False)
+
+
+@pytest.mark.parametrize("body", ["du[:] = np.nan", "du[:] = np.inf"])
+def test_slopes_that_are_not_finite_fail_the_step(body):
+    with pytest.raises(afsbp.StepError, match="not finite"):
+        decay(body, np.float64).steps(np.ones(100), 1)
+
+
+@pytest.mark.parametrize(
+    ("callback", "words"),
+    [
+        (lambda u: None, "a single NoneType"),
+        (lambda u: u * u / 2, "a single ndarray"),
+        (lambda u: (u * u / 2, None), "not None"),
+        (lambda u: (u, u, u), "too many values"),
+        (lambda u: (u, np.ones(3)), "could not broadcast"),
+    ],
+)
+def test_a_flux_that_returns_no_pair_is_refused(callback, words):
+    with pytest.raises((TypeError, ValueError), match=rf"pair \(f, derivative\).*{words}"):
+        afsbp.max_wave_speed(afsbp.Flux(callback), [1, 2, 3, 4])
+
+
+@pytest.mark.parametrize(
+    "callback", [lambda u: (2 * u, 2), lambda u: np.array([u * u / 3, u / 1.5])]
+)
+def test_a_flux_may_return_a_number_or_two_rows(callback):
+    assert afsbp.max_wave_speed(afsbp.Flux(callback), [1, 2, 3, 4]) == 2
 
 
 @pytest.mark.parametrize(

@@ -5,6 +5,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+import scipy
 from numpy.testing import assert_allclose, assert_array_equal
 from scipy.sparse.linalg import LinearOperator, aslinearoperator, cg, eigs, gmres, lsqr
 
@@ -75,6 +76,26 @@ def test_products_have_scipys_shapes_and_are_fresh(shape, factor):
         assert product.flags.writeable
         assert not np.shares_memory(product, u)
     assert not np.shares_memory(op @ u, op @ u)
+
+
+@pytest.mark.parametrize("batch", [(1,), (3,), (74,), (2, 3), (0,)])
+@pytest.mark.parametrize("factor", [1, 1 + 2j])
+def test_products_take_batches(batch, factor):
+    op = afsbp.derivative_minus(GRID)
+    dense, rows = op.to_sparse().toarray(), factor * noise(*batch, 74)
+    columns = factor * noise(*batch, 74, 5)
+    # From 1.18 on SciPy hands batches to these hooks. Before, it refuses them itself.
+    products = [(op._matvec(rows), rows @ dense.T), (op._matmat(columns), dense @ columns)]
+    if np.lib.NumpyVersion(scipy.__version__) >= "1.18.0":
+        products += [
+            (op.matvec(rows), rows @ dense.T),
+            (op.rmatvec(rows), rows @ dense),
+            (op @ columns, dense @ columns),
+            (columns.mT @ op, columns.mT @ dense),
+        ]
+    for product, expected in products:
+        assert product.shape == expected.shape
+        assert_allclose(product, expected, atol=1e-12, equal_nan=False)
 
 
 def test_scipys_algebra_and_solvers_take_the_operators():
@@ -196,3 +217,23 @@ def test_a_parabola_is_projected_and_reconstructed():
     assert afsbp.sample(grid, np.square, dtype=np.float32)[1] == np.float32(0.5625)
     with pytest.raises(ZeroDivisionError):
         afsbp.project(grid, lambda x: 1 / x)
+
+
+def test_a_noisy_table_and_a_narrow_pulse_get_their_averages():
+    places, table = np.linspace(0, 1, 1001), noise(1001)
+    u = afsbp.project(afsbp.Grid(0, 1, 10), lambda x: np.interp(x, places, table))
+    close(u[1::2], ((table[:-1] + table[1:]) / 2).reshape(10, 100).mean(axis=1), 1e-11)
+    u = afsbp.project(afsbp.Grid(0, 1, 20), lambda x: abs(x - 0.517) < 0.005)
+    close(u, 0.2 * (np.arange(40) == 21), 1e-12)
+
+
+def test_a_quadrature_that_gives_up_warns_its_caller():
+    grid = afsbp.Grid(0, 1, 10)
+
+    def burst(x):
+        return np.sin(1e9 * x) if 0.51 < x < 0.512 else 0
+
+    with pytest.warns(afsbp.QuadratureWarning, match=r"cell from x = 0\.5 ") as caught:
+        u = afsbp.project(grid, burst)
+        assert afsbp.error_l2(grid, u, burst) == 0
+    assert [warning.filename for warning in caught] == [__file__] * 2
