@@ -21,20 +21,20 @@ add_library(afsbp_cli_parts STATIC
   formula/parser.cpp
   formula/program.cpp
   formula/tokens.cpp
-  files/csv_fields.cpp
-  files/csv_writer.cpp
-  files/edge_column.cpp
   files/file_format.cpp
-  files/hdf5.cpp
-  files/hdf5_state.cpp
-  files/hdf5_storage.cpp
   files/line_reader.cpp
   files/output_file.cpp
-  files/state_columns.cpp
-  files/state_file.cpp
-  files/tableau_file.cpp
   files/temporary_file.cpp
-  files/toml.cpp
+  files/csv/edge_column.cpp
+  files/csv/fields.cpp
+  files/csv/state_columns.cpp
+  files/csv/state_file.cpp
+  files/csv/writer.cpp
+  files/hdf5/file.cpp
+  files/hdf5/state_file.cpp
+  files/hdf5/storage.cpp
+  files/json/tableau_file.cpp
+  files/toml/reader.cpp
   plots/curve.cpp
   plots/figure.cpp
   plots/gnuplot.cpp

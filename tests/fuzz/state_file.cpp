@@ -1,5 +1,5 @@
 // Whatever the bytes, the state reader gives a state that a run can take, or refuses them by name.
-#include "files/state_file.hpp"
+#include "files/csv/state_file.hpp"
 
 #include <sys/mman.h>
 

@@ -1,5 +1,5 @@
-#include "files/hdf5_state.hpp"
-#include "files/state_file.hpp"
+#include "files/csv/state_file.hpp"
+#include "files/hdf5/state_file.hpp"
 #include "support/compare.hpp"
 
 #include <rapidcheck/gtest.h>

@@ -1,6 +1,6 @@
 #include "commands/commands.hpp"
 
-#include "files/hdf5_state.hpp"
+#include "files/hdf5/state_file.hpp"
 #include "flags/masses.hpp"
 #include "simulation/panels.hpp"
 #include "simulation/report.hpp"

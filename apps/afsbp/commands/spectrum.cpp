@@ -1,7 +1,7 @@
 // All in units of cells: dx = 1 and speed 1, so that dt is the CFL number.
 #include "commands/commands.hpp"
 
-#include "files/csv_writer.hpp"
+#include "files/csv/writer.hpp"
 #include "flags/groups.hpp"
 #include "plots/figure.hpp"
 #include "support/text.hpp"

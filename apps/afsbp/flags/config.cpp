@@ -1,6 +1,6 @@
 #include "flags/config.hpp"
 
-#include "files/toml.hpp"
+#include "files/toml/reader.hpp"
 #include "support/text.hpp"
 
 #include <algorithm>

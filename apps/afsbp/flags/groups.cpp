@@ -1,8 +1,8 @@
 #include "flags/groups.hpp"
 
 #include "files/file_format.hpp"
-#include "files/hdf5.hpp"
-#include "files/tableau_file.hpp"
+#include "files/hdf5/file.hpp"
+#include "files/json/tableau_file.hpp"
 #include "plots/figure.hpp"
 #include "support/console.hpp"
 #include "support/memory.hpp"

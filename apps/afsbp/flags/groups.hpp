@@ -1,8 +1,8 @@
 // Flags that mean the same in every command: each group, and the functions that read it.
 #pragma once
 
+#include "files/csv/state_file.hpp"
 #include "files/output_file.hpp"
-#include "files/state_file.hpp"
 #include "flags/arguments.hpp"
 
 #include <afsbp/execution.hpp>

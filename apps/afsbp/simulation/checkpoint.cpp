@@ -1,6 +1,6 @@
 #include "simulation/checkpoint.hpp"
 
-#include "files/hdf5_state.hpp"
+#include "files/hdf5/state_file.hpp"
 
 namespace afsbp::cli {
 namespace {

@@ -1,7 +1,7 @@
 // A checkpoint is an HDF5 state, and beside it all that a run needs to go on.
 #pragma once
 
-#include "files/hdf5.hpp"
+#include "files/hdf5/file.hpp"
 #include "simulation/setup.hpp"
 
 namespace afsbp::cli {

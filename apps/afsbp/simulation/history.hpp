@@ -1,6 +1,6 @@
 #pragma once
 
-#include "files/csv_writer.hpp"
+#include "files/csv/writer.hpp"
 #include "plots/curve.hpp"
 
 #include <afsbp/integrator.hpp>

@@ -1,6 +1,6 @@
 #include "simulation/initial_state.hpp"
 
-#include "files/hdf5_state.hpp"
+#include "files/hdf5/state_file.hpp"
 #include "flags/groups.hpp"
 #include "support/memory.hpp"
 #include "support/text.hpp"

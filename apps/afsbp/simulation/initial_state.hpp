@@ -1,7 +1,7 @@
 #pragma once
 
-#include "files/hdf5.hpp"
-#include "files/state_file.hpp"
+#include "files/csv/state_file.hpp"
+#include "files/hdf5/file.hpp"
 #include "flags/arguments.hpp"
 #include "formula/expression.hpp"
 

@@ -23,7 +23,7 @@ struct State {
     std::vector<double> values;
 };
 
-/// Reads a state in any of the forms that docs/command-line.md lists, in linear time. Without
+/// Reads a state in any of the forms that docs/files.md lists, in linear time. Without
 /// `domain`, x gives the grid. Rejects a file that it cannot trust, naming the line and the cause.
 [[nodiscard]] State read_state(const std::string& path, const std::optional<Domain>& domain);
 

@@ -1,4 +1,4 @@
-#include "files/csv_writer.hpp"
+#include "files/csv/writer.hpp"
 
 #include <array>
 #include <charconv>

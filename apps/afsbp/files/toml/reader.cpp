@@ -1,4 +1,4 @@
-#include "files/toml.hpp"
+#include "files/toml/reader.hpp"
 
 #include "files/line_reader.hpp"
 #include "support/error.hpp"

@@ -1,4 +1,4 @@
-#include "files/state_columns.hpp"
+#include "files/csv/state_columns.hpp"
 
 #include "support/error.hpp"
 #include "support/text.hpp"

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "files/csv_fields.hpp"
+#include "files/csv/fields.hpp"
 
 #include <afsbp/grid.hpp>
 

@@ -1,4 +1,4 @@
-#include "files/csv_fields.hpp"
+#include "files/csv/fields.hpp"
 
 #include "support/text.hpp"
 

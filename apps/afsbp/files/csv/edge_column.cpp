@@ -1,4 +1,4 @@
-#include "files/edge_column.hpp"
+#include "files/csv/edge_column.hpp"
 
 #include <fmt/format.h>
 

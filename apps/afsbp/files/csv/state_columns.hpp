@@ -1,7 +1,7 @@
 // Finds out, from the top of a state file, where its columns are.
 #pragma once
 
-#include "files/csv_fields.hpp"
+#include "files/csv/fields.hpp"
 
 #include <optional>
 #include <string>

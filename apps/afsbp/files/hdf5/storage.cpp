@@ -1,6 +1,6 @@
-#include "files/hdf5_storage.hpp"
+#include "files/hdf5/storage.hpp"
 
-#include "files/hdf5.hpp"
+#include "files/hdf5/file.hpp"
 #include "support/error.hpp"
 #include "support/text.hpp"
 

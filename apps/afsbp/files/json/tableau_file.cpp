@@ -1,4 +1,4 @@
-#include "files/tableau_file.hpp"
+#include "files/json/tableau_file.hpp"
 
 #include "files/line_reader.hpp"
 #include "formula/expression.hpp"

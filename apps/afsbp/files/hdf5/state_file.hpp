@@ -1,7 +1,7 @@
 // States as HDF5 files, in the format of docs/files.md. Each rank reads and writes its own cells.
 #pragma once
 
-#include "files/hdf5.hpp"
+#include "files/hdf5/file.hpp"
 #include "files/output_file.hpp"
 
 #include <afsbp/subdomain.hpp>

@@ -1,4 +1,4 @@
-#include "files/hdf5_state.hpp"
+#include "files/hdf5/state_file.hpp"
 
 #include "support/error.hpp"
 #include "support/world.hpp"

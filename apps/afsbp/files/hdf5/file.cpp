@@ -1,7 +1,7 @@
-#include "files/hdf5.hpp"
+#include "files/hdf5/file.hpp"
 
 #include "files/file_format.hpp"
-#include "files/hdf5_storage.hpp"
+#include "files/hdf5/storage.hpp"
 #include "support/console.hpp"
 #include "support/error.hpp"
 #include "support/text.hpp"

@@ -1,9 +1,9 @@
-#include "files/state_file.hpp"
+#include "files/csv/state_file.hpp"
 
-#include "files/csv_writer.hpp"
-#include "files/edge_column.hpp"
+#include "files/csv/edge_column.hpp"
+#include "files/csv/state_columns.hpp"
+#include "files/csv/writer.hpp"
 #include "files/line_reader.hpp"
-#include "files/state_columns.hpp"
 #include "support/console.hpp"
 #include "support/error.hpp"
 #include "support/text.hpp"
