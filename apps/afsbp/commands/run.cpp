@@ -55,7 +55,7 @@ Outputs read_outputs(const Arguments& arguments) {
         arguments.blame("checkpoint", [&] { require_file_for_hdf5(*outputs.checkpoint); });
         require_no_unfinished_run(arguments, *outputs.checkpoint);
         if (outputs.history) {
-            arguments.blame("history", [&] { outputs.history->require_partial_draft(); });
+            arguments.blame("history", [&] { outputs.history->require_writable_partial(); });
         }
     }
     return outputs;
@@ -183,7 +183,8 @@ template <Real T> Report run_in(Job& job) {
     }
 
     world().check_in(); // before any file is touched
-    History history(job.outputs.history, job.outputs.every, saving ? Draft::lasting : Draft::hidden,
+    History history(job.outputs.history, job.outputs.every,
+                    saving ? WriteMode::resumable : WriteMode::temporary,
                     job.resumed ? job.resumed->history : HistorySoFar{});
     const Outcome outcome = run_to_end(job, run, saving, history);
     if (setup.end.steps) {

@@ -60,7 +60,7 @@ Descriptor open_read_only(const std::string& path) {
 
 // Hands out up to a file's first `bytes`, in pieces. False on an error.
 template <class Visit>
-bool read_beginning(const Descriptor& file, std::uint64_t bytes, const Visit& visit) {
+bool read_prefix(const Descriptor& file, std::uint64_t bytes, const Visit& visit) {
     std::string piece(buffer_size, '\0');
     for (std::uint64_t done = 0; done < bytes;) {
         const ssize_t size =
@@ -75,11 +75,11 @@ bool read_beginning(const Descriptor& file, std::uint64_t bytes, const Visit& vi
     return true;
 }
 
-bool file_begins_with(const std::string& path, const Fingerprint& beginning) {
-    Fingerprint found;
-    return read_beginning(open_read_only(path), beginning.bytes,
-                          [&](std::string_view piece) { found.add(piece); }) &&
-           found == beginning;
+bool file_begins_with(const std::string& path, const Checksum& prefix) {
+    Checksum found;
+    return read_prefix(open_read_only(path), prefix.bytes,
+                       [&](std::string_view piece) { found.add(piece); }) &&
+           found == prefix;
 }
 
 } // namespace
@@ -114,18 +114,18 @@ OutputPath::OutputPath(std::string name) : name_(std::move(name)) {
     }
 }
 
-void OutputPath::require_partial_draft() const {
+void OutputPath::require_writable_partial() const {
     if (!is_file()) {
         return;
     }
-    const std::string draft = partial_name(target_);
+    const std::string partial = partial_name(target_);
     Status status{};
-    const bool exists = lstat(draft.c_str(), &status) == 0;
+    const bool exists = lstat(partial.c_str(), &status) == 0;
     if (exists && !S_ISREG(status.st_mode)) {
-        reject("cannot write {}: {} is in the way", name_, draft);
+        reject("cannot write {}: {} is in the way", name_, partial);
     }
-    if (exists ? access(draft.c_str(), W_OK) != 0 : errno != ENOENT) {
-        reject("cannot write {}: {}", draft, std::strerror(errno));
+    if (exists ? access(partial.c_str(), W_OK) != 0 : errno != ENOENT) {
+        reject("cannot write {}: {}", partial, std::strerror(errno));
     }
 }
 
@@ -141,9 +141,9 @@ bool OutputPath::holds_anything() const {
     return is_file() && (is_filled(target_) || is_filled(partial_name(target_)));
 }
 
-bool OutputPath::begins_with(const Fingerprint& beginning) const {
-    return is_file() && (file_begins_with(partial_name(target_), beginning) ||
-                         file_begins_with(target_, beginning));
+bool OutputPath::begins_with(const Checksum& prefix) const {
+    return is_file() &&
+           (file_begins_with(partial_name(target_), prefix) || file_begins_with(target_, prefix));
 }
 
 bool OutputPath::replaces(const std::string& other) const {
@@ -158,8 +158,8 @@ void make_directory(const std::string& path) {
     }
 }
 
-OutputFile::OutputFile(OutputPath path, Draft draft, const Fingerprint& beginning)
-    : path_(std::move(path)), draft_(draft) {
+OutputFile::OutputFile(OutputPath path, WriteMode mode, const Checksum& prefix)
+    : path_(std::move(path)), mode_(mode) {
     if (path_.is_file()) {
         remove_stale_temporaries(path_.target_);
     }
@@ -167,13 +167,13 @@ OutputFile::OutputFile(OutputPath path, Draft draft, const Fingerprint& beginnin
         file_ = Descriptor(fcntl(*path_.stream_, F_DUPFD_CLOEXEC, 0));
     } else if (!path_.is_file()) {
         file_ = Descriptor(open(path_.name_.c_str(), O_WRONLY | O_APPEND | O_CLOEXEC));
-    } else if (draft == Draft::hidden) {
+    } else if (mode == WriteMode::temporary) {
         file_ = temporary_.emplace().create(path_.target_);
         if (file_) {
-            draft_name_ = temporary_->path();
+            temporary_name_ = temporary_->path();
         }
     } else {
-        open_partial(beginning);
+        open_partial(prefix);
     }
     if (!file_) {
         fail();
@@ -183,13 +183,13 @@ OutputFile::OutputFile(OutputPath path, Draft draft, const Fingerprint& beginnin
     }
 }
 
-void OutputFile::open_partial(const Fingerprint& beginning) {
-    draft_name_ = partial_name(path_.target_);
+void OutputFile::open_partial(const Checksum& prefix) {
+    temporary_name_ = partial_name(path_.target_);
     // This name recurs. An exclusive create makes NFS ask the server, and not its lookup cache.
     constexpr int flags = O_RDWR | O_CREAT | O_APPEND | O_NOFOLLOW | O_CLOEXEC;
-    file_ = Descriptor(open(draft_name_.c_str(), flags | O_EXCL, 0666));
+    file_ = Descriptor(open(temporary_name_.c_str(), flags | O_EXCL, 0666));
     if (!file_ && errno == EEXIST) {
-        file_ = Descriptor(open(draft_name_.c_str(), flags, 0666));
+        file_ = Descriptor(open(temporary_name_.c_str(), flags, 0666));
     }
     if (!file_) {
         fail();
@@ -198,22 +198,21 @@ void OutputFile::open_partial(const Fingerprint& beginning) {
         throw std::runtime_error("another run is writing " + path_.name_);
     }
     // On SMB, only the descriptor that holds the lock can read.
-    if (!read_beginning(file_, beginning.bytes,
-                        [&](std::string_view piece) { written_.add(piece); })) {
+    if (!read_prefix(file_, prefix.bytes, [&](std::string_view piece) { written_.add(piece); })) {
         fail();
     }
-    if (written_ != beginning) {
+    if (written_ != prefix) {
         written_ = {};
     }
     if (ftruncate(file_.get(), static_cast<off_t>(written_.bytes)) != 0 ||
-        (written_ != beginning && !read_beginning(open_read_only(path_.target_), beginning.bytes,
-                                                  [&](std::string_view piece) { write(piece); }))) {
+        (written_ != prefix && !read_prefix(open_read_only(path_.target_), prefix.bytes,
+                                            [&](std::string_view piece) { write(piece); }))) {
         fail();
     }
 }
 
 void OutputFile::write(std::string_view bytes) {
-    if (draft_ == Draft::lasting) {
+    if (mode_ == WriteMode::resumable) {
         written_.add(bytes);
     }
     buffer_ += bytes;
@@ -246,7 +245,7 @@ void OutputFile::sync() {
     }
 }
 
-Fingerprint OutputFile::save() {
+Checksum OutputFile::save() {
     if (!path_.is_file()) {
         return {};
     }
@@ -258,7 +257,7 @@ void OutputFile::commit() {
     // Without this, a crash could leave the new name on an empty file.
     sync();
     if (!file_.close() ||
-        (path_.is_file() && std::rename(draft_name_.c_str(), path_.target_.c_str()) != 0)) {
+        (path_.is_file() && std::rename(temporary_name_.c_str(), path_.target_.c_str()) != 0)) {
         fail();
     }
     temporary_.reset();

@@ -1,7 +1,7 @@
 #pragma once
 
+#include "files/checksum.hpp"
 #include "files/descriptor.hpp"
-#include "files/fingerprint.hpp"
 #include "files/temporary_file.hpp"
 
 #include <optional>
@@ -22,16 +22,16 @@ public:
     /// As opposed to a pipe, a device or a standard stream.
     [[nodiscard]] bool is_file() const { return !target_.empty(); }
 
-    /// Rejects a file whose draft cannot be written as NAME.partial.
-    void require_partial_draft() const;
+    /// Rejects a file for which NAME.partial cannot be written.
+    void require_writable_partial() const;
 
     /// Removes a NAME.partial that no process is writing.
     void remove_stale_partial() const;
 
-    /// Whether this file, or what a killed run has left of its draft, is there and not empty.
+    /// Whether this file, or the NAME.partial of a killed run, is there and not empty.
     [[nodiscard]] bool holds_anything() const;
     /// Whether either begins with those bytes.
-    [[nodiscard]] bool begins_with(const Fingerprint& beginning) const;
+    [[nodiscard]] bool begins_with(const Checksum& prefix) const;
 
     /// Whether writing here would replace the file at `other`, which need not exist yet.
     [[nodiscard]] bool replaces(const std::string& other) const;
@@ -50,39 +50,39 @@ private:
 void make_directory(const std::string& path);
 
 /// Where a file is written until it is whole.
-enum class Draft {
+enum class WriteMode {
     /// In a TemporaryFile.
-    hidden,
+    temporary,
     /// As NAME.partial, which stays unless it is committed, for another run to go on with.
-    lasting
+    resumable
 };
 
 /// A result being written. An older file stays whole until commit() replaces it in one step; pipes
 /// and devices are written directly. A failed write throws std::system_error.
 class OutputFile {
 public:
-    /// A lasting draft goes on after `beginning`, which the path must begin with.
-    explicit OutputFile(OutputPath path, Draft draft = Draft::hidden,
-                        const Fingerprint& beginning = {});
+    /// A resumable file goes on after `prefix`, which the path must begin with.
+    explicit OutputFile(OutputPath path, WriteMode mode = WriteMode::temporary,
+                        const Checksum& prefix = {});
 
-    /// For writing by other means. Empty unless the path is a file.
-    [[nodiscard]] const std::string& draft_name() const { return draft_name_; }
+    /// Where it is until commit(), for writing by other means. Empty unless the path is a file.
+    [[nodiscard]] const std::string& temporary_name() const { return temporary_name_; }
 
     void write(std::string_view bytes);
-    /// Makes sure that a lasting draft has all that was written, come what may.
-    Fingerprint save();
+    /// Makes sure that a resumable file has all that was written, even after a crash.
+    Checksum save();
     void commit();
 
 private:
-    void open_partial(const Fingerprint& beginning);
+    void open_partial(const Checksum& prefix);
     void sync();
     void flush(bool is_last);
     [[noreturn]] void fail() const;
 
     OutputPath path_;
-    Draft draft_;
-    std::string draft_name_;
-    Fingerprint written_;
+    WriteMode mode_;
+    std::string temporary_name_;
+    Checksum written_;
     std::optional<TemporaryFile> temporary_;
     Descriptor file_;
     std::string buffer_;

@@ -4,11 +4,11 @@
 
 namespace afsbp::cli {
 
-History::History(const std::optional<OutputPath>& path, std::int64_t every, Draft draft,
+History::History(const std::optional<OutputPath>& path, std::int64_t every, WriteMode mode,
                  const HistorySoFar& before)
     : every_(every), initial_energy_(before.initial_energy), energy_change_(before.energy_change) {
     if (path && world().leads()) {
-        file_.emplace(*path, "step,t,energy,energy_change,gamma,integral", draft, before.rows);
+        file_.emplace(*path, "step,t,energy,energy_change,gamma,integral", mode, before.rows);
     }
 }
 
@@ -29,7 +29,7 @@ void History::add(const Sample& sample) {
 }
 
 HistorySoFar History::save() {
-    return {initial_energy_, file_ ? file_->save() : Fingerprint{}, energy_change_};
+    return {initial_energy_, file_ ? file_->save() : Checksum{}, energy_change_};
 }
 
 void History::commit() {

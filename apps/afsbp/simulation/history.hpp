@@ -21,7 +21,7 @@ struct Sample {
 struct HistorySoFar {
     std::optional<double> initial_energy{};
     /// Empty if there are no rows to keep.
-    Fingerprint rows{};
+    Checksum rows{};
     Curve energy_change{};
 };
 
@@ -29,8 +29,8 @@ struct HistorySoFar {
 class History {
 public:
     /// It wants a sample at step 0, every `every` steps, and at the last.
-    History(const std::optional<OutputPath>& path, std::int64_t every, Draft draft = Draft::hidden,
-            const HistorySoFar& before = {});
+    History(const std::optional<OutputPath>& path, std::int64_t every,
+            WriteMode mode = WriteMode::temporary, const HistorySoFar& before = {});
 
     void add(const Sample& sample);
 

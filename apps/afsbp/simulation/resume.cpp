@@ -21,17 +21,17 @@ bool names_a_result(std::string_view name) {
 }
 
 // These belong to one process, and are not kept.
-bool is_passing(std::string_view name) {
+bool is_per_process(std::string_view name) {
     return is_one_of(name, {"json", "config", "threads", "resume", "checkpoint"});
 }
 
 bool may_change(std::string_view name) {
-    return is_passing(name) || names_a_result(name) ||
+    return is_per_process(name) || names_a_result(name) ||
            is_one_of(name, {"t-end", "steps", "isa", "checkpoint-every", "checkpoint-seconds"});
 }
 
-// A typed flag also sets aside the saved one that says the same in another way.
-bool is_set_aside(std::string_view name, const Arguments& typed) {
+// A typed flag also overrides the saved one that says the same in another way.
+bool is_overridden(std::string_view name, const Arguments& typed) {
     return (is_one_of(name, {"t-end", "steps"}) && (typed.has("t-end") || typed.has("steps"))) ||
            (name.starts_with("checkpoint-") &&
             (typed.has("checkpoint-every") || typed.has("checkpoint-seconds"))) ||
@@ -58,7 +58,7 @@ std::string saved_path(const std::string& checkpoint, const std::string& file) {
 void require_known(const Arguments& settings, const std::vector<FlagGroup>& groups) {
     for (const std::string& name : settings.names()) {
         const auto fits = [&](const Flag& flag) {
-            return flag.name == name && !is_passing(name) &&
+            return flag.name == name && !is_per_process(name) &&
                    settings.texts(name).size() == std::max<std::size_t>(flag.value_count(), 1);
         };
         if (std::ranges::none_of(groups, [&](const FlagGroup& group) {
@@ -112,7 +112,7 @@ Arguments settings_to_keep(const Arguments& arguments, const Setup& setup, const
     for (const std::string& name : arguments.names()) {
         if (names_a_result(name)) {
             kept.set(name, {seen_from(checkpoint, *arguments.text(name))}, name);
-        } else if (!is_passing(name) && name != "input") {
+        } else if (!is_per_process(name) && name != "input") {
             kept.set(name, arguments.texts(name), name);
         }
     }
@@ -142,7 +142,7 @@ Arguments resumed_arguments(const Arguments& typed, const Checkpoint& saved,
         }
     }
     for (const std::string& name : settings.names()) {
-        if (is_set_aside(name, typed)) {
+        if (is_overridden(name, typed)) {
             continue;
         }
         if (name == "isa" && !cpu_runs(*settings.text(name))) {

@@ -15,10 +15,10 @@ template <class Number> void append_field(std::string& line, Number number) {
 
 } // namespace
 
-CsvWriter::CsvWriter(const OutputPath& path, std::string_view header, Draft draft,
-                     const Fingerprint& beginning)
-    : file_(path, draft, beginning) {
-    if (beginning.bytes == 0) {
+CsvWriter::CsvWriter(const OutputPath& path, std::string_view header, WriteMode mode,
+                     const Checksum& prefix)
+    : file_(path, mode, prefix) {
+    if (prefix.bytes == 0) {
         file_.write(header);
         file_.write("\n");
     }

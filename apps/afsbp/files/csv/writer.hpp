@@ -11,9 +11,9 @@ namespace afsbp::cli {
 /// Streams rows of numbers, each in the shortest form that reads back as the same double.
 class CsvWriter {
 public:
-    /// A file that has a beginning has its header already.
-    CsvWriter(const OutputPath& path, std::string_view header, Draft draft = Draft::hidden,
-              const Fingerprint& beginning = {});
+    /// A file that has a prefix has its header already.
+    CsvWriter(const OutputPath& path, std::string_view header,
+              WriteMode mode = WriteMode::temporary, const Checksum& prefix = {});
 
     /// A float is written as the double that it equals, so it reads back exactly in either type.
     template <class... Numbers> void row(Numbers... numbers) {
@@ -23,7 +23,7 @@ public:
         file_.write(line_);
     }
 
-    Fingerprint save() { return file_.save(); }
+    Checksum save() { return file_.save(); }
     void commit() { file_.commit(); }
 
 private:

@@ -44,7 +44,7 @@ hid_t text_type() {
 }
 
 // Without times, equal results are equal files.
-hid_t timeless(hid_t property_class) {
+hid_t without_timestamps(hid_t property_class) {
     const hid_t properties = H5Pcreate(property_class);
     H5Pset_obj_track_times(properties, false);
     return properties;
@@ -67,7 +67,7 @@ hid_t file_access() {
 
 hid_t create_hdf5(const std::string& path) {
     const Hdf5Id access(file_access());
-    const Hdf5Id creation(timeless(H5P_FILE_CREATE));
+    const Hdf5Id creation(without_timestamps(H5P_FILE_CREATE));
     errno = 0;
     return H5Fcreate(path.c_str(), H5F_ACC_TRUNC, creation, access);
 }
@@ -187,7 +187,7 @@ std::int64_t Hdf5Writer::checked(std::int64_t result) const {
 }
 
 void Hdf5Writer::group(const std::string& name) {
-    const Hdf5Id creation(timeless(H5P_GROUP_CREATE));
+    const Hdf5Id creation(without_timestamps(H5P_GROUP_CREATE));
     const Hdf5Id made(checked(H5Gcreate2(file_, name.c_str(), H5P_DEFAULT, creation, H5P_DEFAULT)));
 }
 
@@ -216,7 +216,7 @@ std::int64_t Hdf5Writer::create_table(const std::string& name, std::int64_t type
                                       std::size_t columns) {
     const std::array<hsize_t, 2> extent{rows, columns};
     const Hdf5Id space(H5Screate_simple(2, extent.data(), nullptr));
-    const Hdf5Id creation(timeless(H5P_DATASET_CREATE));
+    const Hdf5Id creation(without_timestamps(H5P_DATASET_CREATE));
     H5Pset_alloc_time(creation, H5D_ALLOC_TIME_EARLY);
     H5Pset_fill_time(creation, H5D_FILL_TIME_NEVER);
     return checked(

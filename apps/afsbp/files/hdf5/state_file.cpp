@@ -49,7 +49,7 @@ void write_hdf5_state(const OutputPath& path, const Subdomain& part, std::span<c
     std::uint64_t offset = 0;
     if (world().leads()) {
         path.remove_stale_partial(); // release 0.1.0 wrote HDF5 under that name
-        Hdf5Writer file(output.emplace(path).draft_name(), path.name());
+        Hdf5Writer file(output.emplace(path).temporary_name(), path.name());
         file.attribute("format_version", format_version);
         file.attribute("x_min", part.grid().x_min());
         file.attribute("x_max", part.grid().x_max());
@@ -60,9 +60,9 @@ void write_hdf5_state(const OutputPath& path, const Subdomain& part, std::span<c
         offset = file.reserve<T>("state", part.grid().cells(), 2);
         file.close();
     }
-    const std::string draft = world().from_leader(output ? output->draft_name() : "");
+    const std::string temporary = world().from_leader(output ? output->temporary_name() : "");
     offset = static_cast<std::uint64_t>(world().max(static_cast<double>(offset)));
-    write_bytes_at(draft, offset + 2 * part.first() * sizeof(T), std::as_bytes(u), path.name());
+    write_bytes_at(temporary, offset + 2 * part.first() * sizeof(T), std::as_bytes(u), path.name());
     world().check_in();
     if (output) {
         output->commit();

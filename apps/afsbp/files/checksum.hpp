@@ -6,7 +6,7 @@
 namespace afsbp::cli {
 
 /// Tells a run of bytes from any other that it may be mistaken for: their count, and their FNV-1a.
-struct Fingerprint {
+struct Checksum {
     std::uint64_t bytes = 0;
     std::uint64_t hash = 0xCBF29CE484222325;
 
@@ -17,7 +17,7 @@ struct Fingerprint {
         }
     }
 
-    friend bool operator==(const Fingerprint&, const Fingerprint&) = default;
+    friend bool operator==(const Checksum&, const Checksum&) = default;
 };
 
 } // namespace afsbp::cli
