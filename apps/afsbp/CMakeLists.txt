@@ -8,10 +8,8 @@ find_package(HDF5 1.10.7 REQUIRED COMPONENTS C)
 # only those listed above it.
 add_library(afsbp_cli_parts STATIC
   support/console.cpp
-  support/json.cpp
   support/memory.cpp
   support/progress_bar.cpp
-  support/records.cpp
   support/signals.cpp
   support/text.cpp
   support/world.cpp
@@ -33,13 +31,11 @@ add_library(afsbp_cli_parts STATIC
   files/hdf5/file.cpp
   files/hdf5/state_file.cpp
   files/hdf5/storage.cpp
-  files/json/tableau_file.cpp
   files/toml/reader.cpp
   plots/curve.cpp
   plots/figure.cpp
   plots/gnuplot.cpp
   flags/arguments.cpp
-  flags/command_line.cpp
   flags/config.cpp
   flags/flux.cpp
   flags/groups.cpp
@@ -49,21 +45,31 @@ add_library(afsbp_cli_parts STATIC
   simulation/history.cpp
   simulation/initial_state.cpp
   simulation/panels.cpp
-  simulation/report.cpp
   simulation/resume.cpp
   simulation/setup.cpp
   simulation/side_by_side.cpp
   simulation/simulate.cpp)
-target_include_directories(afsbp_cli_parts PUBLIC . ${PROJECT_SOURCE_DIR}/kernels)
-target_link_libraries(afsbp_cli_parts
-  PUBLIC afsbp::afsbp fmt::fmt
-  PRIVATE CLI11::CLI11 HDF5::HDF5 nlohmann_json::nlohmann_json Threads::Threads)
-target_link_libraries(afsbp_cli_parts PRIVATE $<TARGET_NAME_IF_EXISTS:OpenMP::OpenMP_CXX>)
-afsbp_enable_warnings(afsbp_cli_parts)
 
-# The only users of CLI11 and nlohmann-json: slow to optimise, and run once.
-set_source_files_properties(flags/command_line.cpp support/json.cpp PROPERTIES
-  COMPILE_OPTIONS -O0)
+# The parts that use CLI11 or nlohmann-json, which are slow to compile and to optimise. As one batch,
+# they read those headers once.
+add_library(afsbp_cli_json OBJECT
+  support/records.cpp
+  support/report.cpp
+  files/json/reader.cpp
+  files/json/tableau_file.cpp
+  flags/command_line.cpp
+  simulation/report.cpp)
+target_compile_options(afsbp_cli_json PRIVATE -O0)
+target_link_libraries(afsbp_cli_json PRIVATE CLI11::CLI11)
+
+foreach(target afsbp_cli_parts afsbp_cli_json)
+  target_include_directories(${target} PUBLIC . ${PROJECT_SOURCE_DIR}/kernels)
+  target_link_libraries(${target} PUBLIC afsbp::afsbp fmt::fmt nlohmann_json::nlohmann_json)
+  afsbp_enable_warnings(${target})
+endforeach()
+target_sources(afsbp_cli_parts PRIVATE $<TARGET_OBJECTS:afsbp_cli_json>)
+target_link_libraries(afsbp_cli_parts PRIVATE HDF5::HDF5 Threads::Threads)
+target_link_libraries(afsbp_cli_parts PRIVATE $<TARGET_NAME_IF_EXISTS:OpenMP::OpenMP_CXX>)
 
 function(afsbp_add_program target name)
   add_executable(${target} commands/run.cpp ${ARGN})

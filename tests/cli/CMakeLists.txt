@@ -1,7 +1,9 @@
+find_package(nlohmann_json REQUIRED)
+
 add_library(afsbp_cli_harness STATIC harness.cpp)
 target_compile_options(afsbp_cli_harness PRIVATE -O0 -Wall -Wextra)
 target_compile_definitions(afsbp_cli_harness PRIVATE AFSBP_COMMAND="$<TARGET_FILE:afsbp_cli>")
-target_link_libraries(afsbp_cli_harness PUBLIC afsbp_test_support PRIVATE afsbp_cli_parts)
+target_link_libraries(afsbp_cli_harness PUBLIC afsbp_test_support nlohmann_json::nlohmann_json)
 
 # Tests that run the built command. Their sources include "cli/harness.hpp".
 function(afsbp_add_cli_tests target)

@@ -1,7 +1,6 @@
 #include "cli/harness.hpp"
 
-#include "support/json.hpp"
-
+#include <nlohmann/json.hpp>
 #include <sys/wait.h>
 
 #include <algorithm>
@@ -16,16 +15,6 @@
 
 namespace afsbp::test {
 namespace {
-
-using cli::Json;
-
-template <class T> const T& require(const Json& json, const char* kind) {
-    const T* value = json.as<T>();
-    if (value == nullptr) {
-        throw std::runtime_error(json.dump() + " is not " + kind);
-    }
-    return *value;
-}
 
 Strings split(std::string_view text, char separator) {
     Strings parts(1);
@@ -69,18 +58,13 @@ Value::Value(std::string_view text) : json_(std::make_shared<Json>(Json::parse(t
 Value::Value(const Value& parent, const Json& part) : json_(parent.json_, &part) {}
 
 Value Value::operator[](std::string_view key) const {
-    for (const Json::Member& member : require<Json::Object>(*json_, "an object")) {
-        if (member.key == key) {
-            return {*this, member.value};
-        }
-    }
-    throw std::runtime_error(json_->dump() + " has no key " + std::string(key));
+    return {*this, json_->at(std::string(key))};
 }
 
 Strings Value::keys() const {
     Strings keys;
-    for (const Json::Member& member : require<Json::Object>(*json_, "an object")) {
-        keys.push_back(member.key);
+    for (const auto& member : json_->get_ref<const Json::object_t&>()) {
+        keys.push_back(member.first);
     }
     return keys;
 }
@@ -92,26 +76,26 @@ bool Value::has(std::string_view key) const {
 
 std::vector<Value> Value::items() const {
     std::vector<Value> items;
-    for (const Json& item : require<Json::Array>(*json_, "a list")) {
+    for (const Json& item : json_->get_ref<const Json::array_t&>()) {
         items.push_back({*this, item});
     }
     return items;
 }
 
 double Value::number() const {
-    return require<double>(*json_, "a number");
+    return json_->get<double>();
 }
 
 std::string Value::text() const {
-    return require<std::string>(*json_, "a string");
+    return json_->get<std::string>();
 }
 
 bool Value::boolean() const {
-    return require<bool>(*json_, "true or false");
+    return json_->get<bool>();
 }
 
 bool Value::is_null() const {
-    return json_->as<std::monostate>() != nullptr;
+    return json_->is_null();
 }
 
 Csv::Csv(std::string_view text) {

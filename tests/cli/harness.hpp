@@ -3,16 +3,13 @@
 #pragma once
 
 #include <gtest/gtest.h>
+#include <nlohmann/json_fwd.hpp>
 
 #include <initializer_list>
 #include <memory>
 #include <string>
 #include <string_view>
 #include <vector>
-
-namespace afsbp::cli {
-class Json;
-}
 
 namespace afsbp::test {
 
@@ -36,9 +33,11 @@ public:
     [[nodiscard]] bool is_null() const;
 
 private:
-    Value(const Value& parent, const cli::Json& part);
+    using Json = nlohmann::ordered_json;
 
-    std::shared_ptr<const cli::Json> json_;
+    Value(const Value& parent, const Json& part);
+
+    std::shared_ptr<const Json> json_;
 };
 
 /// Numbers under a header. As strict as the files that afsbp writes, and not read by its code.

@@ -104,15 +104,15 @@ Report converge(const Arguments& arguments) {
         fmt::format("{}, {}, {}, t = {:.6g}", setup.equation_name(), setup.method.short_name(),
                     setup.relaxed() ? "relaxed" : "plain", setup.end.time);
     Table table{{"cells", "steps", "L2 error", "order"}};
-    Json::Array json;
+    Json::array_t json;
     for (const Row& row : rows) {
         table.push_back({std::to_string(row.cells), std::to_string(row.steps),
                          fmt::format("{:.6e}", row.error),
                          std::isfinite(row.order) ? fmt::format("{:.3f}", row.order) : "-"});
-        json.emplace_back(Json::Object{{"cells", row.cells},
-                                       {"steps", row.steps},
-                                       {"error_l2", row.error},
-                                       {"order", row.order}});
+        json.push_back({{"cells", row.cells},
+                        {"steps", row.steps},
+                        {"error_l2", row.error},
+                        {"order", row.order}});
     }
     if (output) {
         OutputFile file(*output);

@@ -16,7 +16,7 @@ Report info(const Arguments& /*arguments*/) {
         isas.emplace_back(isa_name(isa));
     }
     return {.json = {{"version", std::string(version())},
-                     {"isas", Json::Array(isas.begin(), isas.end())},
+                     {"isas", isas},
                      {"isa", chosen},
                      {"threads", execution.threads}},
             .text =

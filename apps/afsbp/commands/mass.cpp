@@ -42,9 +42,8 @@ std::string stencil_table(const MassFamily& stencils, int diagonals) {
     return align(table);
 }
 
-Json::Object stencil_json(const Stencil& stencil) {
-    return {{"point", Json::Array(stencil.point.begin(), stencil.point.end())},
-            {"average", Json::Array(stencil.average.begin(), stencil.average.end())}};
+Json stencil_json(const Stencil& stencil) {
+    return {{"point", stencil.point}, {"average", stencil.average}};
 }
 
 std::string verdict(const Definiteness& signs) {
@@ -58,16 +57,16 @@ std::string verdict(const Definiteness& signs) {
 void describe_member(Report& report, Scheme scheme, const Mass& mass, int diagonals) {
     const Definiteness signs = definiteness(mass);
     const auto [residual, growth] = residuals_of(scheme, mass);
-    Json::Object json = stencil_json(mass.stencil());
-    json.insert(json.end(), {{"cells", mass.grid().cells()},
-                             {"definiteness", verdict(signs)},
-                             {"definite", signs.positive_definite()},
-                             {"eigenvalues_zero", signs.zero},
-                             {"eigenvalues_negative", signs.negative},
-                             {"eigenvalue_min", signs.smallest},
-                             {"eigenvalue_max", signs.largest},
-                             {"sbp_residual", residual},
-                             {"growth", growth}});
+    Json json = stencil_json(mass.stencil());
+    json.update(Json{{"cells", mass.grid().cells()},
+                     {"definiteness", verdict(signs)},
+                     {"definite", signs.positive_definite()},
+                     {"eigenvalues_zero", signs.zero},
+                     {"eigenvalues_negative", signs.negative},
+                     {"eigenvalue_min", signs.smallest},
+                     {"eigenvalue_max", signs.largest},
+                     {"sbp_residual", residual},
+                     {"growth", growth}});
     report.json.push_back({"mass", json});
 
     Table table{
@@ -89,11 +88,11 @@ Report mass(const Arguments& arguments) {
     const MassFamily family =
         arguments.blame("bandwidth", [&] { return masses_of(scheme, diagonals); });
 
-    Json::Array basis;
+    Json::array_t basis;
     for (const auto& [parameter, stencil] : family) {
-        Json::Object json = stencil_json(stencil);
-        json.insert(json.begin(), {"parameter", parameter});
-        basis.emplace_back(json);
+        Json json{{"parameter", parameter}};
+        json.update(stencil_json(stencil));
+        basis.push_back(json);
     }
     Report report{.json = {{"scheme", scheme_name(scheme)},
                            {"bandwidth", diagonals},

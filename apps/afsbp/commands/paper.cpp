@@ -76,7 +76,7 @@ std::vector<std::string> table_row(const Run& run, const Result& result) {
             fmt::format("{:#.13g}", result.u0_final)};
 }
 
-Json::Object json_row(const Run& run, const Result& result) {
+Json json_row(const Run& run, const Result& result) {
     return {{"scheme", scheme_name(run.experiment.scheme)},
             {"cells", run.experiment.cells},
             {"relax", run.relax},
@@ -115,7 +115,7 @@ Report paper(const Arguments& arguments) {
     const OutputPath plot(prefix + "energies.png");
 
     Table table{{"run", "steps", "initial energy", " energy change", "first gamma", "final u[0]"}};
-    Json::Array rows;
+    Json::array_t rows;
     Figure figure;
     for (const Run& run : runs) {
         Result result = perform(run, execution);

@@ -114,7 +114,7 @@ Report spectrum(const Arguments& arguments) {
     return {.json = {{"scheme", scheme_name(scheme)},
                      {"method", method.name},
                      {"order", order(method.tableau)},
-                     {"stability_polynomial", Json::Array(polynomial.begin(), polynomial.end())},
+                     {"stability_polynomial", polynomial},
                      {"cfl_limit", limit},
                      {"cfl", cfl},
                      {"stable", cfl <= limit},

@@ -96,7 +96,7 @@ Sweep read_sweep(const Arguments& arguments) {
     return sweep;
 }
 
-Json::Object row_of(const Line& line, double cfl, const Summary& run) {
+Json row_of(const Line& line, double cfl, const Summary& run) {
     const auto& [first, last, seconds, failure] = run.outcome;
     return {{"scheme", scheme_name(line.setup.problem.scheme)},
             {"method", line.setup.method.name},
@@ -105,8 +105,8 @@ Json::Object row_of(const Line& line, double cfl, const Summary& run) {
             {"cfl", cfl},
             {"cfl_limit", line.limit},
             {"status", status_names[static_cast<std::size_t>(status_of(run))]},
-            {"steps", failure ? Json() : last.progress.steps},
-            {"retries", failure ? Json() : last.progress.retries},
+            {"steps", failure ? Json() : Json(last.progress.steps)},
+            {"retries", failure ? Json() : Json(last.progress.retries)},
             {"energy_initial", first.energy},
             {"energy_final", failure ? unknown : last.energy},
             {"error_l2", run.error.value_or(unknown)}};
@@ -136,8 +136,8 @@ Panel map_panel(const Sweep& sweep) {
 
 // Returns a row for each run. A run has one thread and a place of its own for its results, so
 // they do not depend on how many run at once.
-Json::Array perform(Sweep& sweep) {
-    Json::Array rows(sweep.size());
+Json::array_t perform(Sweep& sweep) {
+    Json::array_t rows(sweep.size());
     run_side_by_side(sweep.size(), sweep.threads, [&](std::size_t index) {
         Line& line = sweep.lines[index / sweep.cfls.size()];
         const std::size_t column = index % sweep.cfls.size();
@@ -166,12 +166,12 @@ Report sweep(const Arguments& arguments) {
     const auto output = read_output(arguments, "output", {"config", "tableau", "input"});
     const auto plot = read_plot(arguments, {"config", "tableau", "input", "output"});
     Sweep sweep = read_sweep(arguments);
-    Json::Array rows = perform(sweep);
+    Json::array_t rows = perform(sweep);
 
     Report report{.json = {{"runs", rows.size()}},
                   .text = to_csv(rows),
                   .stdout_taken = takes_stdout(output) || takes_stdout(plot)};
-    report.json.push_back({"rows", std::move(rows)});
+    report.json["rows"] = std::move(rows);
     if (output) {
         OutputFile file(*output);
         file.write(report.text);

@@ -26,18 +26,18 @@ Report verify_all(const Arguments& arguments) {
         verify(grid, execution, [amount](const Operator& op) { return perturbed(op, amount); });
 
     Table table{{"", "residual", "source", "statement"}};
-    Json::Array rows;
+    Json::array_t rows;
     std::size_t failed = 0;
     for (const Check& check : checks) {
         failed += check.passed() ? 0U : 1U;
         table.push_back({check.passed() ? "ok" : "FAILED", fmt::format("{:.1e}", check.residual),
                          check.source, check.statement});
-        rows.emplace_back(Json::Object{{"name", check.name},
-                                       {"source", check.source},
-                                       {"statement", check.statement},
-                                       {"residual", check.residual},
-                                       {"tolerance", check.tolerance},
-                                       {"passed", check.passed()}});
+        rows.push_back({{"name", check.name},
+                        {"source", check.source},
+                        {"statement", check.statement},
+                        {"residual", check.residual},
+                        {"tolerance", check.tolerance},
+                        {"passed", check.passed()}});
     }
     return {.json = {{"cells", grid.cells()}, {"passed", failed == 0}, {"checks", rows}},
             .text =

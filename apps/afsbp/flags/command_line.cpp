@@ -139,11 +139,13 @@ int dispatch(const char* program, std::span<const Command> commands, int argc,
            program);
 }
 
-int report_failure(int code, const char* message, bool as_json, Json::Object details = {}) {
+int report_failure(int code, const char* message, bool as_json,
+                   const Json& details = Json::object()) {
     print_error(message);
     if (as_json && world().leads()) {
-        details.insert(details.begin(), {"error", message});
-        std::puts(Json(details).dump().c_str());
+        Json error{{"error", message}};
+        error.update(details);
+        std::puts(json_text(error).c_str());
         std::fflush(stdout);
     }
     return code;

@@ -2,6 +2,7 @@
 
 #include "flags/arguments.hpp"
 #include "support/console.hpp"
+#include "support/report.hpp"
 
 #include <span>
 #include <string_view>

@@ -1,5 +1,6 @@
 #include "simulation/report.hpp"
 
+#include "support/console.hpp"
 #include "support/text.hpp"
 #include "support/world.hpp"
 
@@ -8,21 +9,21 @@
 namespace afsbp::cli {
 namespace {
 
-Json::Object summary_json(const Setup& setup, const Forecast& forecast, const Outcome& outcome,
-                          std::optional<double> error) {
+Json summary_json(const Setup& setup, const Forecast& forecast, const Outcome& outcome,
+                  std::optional<double> error) {
     const Progress& progress = outcome.last.progress;
-    Json::Object json{{"cells", setup.problem.grid.cells()},
-                      {"steps", progress.steps},
-                      {"t", progress.time},
-                      {"dt", forecast.dt},
-                      {"energy_initial", outcome.first.energy},
-                      {"energy_final", outcome.last.energy},
-                      {"integral_initial", outcome.first.integral},
-                      {"integral_final", outcome.last.integral},
-                      {"gamma_min", progress.gamma_min},
-                      {"gamma_max", progress.gamma_max},
-                      {"retries", progress.retries},
-                      {"fallbacks", progress.fallbacks}};
+    Json json{{"cells", setup.problem.grid.cells()},
+              {"steps", progress.steps},
+              {"t", progress.time},
+              {"dt", forecast.dt},
+              {"energy_initial", outcome.first.energy},
+              {"energy_final", outcome.last.energy},
+              {"integral_initial", outcome.first.integral},
+              {"integral_final", outcome.last.integral},
+              {"gamma_min", progress.gamma_min},
+              {"gamma_max", progress.gamma_max},
+              {"retries", progress.retries},
+              {"fallbacks", progress.fallbacks}};
     if (error) {
         json.push_back({"error_l2", *error});
     }

@@ -1,7 +1,7 @@
 #pragma once
 
 #include "simulation/setup.hpp"
-#include "support/console.hpp"
+#include "support/report.hpp"
 
 namespace afsbp::cli {
 

@@ -3,9 +3,7 @@
 #include "support/world.hpp"
 
 #include <algorithm>
-#include <cerrno>
 #include <cstdio>
-#include <system_error>
 
 namespace afsbp::cli {
 namespace {
@@ -21,20 +19,6 @@ void print_line(const char* kind, std::string_view message) {
 }
 
 } // namespace
-
-void print(const Report& report, bool as_json) {
-    if (!world().leads()) {
-        return;
-    }
-    const std::string text = as_json ? Json(report.json).dump() + '\n' : report.text;
-    std::FILE* const stream = report.stdout_taken ? stderr : stdout;
-    if (std::fputs(text.c_str(), stream) == EOF || std::fflush(stream) == EOF) {
-        throw std::system_error(errno, std::generic_category(), "cannot print the result");
-    }
-    if (!report.failure.empty()) {
-        print_error(report.failure);
-    }
-}
 
 void warn(std::string_view message) {
     print_line("warning", message);

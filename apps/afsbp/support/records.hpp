@@ -8,6 +8,6 @@ namespace afsbp::cli {
 
 /// One or more flat objects with the same keys, as CSV under a header. What JSON prints as null is
 /// an empty field, and numbers round-trip exactly.
-[[nodiscard]] std::string to_csv(const Json::Array& records);
+[[nodiscard]] std::string to_csv(const Json::array_t& records);
 
 } // namespace afsbp::cli

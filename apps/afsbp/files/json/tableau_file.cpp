@@ -1,22 +1,22 @@
 #include "files/json/tableau_file.hpp"
 
+#include "files/json/reader.hpp"
 #include "files/line_reader.hpp"
 #include "formula/expression.hpp"
 #include "support/error.hpp"
-#include "support/json.hpp"
 #include "support/text.hpp"
 
 namespace afsbp::cli {
 namespace {
 
-const Json& member(const Json::Object& object, std::string_view key) {
+const Json& member(const Json& object, std::string_view key) {
     const Json* found = nullptr;
-    for (const Json::Member& candidate : object) {
-        if (lower_case(candidate.key) == lower_case(key)) {
+    for (const auto& candidate : object.items()) {
+        if (lower_case(candidate.key()) == lower_case(key)) {
             if (found != nullptr) {
                 reject("the key '{}' appears twice", key);
             }
-            found = &candidate.value;
+            found = &candidate.value();
         }
     }
     if (found == nullptr) {
@@ -25,26 +25,24 @@ const Json& member(const Json::Object& object, std::string_view key) {
     return *found;
 }
 
-const Json::Array& list(const Json& json, std::string_view name) {
-    const auto* items = json.as<Json::Array>();
-    if (items == nullptr) {
+const Json::array_t& list(const Json& json, std::string_view name) {
+    if (!json.is_array()) {
         reject("{} must be a list", name);
     }
-    if (items->size() > Tableau::max_stages) {
-        reject("{} has {} entries; the limit is {} stages", name, items->size(),
-               Tableau::max_stages);
+    if (json.size() > Tableau::max_stages) {
+        reject("{} has {} entries; the limit is {} stages", name, json.size(), Tableau::max_stages);
     }
-    return *items;
+    return json.get_ref<const Json::array_t&>();
 }
 
 std::vector<double> numbers(const Json& json, std::string_view name) {
     std::vector<double> values;
     for (const Json& item : list(json, name)) {
         const std::string where = fmt::format("entry {} of {}", values.size() + 1, name);
-        if (const auto* number = item.as<double>()) {
-            values.push_back(*number);
-        } else if (const auto* formula = item.as<std::string>()) {
-            values.push_back(blame(where, [&] { return evaluate(*formula); }));
+        if (item.is_number()) {
+            values.push_back(item.get<double>());
+        } else if (item.is_string()) {
+            values.push_back(blame(where, [&] { return evaluate(item.get<std::string>()); }));
         } else {
             reject(R"({} must be a number, or a fraction in quotes such as "1/6")", where);
         }
@@ -53,16 +51,15 @@ std::vector<double> numbers(const Json& json, std::string_view name) {
 }
 
 Tableau parse_tableau(std::string_view text) {
-    const Json json = Json::parse(text);
-    const auto* object = json.as<Json::Object>();
-    if (object == nullptr) {
+    const Json json = parse_json(text);
+    if (!json.is_object()) {
         reject("expected an object with the keys 'A' and 'b'");
     }
     std::vector<std::vector<double>> a;
-    for (const Json& row : list(member(*object, "A"), "A")) {
+    for (const Json& row : list(member(json, "A"), "A")) {
         a.push_back(numbers(row, fmt::format("row {} of A", a.size() + 1)));
     }
-    return {std::move(a), numbers(member(*object, "b"), "b")};
+    return {std::move(a), numbers(member(json, "b"), "b")};
 }
 
 } // namespace
