@@ -239,21 +239,27 @@ TEST(Formula, ThatIsRefusedGetsTheCauseAndTheCure) {
     }
 }
 
-TEST(Formula, MayNestAThousandLevelsAndNoMore) {
-    for (const auto& [open, close] : {std::pair{"(", ")"},
-                                      {"abs(", ")"},
-                                      {"+", ""},
-                                      {"x^", ""},
-                                      {"0?0:", ""},
-                                      {"x?", ":0"},
-                                      {"min(1,", ")"}}) {
-        const auto nested = [&, open = open, close = close](int levels) {
-            return repeated(open, levels) + "x" + repeated(close, levels);
-        };
-        EXPECT_EQ(value_of(nested(1000), 1), 1) << open;
-        EXPECT_TRUE(contains(refusal_of(nested(1001)), {"1000 levels"})) << open;
+TEST(Formula, MayNestFiveHundredLevelsAndNoMore) {
+    const std::vector<std::pair<const char*, const char*>> levels{
+        {"(", ")"}, {"abs(", ")"}, {"+", ""}, {"x^", ""}, {"x?", ":0"}, {"min(1,", ")"}};
+    for (const auto& [open, close] : levels) {
+        const std::string deepest = repeated(open, 500) + "x" + repeated(close, 500);
+        EXPECT_EQ(value_of(deepest, 1), 1) << open;
+        EXPECT_TRUE(contains(refusal_of(open + deepest + close), {"500 levels"})) << open;
     }
-    EXPECT_TRUE(contains(refusal_of(repeated("(", 10'000)), {"1000 levels"}));
+    EXPECT_TRUE(contains(refusal_of(repeated("(", 10'000)), {"500 levels"}));
+}
+
+TEST(Formula, MayHaveMorePiecesThanLevels) {
+    std::string stairs;
+    for (int step = 0; step < 900; ++step) {
+        stairs += "x<" + std::to_string(step + 1) + "?" + std::to_string(step) + ":";
+    }
+    const cli::Expression f(stairs + "-1", "x");
+    for (const double x : {0.5, 1.5, 499.5, 899.5}) {
+        EXPECT_EQ(f(x), std::floor(x));
+    }
+    EXPECT_EQ(f(900), -1);
 }
 
 TEST(Formula, MayHaveAnyNumberOfTermsThatFitsItsLength) {

@@ -27,8 +27,8 @@ namespace afsbp::cli::formula {
 namespace {
 
 constexpr std::size_t max_formula_length = 10'000;
-// The parser recurses for each level, and this many fit into a megabyte of stack.
-constexpr int max_formula_depth = 1000;
+// The parser recurses for each level, which takes up to 11 kB of stack under sanitizers.
+constexpr int max_formula_depth = 500;
 
 using Infix = std::pair<std::string_view, Operation>;
 
@@ -112,23 +112,33 @@ private:
         return value;
     }
 
+    // a ? b : c ? d : e is a loop, so that a function of many pieces does not count as nested.
     Index conditional() {
-        const Index condition = left_to_right(disjunctions, &Parser::conjunction);
-        if (!accept("?")) {
-            return condition;
+        struct Piece {
+            Index condition;
+            Index value;
+            Index skip_rest;
+        };
+        std::vector<Piece> pieces;
+        Index value = disjunction();
+        while (accept("?")) {
+            const Index condition = value;
+            const Index skip = emit({Operation::skip_unless, condition});
+            value = nested(&Parser::conditional);
+            instructions_[skip].b = last();
+            expect(":");
+            pieces.push_back({condition, value, emit({Operation::skip_if, condition})});
+            value = disjunction();
         }
-        const Index if_true = branch(Operation::skip_unless, condition);
-        expect(":");
-        const Index if_false = branch(Operation::skip_if, condition);
-        return emit({Operation::select, condition, if_true, if_false});
-    }
-
-    Index branch(Operation skip, Index condition) {
-        const Index start = emit({skip, condition});
-        const Index value = nested(&Parser::conditional);
-        instructions_[start].b = last();
+        for (; !pieces.empty(); pieces.pop_back()) {
+            const Piece& piece = pieces.back();
+            instructions_[piece.skip_rest].b = last();
+            value = emit({Operation::select, piece.condition, piece.value, value});
+        }
         return value;
     }
+
+    Index disjunction() { return left_to_right(disjunctions, &Parser::conjunction); }
 
     Index conjunction() { return left_to_right(conjunctions, &Parser::chain); }
 
