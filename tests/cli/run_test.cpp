@@ -122,6 +122,29 @@ TEST_F(RunCommand, RoughAndTrivialStatesReachTheEndWithoutGainingEnergy) {
     }
 }
 
+TEST_F(RunCommand, ANarrowPulseKeepsItsIntegralOnACoarseGrid) {
+    const Value report =
+        json("run --domain 0 1 --cells 20 --initial 'abs(x-0.517)<0.005' --steps 3");
+    EXPECT_TRUE(close_to(report["integral_final"].number(), 0.01, 1e-12));
+}
+
+TEST_F(RunCommand, AQuadratureThatGivesUpWarnsAndRuns) {
+    const std::string pole = " --domain 0 1 --initial '1/abs(x-0.3337)' --t-end 0.25";
+    const Result result = run("run --cells 10" + pole);
+    EXPECT_EQ(result.code, 0);
+    const Strings warnings = lines(result.err);
+    ASSERT_EQ(warnings.size(), 2U) << result.err;
+    EXPECT_TRUE(contains(warnings[0], {"warning", "initial state", "converge", "x = 0.3 "}));
+    EXPECT_TRUE(contains(warnings[1], {"warning", "L2 error", "converge", "x = 0.5 "}));
+    // Once for all runs, also if only their errors need averages.
+    for (const std::string command :
+         {"converge", "sweep --cfl 0.2 0.4", "converge --init sample"}) {
+        const Result many = run(command + " --cells 10 20" + pole);
+        EXPECT_EQ(many.code, 0) << command;
+        EXPECT_TRUE(is_one_line(many.err, {"warning", "did not converge"})) << command;
+    }
+}
+
 TEST_F(RunCommand, CflAboveTheLimitWarnsAndRuns) {
     EXPECT_TRUE(succeeded(run("run --cfl 0.82 --steps 3")));
     for (const std::string flags : {"--cfl 0.83", "--domain 0 100 --dt 0.83 --speed -1"}) {

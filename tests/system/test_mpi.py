@@ -63,6 +63,17 @@ def test_the_library_works_after_a_plain_mpi_init(library_tests):
     run_gtest(*mpirun(2), library_tests, only="Conduct.*", timeout=HANG, AFSBP_TEST_THREAD_SINGLE=1)
 
 
+# The pole is not the leader's. The tail is noise against its own size, on a rank that has no more.
+@pytest.mark.parametrize(("formula", "warnings"), [("1/abs(x-4.4)", 2), ("1+tanh(5*x-27)", 0)])
+def test_ranks_warn_of_a_quadrature_as_a_single_process_does(formula, warnings):
+    flags = ["--cells", "10", "--steps", "1", "--no-relax", "--initial", formula]
+    single, many = (attempt(*command, *flags, timeout=HANG) for command in (SINGLE, spread(3)))
+    assert (single.returncode, many.returncode) == (0, 0)
+    ours = [line for line in many.stderr.splitlines() if line.startswith("afsbp")]
+    assert ours == single.stderr.splitlines()
+    assert len(ours) == warnings
+
+
 @pytest.mark.parametrize("ranks", [1, 2, 3, 5])
 @pytest.mark.parametrize("cells", [4, 1001])
 def test_plain_runs_have_the_same_bytes_and_relaxed_ones_twelve_digits(ranks, cells, tmp_path):

@@ -52,10 +52,12 @@ void require_exact_solution(Setup setup) {
 std::vector<Row> measure(const std::vector<Setup>& setups) {
     std::vector<Row> rows;
     bool warned = false;
+    bool unconverged = false;
     for (const Setup& setup : setups) {
         require_exact_solution(setup);
         const Summary summary = summarise(setup, true);
         warned = warned || warn_if_unstable(setup, summary.forecast);
+        unconverged = unconverged || warn_if_unconverged(summary.quadrature, "the formula");
         if (summary.outcome.failure) {
             warn(fmt::format("the run on {} cells failed", setup.problem.grid.cells()));
             std::rethrow_exception(summary.outcome.failure);

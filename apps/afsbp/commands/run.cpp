@@ -162,6 +162,7 @@ Report finish(const Job& job, const Start<T>& run, const Outcome& outcome, const
     std::optional<double> error;
     if (exact) {
         error = total_error<T>(run.part, run.u, exact, job.setup.execution);
+        warn_if_unconverged(last_quadrature(), "the exact solution for the L2 error");
     }
     Report report = report_of(job.setup, run.forecast, outcome, error);
     report.stdout_taken = job.outputs.take_stdout();
@@ -177,6 +178,7 @@ template <Real T> Report run_in(Job& job) {
         blame(*job.arguments.text("resume"),
               [&] { run.integrator.restore(job.resumed->progress); });
     }
+    warn_if_unconverged(setup.initial.quadrature(), "the initial state");
     warn_if_unstable(setup, run.forecast);
     if (!setup.end.steps) {
         warn_if_past_shock(run.forecast, setup.end.time);

@@ -138,6 +138,7 @@ Panel map_panel(const Sweep& sweep) {
 // they do not depend on how many run at once.
 Json::array_t perform(Sweep& sweep) {
     Json::array_t rows(sweep.size());
+    std::vector<QuadratureReport> quadratures(sweep.size());
     run_side_by_side(sweep.size(), sweep.threads, [&](std::size_t index) {
         Line& line = sweep.lines[index / sweep.cfls.size()];
         const std::size_t column = index % sweep.cfls.size();
@@ -146,7 +147,13 @@ Json::array_t perform(Sweep& sweep) {
         const Summary run = summarise(std::move(setup), false);
         line.runs[column] = status_of(run);
         rows[index] = row_of(line, sweep.cfls[column], run);
+        quadratures[index] = run.quadrature;
     });
+    for (const QuadratureReport& quadrature : quadratures) {
+        if (warn_if_unconverged(quadrature, "the formula")) {
+            break;
+        }
+    }
     return rows;
 }
 

@@ -114,6 +114,7 @@ template <Real T> Vector<T> InitialState::take(const Subdomain& part, const Exec
         blame(origin_, [&] { sample(part, *formula_, std::span<T>(u), execution); });
     } else {
         blame(origin_, [&] { project(part, *formula_, std::span<T>(u), execution); });
+        quadrature_ = last_quadrature();
     }
     blame(origin_, [&] { require_finite(part, u, execution); });
     return u;

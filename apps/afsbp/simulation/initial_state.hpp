@@ -34,6 +34,9 @@ public:
     /// Empty for a file, unless that is the checkpoint of a run which had one.
     [[nodiscard]] Function formula() const { return formula_ ? Function(*formula_) : nullptr; }
 
+    /// This rank's report from take.
+    [[nodiscard]] const QuadratureReport& quadrature() const { return quadrature_; }
+
 private:
     std::optional<Expression> formula_;
     bool sampled_;
@@ -41,6 +44,7 @@ private:
     /// Kept open, so that it is still the same file when its values are read.
     std::shared_ptr<const Hdf5Reader> hdf5_;
     State state_;
+    QuadratureReport quadrature_;
 };
 
 } // namespace afsbp::cli

@@ -96,6 +96,7 @@ template <Real T> Summary summarise_in(Setup& setup, bool progress_bar) {
                                           {.end = setup.end,
                                            .execution = setup.execution,
                                            .progress_bar = progress_bar})};
+    summary.quadrature = setup.initial.quadrature();
     const auto& [first, last, seconds, failure] = summary.outcome;
     if (failure) {
         return summary;
@@ -106,6 +107,9 @@ template <Real T> Summary summarise_in(Setup& setup, bool progress_bar) {
     summary.grew = std::sqrt(last.energy) > std::sqrt(first.energy) + rounding;
     if (const auto exact = exact_solution(setup, forecast, last.progress.time)) {
         summary.error = error_l2(grid, std::span<const T>(u), exact, setup.execution);
+        if (summary.quadrature.converged()) {
+            summary.quadrature = last_quadrature();
+        }
     }
     return summary;
 }
@@ -180,6 +184,20 @@ bool warn_if_unstable(const Setup& setup, const Forecast& forecast) {
             forecast.cfl, limit, setup.method.name, scheme_name(setup.problem.scheme)));
     }
     return unstable;
+}
+
+bool warn_if_unconverged(const QuadratureReport& own, std::string_view function) {
+    QuadratureReport all{.error = world().max(own.error), .magnitude = world().max(own.magnitude)};
+    if (all.converged()) {
+        return false;
+    }
+    // The leftmost of the worst cells, as in a single process.
+    all.x = -world().max(own.error == all.error ? -own.x : std::numeric_limits<double>::lowest());
+    warn(fmt::format(
+        "the quadrature of {} did not converge: the average of the cell from x = {:.6g} "
+        "may be off by {:.1e}; use more cells or a smoother --initial",
+        function, all.x, all.error));
+    return true;
 }
 
 Summary summarise(Setup setup, bool progress_bar) {

@@ -8,6 +8,7 @@
 #include <limits>
 #include <optional>
 #include <string>
+#include <string_view>
 
 namespace afsbp::cli {
 
@@ -61,6 +62,9 @@ template <Real T>
 /// Returns whether it warned.
 bool warn_if_unstable(const Setup& setup, const Forecast& forecast);
 
+/// Collective, with each rank's report on the averages of `function`. Returns whether it warned.
+bool warn_if_unconverged(const QuadratureReport& own, std::string_view function);
+
 /// What is kept of one run among many.
 struct Summary {
     Forecast forecast;
@@ -69,6 +73,8 @@ struct Summary {
     std::optional<double> error{};
     /// Whether the energy rose by more than rounding can account for.
     bool grew = false;
+    /// Of the initial state if that did not converge, or else of the error.
+    QuadratureReport quadrature{};
 };
 
 /// Makes a run that writes nothing.
