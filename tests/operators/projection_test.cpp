@@ -8,7 +8,6 @@
 #include <cmath>
 #include <functional>
 #include <numbers>
-#include <random>
 #include <stdexcept>
 #include <thread>
 #include <vector>
@@ -92,9 +91,7 @@ TEST(Averages, OfAnInterpolatedNoisyTableAreThoseOfTheTrapezoidalRule) {
     const Grid grid{0.0, 1.0, 10};
     for (const std::size_t rows_a_cell : {100, 1000}) {
         const std::size_t rows = rows_a_cell * grid.cells();
-        std::mt19937 random(1);
-        std::vector<double> table(rows + 1);
-        std::ranges::generate(table, [&] { return static_cast<double>(random()) * 0x1p-32; });
+        const std::vector<double> table = random_state<double>(rows / 2 + 1);
         const auto interpolate = [&](double x) {
             const double place = x * static_cast<double>(rows);
             const std::size_t row = std::min(static_cast<std::size_t>(place), rows - 1);
@@ -106,7 +103,7 @@ TEST(Averages, OfAnInterpolatedNoisyTableAreThoseOfTheTrapezoidalRule) {
             expected[2 * cell] = table[cell * rows_a_cell];
             expected[2 * cell + 1] += (Number{table[row]} + table[row + 1]) / 2 / rows_a_cell;
         }
-        // Rounding x moves a value by up to ε times the slope, which is below `rows`.
+        // Rounding x moves a value by up to ε times the slope, which is below 2 rows.
         EXPECT_TRUE(near(project(grid, interpolate), expected,
                          8 * epsilon<double> * static_cast<double>(rows)));
         EXPECT_TRUE(last_quadrature().converged());
