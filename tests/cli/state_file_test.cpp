@@ -100,7 +100,7 @@ TEST_F(StateFile, RowsOfUnitsAreSkipped) {
     const std::string rows = "0,1.5,2\n0.5,-4,7.25\n1,11,0.016\n";
     for (const std::string units :
          {"m,-,-", "-,-,-", "m,,", ",m/s,m/s", "m,1,1", "µm,1/s,10^3 kg", "m,nA,nA", "m,%,°C",
-          "[m],-,(K)", "m", "m;K;K", "\"m\",\"kg m-3\",\"kg m-3\"", "m,K,K\nedge,value,mean"}) {
+          "[m],-,(K)", "m", "m;K;K", R"("m","kg m-3","kg m-3")", "m,K,K\nedge,value,mean"}) {
         expect_clean(("x,point,average\n" + units + '\n').append(rows));
     }
     expect_clean("x;point;average\nm;1;1\n0;1,5;2\n0,5;-4;7,25\n1;11;0,016\n");

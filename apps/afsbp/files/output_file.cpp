@@ -187,10 +187,8 @@ void OutputFile::open_partial(const Checksum& prefix) {
     temporary_name_ = partial_name(path_.target_);
     // This name recurs. An exclusive create makes NFS ask the server, and not its lookup cache.
     constexpr int flags = O_RDWR | O_CREAT | O_APPEND | O_NOFOLLOW | O_CLOEXEC;
-    file_ = Descriptor(open(temporary_name_.c_str(), flags | O_EXCL, 0666));
-    if (!file_ && errno == EEXIST) {
-        file_ = Descriptor(open(temporary_name_.c_str(), flags, 0666));
-    }
+    const int created = open(temporary_name_.c_str(), flags | O_EXCL, 0666);
+    file_ = Descriptor(created >= 0 ? created : open(temporary_name_.c_str(), flags, 0666));
     if (!file_) {
         fail();
     }
