@@ -29,6 +29,8 @@ afsbp_add_public_library(afsbp afsbp
   runtime/team.cpp
   runtime/vector.cpp
   runtime/version.cpp
+  domain/grid.cpp
+  domain/subdomain.cpp
   operators/apply.cpp
   operators/cell_average.cpp
   operators/characteristics.cpp
@@ -36,37 +38,35 @@ afsbp_add_public_library(afsbp afsbp
   operators/derivatives.cpp
   operators/energy.cpp
   operators/flux.cpp
-  operators/grid.cpp
   operators/law_kernel.cpp
   operators/masses.cpp
   operators/operator.cpp
   operators/projection.cpp
-  operators/subdomain.cpp
   operators/symbol.cpp
-  stepping/advection.cpp
-  stepping/clock.cpp
+  runge_kutta/clock.cpp
+  runge_kutta/order_conditions.cpp
+  runge_kutta/polynomial.cpp
+  runge_kutta/relaxation.cpp
+  runge_kutta/stability_region.cpp
+  runge_kutta/step_limit.cpp
+  runge_kutta/tableau.cpp
+  blocking/tiling.cpp
+  blocking/transposed_tile.cpp
   stepping/conservation_law.cpp
   stepping/integrator.cpp
-  stepping/order_conditions.cpp
-  stepping/polynomial.cpp
-  stepping/relaxation.cpp
+  stepping/linear/stepper.cpp
   stepping/setup.cpp
-  stepping/stability.cpp
-  stepping/sweeper.cpp
   stepping/system.cpp
-  stepping/tableau.cpp
-  stepping/tile.cpp
   analysis/checks/central.cpp
   analysis/checks/fourier.cpp
-  analysis/checks/subject.cpp
+  analysis/checks/operators_under_test.cpp
   analysis/checks/upwind.cpp
   analysis/mass_search.cpp
   analysis/residuals.cpp
-  analysis/runge_kutta.cpp
   analysis/spectrum.cpp
   analysis/triplets.cpp
   analysis/verify.cpp
-  c/boundary.cpp
+  c/errors.cpp
   c/grid.cpp
   c/integrator.cpp
   c/operators.cpp)

@@ -63,27 +63,27 @@ afsbp_add_tests(afsbp_tests
   operators/arguments_test.cpp
   operators/conservation_law_test.cpp
   operators/energy_test.cpp
-  operators/grid_test.cpp
+  domain/grid_test.cpp
   operators/identities_test.cpp
   operators/projection_test.cpp
-  operators/subdomain_test.cpp
-  stepping/clock_test.cpp
+  domain/subdomain_test.cpp
+  runge_kutta/clock_test.cpp
   stepping/conservation_law_test.cpp
   stepping/failure_test.cpp
   stepping/integrator_test.cpp
   stepping/paper_test.cpp
-  stepping/relaxation_test.cpp
+  runge_kutta/relaxation_test.cpp
   stepping/rounding_test.cpp
   stepping/stop_test.cpp
   stepping/system_test.cpp
-  stepping/tableau_test.cpp
+  runge_kutta/tableau_test.cpp
   c/api_test.cpp)
 
 afsbp_add_tests(afsbp_analysis_tests
   analysis/dense.cpp
   analysis/sbp_test.cpp
   analysis/spectrum_test.cpp
-  analysis/stability_test.cpp
+  runge_kutta/stability_test.cpp
   analysis/verify_test.cpp)
 target_link_libraries(afsbp_analysis_tests PRIVATE Eigen3::Eigen)
 

@@ -21,7 +21,7 @@
 namespace afsbp {
 
 namespace detail {
-class Peers;
+class Communicator;
 template <class T> class Driver;
 } // namespace detail
 
@@ -154,9 +154,9 @@ public:
 
 protected:
     /// For mpi::Integrator.
-    Integrator(std::shared_ptr<detail::Peers> peers, const Advection& problem,
+    Integrator(std::shared_ptr<detail::Communicator> communicator, const Advection& problem,
                const Tableau& tableau, const StepOptions& options, const Execution& execution);
-    Integrator(std::shared_ptr<detail::Peers> peers, const ConservationLaw& problem,
+    Integrator(std::shared_ptr<detail::Communicator> communicator, const ConservationLaw& problem,
                const Tableau& tableau, const StepOptions& options, const Execution& execution);
 
 private:

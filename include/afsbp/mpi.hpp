@@ -35,7 +35,7 @@ public:
 
 private:
     friend struct detail::Access;
-    std::shared_ptr<detail::Peers> peers_;
+    std::shared_ptr<detail::Communicator> communicator_;
 };
 
 /// Advances this rank's part of a state. The problem is stated on the whole grid, and all ranks

@@ -1,8 +1,8 @@
 // M D+ + D-ᵀ M is a stencil again, and linear in M's ten entries: the masses are the nullspace of a
 // small matrix, whatever the grid.
-#include "operators/stencil_algebra.hpp"
 #include "operators/symbol.hpp"
 #include "runtime/checks.hpp"
+#include "scheme/stencil_algebra.hpp"
 
 #include <afsbp/sbp.hpp>
 

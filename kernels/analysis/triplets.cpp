@@ -1,5 +1,5 @@
-#include "operators/stencil_algebra.hpp"
 #include "runtime/checks.hpp"
+#include "scheme/stencil_algebra.hpp"
 
 #include <afsbp/triplets.hpp>
 

@@ -1,4 +1,4 @@
-#include "analysis/checks/subject.hpp"
+#include "analysis/checks/operators_under_test.hpp"
 
 #include <limits>
 #include <stdexcept>
@@ -12,7 +12,7 @@ using namespace detail;
 // most, on terms that taking differences can double; an identity has up to four such products.
 constexpr double tolerance = 64 * std::numeric_limits<double>::epsilon();
 
-double measure(const Statement& statement, const Subject& subject) {
+double measure(const Statement& statement, const OperatorsUnderTest& subject) {
     try {
         return std::abs(statement.residual(subject));
     } catch (const std::invalid_argument&) {
@@ -25,7 +25,7 @@ double measure(const Statement& statement, const Subject& subject) {
 
 std::vector<Check> verify(const Grid& grid, const Execution& execution,
                           const std::function<Operator(const Operator&)>& alter) {
-    const Subject subject(grid, resolve(execution), alter);
+    const OperatorsUnderTest subject(grid, resolve(execution), alter);
     std::vector<Check> checks;
     for (const auto statements : {central_statements, upwind_statements, fourier_statements}) {
         for (const Statement& statement : statements()) {

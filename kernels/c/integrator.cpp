@@ -1,4 +1,4 @@
-#include "c/boundary.hpp"
+#include "c/errors.hpp"
 
 #include <afsbp/integrator.hpp>
 

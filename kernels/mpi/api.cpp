@@ -1,11 +1,11 @@
+#include "domain/local_domain.hpp"
 #include "mpi/ranks.hpp"
-#include "stepping/part.hpp"
 
 #include <afsbp/mpi.hpp>
 
 struct afsbp::detail::Access {
-    static const std::shared_ptr<Peers>& peers(const mpi::Decomposition& ranks) {
-        return ranks.peers_;
+    static const std::shared_ptr<Communicator>& communicator(const mpi::Decomposition& ranks) {
+        return ranks.communicator_;
     }
 };
 
@@ -16,13 +16,13 @@ using detail::Access;
 namespace {
 
 // The arguments are checked on all ranks before any of them reads its ends to send them.
-class CheckedPart : public detail::Part {
+class CheckedPart : public detail::LocalDomain {
 public:
     CheckedPart(const Decomposition& ranks, const Grid& grid,
                 std::initializer_list<std::size_t> sizes, const Execution& wanted)
-        : Part(grid, Access::peers(ranks)) {
-        together([&](detail::Findings&) {
-            execution = peers()->permit(wanted);
+        : LocalDomain(grid, Access::communicator(ranks)) {
+        together([&](detail::Reduction&) {
+            execution = communicator()->permit(wanted);
             if (grid != subdomain().grid()) {
                 throw std::invalid_argument("the operator is not on the decomposition's grid");
             }
@@ -70,26 +70,26 @@ double integral_of(const Decomposition& ranks, std::span<const T> u, const Execu
 } // namespace
 
 Decomposition::Decomposition(MPI_Comm communicator, const Grid& grid)
-    : peers_(connect_ranks(communicator, grid, std::nullopt)) {}
+    : communicator_(connect_ranks(communicator, grid, std::nullopt)) {}
 
 Decomposition::Decomposition(MPI_Comm communicator, const Grid& grid, std::size_t cells)
-    : peers_(connect_ranks(communicator, grid, cells)) {}
+    : communicator_(connect_ranks(communicator, grid, cells)) {}
 
 const Subdomain& Decomposition::subdomain() const noexcept {
-    return peers_->subdomain();
+    return communicator_->subdomain();
 }
 
 template <Real T>
 Integrator<T>::Integrator(const Decomposition& ranks, const Advection& problem,
                           const Tableau& tableau, const StepOptions& options,
                           const Execution& execution)
-    : afsbp::Integrator<T>(Access::peers(ranks), problem, tableau, options, execution) {}
+    : afsbp::Integrator<T>(Access::communicator(ranks), problem, tableau, options, execution) {}
 
 template <Real T>
 Integrator<T>::Integrator(const Decomposition& ranks, const ConservationLaw& problem,
                           const Tableau& tableau, const StepOptions& options,
                           const Execution& execution)
-    : afsbp::Integrator<T>(Access::peers(ranks), problem, tableau, options, execution) {}
+    : afsbp::Integrator<T>(Access::communicator(ranks), problem, tableau, options, execution) {}
 
 template class Integrator<double>;
 template class Integrator<float>;

@@ -9,18 +9,18 @@ namespace afsbp::mpi {
 namespace {
 
 using detail::Complaint;
-using detail::Findings;
+using detail::Reduction;
 
-static_assert(std::is_trivially_copyable_v<Findings> && std::is_standard_layout_v<Findings>);
+static_assert(std::is_trivially_copyable_v<Reduction> && std::is_standard_layout_v<Reduction>);
 
-// MPI's buffers need not be aligned for Findings.
+// MPI's buffers need not be aligned for Reduction.
 void add_findings(void* from, void* to, int* count, MPI_Datatype* type) {
     int size = 0;
     MPI_Type_size(*type, &size);
     const auto bytes = static_cast<std::size_t>(size);
     for (std::size_t at = 0; at < static_cast<std::size_t>(*count) * bytes; at += bytes) {
-        Findings other;
-        Findings total;
+        Reduction other;
+        Reduction total;
         std::memcpy(&other, static_cast<std::byte*>(from) + at, bytes);
         std::memcpy(&total, static_cast<std::byte*>(to) + at, bytes);
         total.add(other);
@@ -62,7 +62,7 @@ std::vector<std::size_t> gather_starts(MPI_Comm communicator, const Grid& grid, 
     return starts;
 }
 
-class Ranks final : public detail::Peers {
+class Ranks final : public detail::Communicator {
 public:
     Ranks(MPI_Comm host, const Grid& grid, std::size_t cells)
         : communicator_([&](MPI_Comm* copy) { return MPI_Comm_dup(host, copy); }),
@@ -107,16 +107,17 @@ public:
     const void* finish_exchange() override { return under_way_->finish(); }
 
     // One element of a type of its own: MPI may cut a run of bytes anywhere.
-    void add_up(Findings& findings) override {
-        auto& type = types_.at(findings.gram.size);
+    void allreduce(Reduction& reduction) override {
+        auto& type = types_.at(reduction.gram.size);
         if (!type) {
-            const auto bytes = offsetof(Findings, gram.sums) + findings.gram.size * sizeof(double);
+            const auto bytes =
+                offsetof(Reduction, gram.sums) + reduction.gram.size * sizeof(double);
             type.emplace([&](MPI_Datatype* made) {
                 check(MPI_Type_contiguous(static_cast<int>(bytes), MPI_BYTE, made));
                 return MPI_Type_commit(made);
             });
         }
-        check(MPI_Allreduce(MPI_IN_PLACE, &findings, 1, type->get(), add_.get(),
+        check(MPI_Allreduce(MPI_IN_PLACE, &reduction, 1, type->get(), add_.get(),
                             communicator_.get()));
     }
 
@@ -146,8 +147,8 @@ private:
 
 } // namespace
 
-std::shared_ptr<detail::Peers> connect_ranks(MPI_Comm communicator, const Grid& grid,
-                                             std::optional<std::size_t> cells) {
+std::shared_ptr<detail::Communicator> connect_ranks(MPI_Comm communicator, const Grid& grid,
+                                                    std::optional<std::size_t> cells) {
     if (!is_running()) {
         throw std::invalid_argument("MPI is not running: call MPI_Init_thread first");
     }

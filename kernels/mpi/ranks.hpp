@@ -1,6 +1,6 @@
 #pragma once
 
-#include "stepping/peers.hpp"
+#include "domain/communicator.hpp"
 
 #include <mpi.h>
 
@@ -10,7 +10,7 @@
 namespace afsbp::mpi {
 
 // The ranks of a communicator as peers. Without `cells`, they get nearly equal parts.
-std::shared_ptr<detail::Peers> connect_ranks(MPI_Comm communicator, const Grid& grid,
-                                             std::optional<std::size_t> cells);
+std::shared_ptr<detail::Communicator> connect_ranks(MPI_Comm communicator, const Grid& grid,
+                                                    std::optional<std::size_t> cells);
 
 } // namespace afsbp::mpi

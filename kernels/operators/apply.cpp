@@ -1,7 +1,7 @@
-#include "operators/stencil_algebra.hpp"
+#include "operators/map_lines.hpp"
 #include "runtime/checks.hpp"
 #include "runtime/dispatch.hpp"
-#include "runtime/map_lines.hpp"
+#include "scheme/stencil_algebra.hpp"
 
 #include <afsbp/operators.hpp>
 #include <afsbp/subdomain.hpp>
@@ -27,11 +27,11 @@ template <class T> StencilWeights<T> weights_for(const Operator& op, double alph
             behind -= entry(op.stencil(), row, -distance);
             ahead += entry(op.stencil(), row, distance);
             if (behind != 0) {
-                weights.rise[reach - distance][row] = narrow(behind);
+                weights.difference[reach - distance][row] = narrow(behind);
                 weights.first = std::min(weights.first, -distance);
             }
             if (ahead != 0) {
-                weights.rise[reach + distance - 1][row] = narrow(ahead);
+                weights.difference[reach + distance - 1][row] = narrow(ahead);
                 weights.last = std::max(weights.last, distance);
             }
         }
@@ -40,9 +40,8 @@ template <class T> StencilWeights<T> weights_for(const Operator& op, double alph
 }
 
 template <class T>
-void stage_on(const Subdomain& part, const Operator& op, const Continued<T>& u,
-              std::span<const T> w, std::span<T> out, double alpha, double beta,
-              const Execution& execution) {
+void stage_on(const Subdomain& part, const Operator& op, const HaloView<T>& u, std::span<const T> w,
+              std::span<T> out, double alpha, double beta, const Execution& execution) {
     require_size("u", u.own().size(), part);
     require_size("out", out.size(), part);
     require_size("w", w.size(), part);
@@ -66,7 +65,7 @@ void stage_on(const Subdomain& part, const Operator& op, const Continued<T>& u,
 template <class T>
 void run_stage(const Operator& op, std::span<const T> u, std::span<const T> w, std::span<T> out,
                double alpha, double beta, const Execution& execution) {
-    stage_on(Subdomain(op.grid()), op, Continued<T>(u), w, out, alpha, beta, execution);
+    stage_on(Subdomain(op.grid()), op, HaloView<T>(u), w, out, alpha, beta, execution);
 }
 
 template <class T>
@@ -75,7 +74,7 @@ void run_stage(const Operator& op, const Ghosted<T>& u, std::span<const T> w, st
     require_local(op);
     const Subdomain part = require_ghosted("u", u, op.grid(), ghost_width(op));
     require_ghosts_apart(u, out);
-    stage_on(part, op, Continued<T>(u), w, out, alpha, beta, execution);
+    stage_on(part, op, HaloView<T>(u), w, out, alpha, beta, execution);
 }
 
 } // namespace

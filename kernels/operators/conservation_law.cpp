@@ -1,6 +1,6 @@
 #include "operators/law_kernel.hpp"
+#include "operators/map_lines.hpp"
 #include "runtime/checks.hpp"
-#include "runtime/map_lines.hpp"
 #include "runtime/reduce.hpp"
 
 #include <afsbp/conservation_law.hpp>
@@ -32,7 +32,7 @@ template <class T> void map_slopes(const LawKernel<T>& kernel, T factor, const L
 }
 
 template <class T>
-void evaluate(const Subdomain& part, const ConservationLaw& law, const Continued<T>& u,
+void evaluate(const Subdomain& part, const ConservationLaw& law, const HaloView<T>& u,
               std::span<T> out, const Execution& execution) {
     require_size("u", u.own().size(), part);
     require_size("out", out.size(), part);
@@ -53,7 +53,7 @@ void evaluate(const ConservationLaw& law, const Ghosted<T>& u, std::span<T> out,
               const Execution& execution) {
     const Subdomain part = require_ghosted("u", u, law.grid, ghost_width(law));
     require_ghosts_apart(u, out);
-    evaluate(part, law, Continued<T>(u), out, execution);
+    evaluate(part, law, HaloView<T>(u), out, execution);
 }
 
 // Adds up to the largest.
@@ -89,12 +89,12 @@ double fastest(const Flux& flux, std::span<const T> u, const Execution& executio
 
 void right_hand_side(const ConservationLaw& law, std::span<const double> u, std::span<double> out,
                      const Execution& execution) {
-    evaluate(Subdomain(law.grid), law, Continued(u), out, execution);
+    evaluate(Subdomain(law.grid), law, HaloView(u), out, execution);
 }
 
 void right_hand_side(const ConservationLaw& law, std::span<const float> u, std::span<float> out,
                      const Execution& execution) {
-    evaluate(Subdomain(law.grid), law, Continued(u), out, execution);
+    evaluate(Subdomain(law.grid), law, HaloView(u), out, execution);
 }
 
 double max_wave_speed(const Flux& flux, std::span<const double> u, const Execution& execution) {

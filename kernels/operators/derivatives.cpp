@@ -1,6 +1,6 @@
-#include "operators/stencil_algebra.hpp"
 #include "runtime/checks.hpp"
-#include "simd/coefficients.hpp"
+#include "scheme/coefficients.hpp"
+#include "scheme/stencil_algebra.hpp"
 
 #include <afsbp/integrator.hpp>
 #include <afsbp/operators.hpp>

@@ -1,9 +1,9 @@
 // The sums over a state: energy, inner product and integral.
-#include "operators/stencil_algebra.hpp"
+#include "domain/halo_view.hpp"
 #include "runtime/checks.hpp"
-#include "runtime/continued.hpp"
 #include "runtime/dispatch.hpp"
 #include "runtime/reduce.hpp"
+#include "scheme/stencil_algebra.hpp"
 
 #include <afsbp/operators.hpp>
 #include <afsbp/projection.hpp>
@@ -28,8 +28,8 @@ FormWeights weights_for(const Stencil& stencil) {
 }
 
 template <class T>
-double form_over(const Kernels<T>& simd, const FormWeights& weights, const Continued<T>& u,
-                 const Continued<T>& v, Range cells) {
+double form_over(const Kernels<T>& simd, const FormWeights& weights, const HaloView<T>& u,
+                 const HaloView<T>& v, Range cells) {
     const auto begin = static_cast<Index>(2 * cells.begin);
     const auto end = static_cast<Index>(2 * cells.end);
     const Index last_ones = std::clamp(std::ssize(u.own()) - form_margin, begin, end);
@@ -64,8 +64,8 @@ struct FormSums {
 };
 
 template <class T>
-double inner_on(const Subdomain& part, const Mass& mass, const Continued<T>& u,
-                const Continued<T>& v, const Execution& execution) {
+double inner_on(const Subdomain& part, const Mass& mass, const HaloView<T>& u, const HaloView<T>& v,
+                const Execution& execution) {
     const std::size_t cells = part.cells();
     require_size("u", u.own().size(), part);
     require_size("v", v.own().size(), part);
@@ -90,7 +90,7 @@ double inner_on(const Subdomain& part, const Mass& mass, const Continued<T>& u,
 template <class T>
 double inner_product(const Mass& mass, std::span<const T> u, std::span<const T> v,
                      const Execution& execution) {
-    return inner_on(Subdomain(mass.grid()), mass, Continued<T>(u), Continued<T>(v), execution);
+    return inner_on(Subdomain(mass.grid()), mass, HaloView<T>(u), HaloView<T>(v), execution);
 }
 
 template <class T>
@@ -100,7 +100,7 @@ double inner_product(const Mass& mass, const Ghosted<T>& u, const Ghosted<T>& v,
     const GhostWidth width{.right = ghost_width(mass).right};
     const Subdomain part = require_ghosted("u", u, mass.grid(), width);
     require_ghosted("v", v, mass.grid(), width);
-    return inner_on(part, mass, Continued<T>(u), Continued<T>(v), execution);
+    return inner_on(part, mass, HaloView<T>(u), HaloView<T>(v), execution);
 }
 
 template <class T>

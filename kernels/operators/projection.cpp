@@ -1,7 +1,7 @@
 #include "operators/cell_average.hpp"
 #include "runtime/checks.hpp"
 #include "runtime/reduce.hpp"
-#include "simd/coefficients.hpp"
+#include "scheme/coefficients.hpp"
 
 #include <afsbp/projection.hpp>
 #include <afsbp/subdomain.hpp>

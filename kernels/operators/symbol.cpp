@@ -1,7 +1,7 @@
 #include "operators/symbol.hpp"
 
-#include "operators/stencil_algebra.hpp"
 #include "runtime/checks.hpp"
+#include "scheme/stencil_algebra.hpp"
 
 #include <algorithm>
 

@@ -41,12 +41,12 @@ constexpr Range part_of(std::size_t count, std::size_t part, std::size_t parts) 
 
 // One thread's view of its team.
 struct Team {
-    std::size_t rank = 0;
+    std::size_t thread = 0;
     std::size_t size = 1;
 
-    [[nodiscard]] bool leads() const { return rank == 0; }
+    [[nodiscard]] bool leads() const { return thread == 0; }
     // Every kernel shares the grid out like this, so a thread meets the pages it touched first.
-    [[nodiscard]] Range share(std::size_t count) const { return part_of(count, rank, size); }
+    [[nodiscard]] Range share(std::size_t count) const { return part_of(count, thread, size); }
     [[nodiscard]] Range share(Range range) const {
         const Range mine = share(range.size());
         return {range.begin + mine.begin, range.begin + mine.end};
@@ -54,7 +54,7 @@ struct Team {
     void barrier() const;
 };
 
-// Keeps the exception of the lowest rank that throws one.
+// Keeps the exception of the lowest-numbered thread that throws one.
 class FirstException {
 public:
     template <class Action> void guard(const Team& team, const Action& action) {
@@ -62,9 +62,9 @@ public:
             action();
         } catch (...) {
             const std::scoped_lock lock(mutex_);
-            if (!exception_ || team.rank < rank_) {
+            if (!exception_ || team.thread < thread_) {
                 exception_ = std::current_exception();
-                rank_ = team.rank;
+                thread_ = team.thread;
             }
         }
     }
@@ -80,7 +80,7 @@ public:
 private:
     std::mutex mutex_;
     std::exception_ptr exception_;
-    std::size_t rank_ = 0;
+    std::size_t thread_ = 0;
 };
 
 // The most threads that `execution` allows. Throws for a count that makes no sense.
@@ -94,7 +94,8 @@ void run_team_erased(int threads, bool flush_subnormals,
                      const std::function<void(const Team&)>& body);
 
 // Runs body(team) on up to `threads` threads, in the caller's floating-point mode, without
-// allocating. The lowest rank's exception reaches the caller; a body with barriers must not throw.
+// allocating. The lowest thread's exception reaches the caller; a body with barriers must not
+// throw.
 template <class Body> void run_team(int threads, const Execution& execution, const Body& body) {
     run_team_erased(threads, execution.flush_subnormals, std::cref(body));
 }

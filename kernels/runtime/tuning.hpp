@@ -29,12 +29,12 @@ inline constexpr std::size_t streaming_bytes = std::size_t{16} << 20;
 
 // The most state, but for rounding, in a tile that takes one step a pass and in one that takes
 // many. Both live in L2; the first is smaller so that the next tile can arrive beside it.
-inline constexpr std::size_t shallow_tile_bytes = 255 * 512;
-inline constexpr std::size_t deep_tile_bytes = 511 * 512;
+inline constexpr std::size_t single_step_tile_bytes = 255 * 512;
+inline constexpr std::size_t multi_step_tile_bytes = 511 * 512;
 inline constexpr int max_steps_per_pass = 64;
 
 // From this size on a tile outgrows L1, and a single step transposes it on the way.
-inline constexpr std::size_t ferried_tile_bytes = 32768;
+inline constexpr std::size_t fused_transpose_bytes = 32768;
 
 // Between processes a pass also waits for messages: about as long as it takes over this many rows.
 inline constexpr std::size_t message_rows = 256;

@@ -1,13 +1,13 @@
 // Compiled once for each instruction set, with AFSBP_KERNEL_SET naming its table.
 #include "simd/kernels.hpp"
 
-#include "simd/burgers.hpp"
-#include "simd/gram.hpp"
-#include "simd/law.hpp"
-#include "simd/stencil.hpp"
-#include "simd/step.hpp"
-#include "simd/sums.hpp"
-#include "simd/tile.hpp"
+#include "simd/apply/stencil.hpp"
+#include "simd/apply/sums.hpp"
+#include "simd/laws/burgers.hpp"
+#include "simd/laws/stage.hpp"
+#include "simd/linear_steps/gram.hpp"
+#include "simd/linear_steps/horner.hpp"
+#include "simd/linear_steps/transpose.hpp"
 #include "simd/vectors.hpp"
 
 namespace afsbp::detail {
@@ -23,8 +23,8 @@ template <class T> consteval Kernels<T> kernels_for() {
         .law = law<T>,
         .form = form<T>,
         .sum_of_averages = sum_of_averages<T>,
-        .gather = gather<T>,
-        .scatter = scatter<T>,
+        .transpose_in = transpose_in<T>,
+        .transpose_out = transpose_out<T>,
         .combine = combine<T>,
         .all_finite = all_finite<T>,
         .largest_magnitude = largest_magnitude<T>,

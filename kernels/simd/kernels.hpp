@@ -2,7 +2,8 @@
 // pointers. Kernels check nothing, and a value's result never depends on its place in a vector.
 #pragma once
 
-#include <afsbp/operators.hpp>
+#include "scheme/coefficients.hpp"
+
 #include <afsbp/tableau.hpp>
 
 #include <cstddef>
@@ -11,7 +12,6 @@ namespace afsbp::detail {
 
 using Index = std::ptrdiff_t;
 
-inline constexpr int reach = Stencil::reach;
 inline constexpr int max_stages = static_cast<int>(Tableau::max_stages);
 inline constexpr int max_fused_stages = 20; // more gain nothing
 inline constexpr int line_bytes = 64;       // a cache line, and the widest vector
@@ -32,12 +32,12 @@ template <class T> struct Lines {
     bool streaming;
 };
 
-// out[i] = offset + centre u[i] + Σ_k rise[reach + k] (u[i+k+1] - u[i+k]) + beta w[i], with k from
-// `first` to before `last`. Each pair holds the numbers for points and for averages.
+// out[i] = offset + centre u[i] + Σ_k difference[reach + k] (u[i+k+1] - u[i+k]) + beta w[i], with k
+// from `first` to before `last`. Each pair holds the numbers for points and for averages.
 template <class T> struct StencilWeights {
     T offset[2];
     T centre[2];
-    T rise[2 * reach][2];
+    T difference[2 * reach][2];
     T beta;
     int first;
     int last;
@@ -90,14 +90,15 @@ constexpr int gram_index(int j, int k) {
 } // namespace
 
 // Memory that is needed next, and that a kernel asks for as it goes.
-struct Upcoming {
+struct PrefetchRange {
     const void* first = nullptr;
     Index bytes = 0;
 };
 
 // `size` values of each lane from `begin` on, whole lines of them, that a step gathers and scatters
-// by itself as it goes. The first members are as for `scatter`. With a size of 0 nothing moves.
-template <class T> struct Passage {
+// by itself as it goes. The first members are as for `transpose_out`. With a size of 0 nothing
+// moves.
+template <class T> struct TransposeRange {
     T* lane[max_lanes];
     T* tile;
     bool backwards;
@@ -114,14 +115,14 @@ template <class T> struct SchemeKernels {
 
     // Takes a step `repeats` times on `count` rows in place, with max_fused_stages at most in all.
     // All but the first `behind` and the last `ahead` rows a stage come out valid.
-    // Returns whether the passage came out finite.
+    // Returns whether the fused range came out finite.
     bool (*step)(T* rows, Index count, const HornerStep<T>& step, int repeats,
-                 const Passage<T>& passage, Upcoming upcoming);
+                 const TransposeRange<T>& fused_range, PrefetchRange to_prefetch);
 
     // Sums over the rows from begin[lane] to end[lane], both within `count`. Reads
     // (behind + ahead) (stages + 1) rows before the first, and none after.
     void (*gram)(const T* rows, Index count, const T* begin, const T* end, int stages, double* sums,
-                 Upcoming upcoming);
+                 PrefetchRange to_prefetch);
 };
 
 // Steppers may touch this many rows after those that they are given, and before them `ahead` rows
@@ -151,8 +152,8 @@ template <class T> struct Kernels {
 
     // Copy between lane[l][m] and element l of the vector at tile + m lanes, or backwards at
     // tile - m lanes, for m below `count`. The second returns whether all values are finite.
-    void (*gather)(const T* const* lane, T* tile, bool backwards, Index count);
-    bool (*scatter)(T* const* lane, const T* tile, bool backwards, Index count);
+    void (*transpose_in)(const T* const* lane, T* tile, bool backwards, Index count);
+    bool (*transpose_out)(T* const* lane, const T* tile, bool backwards, Index count);
 
     // Writes `count` values of the sum, from its `first` on. `out` may be one of its arrays.
     void (*combine)(const Combination<T>& sum, Index first, Index count, T* out);

@@ -51,9 +51,9 @@ Index read_runs(const T* const (&arrays)[Arrays], Index count, const Body& body)
 class Prefetcher {
 public:
     // With nothing to fetch it takes its own address: a null pointer would cost page walks.
-    Prefetcher(const Upcoming& upcoming, Index turns)
-        : next_(static_cast<const char*>(upcoming.bytes > 0 ? upcoming.first : this)),
-          stretch_(upcoming.bytes / stretches), pace_(stretch_ > 0 ? stretch_ / turns + 1 : 0) {}
+    Prefetcher(const PrefetchRange& to_prefetch, Index turns)
+        : next_(static_cast<const char*>(to_prefetch.bytes > 0 ? to_prefetch.first : this)),
+          stretch_(to_prefetch.bytes / stretches), pace_(stretch_ > 0 ? stretch_ / turns + 1 : 0) {}
 
     void take_turn() {
         unroll<stretches>([&](auto n) { prefetch<Cache::l2>(next_ + n * stretch_); });

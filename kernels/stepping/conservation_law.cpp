@@ -2,9 +2,9 @@
 // stage values and slopes stay in the cache, so the state is read once and written once.
 #include "stepping/conservation_law.hpp"
 
+#include "blocking/pass_loop.hpp"
 #include "operators/law_kernel.hpp"
 #include "simd/cache.hpp"
-#include "stepping/passes.hpp"
 
 namespace afsbp::detail {
 namespace {
@@ -44,19 +44,20 @@ public:
         }
     }
 
-    // Steps the strip's first cells. Returns whether they are finite.
-    bool step(Strip<T>& strip, std::size_t count) {
+    // Steps the partition's first cells. Returns whether they are finite.
+    bool step(Partition<T>& partition, std::size_t count) {
         const Kernels<T>& simd = kernel_.simd;
         cells_ = static_cast<Index>(count);
         const Index end = cells_ + 2 * stages_;
         const Index width = law_width<T>(end);
-        strip.for_each_piece(-2 * stages_, 2 * width, [&](std::span<const T> values, Index done) {
-            T* const points = state() + done / 2;
-            simd.unzip(values.data(), std::ssize(values) / 2, points, points + width);
-        });
-        T* const result = strip.release(count).data();
+        partition.for_each_piece(
+            -2 * stages_, 2 * width, [&](std::span<const T> values, Index done) {
+                T* const points = state() + done / 2;
+                simd.unzip(values.data(), std::ssize(values) / 2, points, points + width);
+            });
+        T* const result = partition.release(count).data();
         for (int i = 0; i < stages_; ++i) {
-            prefetch_part(strip.rest(), i);
+            prefetch_part(partition.rest(), i);
             kernel_.take(plan_[i], width, i, end - i);
         }
         return simd.zip(new_points(), new_points() + width, cells_, result, false);
@@ -75,10 +76,10 @@ private:
     T* new_points() { return stage() + stages_; }
 
     // Each stage asks for its share of the next tile, so that memory and arithmetic overlap.
-    void prefetch_part(std::span<const T> upcoming, int stage) const {
-        const Index end = std::min(std::ssize(upcoming), 2 * max_law_width<T>);
+    void prefetch_part(std::span<const T> to_prefetch, int stage) const {
+        const Index end = std::min(std::ssize(to_prefetch), 2 * max_law_width<T>);
         for (Index i = stage * per_line<T>; i < end; i += stages_ * per_line<T>) {
-            prefetch<Cache::l1>(upcoming.data() + i);
+            prefetch<Cache::l1>(to_prefetch.data() + i);
         }
     }
 
@@ -92,7 +93,7 @@ private:
 
 template <class T> class LawStepper final : public Stepper<T> {
 public:
-    LawStepper(const Part& part, ConservationLaw law, Tableau tableau, const StepSize& size,
+    LawStepper(const LocalDomain& part, ConservationLaw law, Tableau tableau, const StepSize& size,
                const Execution& execution)
         : Stepper<T>(size), law_(std::move(law)), tableau_(std::move(tableau)),
           execution_(execution), kernel_(law_.flux, law_.scheme, execution),
@@ -100,17 +101,17 @@ public:
           undo_(law_.flux.is_burgers() ? 0 : part.subdomain().size(), execution) {
         for (int n = team_size(execution, passes_.interior().size(), tuning::threaded_law_cells);
              n > 0; --n) {
-            workers_.push_back({LawTile<T>(kernel_, tableau_), Strip<T>(ghost_cells_)});
+            workers_.push_back({LawTile<T>(kernel_, tableau_), Partition<T>(ghost_cells_)});
         }
     }
 
-    bool advance(std::span<T> u, Progress& progress, const Goal& goal) override {
-        Run run{*this, u, progress, goal,
+    bool advance(std::span<T> u, Progress& progress, const StopCriterion& criterion) override {
+        Run run{*this, u, progress, criterion,
                 this->step_size.is_fixed()
                     ? 0
                     : passes_.part().template max_wave_speed<T>(law_.flux, u, execution_)};
         try {
-            return passes_.run(run, u, ghost_cells_, progress, goal,
+            return passes_.run(run, u, ghost_cells_, progress, criterion,
                                static_cast<int>(workers_.size()), execution_);
         } catch (...) {
             for_each_saved([&](Range saved) {
@@ -123,7 +124,7 @@ public:
 private:
     struct alignas(line_bytes) Worker {
         LawTile<T> tile;
-        Strip<T> strip;
+        Partition<T> partition;
         Range saved{0, 0}; // the values in undo_ that an unfinished pass may have overwritten
         bool finite = true;
         double speed = 0;
@@ -133,60 +134,61 @@ private:
         LawStepper& stepper;
         std::span<T> u;
         Progress& progress;
-        const Goal& goal;
+        const StopCriterion& criterion;
         double speed;
         Step step{};
 
         bool plan() {
-            step = propose_step(progress, goal, stepper.step_size.follow(speed, progress));
+            step = propose_step(progress, criterion, stepper.step_size.follow(speed, progress));
             return true;
         }
 
         void open(const Team& team) {
-            stepper.workers_[team.rank].strip.open(u, team.share(stepper.passes_.interior()),
-                                                   stepper.ghost_cells_);
+            stepper.workers_[team.thread].partition.open(u, team.share(stepper.passes_.interior()),
+                                                         stepper.ghost_cells_);
         }
 
         void sweep(const Team& team) {
-            Worker& worker = stepper.workers_[team.rank];
+            Worker& worker = stepper.workers_[team.thread];
             worker.finite = true;
             worker.speed = 0;
             worker.tile.set_step(step.dt / stepper.law_.grid.dx());
-            stepper.sweep(worker, worker.strip, team.share(stepper.passes_.interior()).begin,
+            stepper.sweep(worker, worker.partition, team.share(stepper.passes_.interior()).begin,
                           worker.saved);
         }
 
-        void sweep(Rim<T>& rim) {
-            stepper.sweep(stepper.workers_.front(), rim.strip, rim.cells.begin,
+        void sweep(BoundaryRegion<T>& rim) {
+            stepper.sweep(stepper.workers_.front(), rim.partition, rim.cells.begin,
                           stepper.rims_saved_[rim.index]);
         }
 
-        void collect(const Team& team, Findings& findings) const {
+        void collect(const Team& team, Reduction& reduction) const {
             for (const Worker& worker : std::span(stepper.workers_).first(team.size)) {
-                findings.failed_step |= worker.finite ? 0 : 1;
-                findings.speed = faster(findings.speed, worker.speed);
+                reduction.failed_step |= worker.finite ? 0 : 1;
+                reduction.speed = faster(reduction.speed, worker.speed);
             }
         }
 
-        void accept(const Findings& findings) {
-            if (findings.failed_step != 0) {
+        void accept(const Reduction& reduction) {
+            if (reduction.failed_step != 0) {
                 fail_not_finite(progress);
             }
             stepper.for_each_saved([](Range) {});
-            speed = findings.speed;
-            record_step(progress, goal, step);
+            speed = reduction.speed;
+            record_step(progress, criterion, step);
         }
     };
 
-    void sweep(Worker& worker, Strip<T>& strip, std::size_t first_cell, Range& saved) {
+    void sweep(Worker& worker, Partition<T>& partition, std::size_t first_cell, Range& saved) {
         saved = {2 * first_cell, 2 * first_cell};
-        while (worker.finite && !strip.rest().empty()) {
-            const std::size_t cells = std::min(strip.rest().size() / 2, worker.tile.max_cells());
+        while (worker.finite && !partition.rest().empty()) {
+            const std::size_t cells =
+                std::min(partition.rest().size() / 2, worker.tile.max_cells());
             if (!undo_.empty()) {
-                std::copy_n(strip.rest().data(), 2 * cells, &undo_[saved.end]);
+                std::copy_n(partition.rest().data(), 2 * cells, &undo_[saved.end]);
                 saved.end += 2 * cells;
             }
-            worker.finite = worker.tile.step(strip, cells);
+            worker.finite = worker.tile.step(partition, cells);
             if (worker.finite && !this->step_size.is_fixed()) {
                 worker.speed = faster(worker.speed, worker.tile.wave_speed());
             }
@@ -220,15 +222,17 @@ private:
 } // namespace
 
 template <class T>
-std::unique_ptr<Stepper<T>> law_stepper(const Part& part, const ConservationLaw& law,
+std::unique_ptr<Stepper<T>> law_stepper(const LocalDomain& part, const ConservationLaw& law,
                                         const Tableau& tableau, const StepSize& step_size,
                                         const Execution& execution) {
     return std::make_unique<LawStepper<T>>(part, law, tableau, step_size, execution);
 }
 
-template std::unique_ptr<Stepper<double>>
-law_stepper(const Part&, const ConservationLaw&, const Tableau&, const StepSize&, const Execution&);
-template std::unique_ptr<Stepper<float>>
-law_stepper(const Part&, const ConservationLaw&, const Tableau&, const StepSize&, const Execution&);
+template std::unique_ptr<Stepper<double>> law_stepper(const LocalDomain&, const ConservationLaw&,
+                                                      const Tableau&, const StepSize&,
+                                                      const Execution&);
+template std::unique_ptr<Stepper<float>> law_stepper(const LocalDomain&, const ConservationLaw&,
+                                                     const Tableau&, const StepSize&,
+                                                     const Execution&);
 
 } // namespace afsbp::detail

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "stepping/part.hpp"
+#include "domain/local_domain.hpp"
 #include "stepping/stepper.hpp"
 
 #include <memory>
@@ -9,7 +9,7 @@ namespace afsbp::detail {
 
 // Plain steps, with all stages fused into one pass over the state.
 template <class T>
-std::unique_ptr<Stepper<T>> law_stepper(const Part& part, const ConservationLaw& law,
+std::unique_ptr<Stepper<T>> law_stepper(const LocalDomain& part, const ConservationLaw& law,
                                         const Tableau& tableau, const StepSize& step_size,
                                         const Execution& execution);
 

@@ -1,6 +1,6 @@
 // The public integrator: checks its arguments, and cuts a run into stretches between observations.
+#include "runge_kutta/order_conditions.hpp"
 #include "runtime/checks.hpp"
-#include "stepping/order_conditions.hpp"
 #include "stepping/setup.hpp"
 
 #include <afsbp/integrator.hpp>
@@ -15,7 +15,7 @@ using namespace detail;
 
 // `count` steps after `step`, or the last step that can be counted.
 std::int64_t step_after(std::int64_t step, std::int64_t count) {
-    return step + std::min(count, Goal{}.step - step);
+    return step + std::min(count, StopCriterion{}.step - step);
 }
 
 // Tells whether all processes were given the same numbers.
@@ -72,16 +72,17 @@ template <class T> class detail::Driver {
 public:
     template <class Problem>
     Driver(const Problem& problem, const Tableau& tableau, const StepOptions& options,
-           const Execution& execution, std::shared_ptr<Peers> peers)
-        : part_(problem.grid, std::move(peers)) {
-        part_.together([&](Findings& findings) {
+           const Execution& execution, std::shared_ptr<Communicator> communicator)
+        : part_(problem.grid, std::move(communicator)) {
+        part_.together([&](Reduction& reduction) {
             require_same_grid("the problem", problem.grid, "the decomposition",
                               part_.subdomain().grid());
-            setup_ = set_up<T>(part_, problem, consistent(tableau), options,
-                               part_.is_whole() ? execution : part_.peers()->permit(execution));
-            findings.digest = with_method(digest_of(problem), tableau, options, setup_->mass)
-                                  .add(sizeof(T))
-                                  .value();
+            setup_ =
+                set_up<T>(part_, problem, consistent(tableau), options,
+                          part_.is_whole() ? execution : part_.communicator()->permit(execution));
+            reduction.digest = with_method(digest_of(problem), tableau, options, setup_->mass)
+                                   .add(sizeof(T))
+                                   .value();
         });
     }
 
@@ -101,30 +102,30 @@ public:
         }
     }
 
-    // find_goal() checks the arguments that say how far to go.
-    template <class FindGoal>
-    Progress run(std::span<T> u, const FindGoal& find_goal, const Observer& observer,
+    // find_criterion() checks the arguments that say how far to go.
+    template <class FindCriterion>
+    Progress run(std::span<T> u, const FindCriterion& find_criterion, const Observer& observer,
                  std::int64_t every) {
-        Goal goal;
+        StopCriterion criterion;
         thrown_ = nullptr;
-        part_.together([&](Findings& findings) {
-            goal = find_goal();
+        part_.together([&](Reduction& reduction) {
+            criterion = find_criterion();
             require_size("u", u.size(), part_.subdomain(), setup_->fields);
             if (every < 1) {
                 reject("every must be at least 1, not ", every);
             }
-            findings.digest =
-                Digest()
-                    .add(goal.step, goal.time, observer ? every : 0, progress.steps, progress.time)
-                    .value();
+            reduction.digest = Digest()
+                                   .add(criterion.step, criterion.time, observer ? every : 0,
+                                        progress.steps, progress.time)
+                                   .value();
         });
-        goal.stop = stop_ ? &stop_ : nullptr;
-        catch_up(progress, goal);
-        for (bool stopped = false; !stopped && !reached(progress, goal);) {
-            Goal stretch = goal;
+        criterion.stop = stop_ ? &stop_ : nullptr;
+        catch_up(progress, criterion);
+        for (bool stopped = false; !stopped && !reached(progress, criterion);) {
+            StopCriterion stretch = criterion;
             if (observer) {
-                stretch.step =
-                    std::min(goal.step, step_after(progress.steps, every - progress.steps % every));
+                stretch.step = std::min(criterion.step,
+                                        step_after(progress.steps, every - progress.steps % every));
             }
             stopped = setup_->stepper->advance(u, progress, stretch);
             if (stopped || observer) {
@@ -140,8 +141,8 @@ private:
     // Returns whether an observer has ended the run.
     bool look(const Observer* observer) {
         return part_
-            .together([&](Findings& findings) {
-                findings.stop = observer != nullptr && *observer && !(*observer)(progress);
+            .together([&](Reduction& reduction) {
+                reduction.stop = observer != nullptr && *observer && !(*observer)(progress);
                 if (thrown_) {
                     std::rethrow_exception(std::exchange(thrown_, nullptr));
                 }
@@ -149,7 +150,7 @@ private:
             .stop;
     }
 
-    Part part_;
+    LocalDomain part_;
     std::optional<Setup<T>> setup_;
     std::function<bool()> stop_;
     std::exception_ptr thrown_;
@@ -171,18 +172,18 @@ Integrator<T>::Integrator(const System<T>& problem, const Tableau& tableau,
     : driver_(std::make_unique<Driver<T>>(problem, tableau, options, execution, nullptr)) {}
 
 template <Real T>
-Integrator<T>::Integrator(std::shared_ptr<Peers> peers, const Advection& problem,
+Integrator<T>::Integrator(std::shared_ptr<Communicator> communicator, const Advection& problem,
                           const Tableau& tableau, const StepOptions& options,
                           const Execution& execution)
-    : driver_(std::make_unique<Driver<T>>(problem, tableau, options, execution, std::move(peers))) {
-}
+    : driver_(std::make_unique<Driver<T>>(problem, tableau, options, execution,
+                                          std::move(communicator))) {}
 
 template <Real T>
-Integrator<T>::Integrator(std::shared_ptr<Peers> peers, const ConservationLaw& problem,
-                          const Tableau& tableau, const StepOptions& options,
-                          const Execution& execution)
-    : driver_(std::make_unique<Driver<T>>(problem, tableau, options, execution, std::move(peers))) {
-}
+Integrator<T>::Integrator(std::shared_ptr<Communicator> communicator,
+                          const ConservationLaw& problem, const Tableau& tableau,
+                          const StepOptions& options, const Execution& execution)
+    : driver_(std::make_unique<Driver<T>>(problem, tableau, options, execution,
+                                          std::move(communicator))) {}
 
 template <Real T> Integrator<T>::Integrator(Integrator&& other) noexcept = default;
 template <Real T> Integrator<T>& Integrator<T>::operator=(Integrator&& other) noexcept = default;
@@ -191,26 +192,26 @@ template <Real T> Integrator<T>::~Integrator() = default;
 template <Real T>
 Progress Integrator<T>::steps(std::span<T> u, std::int64_t count, const Observer& observer,
                               std::int64_t every) {
-    const auto goal = [&] {
+    const auto criterion = [&] {
         if (count < 0) {
             reject("the number of steps must not be negative, but is ", count);
         }
-        return Goal{.step = step_after(progress().steps, count)};
+        return StopCriterion{.step = step_after(progress().steps, count)};
     };
-    return driver_->run(u, goal, observer, every);
+    return driver_->run(u, criterion, observer, every);
 }
 
 template <Real T>
 Progress Integrator<T>::advance_to(std::span<T> u, double t_end, const Observer& observer,
                                    std::int64_t every) {
-    const auto goal = [&] {
+    const auto criterion = [&] {
         require_finite("t_end", t_end);
         if (t_end < progress().time) {
             reject("t_end is ", t_end, ", but the time is already ", progress().time);
         }
-        return Goal{.time = t_end};
+        return StopCriterion{.time = t_end};
     };
-    return driver_->run(u, goal, observer, every);
+    return driver_->run(u, criterion, observer, every);
 }
 
 template <Real T> void Integrator<T>::stop_when(std::function<bool()> asked) {

@@ -1,10 +1,10 @@
 #include "stepping/setup.hpp"
 
+#include "runge_kutta/polynomial.hpp"
+#include "runge_kutta/relaxation.hpp"
 #include "runtime/checks.hpp"
-#include "stepping/advection.hpp"
 #include "stepping/conservation_law.hpp"
-#include "stepping/polynomial.hpp"
-#include "stepping/relaxation.hpp"
+#include "stepping/linear/stepper.hpp"
 #include "stepping/system.hpp"
 
 namespace afsbp::detail {
@@ -77,7 +77,7 @@ bool polynomial_loses_digits(const Tableau& tableau, Scheme scheme, double cfl) 
 }
 
 template <class T>
-System<T> as_system(const Part& part, const Advection& problem, const Execution& execution) {
+System<T> as_system(const LocalDomain& part, const Advection& problem, const Execution& execution) {
     return {problem.grid, [part, op = jacobian(problem), execution](double, std::span<const T> u,
                                                                     std::span<T> du) {
                 part.with_ghosts(
@@ -104,7 +104,7 @@ template <class T> void require_usable(const System<T>& problem) {
 } // namespace
 
 template <class T>
-Setup<T> set_up(const Part& part, const Advection& problem, const Tableau& tableau,
+Setup<T> set_up(const LocalDomain& part, const Advection& problem, const Tableau& tableau,
                 const StepOptions& options, const Execution& execution) {
     const Mass mass = mass_for(problem.grid, problem.scheme, options);
     require_sbp(mass, problem.scheme);
@@ -123,7 +123,7 @@ Setup<T> set_up(const Part& part, const Advection& problem, const Tableau& table
 }
 
 template <class T>
-Setup<T> set_up(const Part& part, const ConservationLaw& problem, const Tableau& tableau,
+Setup<T> set_up(const LocalDomain& part, const ConservationLaw& problem, const Tableau& tableau,
                 const StepOptions& options, const Execution& execution) {
     const Mass mass = mass_for(problem.grid, problem.scheme, options);
     const auto relax_in = relaxation_mass(options.relax.value_or(false), mass, tableau,
@@ -144,7 +144,7 @@ Setup<T> set_up(const Part& part, const ConservationLaw& problem, const Tableau&
 }
 
 template <class T>
-Setup<T> set_up(const Part& part, const System<T>& problem, const Tableau& tableau,
+Setup<T> set_up(const LocalDomain& part, const System<T>& problem, const Tableau& tableau,
                 const StepOptions& options, const Execution& execution) {
     require_usable(problem);
     const Mass mass = mass_for(problem.grid, Scheme::central, options);
@@ -157,17 +157,17 @@ Setup<T> set_up(const Part& part, const System<T>& problem, const Tableau& table
             problem.fields};
 }
 
-template Setup<double> set_up(const Part&, const Advection&, const Tableau&, const StepOptions&,
-                              const Execution&);
-template Setup<float> set_up(const Part&, const Advection&, const Tableau&, const StepOptions&,
-                             const Execution&);
-template Setup<double> set_up(const Part&, const ConservationLaw&, const Tableau&,
+template Setup<double> set_up(const LocalDomain&, const Advection&, const Tableau&,
                               const StepOptions&, const Execution&);
-template Setup<float> set_up(const Part&, const ConservationLaw&, const Tableau&,
+template Setup<float> set_up(const LocalDomain&, const Advection&, const Tableau&,
                              const StepOptions&, const Execution&);
-template Setup<double> set_up(const Part&, const System<double>&, const Tableau&,
+template Setup<double> set_up(const LocalDomain&, const ConservationLaw&, const Tableau&,
                               const StepOptions&, const Execution&);
-template Setup<float> set_up(const Part&, const System<float>&, const Tableau&, const StepOptions&,
-                             const Execution&);
+template Setup<float> set_up(const LocalDomain&, const ConservationLaw&, const Tableau&,
+                             const StepOptions&, const Execution&);
+template Setup<double> set_up(const LocalDomain&, const System<double>&, const Tableau&,
+                              const StepOptions&, const Execution&);
+template Setup<float> set_up(const LocalDomain&, const System<float>&, const Tableau&,
+                             const StepOptions&, const Execution&);
 
 } // namespace afsbp::detail

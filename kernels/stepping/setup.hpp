@@ -1,7 +1,7 @@
 // Checks a problem and its options, and picks the stepper for them.
 #pragma once
 
-#include "stepping/part.hpp"
+#include "domain/local_domain.hpp"
 #include "stepping/stepper.hpp"
 
 #include <memory>
@@ -15,13 +15,13 @@ template <class T> struct Setup {
 };
 
 template <class T>
-Setup<T> set_up(const Part& part, const Advection& problem, const Tableau& tableau,
+Setup<T> set_up(const LocalDomain& part, const Advection& problem, const Tableau& tableau,
                 const StepOptions& options, const Execution& execution);
 template <class T>
-Setup<T> set_up(const Part& part, const ConservationLaw& problem, const Tableau& tableau,
+Setup<T> set_up(const LocalDomain& part, const ConservationLaw& problem, const Tableau& tableau,
                 const StepOptions& options, const Execution& execution);
 template <class T>
-Setup<T> set_up(const Part& part, const System<T>& problem, const Tableau& tableau,
+Setup<T> set_up(const LocalDomain& part, const System<T>& problem, const Tableau& tableau,
                 const StepOptions& options, const Execution& execution);
 
 } // namespace afsbp::detail

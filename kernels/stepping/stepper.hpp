@@ -1,13 +1,13 @@
 #pragma once
 
+#include "runge_kutta/clock.hpp"
 #include "simd/kernels.hpp"
-#include "stepping/clock.hpp"
 
 #include <span>
 
 namespace afsbp::detail {
 
-// What an Integrator needs of a kind of problem: steps without interruption up to a goal.
+// What an Integrator needs of a kind of problem: steps without interruption up to a criterion.
 template <class T> class Stepper {
 public:
     explicit Stepper(const StepSize& size) : step_size(size) {}
@@ -15,7 +15,7 @@ public:
 
     // Returns whether it was asked to stop. Throws StepError, with `progress` at the last good
     // step.
-    virtual bool advance(std::span<T> u, Progress& progress, const Goal& goal) = 0;
+    virtual bool advance(std::span<T> u, Progress& progress, const StopCriterion& criterion) = 0;
 
     StepSize step_size;
 };

@@ -2,12 +2,12 @@
 // that throws.
 #include "stepping/system.hpp"
 
-#include "operators/stencil_algebra.hpp"
+#include "runge_kutta/relaxation.hpp"
 #include "runtime/dispatch.hpp"
 #include "runtime/float_mode.hpp"
 #include "runtime/team.hpp"
 #include "runtime/tuning.hpp"
-#include "stepping/relaxation.hpp"
+#include "scheme/stencil_algebra.hpp"
 
 #include <atomic>
 #include <numeric>
@@ -24,7 +24,7 @@ Mass yardstick_for(const Mass& mass) {
 
 template <class T> class SystemStepper final : public Stepper<T> {
 public:
-    SystemStepper(Part part, System<T> system, Tableau tableau, const StepSize& size,
+    SystemStepper(LocalDomain part, System<T> system, Tableau tableau, const StepSize& size,
                   WaveSpeed<T> wave_speed, const std::optional<Mass>& relax_in,
                   const Execution& execution)
         : Stepper<T>(size), part_(std::move(part)), system_(std::move(system)),
@@ -37,11 +37,11 @@ public:
         }
     }
 
-    bool advance(std::span<T> u, Progress& progress, const Goal& goal) override {
+    bool advance(std::span<T> u, Progress& progress, const StopCriterion& criterion) override {
         const FlushedSubnormals flushed(execution_.flush_subnormals);
-        while (!reached(progress, goal)) {
+        while (!reached(progress, criterion)) {
             const double speed = this->step_size.is_fixed() ? 0 : wave_speed_(u);
-            Step step = propose_step(progress, goal, this->step_size.follow(speed, progress));
+            Step step = propose_step(progress, criterion, this->step_size.follow(speed, progress));
             // The first slope does not depend on the step's size, so a retry keeps it.
             system_.right_hand_side(state_time(progress), u, slopes_[0]);
             if (mass_) {
@@ -49,15 +49,16 @@ public:
             } else {
                 fill_slopes(u, state_time(progress), step.dt);
             }
-            Findings findings;
-            findings.failed_step = combine(u.data(), tableau_.b(), step.gamma * step.dt, u) ? 0 : 1;
-            findings.stop = asked_to_stop(goal);
-            part_.agree(findings);
-            if (findings.failed_step != 0) {
+            Reduction reduction;
+            reduction.failed_step =
+                combine(u.data(), tableau_.b(), step.gamma * step.dt, u) ? 0 : 1;
+            reduction.stop = asked_to_stop(criterion);
+            part_.allreduce(reduction);
+            if (reduction.failed_step != 0) {
                 fail_not_finite(progress);
             }
-            record_step(progress, goal, step);
-            if (findings.stop) {
+            record_step(progress, criterion, step);
+            if (reduction.stop) {
                 return true;
             }
         }
@@ -126,7 +127,7 @@ private:
         });
     }
 
-    Part part_;
+    LocalDomain part_;
     System<T> system_;
     Tableau tableau_;
     WaveSpeed<T> wave_speed_;
@@ -142,7 +143,7 @@ private:
 
 template <class T>
 std::unique_ptr<Stepper<T>>
-system_stepper(const Part& part, const System<T>& system, const Tableau& tableau,
+system_stepper(const LocalDomain& part, const System<T>& system, const Tableau& tableau,
                const StepSize& step_size, const WaveSpeed<T>& wave_speed,
                const std::optional<Mass>& relax_in, const Execution& execution) {
     return std::make_unique<SystemStepper<T>>(part, system, tableau, step_size, wave_speed,
@@ -150,10 +151,10 @@ system_stepper(const Part& part, const System<T>& system, const Tableau& tableau
 }
 
 template std::unique_ptr<Stepper<double>>
-system_stepper(const Part&, const System<double>&, const Tableau&, const StepSize&,
+system_stepper(const LocalDomain&, const System<double>&, const Tableau&, const StepSize&,
                const WaveSpeed<double>&, const std::optional<Mass>&, const Execution&);
 template std::unique_ptr<Stepper<float>>
-system_stepper(const Part&, const System<float>&, const Tableau&, const StepSize&,
+system_stepper(const LocalDomain&, const System<float>&, const Tableau&, const StepSize&,
                const WaveSpeed<float>&, const std::optional<Mass>&, const Execution&);
 
 } // namespace afsbp::detail

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "stepping/part.hpp"
+#include "domain/local_domain.hpp"
 #include "stepping/stepper.hpp"
 
 #include <functional>
@@ -15,7 +15,7 @@ template <class T> using WaveSpeed = std::function<double(std::span<const T>)>;
 // step size is not fixed.
 template <class T>
 std::unique_ptr<Stepper<T>>
-system_stepper(const Part& part, const System<T>& system, const Tableau& tableau,
+system_stepper(const LocalDomain& part, const System<T>& system, const Tableau& tableau,
                const StepSize& step_size, const WaveSpeed<T>& wave_speed,
                const std::optional<Mass>& relax_in, const Execution& execution);
 

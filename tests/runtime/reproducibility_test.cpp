@@ -83,7 +83,7 @@ TYPED_TEST(Reproducibility, StepsInOneCallAreSingleStepsAroundTileAndThreadBound
 // A single step writes to the state while it still reads it; several plain ones in a call do not.
 TYPED_TEST(Reproducibility, SingleStepsDoNotDependOnAlignmentOrOverlapOfLanes) {
     for (std::size_t offset = 0; offset < 16; ++offset) {
-        const Grid grid = skewed_grid(3 * ferried_cells<TypeParam>() / 2 + 9 * offset);
+        const Grid grid = skewed_grid(3 * fused_transpose_cells<TypeParam>() / 2 + 9 * offset);
         const auto start = random_state<TypeParam>(grid.cells());
         for (const Setting& setting :
              settings({built_in_methods().front(), sixteen_stages()}, {1, -0.8})) {
@@ -102,7 +102,7 @@ TYPED_TEST(Reproducibility, SingleStepsDoNotDependOnAlignmentOrOverlapOfLanes) {
 }
 
 TYPED_TEST(Reproducibility, HundredsOfStepsInOneCallAreSingleStepsAcrossTiles) {
-    const auto start = random_state<TypeParam>(several_deep_tiles_cells());
+    const auto start = random_state<TypeParam>(several_multi_step_tiles_cells());
     ASSERT_NO_FATAL_FAILURE(
         check_grouping({built_in_methods().front(), Scheme::upwind, 1, false}, start, 211, {2}));
     ASSERT_NO_FATAL_FAILURE(check_grouping({sixteen_stages(), Scheme::central, 1, false}, start,

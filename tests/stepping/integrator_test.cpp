@@ -65,7 +65,7 @@ TYPED_TEST(Steps, OfEachKernelMatchTheReference) {
             ASSERT_NO_FATAL_FAILURE(check_steps<TypeParam>(setting, cells, 6, 1));
         }
         ASSERT_NO_FATAL_FAILURE(
-            check_steps<TypeParam>(setting, ferried_cells<TypeParam>() + 9, 1, 1));
+            check_steps<TypeParam>(setting, fused_transpose_cells<TypeParam>() + 9, 1, 1));
     }
 }
 

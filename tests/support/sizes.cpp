@@ -47,15 +47,15 @@ Sizes sum_boundaries() {
                    tuning::sum_chunks * tuning::sum_block_cells});
 }
 
-template <Real T> std::size_t ferried_cells() {
-    return cells_in<T>(tuning::ferried_tile_bytes);
+template <Real T> std::size_t fused_transpose_cells() {
+    return cells_in<T>(tuning::fused_transpose_bytes);
 }
 
 template <Real T> Sizes stepping_boundaries() {
-    constexpr std::size_t shallow = cells_in<T>(tuning::shallow_tile_bytes);
-    return around({ferried_cells<T>(), shallow, 2 * shallow, tuning::threaded_step_cells,
+    constexpr std::size_t shallow = cells_in<T>(tuning::single_step_tile_bytes);
+    return around({fused_transpose_cells<T>(), shallow, 2 * shallow, tuning::threaded_step_cells,
                    tuning::cells_for_team(tuning::threaded_step_cells, boundary_threads),
-                   cells_in<T>(tuning::deep_tile_bytes)});
+                   cells_in<T>(tuning::multi_step_tile_bytes)});
 }
 
 template <Real T> Sizes law_boundaries() {
@@ -70,15 +70,15 @@ template <Real T> Sizes streaming_boundaries() {
 }
 
 template <Real T> std::size_t more_tiles_than_chunks_cells() {
-    return ragged((tuning::sum_chunks + 2) * cells_in<T>(tuning::shallow_tile_bytes));
+    return ragged((tuning::sum_chunks + 2) * cells_in<T>(tuning::single_step_tile_bytes));
 }
 
 std::size_t several_tiles_cells() {
-    return ragged(3 * cells_in<float>(tuning::shallow_tile_bytes));
+    return ragged(3 * cells_in<float>(tuning::single_step_tile_bytes));
 }
 
-std::size_t several_deep_tiles_cells() {
-    return ragged(2 * cells_in<float>(tuning::deep_tile_bytes));
+std::size_t several_multi_step_tiles_cells() {
+    return ragged(2 * cells_in<float>(tuning::multi_step_tile_bytes));
 }
 
 std::size_t threaded_operator_cells() {
@@ -87,7 +87,7 @@ std::size_t threaded_operator_cells() {
 
 std::size_t threaded_stepping_cells() {
     return ragged(std::max(tuning::cells_for_team(tuning::threaded_step_cells, 5),
-                           5 * cells_in<float>(tuning::shallow_tile_bytes)));
+                           5 * cells_in<float>(tuning::single_step_tile_bytes)));
 }
 
 std::size_t threaded_cells() {
@@ -106,8 +106,8 @@ std::vector<Execution> every_isa(int threads) {
     return executions;
 }
 
-template std::size_t ferried_cells<double>();
-template std::size_t ferried_cells<float>();
+template std::size_t fused_transpose_cells<double>();
+template std::size_t fused_transpose_cells<float>();
 template Sizes stepping_boundaries<double>();
 template Sizes stepping_boundaries<float>();
 template Sizes law_boundaries<double>();

@@ -24,11 +24,11 @@ template <Real T> Sizes streaming_boundaries();
 
 /// Enough cells for several tiles: of those that take one step a pass, and of those that take many.
 std::size_t several_tiles_cells();
-std::size_t several_deep_tiles_cells();
+std::size_t several_multi_step_tiles_cells();
 template <Real T> std::size_t more_tiles_than_chunks_cells();
 
 /// The fewest cells that a single step transposes on the way.
-template <Real T> std::size_t ferried_cells();
+template <Real T> std::size_t fused_transpose_cells();
 
 /// Enough cells for five threads to get work: in an operator, in a step, and in both.
 std::size_t threaded_operator_cells();

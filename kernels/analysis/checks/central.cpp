@@ -1,20 +1,20 @@
 // The central derivative and its family of masses.
-#include "analysis/checks/subject.hpp"
+#include "analysis/checks/operators_under_test.hpp"
 
 namespace afsbp::detail {
 namespace {
 
-double skew_defect(const Subject& s, const Mass& mass) {
+double skew_defect(const OperatorsUnderTest& s, const Mass& mass) {
     return s.adjoint_defect(mass, s.central(), s.central());
 }
 
-double central_sbp(const Subject& s) {
+double central_sbp(const OperatorsUnderTest& s) {
     const State ones = s.uniform(1, 1);
     return worst({skew_defect(s, s.diagonal()), s.null_defect(s.central(), ones),
                   s.length_defect(s.diagonal(), ones), s.semidefinite_defect(s.diagonal(), 0)});
 }
 
-double trapezoidal_rule(const Subject& s) {
+double trapezoidal_rule(const OperatorsUnderTest& s) {
     const double nodes = s.total([&](std::size_t cell) {
         const double left = s.at(s.u, cell, 0);
         const double right = s.at(s.u, cell, 2);
@@ -25,33 +25,33 @@ double trapezoidal_rule(const Subject& s) {
            s.grid.length();
 }
 
-double five_diagonal_skew(const Subject& s) {
+double five_diagonal_skew(const OperatorsUnderTest& s) {
     return skew_defect(s, s.banded(five_diagonals));
 }
 
-double five_diagonal_family(const Subject& s) {
+double five_diagonal_family(const OperatorsUnderTest& s) {
     const Stencil derivative = s.central().stencil();
     return worst(
         {s.basis_defect(find_masses(derivative, 1), {{.m_v = 1, .m_p = 1.0 / 3}}),
          s.basis_defect(find_masses(derivative, 5), {{.m_v = 1}, {.m_p = 1}, {.m_vv = 1}})});
 }
 
-double nine_diagonal_skew(const Subject& s) {
+double nine_diagonal_skew(const OperatorsUnderTest& s) {
     return skew_defect(s, s.banded(nine_diagonals));
 }
 
-double nine_diagonal_family(const Subject& s) {
+double nine_diagonal_family(const OperatorsUnderTest& s) {
     return s.basis_defect(find_masses(s.central().stencil(), 9),
                           {{.m_v = 1}, {.m_p = 1}, {.m_vv = 1}, {.m_vvp = 1}, {.m_vvv = 1}});
 }
 
-double diagonal_member(const Subject& s) {
+double diagonal_member(const OperatorsUnderTest& s) {
     return s.difference(s.banded({.m_v = 0.75, .m_p = 0.25}), s.diagonal());
 }
 
 // Just inside and just outside either end. That settles it: the mass is linear in m_p, and definite
 // matrices form a convex set.
-double definite_range(const Subject& s) {
+double definite_range(const OperatorsUnderTest& s) {
     constexpr double margin = 1e-11;
     const auto signs = [&](double m_p) {
         return definiteness(s.banded({.m_v = 1, .m_p = m_p}), s.execution);
@@ -62,17 +62,17 @@ double definite_range(const Subject& s) {
                  !signs(2.0 / 3 + margin).positive_semidefinite());
 }
 
-double lower_end(const Subject& s) {
+double lower_end(const OperatorsUnderTest& s) {
     const Mass mass = s.banded({.m_v = 1, .m_p = 2.0 / 9});
     return worst({s.semidefinite_defect(mass, 1), s.null_defect(mass, s.uniform(1, -1.0 / 3))});
 }
 
-double upper_end(const Subject& s) {
+double upper_end(const OperatorsUnderTest& s) {
     const Mass mass = s.banded({.m_v = 1, .m_p = 2.0 / 3});
     return worst({s.semidefinite_defect(mass, 1), s.difference(mass, s.upwind())});
 }
 
-double normalisation(const Subject& s) {
+double normalisation(const OperatorsUnderTest& s) {
     constexpr double m_v = five_diagonals.m_v;
     constexpr double m_p = five_diagonals.m_p;
     const Mass mass = s.banded({.m_v = m_v, .m_p = m_p});
@@ -81,7 +81,7 @@ double normalisation(const Subject& s) {
                   skew_defect(s, printed)});
 }
 
-double two_masses_span(const Subject& s) {
+double two_masses_span(const OperatorsUnderTest& s) {
     constexpr double m_v = five_diagonals.m_v;
     constexpr double m_p = five_diagonals.m_p;
     const Mass mass = s.banded({.m_v = m_v, .m_p = m_p});
@@ -91,7 +91,7 @@ double two_masses_span(const Subject& s) {
     return max_norm(sum) / row_norm(mass);
 }
 
-double central_stability(const Subject& s) {
+double central_stability(const OperatorsUnderTest& s) {
     const State slope = s.times(s.central(), s.u);
     const auto rate = [&](const Mass& mass) {
         return s.inner(mass, s.u, slope) / (row_norm(mass) * row_norm(s.central()) * s.cells);
@@ -99,7 +99,7 @@ double central_stability(const Subject& s) {
     return worst({rate(s.diagonal()), rate(s.banded(five_diagonals))});
 }
 
-double central_nullspace(const Subject& s) {
+double central_nullspace(const OperatorsUnderTest& s) {
     return s.nullspace_defect(s.central(), {{1, 1}, {1, -1}});
 }
 

@@ -1,5 +1,5 @@
 // The symbols: that they stand for the kernels, and the paper's closed forms for them.
-#include "analysis/checks/subject.hpp"
+#include "analysis/checks/operators_under_test.hpp"
 
 #include <algorithm>
 #include <utility>
@@ -8,7 +8,7 @@ namespace afsbp::detail {
 namespace {
 
 // The largest defect(phase) over the waves of the grid.
-template <class Defect> double over_waves(const Subject& s, const Defect& defect) {
+template <class Defect> double over_waves(const OperatorsUnderTest& s, const Defect& defect) {
     const auto visit = [&](Worst& largest, const Phase& phase, std::size_t) {
         largest.add(defect(phase));
     };
@@ -17,7 +17,7 @@ template <class Defect> double over_waves(const Subject& s, const Defect& defect
 
 // Of op having the two eigenvalues `unit` times printed(phase), in either order.
 template <class Printed>
-double eigenvalue_defect(const Subject& s, const Operator& op, double unit,
+double eigenvalue_defect(const OperatorsUnderTest& s, const Operator& op, double unit,
                          const Printed& printed) {
     const FourierSymbol fourier(op);
     const double defect = over_waves(s, [&](const Phase& phase) {
@@ -36,21 +36,21 @@ std::array<Complex, 2> real_roots(double trace, double determinant) {
     return {trace / 2 - root, trace / 2 + root};
 }
 
-double upwind_mass_eigenvalues(const Subject& s) {
+double upwind_mass_eigenvalues(const OperatorsUnderTest& s) {
     return eigenvalue_defect(s, s.upwind(), s.grid.dx(), [](const Phase& phase) {
         const double cosine = phase.power(1).real();
         return real_roots((5 + cosine) / 3, (1 - cosine) / 6);
     });
 }
 
-double dissipation_eigenvalues(const Subject& s) {
+double dissipation_eigenvalues(const OperatorsUnderTest& s) {
     return eigenvalue_defect(s, s.dissipation(), 1, [](const Phase& phase) {
         return std::array<Complex, 2>{
             0, -2 * (18 + 17 * phase.power(1).real() + phase.power(2).real()) / 3};
     });
 }
 
-double banded_mass_eigenvalues(const Subject& s) {
+double banded_mass_eigenvalues(const OperatorsUnderTest& s) {
     constexpr double v = five_diagonals.m_v;
     constexpr double p = five_diagonals.m_p;
     return eigenvalue_defect(
@@ -61,7 +61,7 @@ double banded_mass_eigenvalues(const Subject& s) {
         });
 }
 
-double central_eigenvalues(const Subject& s) {
+double central_eigenvalues(const OperatorsUnderTest& s) {
     return eigenvalue_defect(s, s.central(), 1 / s.grid.dx(), [](const Phase& phase) {
         const Complex tau = phase.power(1);
         const Complex root = std::sqrt(1.0 + 14.0 * tau + tau * tau);
@@ -74,7 +74,7 @@ double central_eigenvalues(const Subject& s) {
 
 // This lemma and the next hold for any stencil, so the symbols are those of the unaltered operator:
 // what is tested is that the kernel runs the matrix that the symbols stand for.
-double circulant_eigenvectors(const Subject& s) {
+double circulant_eigenvectors(const OperatorsUnderTest& s) {
     const std::size_t cells = s.grid.cells();
     Worst defect;
     for (const std::size_t k : {std::size_t{0}, cells / 3, cells / 2, cells - 1}) {
@@ -91,7 +91,7 @@ double circulant_eigenvectors(const Subject& s) {
 
 // A matrix that commutes with the shift by a cell is block circulant, and the Fourier transform of
 // its first two columns is then all of its blocks.
-double block_diagonalisation(const Subject& s) {
+double block_diagonalisation(const OperatorsUnderTest& s) {
     const Operator op = s.central();
     const auto shifted = [](State v) {
         std::rotate(v.begin(), v.begin() + 2, v.end());
@@ -139,7 +139,7 @@ Symbol general_mass(Complex alpha, Complex beta, Complex tau) {
 
 // The rows of R are left eigenvectors, at any scale. At θ = 0 the symbol is zero and any R will do,
 // so R†R need not have the general form there.
-double mass_from_eigenvectors(const Subject& s) {
+double mass_from_eigenvectors(const OperatorsUnderTest& s) {
     const FourierSymbol fourier(s.central());
     const double norm = row_norm(s.central());
     return over_waves(s, [&](const Phase& phase) {
@@ -157,7 +157,7 @@ double mass_from_eigenvectors(const Subject& s) {
     });
 }
 
-double general_mass_symbol(const Subject& s) {
+double general_mass_symbol(const OperatorsUnderTest& s) {
     constexpr MassParameters m = nine_diagonals;
     constexpr double y = (3 * m.m_p - m.m_v + 2 * m.m_vv - 2 * m.m_vvp) / 6;
     const FourierSymbol banded(s.banded(m));

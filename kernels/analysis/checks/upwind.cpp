@@ -1,25 +1,25 @@
 // The upwind pair, its mass and its dissipation.
-#include "analysis/checks/subject.hpp"
+#include "analysis/checks/operators_under_test.hpp"
 
 #include <afsbp/projection.hpp>
 
 namespace afsbp::detail {
 namespace {
 
-MassFamily upwind_family(const Subject& s, int diagonals) {
+MassFamily upwind_family(const OperatorsUnderTest& s, int diagonals) {
     return find_masses(s.plus().stencil(), s.minus().stencil(), diagonals);
 }
 
 // dE/dt of u' = -speed D u, with the derivative that is upwind for that speed.
-double energy_rate(const Subject& s, int speed) {
+double energy_rate(const OperatorsUnderTest& s, int speed) {
     return -2 * speed * s.inner(s.upwind(), s.u, s.times(speed > 0 ? s.minus() : s.plus(), s.u));
 }
 
-double rate_scale(const Subject& s) {
+double rate_scale(const OperatorsUnderTest& s) {
     return 2 * row_norm(s.upwind()) * row_norm(s.minus()) * s.cells;
 }
 
-double conservation(const Subject& s) {
+double conservation(const OperatorsUnderTest& s) {
     Worst drift;
     for (const Operator& derivative : {s.central(), s.minus(), s.plus()}) {
         drift.add(integral(s.grid, s.times(derivative, s.u), s.execution) /
@@ -28,24 +28,24 @@ double conservation(const Subject& s) {
     return drift.value();
 }
 
-double upwind_adjoint(const Subject& s) {
+double upwind_adjoint(const OperatorsUnderTest& s) {
     return s.adjoint_defect(s.upwind(), s.plus(), s.minus());
 }
 
-double upwind_unique(const Subject& s) {
+double upwind_unique(const OperatorsUnderTest& s) {
     return s.basis_defect(upwind_family(s, 5), {{.m_v = 1, .m_p = 2.0 / 3}});
 }
 
-double no_diagonal_mass(const Subject& s) {
+double no_diagonal_mass(const OperatorsUnderTest& s) {
     return holds(upwind_family(s, 1).empty());
 }
 
-double upwind_kernel(const Subject& s) {
+double upwind_kernel(const OperatorsUnderTest& s) {
     return worst(
         {s.semidefinite_defect(s.upwind(), 1), s.null_defect(s.upwind(), s.uniform(1, 1))});
 }
 
-double upwind_scaling(const Subject& s) {
+double upwind_scaling(const OperatorsUnderTest& s) {
     const State averages = s.uniform(0, 1);
     const double alternating =
         s.total([&](std::size_t cell) { return s.at(s.u, cell, 1) - s.at(s.u, cell, 0); });
@@ -54,7 +54,7 @@ double upwind_scaling(const Subject& s) {
                       (row_norm(s.upwind()) * s.cells)});
 }
 
-double dissipation_sign(const Subject& s) {
+double dissipation_sign(const OperatorsUnderTest& s) {
     State jump = s.times(s.plus(), s.u);
     s.add(jump, -1, s.minus(), s.u);
     State sum = s.times(s.upwind(), jump);
@@ -64,24 +64,24 @@ double dissipation_sign(const Subject& s) {
                   holds(definiteness(Mass(s.dissipation()), s.execution).positive == 0)});
 }
 
-double upwind_stability(const Subject& s) {
+double upwind_stability(const OperatorsUnderTest& s) {
     const double dissipated = energy(Mass(s.dissipation()), s.u, s.execution);
     return worst({(energy_rate(s, 1) - dissipated) / rate_scale(s),
                   (energy_rate(s, -1) - dissipated) / rate_scale(s), holds(dissipated <= 0)});
 }
 
-double upwind_nullspace(const Subject& s) {
+double upwind_nullspace(const OperatorsUnderTest& s) {
     return worst({s.nullspace_defect(s.minus(), {{1, 1}}), s.nullspace_defect(s.plus(), {{1, 1}})});
 }
 
-double upwind_nine_diagonals(const Subject& s) {
+double upwind_nine_diagonals(const OperatorsUnderTest& s) {
     constexpr MassParameters second{.m_p = -2.0 / 3, .m_vv = -2, .m_vvp = 1};
     return worst({s.basis_defect(upwind_family(s, 9), {{.m_v = 1, .m_p = 2.0 / 3}, second}),
                   s.adjoint_defect(s.banded(second), s.plus(), s.minus())});
 }
 
 // Relative to the energy itself, also on the longest wave, where that is O(dx²) of the norms.
-double energy_squares(const Subject& s) {
+double energy_squares(const OperatorsUnderTest& s) {
     const auto defect = [&](Values v) {
         const double squares = s.total([&](std::size_t cell) {
             const double left = s.at(v, cell, 0) - s.at(v, cell, 1);
@@ -95,7 +95,7 @@ double energy_squares(const Subject& s) {
     return worst({defect(s.u), defect(real_part(s.grid, longest))});
 }
 
-double dissipation_squares(const Subject& s) {
+double dissipation_squares(const OperatorsUnderTest& s) {
     const double squares = s.total([&](std::size_t cell) {
         const auto u = [&](int offset) { return s.at(s.u, cell, offset); };
         return std::norm(u(-2) - 3 * u(-1) + 4 * u(0) - 3 * u(1) + u(2));
@@ -104,7 +104,7 @@ double dissipation_squares(const Subject& s) {
 }
 
 // The proof of Theorem 4.2 takes these column sums for zero.
-double mean_drifts(const Subject& s) {
+double mean_drifts(const OperatorsUnderTest& s) {
     const State sums = s.times(transpose(s.minus()), s.uniform(1, 1));
     Worst defect;
     for (std::size_t i = 0; i < sums.size(); ++i) {
@@ -113,7 +113,7 @@ double mean_drifts(const Subject& s) {
     return defect.value() / row_norm(s.minus());
 }
 
-double definite_upwind_sbp(const Subject& s) {
+double definite_upwind_sbp(const OperatorsUnderTest& s) {
     const Mass mass = s.upwind_definite();
     const auto [adjoint, growth] = upwind_residuals(mass, s.plus(), s.minus(), s.execution);
     return worst({adjoint, growth, s.adjoint_defect(mass, s.plus(), s.minus()),

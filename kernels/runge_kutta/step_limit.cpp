@@ -1,0 +1,113 @@
+// The stability limit: the least, over the eigenvalues λ of dx D on the infinite grid, of the CFL
+// number at which -cfl λ first leaves the method's stability region.
+#include "operators/symbol.hpp"
+#include "runge_kutta/order_conditions.hpp"
+#include "runge_kutta/polynomial.hpp"
+#include "runtime/checks.hpp"
+
+#include <afsbp/integrator.hpp>
+
+#include <numbers>
+
+namespace afsbp {
+namespace {
+
+using namespace detail;
+using Polynomial = std::vector<double>;
+
+// With 1/j! for each coefficient that is this as printed. Long waves feel the smallest defect.
+Polynomial intended_polynomial(const Tableau& tableau) {
+    Polynomial c = step_polynomial(consistent(tableau));
+    double exact = 1;
+    for (std::size_t j = 1; j < c.size(); ++j) {
+        exact /= static_cast<double>(j);
+        if (!meets_condition(tableau, static_cast<int>(j), c[j], exact)) {
+            break;
+        }
+        c[j] = exact;
+    }
+    return c;
+}
+
+// Whether |P(z)|² - 1 is more than `slack` times the size of its terms.
+bool grows(const Polynomial& c, std::complex<double> z, double slack) {
+    std::complex<double> increment = 0;
+    double magnitude = 0;
+    const double radius = std::sqrt(std::norm(z));
+    for (std::size_t j = c.size() - 1; j > 0; --j) {
+        increment = (increment + c[j]) * z;
+        magnitude = (magnitude + std::abs(c[j])) * radius;
+    }
+    return 2 * increment.real() + std::norm(increment) > slack * (1 + magnitude);
+}
+
+// Marches out along the ray, since a stability region need not be convex, then bisects.
+double limit_along(const Polynomial& c, std::complex<double> eigenvalue, double bound,
+                   double slack) {
+    constexpr int marches = 64;
+    double stable = 0;
+    double unstable = bound / marches;
+    for (int march = 1; !grows(c, -unstable * eigenvalue, slack); ++march) {
+        if (march == marches) {
+            return bound;
+        }
+        stable = unstable;
+        unstable = bound * (march + 1) / marches;
+    }
+    for (int halving = 0; halving < 48; ++halving) {
+        const double middle = (stable + unstable) / 2;
+        (grows(c, -middle * eigenvalue, slack) ? unstable : stable) = middle;
+    }
+    return stable;
+}
+
+double limit_over_waves(const Polynomial& c, const FourierSymbol& derivative, double slack) {
+    // No explicit method of s stages is stable beyond |z| = 2 s², and both spectra reach past 2.
+    auto limit = static_cast<double>(c.size() * c.size());
+    double worst = 0;
+    const auto scan = [&](double from, double to, int samples) {
+        for (int n = 0; n <= samples; ++n) {
+            const double theta = from + (to - from) * n / samples;
+            for (const auto eigenvalue : derivative.eigenvalues(Phase(theta))) {
+                if (const double found = limit_along(c, eigenvalue, limit, slack); found < limit) {
+                    limit = found;
+                    worst = theta;
+                }
+            }
+        }
+    };
+    // Once over all wave numbers, then ever closer around the worst.
+    constexpr int coarse = 128;
+    constexpr int fine = 8;
+    scan(0, std::numbers::pi, coarse);
+    double radius = std::numbers::pi / coarse;
+    for (int zoom = 0; zoom < 10; ++zoom, radius /= fine / 2.0) {
+        scan(worst - radius, worst + radius, fine);
+    }
+    return limit;
+}
+
+} // namespace
+
+double cfl_limit(const Tableau& tableau, Scheme scheme) {
+    const Polynomial c = intended_polynomial(tableau);
+    const Grid unit_cell{0.0, 1.0, 1};
+    const FourierSymbol derivative(scheme == Scheme::central ? derivative_central(unit_cell)
+                                                             : derivative_minus(unit_cell));
+    constexpr double rounding = 1e-14;
+    const double limit = limit_over_waves(c, derivative, rounding);
+    // Where every step lets some wave grow, the search only finds where that growth sinks below the
+    // slack. A true limit hardly moves with it.
+    return limit_over_waves(c, derivative, 1000 * rounding) <= 1.1 * limit ? limit : 0;
+}
+
+double default_cfl(const Tableau& tableau, Scheme scheme) {
+    const double limit = cfl_limit(tableau, scheme);
+    if (limit == 0) {
+        reject("this method is unstable with this scheme at every CFL number, so there is no "
+               "default: give a CFL number or dt");
+    }
+    return std::min(0.5, 0.9 * limit);
+}
+
+} // namespace afsbp

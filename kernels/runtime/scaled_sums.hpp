@@ -1,0 +1,58 @@
+#pragma once
+
+#include "simd/kernels.hpp"
+
+#include <algorithm>
+#include <array>
+#include <cmath>
+#include <limits>
+
+namespace afsbp::detail {
+
+// A gram kernel's sums over part of the grid, times 2^exponent. With an exponent of their own the
+// squares of any finite state stay in range, so γ does not depend on the state's scale.
+struct ScaledSums {
+    static constexpr int exponent_of_zero = std::numeric_limits<int>::min() / 2;
+
+    std::size_t size = 0;
+    int exponent = exponent_of_zero;
+    std::array<double, max_gram_size> sums;
+
+    void clear(int stages) {
+        size = static_cast<std::size_t>(gram_index(stages, stages)) + 1;
+        exponent = exponent_of_zero;
+        std::fill_n(sums.begin(), size, 0.0);
+    }
+
+    // Copies only the sums in use.
+    void assign(const ScaledSums& other) {
+        size = other.size;
+        exponent = other.exponent;
+        std::copy_n(other.sums.begin(), size, sums.begin());
+    }
+
+    void add(const ScaledSums& other) {
+        const int common = std::max(exponent, other.exponent);
+        const double own_factor = factor(exponent - common);
+        const double other_factor = factor(other.exponent - common);
+        for (std::size_t n = 0; n < size; ++n) {
+            sums[n] = own_factor * sums[n] + other_factor * other.sums[n];
+        }
+        exponent = common;
+    }
+
+    [[nodiscard]] bool is_finite() const {
+        return std::all_of(sums.data(), sums.data() + size,
+                           [](double sum) { return std::isfinite(sum); });
+    }
+
+private:
+    static double factor(int shift) {
+        if (shift == 0) {
+            return 1;
+        }
+        return shift < exponent_of_zero / 2 ? 0 : std::ldexp(1.0, shift);
+    }
+};
+
+} // namespace afsbp::detail

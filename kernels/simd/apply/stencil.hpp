@@ -1,0 +1,110 @@
+// A banded operator on interleaved data, with coefficients that alternate from lane to lane.
+#pragma once
+
+#include "simd/neighbours.hpp"
+#include "simd/prefetch.hpp"
+
+#include <algorithm>
+
+namespace afsbp::detail {
+namespace {
+
+// Hands out u[i+1] - u[i], one vector of i after the other.
+template <class T> class DifferenceReader {
+public:
+    explicit DifferenceReader(const T* u) : u_(u), here_(load(u)) {}
+
+    Batch<T> next() {
+        const Batch<T> here = here_;
+        here_ = load(u_ += lanes<T>);
+        return one_further(u_ - lanes<T>, here, here_) - here;
+    }
+
+private:
+    const T* u_;
+    Batch<T> here_;
+};
+
+// Sets each vector of the output to value(i, differences), where from<k>(differences) is u[i+k+1] -
+// u[i+k] for k from First to before Last. Differences come first: constants then give exactly zero,
+// and smooth data keep the digits that Σ tap u[i+k] would cancel.
+template <int First, int Last, bool Streaming, class T, class Value>
+void map_differences(const T* u, T* out, Index count, Value value) {
+    using Differences = VectorWindow<T, First, lanes<T> + std::max(Last - 1, 0)>;
+    // One vector behind, so that each turn of the loop begins by moving on.
+    DifferenceReader<T> reader(u - (Differences::before + 1) * lanes<T>);
+    Differences differences([&](int) { return reader.next(); });
+    // In the cache the loop is bound by its instructions, of which unrolling saves a third.
+    constexpr int block = Streaming ? per_line<T> / lanes<T> : 4;
+    for_each_vector<T, block>(count, [&](Index first, auto vectors) {
+        if constexpr (Streaming) {
+            prefetch_ahead<vectors * lanes<T>>(u + first);
+        } else if (count > near_values<T>) {
+            prefetch_ahead<vectors * lanes<T>>(u + first);
+            prefetch_ahead<vectors * lanes<T>>(out + first);
+        }
+        unroll<vectors>([&](auto n) {
+            const Index i = first + n * lanes<T>;
+            differences.advance(reader.next());
+            if constexpr (Streaming) {
+                stream(out + i, value(i, differences));
+            } else {
+                store(out + i, value(i, differences));
+            }
+        });
+    });
+}
+
+template <int First, int Last, class T, class Value>
+void map_differences(const Lines<T>& lines, const Value& value) {
+    if (lines.streaming) {
+        map_differences<First, Last, true>(lines.u, lines.out, lines.count, value);
+    } else {
+        map_differences<First, Last, false>(lines.u, lines.out, lines.count, value);
+    }
+}
+
+// Reads u (and w) once and writes out once. On the fast path there is no centre, offset or w.
+template <class T, int First, int Last, bool FastPath>
+[[gnu::flatten]] void stencil_loop(const StencilWeights<T>& weights, const Lines<T>& lines) {
+    constexpr int terms = Last - First;
+    const Batch<T> offset = alternating(weights.offset, lines.parity);
+    const Batch<T> centre = alternating(weights.centre, lines.parity);
+    const Batch<T> beta(weights.beta);
+    Batch<T> weight[terms + 1] = {};
+    unroll<terms>([&](auto k) {
+        weight[k] = alternating(weights.difference[reach + First + k], lines.parity);
+    });
+
+    map_differences<First, Last>(
+        lines, [=, u = lines.u, w = lines.w](Index i, const auto& differences) {
+            Batch<T> sum = FastPath ? Batch<T>(0) : mul_add(centre, load(u + i), offset);
+            // From the middle outwards, so that D's terms cancel in pairs on its null vector.
+            unroll<2 * reach>([&](auto n) {
+                constexpr int k = n % 2 == 0 ? -1 - n / 2 : n / 2;
+                if constexpr (k < 0 ? k >= First : k < Last) {
+                    sum = mul_add(weight[k - First], from<k>(differences), sum);
+                }
+            });
+            return FastPath || w == nullptr ? sum : mul_add(beta, load(w + i), sum);
+        });
+}
+
+// Runs the narrowest loop that covers the taps.
+template <class T> void stencil(const StencilWeights<T>& weights, const Lines<T>& lines) {
+    const auto within = [&](int first, int last) {
+        return first <= weights.first && weights.last <= last;
+    };
+    const bool fast_path = lines.w == nullptr && weights.centre[0] == 0 && weights.centre[1] == 0 &&
+                           weights.offset[0] == 0 && weights.offset[1] == 0;
+    const auto loop = within(0, 0)                 ? stencil_loop<T, 0, 0, false>
+                      : fast_path && within(-2, 1) ? stencil_loop<T, -2, 1, true>
+                      : fast_path && within(-1, 2) ? stencil_loop<T, -1, 2, true>
+                      : fast_path && within(-2, 2) ? stencil_loop<T, -2, 2, true>
+                      : within(-2, 2)              ? stencil_loop<T, -2, 2, false>
+                                                   : stencil_loop<T, -reach, reach, false>;
+    loop(weights, lines);
+}
+
+} // namespace
+} // namespace afsbp::detail

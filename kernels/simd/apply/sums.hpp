@@ -1,0 +1,94 @@
+// Sums over one block of interleaved data, in double for either type.
+#pragma once
+
+#include "simd/neighbours.hpp"
+#include "simd/prefetch.hpp"
+
+namespace afsbp::detail {
+namespace {
+
+// uᵀ M v = Σ_i (row sum)_i u_i v_i - Σ_{i<j} M_ij (u_j - u_i)(v_j - v_i). Reads each value once.
+// Differences come first: u·(M u) would lose all digits on fine grids, where the upwind energy is
+// O(dx²). Each distance from First to Last has its own sum, and is weighted at the end.
+template <class T, int First, int Last, bool Square>
+[[gnu::flatten]] double form_loop(const FormWeights& weights, const T* u, const T* v, Index count) {
+    constexpr int terms = Last - First + 1;
+    constexpr int chains = terms <= 2 ? 4 : 2; // to hide the latency of the additions
+    constexpr int width = lanes<double>;
+    const auto factor = [](int distance, auto here, auto there) {
+        return distance == 0 ? here : there - here;
+    };
+
+    Batch<double> sum[terms][chains];
+    unroll<terms * chains>([&](auto n) { sum[n / chains][n % chains] = Batch<double>(0.0); });
+    const auto add_run = [&](Index i) {
+        const auto run_of = [&](const T* x) {
+            return VectorWindow<double, 0, chains * width + Last>(
+                [&](int at) { return load_as_double(x + i + at); });
+        };
+        const auto us = run_of(u);
+        const auto vs = Square ? us : run_of(v);
+        unroll<terms * chains>([&](auto n) {
+            constexpr int distance = First + n % terms;
+            constexpr int at = n / terms * width;
+            Batch<double>& total = sum[n % terms][n / terms];
+            total = mul_add(factor(distance, from<at>(us), from<at + distance>(us)),
+                            factor(distance, from<at>(vs), from<at + distance>(vs)), total);
+        });
+    };
+    Index i = Square ? read_runs<chains * width, T>({u}, count, add_run)
+                     : read_runs<chains * width, T>({u, v}, count, add_run);
+
+    Batch<double> weighted(0.0);
+    unroll<terms>([&](auto term) {
+        unroll<chains - 1>([&](auto chain) { sum[term][0] += sum[term][chain + 1]; });
+        weighted = mul_add(alternating(weights.weight[First + term], 0), sum[term][0], weighted);
+    });
+    double rest = 0;
+    for (; i < count; ++i) {
+        unroll<terms>([&](auto term) {
+            constexpr int distance = First + term;
+            const auto factor_of = [&](const T* x) {
+                return factor(distance, double{x[i]}, double{x[i + distance]});
+            };
+            rest += weights.weight[distance][i & 1] * (factor_of(u) * factor_of(v));
+        });
+    }
+    return sum_of_lanes(weighted) + rest;
+}
+
+template <class T, bool Square> auto form_loop_for(const FormWeights& weights) {
+    if (weights.last == 0) {
+        return form_loop<T, 0, 0, Square>;
+    }
+    const bool zero_on_constants = weights.weight[0][0] == 0 && weights.weight[0][1] == 0;
+    if (weights.last <= 2) {
+        return zero_on_constants ? form_loop<T, 1, 2, Square> : form_loop<T, 0, 2, Square>;
+    }
+    return form_loop<T, 0, reach, Square>;
+}
+
+template <class T> double form(const FormWeights& weights, const T* u, const T* v, Index count) {
+    const auto loop = u == v ? form_loop_for<T, true>(weights) : form_loop_for<T, false>(weights);
+    return loop(weights, u, v, count);
+}
+
+template <class T> [[gnu::flatten]] double sum_of_averages(const T* u, Index count) {
+    constexpr int chains = 4;
+    constexpr int width = lanes<double>;
+    Batch<double> sum[chains];
+    unroll<chains>([&](auto chain) { sum[chain] = Batch<double>(0.0); });
+    Index i = read_runs<chains * width, T>({u}, count, [&](Index at) {
+        unroll<chains>([&](auto chain) { sum[chain] += load_as_double(u + at + chain * width); });
+    });
+    const auto is_average = alternating({0.0, 1.0}, 0) > Batch<double>(0.0);
+    double total =
+        sum_of_lanes(select(is_average, (sum[0] + sum[1]) + (sum[2] + sum[3]), Batch<double>(0.0)));
+    for (; i < count; i += 2) {
+        total += static_cast<double>(u[i + 1]);
+    }
+    return total;
+}
+
+} // namespace
+} // namespace afsbp::detail

@@ -1,0 +1,118 @@
+// A scalar conservation law on a tile with the points in one array and the averages in another:
+// the two kinds of row have little arithmetic in common.
+#pragma once
+
+#include "scheme/coefficients.hpp"
+#include "simd/neighbours.hpp"
+
+namespace afsbp::detail {
+namespace {
+
+template <class T> [[gnu::flatten]] void unzip(const T* from, Index pairs, T* firsts, T* seconds) {
+    Index i = for_each_vector<T, 1>(pairs, [=](Index at, auto) {
+        const Batch<T> low = load(from + 2 * at);
+        const Batch<T> high = load(from + 2 * at + lanes<T>);
+        store(firsts + at, shuffle<[](int lane) { return 2 * lane; }>(low, high));
+        store(seconds + at, shuffle<[](int lane) { return 2 * lane + 1; }>(low, high));
+    });
+    for (; i < pairs; ++i) {
+        firsts[i] = from[2 * i];
+        seconds[i] = from[2 * i + 1];
+    }
+}
+
+template <class T>
+[[gnu::flatten]] bool zip(const T* firsts, const T* seconds, Index pairs, T* to, bool streaming) {
+    FiniteCheck<T> check;
+    Index i = for_each_vector<T, 1>(pairs, [&](Index at, auto) {
+        const Batch<T> a = load(firsts + at);
+        const Batch<T> b = load(seconds + at);
+        check.see(a);
+        check.see(b);
+        const Batch<T> low = interleave<lanes<T> / 2, 1, false>(a, b);
+        const Batch<T> high = interleave<lanes<T> / 2, 1, true>(a, b);
+        if (streaming) {
+            stream(to + 2 * at, low);
+            stream(to + 2 * at + lanes<T>, high);
+        } else {
+            store(to + 2 * at, low);
+            store(to + 2 * at + lanes<T>, high);
+        }
+    });
+    for (; i < pairs; ++i) {
+        check.see(to[2 * i] = firsts[i]);
+        check.see(to[2 * i + 1] = seconds[i]);
+    }
+    return check.passed();
+}
+
+// A cell's parabola has the slope dx D+ u at its left edge and dx D- u at its right; D is the mean
+// of the two that meet at a point. `plus` and `minus` are half of them, which saves a rounding.
+// Twelve operations a cell for Burgers' flux, and two for each term of the stage.
+template <class T, bool Upwind, bool Burgers>
+[[gnu::flatten]] void law_loop(const LawStage<T>& stage, Index width) {
+    static_assert(upwind_slope == 2 && upwind_gap == 3 * upwind_slope);
+    const T* const y = stage.y;
+    T* const k = stage.k;
+    T* const out = stage.out;
+    const T* const base = stage.earlier.base;
+    const int terms = stage.earlier.terms;
+    const bool is_last = stage.is_last;
+    const Batch<T> zero(0);
+    const Batch<T> half(T{0.5});
+    Batch<T> next = load(y);
+    Batch<T> right_edges = zero;
+    for_each_vector<T, 4>(width, [&](Index first, auto vectors) {
+        // Vectors of points, then of averages.
+        Batch<T> sum[2 * vectors];
+        const auto for_all = [&](auto* array, const auto& body) {
+            auto* const points = opaque(array + first);
+            auto* const averages = opaque(points + width);
+            unroll<vectors>([&](auto n) {
+                body(sum[n], points + n * lanes<T>);
+                body(sum[vectors + n], averages + n * lanes<T>);
+            });
+        };
+        unroll<vectors>([&](auto n) {
+            const Index i = first + n * lanes<T>;
+            const Batch<T> p = next;
+            next = load(y + i + lanes<T>);
+            const Batch<T> slope = one_further(y + i, p, next) - p;
+            const Batch<T> plus = mul_sub(Batch<T>(T{3}), load(y + width + i) - p, slope);
+            const Batch<T> before = right_edges;
+            right_edges = slope - plus;
+            const Batch<T> minus = slide<lanes<T> - 1>(before, right_edges);
+            const Batch<T> speed = Burgers ? p : load(k + i);
+            sum[n] = Upwind ? (speed + speed) * select(speed > zero, minus, plus)
+                            : speed * (minus + plus);
+            sum[vectors + n] = Burgers ? slope * mul_add(half, slope, p) : load(k + width + i);
+        });
+
+        // The last stage adds the state last, so that the increment is rounded into it only once.
+        const Batch<T> own(stage.factor);
+        if (is_last) {
+            unroll<2 * vectors>([&](auto n) { sum[n] *= own; });
+        } else {
+            for_all(k, [](Batch<T> x, T* to) { store(to, x); });
+            for_all(base, [&](Batch<T>& x, const T* from) { x = mul_add(own, x, load(from)); });
+        }
+        for (int j = 0; j < terms; ++j) {
+            const Batch<T> factor(stage.earlier.factor[j]);
+            for_all(stage.earlier.term[j],
+                    [&](Batch<T>& x, const T* from) { x = mul_add(factor, load(from), x); });
+        }
+        if (is_last && base != nullptr) {
+            for_all(base, [](Batch<T>& x, const T* from) { x += load(from); });
+        }
+        for_all(out, [](Batch<T> x, T* to) { store(to, x); });
+    });
+}
+
+template <class T> void law(bool upwind, bool burgers, const LawStage<T>& stage, Index width) {
+    const auto loop = burgers ? (upwind ? law_loop<T, true, true> : law_loop<T, false, true>)
+                              : (upwind ? law_loop<T, true, false> : law_loop<T, false, false>);
+    loop(stage, width);
+}
+
+} // namespace
+} // namespace afsbp::detail
