@@ -23,7 +23,6 @@ function(afsbp_add_public_library target name)
 endfunction()
 
 afsbp_add_public_library(afsbp afsbp
-  runtime/checks.cpp
   runtime/dispatch.cpp
   runtime/memory.cpp
   runtime/team.cpp
@@ -50,11 +49,11 @@ afsbp_add_public_library(afsbp afsbp
   runge_kutta/stability_region.cpp
   runge_kutta/step_limit.cpp
   runge_kutta/tableau.cpp
-  blocking/tiling.cpp
   blocking/transposed_tile.cpp
   stepping/conservation_law.cpp
   stepping/integrator.cpp
   stepping/linear/stepper.cpp
+  stepping/linear/tile_update.cpp
   stepping/setup.cpp
   stepping/system.cpp
   analysis/checks/central.cpp
@@ -104,6 +103,6 @@ else()
 endif()
 
 if(AFSBP_HAS_MPI)
-  afsbp_add_public_library(afsbp_mpi mpi mpi/api.cpp mpi/exchange.cpp mpi/ranks.cpp)
+  afsbp_add_public_library(afsbp_mpi mpi mpi/api.cpp mpi/exchange.cpp mpi/failure.cpp mpi/ranks.cpp)
   target_link_libraries(afsbp_mpi PUBLIC afsbp MPI::MPI_CXX)
 endif()

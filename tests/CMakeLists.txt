@@ -79,6 +79,12 @@ afsbp_add_tests(afsbp_tests
   runge_kutta/tableau_test.cpp
   c/api_test.cpp)
 
+# These call the library's own parts, which a shared library hides.
+if(NOT BUILD_SHARED_LIBS)
+  target_sources(afsbp_tests PRIVATE
+    domain/halo_view_test.cpp blocking/pass_loop_test.cpp blocking/tiles_test.cpp)
+endif()
+
 afsbp_add_tests(afsbp_analysis_tests
   analysis/dense.cpp
   analysis/sbp_test.cpp

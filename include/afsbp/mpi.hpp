@@ -11,6 +11,7 @@
 #include <mpi.h>
 
 #include <cstddef>
+#include <exception>
 #include <memory>
 #include <span>
 
@@ -78,5 +79,11 @@ AFSBP_API void apply(const Decomposition& ranks, const Operator& op, std::span<c
                                         const Execution& execution = {});
 [[nodiscard]] AFSBP_API double integral(const Decomposition& ranks, std::span<const float> u,
                                         const Execution& execution = {});
+
+/// Lets a program's own code fail on all ranks or on none. Each rank passes its exception, or null.
+/// The result is null if none has one. Otherwise it is that of the lowest rank which has: there the
+/// original, and elsewhere a std::invalid_argument, std::bad_alloc or std::runtime_error like it.
+[[nodiscard]] AFSBP_API std::exception_ptr first_failure(MPI_Comm communicator,
+                                                         const std::exception_ptr& own);
 
 } // namespace afsbp::mpi

@@ -1,67 +1,44 @@
-// Shares the tiles of an advection pass out to the threads, and collects what they find.
+// Cells are cut into tiles, which fit a cache, and the tiles are grouped into chunks. Threads share
+// the chunks out whole, and each chunk has a reduction record of its own. So as long as the chunks
+// do not depend on the number of threads, sums do not either.
+//
+//     tiles     |  0  |  1  |  2  |  3  |  4  |  5  | 6 |
+//     chunks    |  0  |     1     |     2     |    3    |
+//     threads   |        0        |          1          |
 #pragma once
 
-#include "blocking/pass_loop.hpp"
-#include "blocking/transposed_tile.hpp"
+#include "runtime/team.hpp"
 
-#include <afsbp/execution.hpp>
-
-#include <vector>
+#include <algorithm>
 
 namespace afsbp::detail {
 
-// Cells cut into tiles, and the tiles into the chunks that threads share out.
 struct Tiling {
-    Range cells;
-    std::size_t tile_cells;
-    std::size_t tiles;
-    std::size_t chunks;
+    Range cells{};
+    // Of all tiles but the last.
+    std::size_t tile_cells = 1;
+    std::size_t tiles = 0;
+    std::size_t chunks = 0;
 
-    // As few tiles as `max_tile_cells` allows, rounded up to a multiple of `parts`. All but the
-    // last are whole granules.
-    Tiling(Range all_cells, std::size_t max_tile_cells, std::size_t parts, std::size_t granule);
+    Tiling() = default;
+    Tiling(Range all_cells, std::size_t cells_a_tile, std::size_t max_chunks)
+        : cells(all_cells), tile_cells(cells_a_tile), tiles(divide_up(cells.size(), tile_cells)),
+          chunks(std::min(tiles, max_chunks)) {}
 
-    [[nodiscard]] Range cells_of(Range chunk_range) const;
+    [[nodiscard]] Range cells_of(Range chunk_range) const {
+        const auto start = [&](std::size_t chunk) {
+            return std::min(cells.begin + start_of_part(tiles, chunk, chunks) * tile_cells,
+                            cells.end);
+        };
+        return {start(chunk_range.begin), start(chunk_range.end)};
+    }
 };
 
-// The number of steps of a degree in a pass at which the halos cost as much as another pass would.
-// All processes get the same.
-template <class T>
-int best_depth(const Walk<T>& walk, const LocalDomain& part, int degree,
-               const Execution& execution);
-
-template <class T> class Sweeper {
-public:
-    // For passes of up to `max_halo`. If they measure too, they take one step each.
-    Sweeper(const Walk<T>& walk, const Passes<T>& passes, Halo max_halo, int gram_stages,
-            const Execution& execution);
-
-    [[nodiscard]] int threads() const { return static_cast<int>(workers_.size()); }
-
-    // The phases of a pass, as Passes calls them. A deep one takes several steps.
-    void open(const Team& team, std::span<T> u, bool deep, Index ghost_cells);
-    void sweep(const Team& team, const Pass<T>& pass);
-    void sweep(BoundaryRegion<T>& rim, const Pass<T>& pass);
-    void collect(const Team& team, const Pass<T>& pass, Reduction& reduction) const;
-
-private:
-    struct alignas(line_bytes) Worker {
-        Tile<T> tile;
-        Partition<T> partition;
-        const Tiling* tiling = nullptr;
-        int failed_step = 0;
-
-        void take_tile(Partition<T>& from, std::size_t cells, const Pass<T>& pass,
-                       ScaledSums* gram);
-    };
-
-    // Where a chunk or a rim adds up its sums, if the pass measures.
-    ScaledSums* cleared_gram(std::size_t index, const Pass<T>& pass);
-
-    Tiling shallow_;
-    Tiling deep_;
-    std::vector<Worker> workers_;
-    std::vector<ScaledSums> grams_; // of the chunks, then of the rims
-};
+// The size of equal tiles that are as few as `max_tile_cells` allows, and a multiple of `parts`.
+constexpr std::size_t equal_tile_cells(std::size_t cells, std::size_t max_tile_cells,
+                                       std::size_t parts) {
+    cells = std::max<std::size_t>(cells, 1);
+    return divide_up(cells, round_up(divide_up(cells, max_tile_cells), parts));
+}
 
 } // namespace afsbp::detail

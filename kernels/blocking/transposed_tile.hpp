@@ -1,22 +1,26 @@
-// One thread's work on one tile: transpose it in with its halo, step it, measure it, put it back.
+// A tile in the layout of the linear steps. It is cut into one segment for each SIMD lane and
+// transposed, so that a cell's neighbour is in the same lane of the next vector and a stencil needs
+// no shuffles. With 12 cells, 4 lanes and one cell of halo, in brackets:
+//
+//                 lane 0   lane 1   lane 2   lane 3
+//     row -1       (-1)      (2)      (5)      (8)
+//     row  0         0        3        6        9
+//     row  1         1        4        7       10
+//     row  2         2        5        8       11
+//     row  3        (3)      (6)      (9)     (12)
+//
+// A row is two vectors: an average, and the point that follows it. A sweep backwards mirrors each
+// segment.
 #pragma once
 
 #include "blocking/partition.hpp"
-#include "runtime/scaled_sums.hpp"
 #include "simd/kernels.hpp"
 
-#include <span>
+#include <algorithm>
 
 namespace afsbp::detail {
 
-// What one trip through memory does to each tile.
-template <class T> struct Pass {
-    HornerStep<T> step;
-    int steps;       // how often to take it
-    int gram_stages; // then measure the result for this many stages, unless 0
-};
-
-// The cells that a lane needs on either side of its own, along its walk.
+// The cells that a lane needs on either side of its own, in the direction of the sweep.
 struct Halo {
     Index behind;
     Index ahead;
@@ -24,55 +28,50 @@ struct Halo {
     [[nodiscard]] Index widest() const { return std::max(behind, ahead); }
 };
 
-// A scheme's kernels, and the way they walk. There is one upwind kernel: it walks with the flow,
-// because D+ is the mirror image of -D-. Likewise D mirrors to -D.
-template <class T> struct Walk {
-    const Kernels<T>& simd;
-    const SchemeKernels<T>& scheme;
-    bool backwards;
-
-    [[nodiscard]] Halo halo(int stages, int gram_stages) const;
-};
-
-template <class T> class Tile {
+template <class T> class TransposedTile {
 public:
-    Tile(const Walk<T>& walk, std::size_t max_cells, Halo max_halo);
+    TransposedTile(const Kernels<T>& simd, bool backwards, std::size_t max_cells, Halo max_halo);
 
-    // Steps the first `cells` cells of the partition in place, and releases them. Returns the first
-    // step that left cells not finite, or 0.
-    int step(Partition<T>& partition, std::size_t cells, const Pass<T>& pass,
-             PrefetchRange to_prefetch);
+    // Rounds a tile's size up to whole cache lines in each lane of the widest vector: then no
+    // segments overlap, and threads share no line. An odd number of lines keeps the lanes from
+    // meeting in the same cache sets.
+    static constexpr std::size_t preferred_cells(std::size_t cells) {
+        constexpr std::size_t granule = per_line<T> * per_line<T> / 2;
+        return (divide_up(cells, granule) | 1U) * granule;
+    }
 
-    // Adds the tile's share to `total`. Comes last, because it may scale the tile.
-    void measure(int stages, PrefetchRange to_prefetch, ScaledSums& total);
+    // Takes the partition's next cells. With `fuse`, a tile that outgrows L1 leaves most of them
+    // for a step kernel to transpose as it goes: the fused range.
+    void lay_out(const Partition<T>& partition, std::size_t cells, bool fuse);
+    // Reads the rest of them and the halo. Kernels may touch `lag` rows before it.
+    void load(const Partition<T>& partition, Halo halo, Index lag);
+    // Writes back the cells outside the fused range, and returns whether they are finite.
+    [[nodiscard]] bool store() const;
+    [[nodiscard]] bool is_finite() const;
+
+    [[nodiscard]] Index rows() const { return rows_; }
+    // Going forwards, a row's average is that of the cell before.
+    [[nodiscard]] T* row(Index r) const { return vector(backwards() ? 2 * r : 2 * r - 1); }
+    [[nodiscard]] const TransposeRange<T>& fused_range() const { return fused_range_; }
+    [[nodiscard]] OwnedRows<T> owned_rows() const;
 
 private:
-    void lay_out(const Partition<T>& partition, std::size_t cells, int steps);
-    // Calls move(first, end) on the lanes' values in this range that are not in the fused_range.
+    [[nodiscard]] bool backwards() const { return fused_range_.backwards; }
+    // Calls move(first, end) on the lanes' values in this range that are not in the fused one.
     template <class Move> void around_fused_range(Index begin, Index end, const Move& move) const;
-    void load(const Partition<T>& partition, Halo halo, int lag);
-    // Writes back the cells that are not in the fused_range, and returns whether they are finite.
-    [[nodiscard]] bool store() const;
-    // Returns the first step known to have failed. A single step only checks its fused_range.
-    int advance(const Partition<T>& partition, const Pass<T>& pass, PrefetchRange to_prefetch);
-    bool take_steps(const HornerStep<T>& step, int repeats, Halo halo, PrefetchRange to_prefetch);
-    [[nodiscard]] bool is_finite() const;
-    void sum_gram(int stages, PrefetchRange to_prefetch, ScaledSums& gram) const;
 
     // The last lanes move back to end with the tile, and repeat some of their neighbours' cells.
     [[nodiscard]] Index lane_start(Index lane) const {
         return std::min(lane * rows_, cells_ - rows_);
     }
-    // The vector of the lanes' m-th values along the walk; their own cells start at m = 0.
-    [[nodiscard]] T* vector(Index m) const { return origin_ + m * walk_.simd.lanes; }
+    // The vector of the lanes' m-th values along the sweep; their own cells start at m = 0.
+    [[nodiscard]] T* vector(Index m) const { return origin_ + m * simd_.lanes; }
     // The same for values counted in the order of memory.
     [[nodiscard]] T* vector_in_memory_order(Index m) const {
-        return vector(walk_.backwards ? 2 * rows_ - 1 - m : m);
+        return vector(backwards() ? 2 * rows_ - 1 - m : m);
     }
-    // A row starts with an average, which going forwards is that of the cell before.
-    [[nodiscard]] T* row(Index r) const { return vector(walk_.backwards ? 2 * r : 2 * r - 1); }
 
-    Walk<T> walk_;
+    const Kernels<T>& simd_;
     Allocation memory_;
     T* origin_;
     Index cells_ = 0;

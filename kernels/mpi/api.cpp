@@ -1,5 +1,6 @@
-#include "domain/local_domain.hpp"
+#include "domain/size_checks.hpp"
 #include "mpi/ranks.hpp"
+#include "operators/distributed.hpp"
 
 #include <afsbp/mpi.hpp>
 
@@ -12,26 +13,22 @@ struct afsbp::detail::Access {
 namespace afsbp::mpi {
 
 using detail::Access;
+namespace distributed = detail::distributed;
 
 namespace {
 
 // The arguments are checked on all ranks before any of them reads its ends to send them.
-class CheckedPart : public detail::LocalDomain {
+class CheckedDomain : public detail::LocalDomain {
 public:
-    CheckedPart(const Decomposition& ranks, const Grid& grid,
-                std::initializer_list<std::size_t> sizes, const Execution& wanted)
+    CheckedDomain(const Decomposition& ranks, const Grid& grid,
+                  std::initializer_list<std::size_t> sizes, const Execution& wanted)
         : LocalDomain(grid, Access::communicator(ranks)) {
         together([&](detail::Reduction&) {
             execution = communicator()->permit(wanted);
-            if (grid != subdomain().grid()) {
-                throw std::invalid_argument("the operator is not on the decomposition's grid");
-            }
+            detail::require_same_grid("the operator", grid, "the decomposition",
+                                      subdomain().grid());
             for (const std::size_t size : sizes) {
-                if (size != subdomain().size()) {
-                    throw std::invalid_argument("a state has " + std::to_string(size) +
-                                                " values, but its rank owns " +
-                                                std::to_string(subdomain().size()));
-                }
+                detail::require_size("a state", size, subdomain());
             }
         });
     }
@@ -42,29 +39,30 @@ public:
 template <class T>
 void apply_to(const Decomposition& ranks, const Operator& op, std::span<const T> u,
               std::span<T> out, double alpha, double beta, const Execution& execution) {
-    const CheckedPart part(ranks, op.grid(), {u.size(), out.size()}, execution);
-    part.with_ghosts(
-        u, [&](const auto& values) { afsbp::apply(op, values, out, alpha, beta, part.execution); });
+    const CheckedDomain domain(ranks, op.grid(), {u.size(), out.size()}, execution);
+    distributed::with_ghosts(domain, u, [&](const auto& values) {
+        afsbp::apply(op, values, out, alpha, beta, domain.execution);
+    });
 }
 
 template <class T>
 double energy_of(const Decomposition& ranks, const Mass& mass, std::span<const T> u,
                  const Execution& execution) {
-    const CheckedPart part(ranks, mass.grid(), {u.size()}, execution);
-    return part.energy(mass, u, part.execution);
+    const CheckedDomain domain(ranks, mass.grid(), {u.size()}, execution);
+    return distributed::energy(domain, mass, u, domain.execution);
 }
 
 template <class T>
 double inner_of(const Decomposition& ranks, const Mass& mass, std::span<const T> u,
                 std::span<const T> v, const Execution& execution) {
-    const CheckedPart part(ranks, mass.grid(), {u.size(), v.size()}, execution);
-    return part.inner(mass, u, v, part.execution);
+    const CheckedDomain domain(ranks, mass.grid(), {u.size(), v.size()}, execution);
+    return distributed::inner(domain, mass, u, v, domain.execution);
 }
 
 template <class T>
 double integral_of(const Decomposition& ranks, std::span<const T> u, const Execution& execution) {
-    const CheckedPart part(ranks, ranks.subdomain().grid(), {u.size()}, execution);
-    return part.integral(u, part.execution);
+    const CheckedDomain domain(ranks, ranks.subdomain().grid(), {u.size()}, execution);
+    return distributed::integral(domain, u, domain.execution);
 }
 
 } // namespace

@@ -32,7 +32,7 @@ void for_each_run(const std::vector<std::size_t>& starts, std::size_t rank, std:
 // Both sides list the messages between two ranks in the same order, and MPI keeps it.
 Exchange::Exchange(MPI_Comm communicator, const std::vector<std::size_t>& starts, int rank,
                    std::size_t ghost_cells)
-    : communicator_(communicator), ghosts_(4 * ghost_cells * sizeof(double)) {
+    : communicator_(communicator), ghost_cells_(ghost_cells) {
     for (int receiver = 0; receiver + 1 < std::ssize(starts); ++receiver) {
         for_each_run(starts, static_cast<std::size_t>(receiver), ghost_cells,
                      [&](int owner, std::size_t first, std::size_t ghost, std::size_t cells) {
@@ -45,6 +45,10 @@ Exchange::Exchange(MPI_Comm communicator, const std::vector<std::size_t>& starts
                      });
     }
     requests_.resize(incoming_.size() + outgoing_.size());
+}
+
+void Exchange::reserve(std::size_t cell_bytes) {
+    ghosts_.resize(std::max(ghosts_.size(), 2 * ghost_cells_ * cell_bytes));
 }
 
 void Exchange::start(const void* own, std::size_t cell_bytes) {

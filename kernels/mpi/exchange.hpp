@@ -15,6 +15,8 @@ public:
     Exchange(MPI_Comm communicator, const std::vector<std::size_t>& starts, int rank,
              std::size_t ghost_cells);
 
+    // Makes room for cells of this size.
+    void reserve(std::size_t cell_bytes);
     void start(const void* own, std::size_t cell_bytes);
     // Returns the left ghosts followed by the right ones.
     const void* finish();
@@ -27,6 +29,7 @@ private:
     };
 
     MPI_Comm communicator_;
+    std::size_t ghost_cells_;
     std::vector<Message> incoming_;
     std::vector<Message> outgoing_;
     std::vector<MPI_Request> requests_;

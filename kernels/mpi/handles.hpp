@@ -26,6 +26,21 @@ inline bool is_running() {
     return started != 0 && finished == 0;
 }
 
+inline int ask(int (*query)(MPI_Comm, int*), MPI_Comm communicator) {
+    int answer = 0;
+    check(query(communicator, &answer));
+    return answer;
+}
+
+inline void require_usable(MPI_Comm communicator) {
+    if (!is_running()) {
+        throw std::invalid_argument("MPI is not running: call MPI_Init_thread first");
+    }
+    if (communicator == MPI_COMM_NULL || ask(MPI_Comm_test_inter, communicator) != 0) {
+        throw std::invalid_argument("the communicator is null or an intercommunicator");
+    }
+}
+
 // A handle that make(&handle) creates. It may outlive MPI_Finalize, as locals of main do.
 template <class Handle, int (*Free)(Handle*)> class Owned {
 public:

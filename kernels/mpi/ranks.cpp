@@ -2,19 +2,20 @@
 
 #include "mpi/exchange.hpp"
 
+#include <afsbp/mpi.hpp>
+
 #include <cstring>
 #include <map>
 
 namespace afsbp::mpi {
 namespace {
 
-using detail::Complaint;
 using detail::Reduction;
 
 static_assert(std::is_trivially_copyable_v<Reduction> && std::is_standard_layout_v<Reduction>);
 
 // MPI's buffers need not be aligned for Reduction.
-void add_findings(void* from, void* to, int* count, MPI_Datatype* type) {
+void add_reductions(void* from, void* to, int* count, MPI_Datatype* type) {
     int size = 0;
     MPI_Type_size(*type, &size);
     const auto bytes = static_cast<std::size_t>(size);
@@ -26,12 +27,6 @@ void add_findings(void* from, void* to, int* count, MPI_Datatype* type) {
         total.add(other);
         std::memcpy(static_cast<std::byte*>(to) + at, &total, bytes);
     }
-}
-
-int ask(int (*query)(MPI_Comm, int*), MPI_Comm communicator) {
-    int answer = 0;
-    check(query(communicator, &answer));
-    return answer;
 }
 
 // Where each rank's cells start, and last the grid's end.
@@ -66,7 +61,7 @@ class Ranks final : public detail::Communicator {
 public:
     Ranks(MPI_Comm host, const Grid& grid, std::size_t cells)
         : communicator_([&](MPI_Comm* copy) { return MPI_Comm_dup(host, copy); }),
-          add_([](MPI_Op* op) { return MPI_Op_create(add_findings, 1, op); }),
+          add_([](MPI_Op* op) { return MPI_Op_create(add_reductions, 1, op); }),
           rank_(ask(MPI_Comm_rank, host)), starts_(gather_starts(communicator_.get(), grid, cells)),
           subdomain_(grid, starts_[static_cast<std::size_t>(rank_)], cells) {
         int level = 0;
@@ -95,8 +90,9 @@ public:
         return permitted;
     }
 
-    void prepare(std::size_t ghost_cells) override {
-        exchanges_.try_emplace(ghost_cells, communicator_.get(), starts_, rank_, ghost_cells);
+    void prepare(std::size_t ghost_cells, std::size_t cell_bytes) override {
+        exchanges_.try_emplace(ghost_cells, communicator_.get(), starts_, rank_, ghost_cells)
+            .first->second.reserve(cell_bytes);
     }
 
     void start_exchange(std::size_t ghost_cells, const void* own, std::size_t cell_bytes) override {
@@ -108,10 +104,10 @@ public:
 
     // One element of a type of its own: MPI may cut a run of bytes anywhere.
     void allreduce(Reduction& reduction) override {
-        auto& type = types_.at(reduction.gram.size);
+        auto& type = types_.at(reduction.products.size);
         if (!type) {
             const auto bytes =
-                offsetof(Reduction, gram.sums) + reduction.gram.size * sizeof(double);
+                offsetof(Reduction, products.sums) + reduction.products.size * sizeof(double);
             type.emplace([&](MPI_Datatype* made) {
                 check(MPI_Type_contiguous(static_cast<int>(bytes), MPI_BYTE, made));
                 return MPI_Type_commit(made);
@@ -121,16 +117,8 @@ public:
                             communicator_.get()));
     }
 
-    Complaint first_complaint(const Complaint& own) override {
-        int first = own.kind != Complaint::Kind::none ? rank_ : std::numeric_limits<int>::max();
-        check(MPI_Allreduce(MPI_IN_PLACE, &first, 1, MPI_INT, MPI_MIN, communicator_.get()));
-        struct {
-            Complaint::Kind kind;
-            char message[4096];
-        } packed{own.kind, {}};
-        own.message.copy(packed.message, sizeof packed.message - 1);
-        check(MPI_Bcast(&packed, sizeof packed, MPI_BYTE, first, communicator_.get()));
-        return {packed.kind, packed.message};
+    std::exception_ptr first_failure(const std::exception_ptr& own) override {
+        return mpi::first_failure(communicator_.get(), own);
     }
 
 private:
@@ -149,12 +137,7 @@ private:
 
 std::shared_ptr<detail::Communicator> connect_ranks(MPI_Comm communicator, const Grid& grid,
                                                     std::optional<std::size_t> cells) {
-    if (!is_running()) {
-        throw std::invalid_argument("MPI is not running: call MPI_Init_thread first");
-    }
-    if (communicator == MPI_COMM_NULL || ask(MPI_Comm_test_inter, communicator) != 0) {
-        throw std::invalid_argument("the communicator is null or an intercommunicator");
-    }
+    require_usable(communicator);
     const detail::Team team{static_cast<std::size_t>(ask(MPI_Comm_rank, communicator)),
                             static_cast<std::size_t>(ask(MPI_Comm_size, communicator))};
     return std::make_shared<Ranks>(communicator, grid,

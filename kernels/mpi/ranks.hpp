@@ -9,7 +9,7 @@
 
 namespace afsbp::mpi {
 
-// The ranks of a communicator as peers. Without `cells`, they get nearly equal parts.
+// The library's view of an MPI communicator. Without `cells`, they get nearly equal parts.
 std::shared_ptr<detail::Communicator> connect_ranks(MPI_Comm communicator, const Grid& grid,
                                                     std::optional<std::size_t> cells);
 

@@ -1,5 +1,5 @@
+#include "domain/size_checks.hpp"
 #include "operators/map_lines.hpp"
-#include "runtime/checks.hpp"
 #include "runtime/dispatch.hpp"
 #include "scheme/stencil_algebra.hpp"
 

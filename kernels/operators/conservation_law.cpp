@@ -1,6 +1,6 @@
+#include "domain/size_checks.hpp"
 #include "operators/law_kernel.hpp"
 #include "operators/map_lines.hpp"
-#include "runtime/checks.hpp"
 #include "runtime/reduce.hpp"
 
 #include <afsbp/conservation_law.hpp>
@@ -60,7 +60,7 @@ void evaluate(const ConservationLaw& law, const Ghosted<T>& u, std::span<T> out,
 struct Fastest {
     double speed;
 
-    void operator+=(const Fastest& other) { speed = faster(speed, other.speed); }
+    void operator+=(const Fastest& other) { speed = max_or_nan(speed, other.speed); }
 };
 
 template <class T>
@@ -78,7 +78,7 @@ double fastest(const Flux& flux, std::span<const T> u, const Execution& executio
                 return Fastest{std::numeric_limits<double>::quiet_NaN()};
             }
             kernel.simd.unzip(&u[2 * cell], count, points, averages);
-            speed = faster(speed, kernel.wave_speed(points, count));
+            speed = max_or_nan(speed, kernel.wave_speed(points, count));
         }
         return Fastest{speed};
     };

@@ -1,6 +1,6 @@
 // The sums over a state: energy, inner product and integral.
 #include "domain/halo_view.hpp"
-#include "runtime/checks.hpp"
+#include "domain/size_checks.hpp"
 #include "runtime/dispatch.hpp"
 #include "runtime/reduce.hpp"
 #include "scheme/stencil_algebra.hpp"

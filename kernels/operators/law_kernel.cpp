@@ -53,7 +53,7 @@ template <class T> double LawKernel<T>::wave_speed(const T* points, Index count)
     const FluxValues<T> values(flux_, points, count);
     double largest = 0;
     for (Index i = 0; i < count; ++i) {
-        largest = faster(largest, std::abs(values.speed[i]));
+        largest = max_or_nan(largest, std::abs(values.speed[i]));
     }
     return std::isfinite(largest) ? largest : std::numeric_limits<double>::quiet_NaN();
 }

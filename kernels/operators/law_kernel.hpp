@@ -1,6 +1,6 @@
 #pragma once
 
-#include "runtime/team.hpp"
+#include "runtime/reduce.hpp"
 #include "runtime/tuning.hpp"
 #include "simd/kernels.hpp"
 
@@ -38,10 +38,5 @@ private:
     const Flux& flux_;
     bool upwind_;
 };
-
-// The larger of two wave speeds, where a NaN wins.
-inline double faster(double a, double b) {
-    return a >= b || std::isnan(a) ? a : b;
-}
 
 } // namespace afsbp::detail

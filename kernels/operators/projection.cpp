@@ -1,5 +1,5 @@
+#include "domain/size_checks.hpp"
 #include "operators/cell_average.hpp"
-#include "runtime/checks.hpp"
 #include "runtime/reduce.hpp"
 #include "scheme/coefficients.hpp"
 

@@ -25,20 +25,6 @@ std::vector<Coefficients> stage_polynomials(const Tableau& tableau) {
     return y;
 }
 
-// The innermost stage comes first. Its factor is the ratio of two coefficients, so that every
-// stage adds the first slope as it is, in one fused operation.
-HornerStep<double> horner_form(const std::vector<double>& c) {
-    HornerStep<double> step{};
-    double scale = c.back();
-    for (std::size_t power = c.size() - 1; power-- > 0; ++step.stages) {
-        const double next_scale = c[power] != 0 ? c[power] : scale;
-        step.factor[step.stages] = -scale / next_scale;
-        step.skips_slope[step.stages] = c[power] == 0;
-        scale = next_scale;
-    }
-    return step;
-}
-
 } // namespace
 
 std::vector<double> step_polynomial(const Tableau& tableau) {
@@ -62,9 +48,7 @@ double amplification(const Tableau& tableau, double radius) {
     return sum;
 }
 
-StepPolynomial::StepPolynomial(const Tableau& tableau)
-    : stages_(static_cast<int>(tableau.stages())),
-      unit_step_(horner_form(step_polynomial(tableau))) {
+NormsFromGram::NormsFromGram(const Tableau& tableau) : stages_(static_cast<int>(tableau.stages())) {
     const std::vector<Coefficients> y = stage_polynomials(tableau);
     const Coefficients c = combine(tableau.b(), y);
     for (std::size_t k = 1; k <= tableau.stages(); ++k) {
@@ -83,7 +67,7 @@ StepPolynomial::StepPolynomial(const Tableau& tableau)
     }
 }
 
-StepNorms StepPolynomial::norms(const ScaledSums& gram, double cfl) const {
+StepNorms NormsFromGram::operator()(const ScaledSums& gram, double cfl) const {
     StepNorms norms{};
     if (gram.sums[0] == 0) {
         return norms;

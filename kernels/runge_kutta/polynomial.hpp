@@ -1,4 +1,5 @@
-// A Runge-Kutta method on a linear problem, where a step is a polynomial in z = -cfl (dx D).
+// A Runge-Kutta method on a linear problem, where a step is a polynomial in z = -cfl K.
+// For advection K is dx D.
 #pragma once
 
 #include "runge_kutta/relaxation.hpp"
@@ -18,29 +19,22 @@ std::vector<double> step_polynomial(const Tableau& tableau);
 // Σ |c_j| radius^j: how much the polynomial's terms magnify rounding errors for |z| = radius.
 double amplification(const Tableau& tableau, double radius);
 
-class StepPolynomial {
+// The norms that relaxation needs, for a step of any size, from the Gram matrix of the K^j u. No
+// state is subtracted from another, so fine grids keep their digits.
+class NormsFromGram {
 public:
-    explicit StepPolynomial(const Tableau& tableau);
+    explicit NormsFromGram(const Tableau& tableau);
 
-    [[nodiscard]] int stages() const { return stages_; }
-    [[nodiscard]] int degree() const { return unit_step_.stages; }
-
-    // u ← u + γ Σ_{j≥1} c_j z^j u.
-    template <class T> void set_horner(double cfl, double gamma, HornerStep<T>& step) const {
-        step.stages = degree();
-        for (int j = 0; j < degree(); ++j) {
-            const double scale = j == degree() - 1 ? gamma * cfl : cfl;
-            step.factor[j] = static_cast<T>(scale * unit_step_.factor[j]);
-            step.skips_slope[j] = unit_step_.skips_slope[j];
-        }
+    // How many of the Gram matrix's sums that takes.
+    [[nodiscard]] std::size_t sums() const {
+        return static_cast<std::size_t>(gram_index(stages_, stages_)) + 1;
     }
 
-    // In units of dx Σ u². No state is subtracted from another, so fine grids keep their digits.
-    [[nodiscard]] StepNorms norms(const ScaledSums& gram, double cfl) const;
+    // In units of dx Σ u².
+    [[nodiscard]] StepNorms operator()(const ScaledSums& gram, double cfl) const;
 
 private:
     int stages_;
-    HornerStep<double> unit_step_{};
     // What multiplies <z^j u, z^k u> in the two norms, at gram_index(j, k).
     std::array<double, max_gram_size> gain_weight_{};
     std::array<double, max_gram_size> increment_weight_{};

@@ -4,8 +4,14 @@
 #include "runtime/tuning.hpp"
 
 #include <array>
+#include <cmath>
 
 namespace afsbp::detail {
+
+// The larger of the two, where a NaN wins.
+inline double max_or_nan(double a, double b) {
+    return a >= b || std::isnan(a) ? a : b;
+}
 
 // Adds up block_sum(cells) over the grid. The blocks and the order of the additions depend on the
 // grid alone, so every thread count gives the same bits.

@@ -9,8 +9,8 @@
 
 namespace afsbp::detail {
 
-// A gram kernel's sums over part of the grid, times 2^exponent. With an exponent of their own the
-// squares of any finite state stay in range, so γ does not depend on the state's scale.
+// Sums of products over part of the grid, times 2^exponent. With an exponent of their own the
+// squares of any finite state stay in range, so their ratios do not depend on the state's scale.
 struct ScaledSums {
     static constexpr int exponent_of_zero = std::numeric_limits<int>::min() / 2;
 
@@ -18,8 +18,8 @@ struct ScaledSums {
     int exponent = exponent_of_zero;
     std::array<double, max_gram_size> sums;
 
-    void clear(int stages) {
-        size = static_cast<std::size_t>(gram_index(stages, stages)) + 1;
+    void clear(std::size_t count) {
+        size = count;
         exponent = exponent_of_zero;
         std::fill_n(sums.begin(), size, 0.0);
     }

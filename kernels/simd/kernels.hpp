@@ -95,8 +95,8 @@ struct PrefetchRange {
     Index bytes = 0;
 };
 
-// `size` values of each lane from `begin` on, whole lines of them, that a step gathers and scatters
-// by itself as it goes. The first members are as for `transpose_out`. With a size of 0 nothing
+// `size` values of each lane from `begin` on, whole lines of them, that a step transposes in and
+// out by itself as it goes. The first members are as for `transpose_out`. With a size of 0 nothing
 // moves.
 template <class T> struct TransposeRange {
     T* lane[max_lanes];
@@ -106,8 +106,14 @@ template <class T> struct TransposeRange {
     Index size;
 };
 
-// The time steppers work on a transposed tile, in which each lane walks its own stretch of the
-// grid. A row is two vectors: an average, and the point that follows it along the walk.
+// Lanes may repeat cells of their neighbours. Sums count a lane's rows from `begin` to before
+// `end`.
+template <class T> struct OwnedRows {
+    T begin[max_lanes];
+    T end[max_lanes];
+};
+
+// A scheme's own kernels, on the rows of a transposed tile (blocking/transposed_tile.hpp).
 template <class T> struct SchemeKernels {
     // How many rows behind and ahead a stage reads.
     int behind;
@@ -119,9 +125,8 @@ template <class T> struct SchemeKernels {
     bool (*step)(T* rows, Index count, const HornerStep<T>& step, int repeats,
                  const TransposeRange<T>& fused_range, PrefetchRange to_prefetch);
 
-    // Sums over the rows from begin[lane] to end[lane], both within `count`. Reads
-    // (behind + ahead) (stages + 1) rows before the first, and none after.
-    void (*gram)(const T* rows, Index count, const T* begin, const T* end, int stages, double* sums,
+    // Reads (behind + ahead) (stages + 1) rows before the first, and none after `count`.
+    void (*gram)(const T* rows, Index count, const OwnedRows<T>& owned, int stages, double* sums,
                  PrefetchRange to_prefetch);
 };
 

@@ -3,31 +3,39 @@
 #include "stepping/conservation_law.hpp"
 
 #include "blocking/pass_loop.hpp"
+#include "operators/distributed.hpp"
 #include "operators/law_kernel.hpp"
 #include "simd/cache.hpp"
+
+#include <algorithm>
+#include <utility>
+#include <vector>
 
 namespace afsbp::detail {
 namespace {
 
 // One thread's state, stage value and slopes. Each stage uses up a cell of halo on either side.
-template <class T> class LawTile {
+template <class T> class alignas(line_bytes) LawTile {
 public:
     LawTile(const LawKernel<T>& kernel, const Tableau& tableau)
         : kernel_(kernel), tableau_(tableau), stages_(static_cast<int>(tableau.stages())),
           memory_(static_cast<std::size_t>((stages_ + 2) * pitch), {.threads = 1}) {}
 
     // Enough to fill a tile's last line.
-    static Index ghost_cells(const Tableau& tableau) {
+    static Index halo_cells(const Tableau& tableau) {
         return static_cast<Index>(tableau.stages()) + per_line<T>;
     }
 
     // Whole lines of the state, so that all tiles are aligned alike.
-    [[nodiscard]] std::size_t max_cells() const {
-        constexpr Index line_cells = per_line<T> / 2;
-        return static_cast<std::size_t>((max_law_width<T> - 2 * stages_) / line_cells * line_cells);
+    static std::size_t max_cells(const Tableau& tableau) {
+        constexpr std::size_t line_cells = per_line<T> / 2;
+        return (max_law_width<T> - 2 * tableau.stages()) / line_cells * line_cells;
     }
 
     void set_step(double dt_over_dx) {
+        if (std::exchange(dt_over_dx_, dt_over_dx) == dt_over_dx) {
+            return;
+        }
         const T* slopes[max_stages] = {};
         for (int j = 0; j < stages_; ++j) {
             slopes[j] = slope(j);
@@ -87,145 +95,119 @@ private:
     const Tableau& tableau_;
     int stages_;
     Vector<T> memory_;
+    double dt_over_dx_ = -1;
     LawStage<T> plan_[max_stages] = {};
     Index cells_ = 0;
 };
 
 template <class T> class LawStepper final : public Stepper<T> {
 public:
-    LawStepper(const LocalDomain& part, ConservationLaw law, Tableau tableau, const StepSize& size,
-               const Execution& execution)
+    LawStepper(const LocalDomain& domain, ConservationLaw law, Tableau tableau,
+               const StepSize& size, const Execution& execution)
         : Stepper<T>(size), law_(std::move(law)), tableau_(std::move(tableau)),
           execution_(execution), kernel_(law_.flux, law_.scheme, execution),
-          ghost_cells_(LawTile<T>::ghost_cells(tableau_)), passes_(part, ghost_cells_),
-          undo_(law_.flux.is_burgers() ? 0 : part.subdomain().size(), execution) {
-        for (int n = team_size(execution, passes_.interior().size(), tuning::threaded_law_cells);
-             n > 0; --n) {
-            workers_.push_back({LawTile<T>(kernel_, tableau_), Partition<T>(ghost_cells_)});
+          loop_(domain, LawTile<T>::halo_cells(tableau_), tuning::threaded_law_cells, execution),
+          tiling_(loop_.add_tiling(LawTile<T>::max_cells(tableau_), loop_.threads())),
+          undo_(law_.flux.is_burgers() ? 0 : domain.subdomain().size(), execution),
+          saved_(loop_.partitions()) {
+        while (tiles_.size() < loop_.threads()) {
+            tiles_.emplace_back(kernel_, tableau_);
         }
     }
 
     bool advance(std::span<T> u, Progress& progress, const StopCriterion& criterion) override {
-        Run run{*this, u, progress, criterion,
-                this->step_size.is_fixed()
-                    ? 0
-                    : passes_.part().template max_wave_speed<T>(law_.flux, u, execution_)};
+        Work work{*this, progress, criterion,
+                  this->step_size.is_fixed()
+                      ? 0
+                      : distributed::max_wave_speed<T>(loop_.domain(), law_.flux, u, execution_)};
         try {
-            return passes_.run(run, u, ghost_cells_, progress, criterion,
-                               static_cast<int>(workers_.size()), execution_);
+            return loop_.run(work, u, tiling_, LawTile<T>::halo_cells(tableau_));
         } catch (...) {
-            for_each_saved([&](Range saved) {
-                std::copy_n(undo_.data() + saved.begin, saved.size(), u.data() + saved.begin);
-            });
+            for (const auto& [values] : saved_) {
+                std::copy_n(undo_.data() + values.begin, values.size(), u.data() + values.begin);
+            }
+            forget_saved();
             throw;
         }
     }
 
 private:
-    struct alignas(line_bytes) Worker {
-        LawTile<T> tile;
-        Partition<T> partition;
-        Range saved{0, 0}; // the values in undo_ that an unfinished pass may have overwritten
-        bool finite = true;
-        double speed = 0;
+    // The values of a partition that an unfinished pass may have overwritten.
+    struct alignas(line_bytes) Saved {
+        Range values{0, 0};
     };
 
-    struct Run {
+    struct Work {
         LawStepper& stepper;
-        std::span<T> u;
         Progress& progress;
         const StopCriterion& criterion;
         double speed;
         Step step{};
+        double dt_over_dx = 0;
 
         bool plan() {
+            if (reached(progress, criterion)) {
+                return false;
+            }
             step = propose_step(progress, criterion, stepper.step_size.follow(speed, progress));
+            dt_over_dx = step.dt / stepper.law_.grid.dx();
             return true;
         }
 
-        void open(const Team& team) {
-            stepper.workers_[team.thread].partition.open(u, team.share(stepper.passes_.interior()),
-                                                         stepper.ghost_cells_);
-        }
+        [[nodiscard]] std::size_t products() const { return 0; }
 
-        void sweep(const Team& team) {
-            Worker& worker = stepper.workers_[team.thread];
-            worker.finite = true;
-            worker.speed = 0;
-            worker.tile.set_step(step.dt / stepper.law_.grid.dx());
-            stepper.sweep(worker, worker.partition, team.share(stepper.passes_.interior()).begin,
-                          worker.saved);
-        }
-
-        void sweep(BoundaryRegion<T>& rim) {
-            stepper.sweep(stepper.workers_.front(), rim.partition, rim.cells.begin,
-                          stepper.rims_saved_[rim.index]);
-        }
-
-        void collect(const Team& team, Reduction& reduction) const {
-            for (const Worker& worker : std::span(stepper.workers_).first(team.size)) {
-                reduction.failed_step |= worker.finite ? 0 : 1;
-                reduction.speed = faster(reduction.speed, worker.speed);
+        void update(const Tile<T>& tile, Reduction& found) const {
+            stepper.save(tile);
+            LawTile<T>& law_tile = stepper.tiles_[tile.thread];
+            law_tile.set_step(dt_over_dx);
+            if (!law_tile.step(tile.partition, tile.cells)) {
+                found.add_failure(1);
+            } else if (!stepper.step_size.is_fixed()) {
+                found.maximum = max_or_nan(found.maximum, law_tile.wave_speed());
             }
         }
 
-        void accept(const Reduction& reduction) {
-            if (reduction.failed_step != 0) {
+        [[nodiscard]] bool should_stop() const { return asked_to_stop(criterion); }
+
+        void accept(const Reduction& total) {
+            if (total.failed_step != 0) {
                 fail_not_finite(progress);
             }
-            stepper.for_each_saved([](Range) {});
-            speed = reduction.speed;
+            stepper.forget_saved();
+            speed = total.maximum;
             record_step(progress, criterion, step);
         }
     };
 
-    void sweep(Worker& worker, Partition<T>& partition, std::size_t first_cell, Range& saved) {
-        saved = {2 * first_cell, 2 * first_cell};
-        while (worker.finite && !partition.rest().empty()) {
-            const std::size_t cells =
-                std::min(partition.rest().size() / 2, worker.tile.max_cells());
-            if (!undo_.empty()) {
-                std::copy_n(partition.rest().data(), 2 * cells, &undo_[saved.end]);
-                saved.end += 2 * cells;
-            }
-            worker.finite = worker.tile.step(partition, cells);
-            if (worker.finite && !this->step_size.is_fixed()) {
-                worker.speed = faster(worker.speed, worker.tile.wave_speed());
-            }
+    void save(const Tile<T>& tile) {
+        if (!undo_.empty()) {
+            const std::size_t offset = tile.partition.offset();
+            std::copy_n(tile.partition.rest().data(), 2 * tile.cells, &undo_[offset]);
+            Range& values = saved_[tile.partition_index].values;
+            values = {values.size() > 0 ? values.begin : offset, offset + 2 * tile.cells};
         }
     }
 
-    // Hands out what the last pass saved, and forgets it.
-    template <class Visit> void for_each_saved(const Visit& visit) {
-        const auto take = [&](Range& saved) {
-            if (saved.size() > 0) {
-                visit(std::exchange(saved, {0, 0}));
-            }
-        };
-        for (Worker& worker : workers_) {
-            take(worker.saved);
-        }
-        std::ranges::for_each(rims_saved_, take);
-    }
+    void forget_saved() { std::ranges::fill(saved_, Saved{}); }
 
     ConservationLaw law_;
     Tableau tableau_;
     Execution execution_;
     LawKernel<T> kernel_;
-    Index ghost_cells_;
-    Passes<T> passes_;
+    PassLoop<T> loop_;
+    Tiling tiling_;
     Vector<T> undo_; // a callback may throw when half the state has moved on
-    std::vector<Worker> workers_;
-    std::array<Range, 2> rims_saved_{};
+    std::vector<Saved> saved_;
+    std::vector<LawTile<T>> tiles_; // one a thread
 };
 
 } // namespace
 
 template <class T>
-std::unique_ptr<Stepper<T>> law_stepper(const LocalDomain& part, const ConservationLaw& law,
+std::unique_ptr<Stepper<T>> law_stepper(const LocalDomain& domain, const ConservationLaw& law,
                                         const Tableau& tableau, const StepSize& step_size,
                                         const Execution& execution) {
-    return std::make_unique<LawStepper<T>>(part, law, tableau, step_size, execution);
+    return std::make_unique<LawStepper<T>>(domain, law, tableau, step_size, execution);
 }
 
 template std::unique_ptr<Stepper<double>> law_stepper(const LocalDomain&, const ConservationLaw&,

@@ -9,7 +9,7 @@ namespace afsbp::detail {
 
 // Plain steps, with all stages fused into one pass over the state.
 template <class T>
-std::unique_ptr<Stepper<T>> law_stepper(const LocalDomain& part, const ConservationLaw& law,
+std::unique_ptr<Stepper<T>> law_stepper(const LocalDomain& domain, const ConservationLaw& law,
                                         const Tableau& tableau, const StepSize& step_size,
                                         const Execution& execution);
 

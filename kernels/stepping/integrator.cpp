@@ -1,6 +1,6 @@
 // The public integrator: checks its arguments, and cuts a run into stretches between observations.
+#include "domain/size_checks.hpp"
 #include "runge_kutta/order_conditions.hpp"
-#include "runtime/checks.hpp"
 #include "stepping/setup.hpp"
 
 #include <afsbp/integrator.hpp>
@@ -73,13 +73,13 @@ public:
     template <class Problem>
     Driver(const Problem& problem, const Tableau& tableau, const StepOptions& options,
            const Execution& execution, std::shared_ptr<Communicator> communicator)
-        : part_(problem.grid, std::move(communicator)) {
-        part_.together([&](Reduction& reduction) {
+        : domain_(problem.grid, std::move(communicator)) {
+        domain_.together([&](Reduction& reduction) {
             require_same_grid("the problem", problem.grid, "the decomposition",
-                              part_.subdomain().grid());
-            setup_ =
-                set_up<T>(part_, problem, consistent(tableau), options,
-                          part_.is_whole() ? execution : part_.communicator()->permit(execution));
+                              domain_.subdomain().grid());
+            setup_ = set_up<T>(domain_, problem, consistent(tableau), options,
+                               domain_.is_whole() ? execution
+                                                  : domain_.communicator()->permit(execution));
             reduction.digest = with_method(digest_of(problem), tableau, options, setup_->mass)
                                    .add(sizeof(T))
                                    .value();
@@ -108,9 +108,9 @@ public:
                  std::int64_t every) {
         StopCriterion criterion;
         thrown_ = nullptr;
-        part_.together([&](Reduction& reduction) {
+        domain_.together([&](Reduction& reduction) {
             criterion = find_criterion();
-            require_size("u", u.size(), part_.subdomain(), setup_->fields);
+            require_size("u", u.size(), domain_.subdomain(), setup_->fields);
             if (every < 1) {
                 reject("every must be at least 1, not ", every);
             }
@@ -140,7 +140,7 @@ public:
 private:
     // Returns whether an observer has ended the run.
     bool look(const Observer* observer) {
-        return part_
+        return domain_
             .together([&](Reduction& reduction) {
                 reduction.stop = observer != nullptr && *observer && !(*observer)(progress);
                 if (thrown_) {
@@ -150,7 +150,7 @@ private:
             .stop;
     }
 
-    LocalDomain part_;
+    LocalDomain domain_;
     std::optional<Setup<T>> setup_;
     std::function<bool()> stop_;
     std::exception_ptr thrown_;

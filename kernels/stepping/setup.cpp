@@ -1,9 +1,12 @@
 #include "stepping/setup.hpp"
 
+#include "domain/size_checks.hpp"
+#include "operators/distributed.hpp"
 #include "runge_kutta/polynomial.hpp"
 #include "runge_kutta/relaxation.hpp"
-#include "runtime/checks.hpp"
+#include "runtime/dispatch.hpp"
 #include "stepping/conservation_law.hpp"
+#include "stepping/linear/scheme_kernels.hpp"
 #include "stepping/linear/stepper.hpp"
 #include "stepping/system.hpp"
 
@@ -77,12 +80,24 @@ bool polynomial_loses_digits(const Tableau& tableau, Scheme scheme, double cfl) 
 }
 
 template <class T>
-System<T> as_system(const LocalDomain& part, const Advection& problem, const Execution& execution) {
-    return {problem.grid, [part, op = jacobian(problem), execution](double, std::span<const T> u,
-                                                                    std::span<T> du) {
-                part.with_ghosts(
-                    u, [&](const auto& values) { apply(op, values, du, 1, 0, execution); });
+System<T> as_system(const LocalDomain& domain, const Advection& problem,
+                    const Execution& execution) {
+    return {problem.grid, [domain, op = jacobian(problem), execution](double, std::span<const T> u,
+                                                                      std::span<T> du) {
+                distributed::with_ghosts(
+                    domain, u, [&](const auto& values) { apply(op, values, du, 1, 0, execution); });
             }};
+}
+
+template <class T>
+TileKernels<T> scheme_kernels(const Advection& problem, const Tableau& tableau, bool relax,
+                              const Execution& execution) {
+    const Kernels<T>& simd = kernels<T>(execution);
+    const SchemeKernels<T>& scheme = problem.scheme == Scheme::central ? simd.central : simd.upwind;
+    return {std::make_unique<HornerKernel<T>>(scheme, step_polynomial(tableau)),
+            relax ? std::make_unique<SchemeGram<T>>(scheme, static_cast<int>(tableau.stages()))
+                  : nullptr,
+            std::abs(problem.speed) / problem.grid.dx(), problem.speed < 0};
 }
 
 template <class T> void require_usable(const System<T>& problem) {
@@ -104,7 +119,7 @@ template <class T> void require_usable(const System<T>& problem) {
 } // namespace
 
 template <class T>
-Setup<T> set_up(const LocalDomain& part, const Advection& problem, const Tableau& tableau,
+Setup<T> set_up(const LocalDomain& domain, const Advection& problem, const Tableau& tableau,
                 const StepOptions& options, const Execution& execution) {
     const Mass mass = mass_for(problem.grid, problem.scheme, options);
     require_sbp(mass, problem.scheme);
@@ -115,36 +130,38 @@ Setup<T> set_up(const LocalDomain& part, const Advection& problem, const Tableau
     if ((relax_in && !relax_alike(mass, mass_for(problem.grid, problem.scheme, {}))) ||
         polynomial_loses_digits(tableau, problem.scheme,
                                 std::abs(problem.speed) / problem.grid.dx() * dt)) {
-        return {mass, system_stepper<T>(part, as_system<T>(part, problem, execution), tableau,
+        return {mass, system_stepper<T>(domain, as_system<T>(domain, problem, execution), tableau,
                                         StepSize(dt), {}, relax_in, execution)};
     }
-    return {mass,
-            advection_stepper<T>(part, problem, tableau, dt, relax_in.has_value(), execution)};
+    return {mass, linear_stepper<T>(
+                      domain, scheme_kernels<T>(problem, tableau, relax_in.has_value(), execution),
+                      tableau, dt, execution)};
 }
 
 template <class T>
-Setup<T> set_up(const LocalDomain& part, const ConservationLaw& problem, const Tableau& tableau,
+Setup<T> set_up(const LocalDomain& domain, const ConservationLaw& problem, const Tableau& tableau,
                 const StepOptions& options, const Execution& execution) {
     const Mass mass = mass_for(problem.grid, problem.scheme, options);
     const auto relax_in = relaxation_mass(options.relax.value_or(false), mass, tableau,
                                           problem.scheme == Scheme::upwind);
     const StepSize step_size = step_size_for(problem, tableau, options);
     if (!relax_in) {
-        return {mass, law_stepper<T>(part, problem, tableau, step_size, execution)};
+        return {mass, law_stepper<T>(domain, problem, tableau, step_size, execution)};
     }
     const System<T> system{problem.grid, [=](double, std::span<const T> u, std::span<T> du) {
-                               part.with_ghosts(u, [&](const auto& values) {
+                               distributed::with_ghosts(domain, u, [&](const auto& values) {
                                    right_hand_side(problem, values, du, execution);
                                });
                            }};
     const auto speed = [=](std::span<const T> u) {
-        return part.max_wave_speed(problem.flux, u, execution);
+        return distributed::max_wave_speed(domain, problem.flux, u, execution);
     };
-    return {mass, system_stepper<T>(part, system, tableau, step_size, speed, relax_in, execution)};
+    return {mass,
+            system_stepper<T>(domain, system, tableau, step_size, speed, relax_in, execution)};
 }
 
 template <class T>
-Setup<T> set_up(const LocalDomain& part, const System<T>& problem, const Tableau& tableau,
+Setup<T> set_up(const LocalDomain& domain, const System<T>& problem, const Tableau& tableau,
                 const StepOptions& options, const Execution& execution) {
     require_usable(problem);
     const Mass mass = mass_for(problem.grid, Scheme::central, options);
@@ -153,7 +170,8 @@ Setup<T> set_up(const LocalDomain& part, const System<T>& problem, const Tableau
     if (!dt) {
         reject("a system has no known wave speed, so it needs dt");
     }
-    return {mass, system_stepper<T>(part, problem, tableau, StepSize(*dt), {}, relax_in, execution),
+    return {mass,
+            system_stepper<T>(domain, problem, tableau, StepSize(*dt), {}, relax_in, execution),
             problem.fields};
 }
 

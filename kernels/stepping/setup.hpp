@@ -15,13 +15,13 @@ template <class T> struct Setup {
 };
 
 template <class T>
-Setup<T> set_up(const LocalDomain& part, const Advection& problem, const Tableau& tableau,
+Setup<T> set_up(const LocalDomain& domain, const Advection& problem, const Tableau& tableau,
                 const StepOptions& options, const Execution& execution);
 template <class T>
-Setup<T> set_up(const LocalDomain& part, const ConservationLaw& problem, const Tableau& tableau,
+Setup<T> set_up(const LocalDomain& domain, const ConservationLaw& problem, const Tableau& tableau,
                 const StepOptions& options, const Execution& execution);
 template <class T>
-Setup<T> set_up(const LocalDomain& part, const System<T>& problem, const Tableau& tableau,
+Setup<T> set_up(const LocalDomain& domain, const System<T>& problem, const Tableau& tableau,
                 const StepOptions& options, const Execution& execution);
 
 } // namespace afsbp::detail

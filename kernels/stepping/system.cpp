@@ -2,6 +2,7 @@
 // that throws.
 #include "stepping/system.hpp"
 
+#include "operators/distributed.hpp"
 #include "runge_kutta/relaxation.hpp"
 #include "runtime/dispatch.hpp"
 #include "runtime/float_mode.hpp"
@@ -24,13 +25,13 @@ Mass yardstick_for(const Mass& mass) {
 
 template <class T> class SystemStepper final : public Stepper<T> {
 public:
-    SystemStepper(LocalDomain part, System<T> system, Tableau tableau, const StepSize& size,
+    SystemStepper(LocalDomain domain, System<T> system, Tableau tableau, const StepSize& size,
                   WaveSpeed<T> wave_speed, const std::optional<Mass>& relax_in,
                   const Execution& execution)
-        : Stepper<T>(size), part_(std::move(part)), system_(std::move(system)),
+        : Stepper<T>(size), domain_(std::move(domain)), system_(std::move(system)),
           tableau_(std::move(tableau)), wave_speed_(std::move(wave_speed)), mass_(relax_in),
           execution_(execution), simd_(kernels<T>(execution)),
-          stage_(system_.fields * part_.subdomain().size(), execution) {
+          stage_(system_.fields * domain_.subdomain().size(), execution) {
         for (std::size_t i = 0; i < tableau_.stages(); ++i) {
             slopes_.emplace_back(stage_.size(), execution);
             slope_data_[i] = slopes_.back().data();
@@ -53,7 +54,7 @@ public:
             reduction.failed_step =
                 combine(u.data(), tableau_.b(), step.gamma * step.dt, u) ? 0 : 1;
             reduction.stop = asked_to_stop(criterion);
-            part_.allreduce(reduction);
+            domain_.allreduce(reduction);
             if (reduction.failed_step != 0) {
                 fail_not_finite(progress);
             }
@@ -95,12 +96,12 @@ private:
     }
 
     [[nodiscard]] double inner(const Mass& mass, std::span<const T> a, std::span<const T> b) const {
-        const std::size_t size = part_.subdomain().size();
+        const std::size_t size = domain_.subdomain().size();
         double sum = 0;
         for (std::size_t field = 0; field < system_.fields; ++field) {
             const double weight = system_.weights.empty() ? 1 : system_.weights[field];
-            sum += weight * part_.inner(mass, a.subspan(field * size, size),
-                                        b.subspan(field * size, size), execution_);
+            sum += weight * distributed::inner(domain_, mass, a.subspan(field * size, size),
+                                               b.subspan(field * size, size), execution_);
         }
         return sum;
     }
@@ -127,7 +128,7 @@ private:
         });
     }
 
-    LocalDomain part_;
+    LocalDomain domain_;
     System<T> system_;
     Tableau tableau_;
     WaveSpeed<T> wave_speed_;
@@ -143,10 +144,10 @@ private:
 
 template <class T>
 std::unique_ptr<Stepper<T>>
-system_stepper(const LocalDomain& part, const System<T>& system, const Tableau& tableau,
+system_stepper(const LocalDomain& domain, const System<T>& system, const Tableau& tableau,
                const StepSize& step_size, const WaveSpeed<T>& wave_speed,
                const std::optional<Mass>& relax_in, const Execution& execution) {
-    return std::make_unique<SystemStepper<T>>(part, system, tableau, step_size, wave_speed,
+    return std::make_unique<SystemStepper<T>>(domain, system, tableau, step_size, wave_speed,
                                               relax_in, execution);
 }
 

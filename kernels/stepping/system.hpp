@@ -15,7 +15,7 @@ template <class T> using WaveSpeed = std::function<double(std::span<const T>)>;
 // step size is not fixed.
 template <class T>
 std::unique_ptr<Stepper<T>>
-system_stepper(const LocalDomain& part, const System<T>& system, const Tableau& tableau,
+system_stepper(const LocalDomain& domain, const System<T>& system, const Tableau& tableau,
                const StepSize& step_size, const WaveSpeed<T>& wave_speed,
                const std::optional<Mass>& relax_in, const Execution& execution);
 

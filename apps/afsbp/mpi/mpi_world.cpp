@@ -1,7 +1,6 @@
 // MPI's own errors end the job: its default handler is left in place.
 #include "mpi/mpi_world.hpp"
 
-#include "runtime/complaint.hpp"
 #include "support/console.hpp"
 #include "support/signals.hpp"
 
@@ -34,18 +33,22 @@ int signal_of(const std::exception_ptr& failure) {
     }
 }
 
-// A copy of one rank's exception, with the same exit code.
-std::exception_ptr broadcast_failure(const std::exception_ptr& failure, int from) {
-    using detail::Complaint;
-    const Complaint own = Complaint::of(failure);
-    struct {
-        Complaint::Kind kind;
-        int signal;
-    } cause{own.kind, failure ? signal_of(failure) : 0};
-    MPI_Bcast(&cause, sizeof cause, MPI_BYTE, from, MPI_COMM_WORLD);
-    const std::string message = broadcast(own.message, from);
-    return cause.signal != 0 ? std::make_exception_ptr(Interrupted(message, cause.signal, false))
-                             : Complaint{cause.kind, message}.exception();
+// The first failure of any rank. An interruption keeps its signal, which sets the exit code.
+std::exception_ptr shared_failure(const std::exception_ptr& own) {
+    const std::exception_ptr first = mpi::first_failure(MPI_COMM_WORLD, own);
+    if (!first) {
+        return nullptr;
+    }
+    int signal = signal_of(first);
+    MPI_Allreduce(MPI_IN_PLACE, &signal, 1, MPI_INT, MPI_MAX, MPI_COMM_WORLD);
+    if (signal == 0 || first == own) {
+        return first;
+    }
+    try {
+        std::rethrow_exception(first);
+    } catch (const std::exception& error) {
+        return std::make_exception_ptr(Interrupted(error.what(), signal, false));
+    }
 }
 
 } // namespace
@@ -71,15 +74,11 @@ MpiWorld::~MpiWorld() {
 
 void MpiWorld::check_in(const std::exception_ptr& failure) {
     if (!failure_) {
-        int first = failure ? rank_ : ranks_;
-        MPI_Allreduce(MPI_IN_PLACE, &first, 1, MPI_INT, MPI_MIN, MPI_COMM_WORLD);
-        if (first == ranks_) {
-            return;
-        }
-        const std::exception_ptr copy = broadcast_failure(failure, first);
-        failure_ = first == rank_ ? failure : copy;
+        failure_ = shared_failure(failure);
     }
-    std::rethrow_exception(failure_);
+    if (failure_) {
+        std::rethrow_exception(failure_);
+    }
 }
 
 void MpiWorld::combine(Combine how, std::span<double> values) {

@@ -13,22 +13,13 @@ inline constexpr int gram_block = vector_registers == 32 ? 12 : 5;
 // Calls body(first row, keep) on blocks of rows from `lead` rows before the tile's first.
 // keep(i, x) is x in the lanes that own the block's row i, and zero in the others.
 template <int Block, class T, class Body>
-void for_each_block(Index lead, Index count, const T* begin, const T* end, const Body& body) {
-    T latest_begin = 0;
-    auto earliest_end = static_cast<T>(count);
-    unroll<lanes<T>>([&](auto lane) {
-        latest_begin = begin[lane] > latest_begin ? begin[lane] : latest_begin;
-        earliest_end = end[lane] < earliest_end ? end[lane] : earliest_end;
-    });
+void for_each_block(Index lead, Index count, const OwnedRows<T>& owned, const Body& body) {
+    const RowMask<T> mask(owned);
     for (Index first = -lead; first < count; first += Block) {
-        if (first >= static_cast<Index>(latest_begin) &&
-            first + Block <= static_cast<Index>(earliest_end)) {
+        if (mask.keeps_all(first, first + Block)) {
             body(first, [](int, Batch<T> x) { return x; });
         } else {
-            body(first, [&](int i, Batch<T> x) {
-                const Batch<T> row(static_cast<T>(first + i));
-                return select((row >= load(begin)) & (row < load(end)), x, Batch<T>(0));
-            });
+            body(first, [&](int i, Batch<T> x) { return mask.keep(first + i, x); });
         }
     }
 }
@@ -79,8 +70,8 @@ inline void complete_upwind_gram(int stages, const double* slopes, const double*
 // In slopes and doubled bulges, b = 2 (q - a) - s, the derivative takes three operations:
 // q ← s + 3 b, then s ← q - q_before and b ← 6 b - s.
 template <class T>
-[[gnu::flatten]] void upwind_gram(const T* rows, Index count, const T* begin, const T* end,
-                                  int stages, double* sums, PrefetchRange to_prefetch) {
+[[gnu::flatten]] void upwind_gram(const T* rows, Index count, const OwnedRows<T>& owned, int stages,
+                                  double* sums, PrefetchRange to_prefetch) {
     constexpr int block = gram_block;
     const Batch<T> zero(0);
     const Batch<T> gap(T{upwind_gap});
@@ -94,7 +85,7 @@ template <class T>
     }
     Prefetcher prefetcher(to_prefetch, (count / block + 1) * stages);
 
-    for_each_block<block>(stages + 1, count, begin, end, [&](Index first, const auto& keep) {
+    for_each_block<block>(stages + 1, count, owned, [&](Index first, const auto& keep) {
         Rows<T, block> v(rows + first * row_size<T>);
         add_squares(state, v, keep);
         // From here on q belongs to the next power, and b takes the place of a.
@@ -137,7 +128,7 @@ template <class T>
 // Each power lags one row behind the last. All lanes of all tiles lag alike, so on a periodic
 // grid every cell is still counted once.
 template <class T>
-[[gnu::flatten]] void central_gram(const T* rows, Index count, const T* begin, const T* end,
+[[gnu::flatten]] void central_gram(const T* rows, Index count, const OwnedRows<T>& owned,
                                    int stages, double* sums, PrefetchRange to_prefetch) {
     constexpr int block = gram_block;
     const Batch<T> zero(0);
@@ -151,7 +142,7 @@ template <class T>
     }
     Prefetcher prefetcher(to_prefetch, (count / block + 1) * stages);
 
-    for_each_block<block>(2 * stages, count, begin, end, [&](Index first, const auto& keep) {
+    for_each_block<block>(2 * stages, count, owned, [&](Index first, const auto& keep) {
         Rows<T, block> v(rows + first * row_size<T>);
         add_squares(state, v, keep);
         for (int j = 1; j <= stages; ++j) {

@@ -23,40 +23,6 @@ inline constexpr int step_block = vector_registers == 32 ? 10 : 5;
 inline constexpr int step_block = vector_registers == 32 ? 12 : 6;
 #endif
 
-// v = D u for the rows that the stages of a block still need. The central kernel's stages lag
-// behind each other, so this slides along with the block, and starts over where it would outgrow
-// L1.
-template <class T> class SlopeWindow {
-public:
-    explicit SlopeWindow(int lag) : lag_(lag * row_size<T>) {
-        for (Index i = 0; i < lag_; i += lanes<T>) {
-            store(start() - lag_ + i, Batch<T>(0));
-        }
-    }
-
-    // Where the block's first row goes.
-    [[nodiscard]] T* block() const { return block_; }
-
-    void next_block() {
-        block_ += step_block * row_size<T>;
-        if (block_ == start() + length * row_size<T>) {
-            for (Index i = -lag_; i < 0; i += lanes<T>) {
-                store(start() + i, load(block_ + i));
-            }
-            block_ = start();
-        }
-    }
-
-private:
-    static constexpr int length = 48 / step_block * step_block;
-
-    T* start() { return rows_ + max_fused_stages * row_size<T>; }
-
-    alignas(line_bytes) T rows_[(max_fused_stages + length) * row_size<T>];
-    T* block_ = start();
-    Index lag_;
-};
-
 // u ← u + factor y, which also stays in y.
 template <class T, int Block>
 void add_increment(Rows<T, Block>& y, Batch<T> average_factor, Batch<T> point_factor, T* u) {
@@ -140,7 +106,8 @@ template <class T, bool FastPath>
     Carry<CentralCarry<T>> carry(repeats * stages, {{zero}, {zero, zero}});
     Prefetcher prefetcher(to_prefetch, (count / block + 1) * repeats * stages);
     FusedTranspose<T> transposes(fused_range);
-    SlopeWindow<T> window(repeats * stages);
+    // v for the rows that the stages still need.
+    SlidingWindow<T, 2 * max_fused_stages, 2 * block, 96> window(2 * repeats * stages);
 
     for (Index first = 0; first < count; first += block, carry.next_block(), window.next_block()) {
         T* here = rows + first * row_size<T>;

@@ -1,5 +1,5 @@
 // A few rows of a transposed tile, held in registers. Row i is the average a_i and the point q_i
-// that follows it along the lane's walk, so a stencil needs no shuffles.
+// that follows it in the direction of the sweep, so a stencil needs no shuffles.
 #pragma once
 
 #include "scheme/coefficients.hpp"
@@ -59,6 +59,65 @@ V element(const V (&block)[Count], const V (&before)[Kept]) {
         return before[Kept + I];
     }
 }
+
+// Leaves the rows that a lane does not own out of a sum.
+template <class T> class RowMask {
+public:
+    explicit RowMask(const OwnedRows<T>& owned) : owned_(owned) {
+        T begin = owned.begin[0];
+        T end = owned.end[0];
+        unroll<lanes<T>>([&](auto lane) {
+            begin = owned.begin[lane] > begin ? owned.begin[lane] : begin;
+            end = owned.end[lane] < end ? owned.end[lane] : end;
+        });
+        latest_begin_ = static_cast<Index>(begin);
+        earliest_end_ = static_cast<Index>(end);
+    }
+
+    [[nodiscard]] bool keeps_all(Index begin, Index end) const {
+        return begin >= latest_begin_ && end <= earliest_end_;
+    }
+
+    [[nodiscard]] Batch<T> keep(Index row, Batch<T> x) const {
+        const Batch<T> here(static_cast<T>(row));
+        return select((here >= load(owned_.begin)) & (here < load(owned_.end)), x, Batch<T>(0));
+    }
+
+private:
+    const OwnedRows<T>& owned_;
+    Index latest_begin_;
+    Index earliest_end_;
+};
+
+// Vectors that are written a block at a time, and read with up to MaxHistory before them. The
+// window slides for Length vectors and then starts over, so that it stays in L1.
+template <class T, int MaxHistory, int Block, int Length> class SlidingWindow {
+public:
+    explicit SlidingWindow(int history) : history_(history * lanes<T>) {
+        for (Index i = -history_; i < 0; i += lanes<T>) {
+            store(start() + i, Batch<T>(0));
+        }
+    }
+
+    [[nodiscard]] T* block() const { return block_; }
+
+    void next_block() {
+        block_ += Block * lanes<T>;
+        if (block_ == start() + Length / Block * Block * lanes<T>) {
+            for (Index i = -history_; i < 0; i += lanes<T>) {
+                store(start() + i, load(block_ + i));
+            }
+            block_ = start();
+        }
+    }
+
+private:
+    T* start() { return values_ + MaxHistory * lanes<T>; }
+
+    alignas(line_bytes) T values_[(MaxHistory + Length) * lanes<T>];
+    T* block_ = start();
+    Index history_;
+};
 
 // What each stage hands on to the same stage of the next block. With two sets in turn a stage can
 // write its own before it reads the last block's, which frees registers for one or two more rows.

@@ -1,155 +1,188 @@
-// Plans the passes of an advection run. Plain steps go many to a pass. A relaxed step needs sums
-// over the whole grid first, so each pass takes one step and then measures for the next.
+// Plans the passes of a linear problem. Plain steps go many to a pass (temporal blocking). A
+// relaxed step needs sums over the whole grid first, so each pass takes one step and measures for
+// the next.
 #include "stepping/linear/stepper.hpp"
 
-#include "blocking/tiling.hpp"
 #include "runge_kutta/polynomial.hpp"
 #include "runtime/dispatch.hpp"
+#include "runtime/tuning.hpp"
+#include "stepping/linear/tile_update.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <limits>
+#include <utility>
+#include <vector>
 
 namespace afsbp::detail {
 namespace {
 
-template <class T> Walk<T> walk_for(const Advection& problem, const Execution& execution) {
-    const Kernels<T>& simd = kernels<T>(execution);
-    return {simd, problem.scheme == Scheme::central ? simd.central : simd.upwind,
-            problem.speed < 0};
+template <class T> std::size_t tile_cells(std::size_t cells, std::size_t bytes, std::size_t parts) {
+    return TransposedTile<T>::preferred_cells(
+        equal_tile_cells(cells, bytes / (2 * sizeof(T)), parts));
 }
 
-template <class T> class AdvectionStepper final : public Stepper<T> {
+// The number of steps in a pass at which the halos cost as much as another pass would: a pass costs
+// about two steps beyond its steps, and K steps redo K halo / 2 rows each.
+template <class T>
+int best_steps_a_pass(const LocalDomain& domain, Halo one_step, const Execution& execution) {
+    std::size_t rows = 0;
+    if (domain.is_whole()) {
+        const std::size_t cells = domain.subdomain().cells();
+        const int threads = team_size(execution, cells, tuning::threaded_step_cells);
+        rows =
+            tile_cells<T>(cells, tuning::multi_step_tile_bytes, static_cast<std::size_t>(threads)) /
+            static_cast<std::size_t>(kernels<T>(execution).lanes);
+    } else {
+        // All ranks must get the same, though they may differ in threads and instruction set.
+        const std::size_t cells = std::min(domain.communicator()->most_cells(),
+                                           tuning::multi_step_tile_bytes / (2 * sizeof(T)));
+        rows = cells / per_line<T> + tuning::message_rows;
+    }
+    const double steps = std::sqrt(4 * static_cast<double>(rows) /
+                                   static_cast<double>(one_step.behind + one_step.ahead));
+    return std::clamp(static_cast<int>(steps), 1, tuning::max_steps_per_pass);
+}
+
+template <class T> class LinearStepper final : public Stepper<T> {
 public:
-    AdvectionStepper(const LocalDomain& part, const Advection& problem, const Tableau& tableau,
-                     double dt, bool relax, const Execution& execution)
-        : Stepper<T>(StepSize(dt)), execution_(execution), walk_(walk_for<T>(problem, execution)),
-          polynomial_(tableau), dt_(dt), cfl_per_time_(std::abs(problem.speed) / problem.grid.dx()),
-          gram_stages_(relax ? polynomial_.stages() : 0),
-          best_depth_(relax ? 1 : best_depth(walk_, part, polynomial_.degree(), execution)),
-          passes_(part, halo(best_depth_).widest()),
-          sweeper_(walk_, passes_, halo(best_depth_), gram_stages_, execution) {}
+    LinearStepper(const LocalDomain& domain, TileKernels<T> tile_kernels, const Tableau& tableau,
+                  double dt, const Execution& execution)
+        : Stepper<T>(StepSize(dt)), kernels_(std::move(tile_kernels)), norms_(tableau), dt_(dt),
+          most_steps_(relaxes() ? 1 : best_steps_a_pass<T>(domain, halo(1), execution)),
+          loop_(domain, halo(most_steps_).widest(), tuning::threaded_step_cells, execution) {
+        const std::size_t cells = loop_.interior_cells();
+        // These tiles are also the blocks of the sums, so they must not depend on the threads.
+        single_step_ = loop_.add_tiling(tile_cells<T>(cells, tuning::single_step_tile_bytes,
+                                                      cells < tuning::threaded_step_cells ? 1 : 2),
+                                        relaxes() ? tuning::sum_chunks : loop_.threads());
+        multi_step_ = relaxes()
+                          ? single_step_
+                          : loop_.add_tiling(tile_cells<T>(cells, tuning::multi_step_tile_bytes,
+                                                           loop_.threads()),
+                                             loop_.threads());
+        const std::size_t largest = std::max(
+            {single_step_.tile_cells, multi_step_.tile_cells, loop_.widest_boundary_region()});
+        while (updates_.size() < loop_.threads()) {
+            updates_.emplace_back(kernels<T>(execution), kernels_, largest, halo(most_steps_));
+        }
+    }
 
     bool advance(std::span<T> u, Progress& progress, const StopCriterion& criterion) override {
-        const int depth = depth_for(progress, criterion);
-        Run run{*this, u, progress, criterion, depth, halo(depth).widest()};
-        return passes_.run(run, u, run.ghost_cells, progress, criterion, sweeper_.threads(),
-                           execution_);
+        const int steps = steps_a_pass(progress, criterion);
+        Work work{*this, progress, criterion, steps};
+        return loop_.run(work, u, steps > 1 ? multi_step_ : single_step_, halo(steps).widest());
     }
 
 private:
-    struct Run {
-        AdvectionStepper& stepper;
-        std::span<T> u;
+    struct Work {
+        LinearStepper& stepper;
         Progress& progress;
         const StopCriterion& criterion;
-        int depth;
-        Index ghost_cells;
-        Step step{}; // what the pass under way repeats
+        int most_steps;
+        LinearPass pass{};
+        Step step{}; // what the pass repeats
         bool is_measured = false;
 
         bool plan() {
-            stepper.plan(*this);
-            return stepper.pass_.steps > 0;
+            if (reached(progress, criterion)) {
+                return false;
+            }
+            step = propose_step(progress, criterion, stepper.dt_);
+            pass = !stepper.relaxes() ? plan_plain()
+                   : is_measured      ? plan_relaxed()
+                                      : LinearPass{.steps = 0, .measures = true};
+            stepper.kernels_.step->set_step(stepper.cfl(step.dt), step.gamma);
+            return true;
         }
-        void open(const Team& team) { stepper.sweeper_.open(team, u, depth > 1, ghost_cells); }
-        void sweep(const Team& team) { stepper.sweeper_.sweep(team, stepper.pass_); }
-        void sweep(BoundaryRegion<T>& rim) { stepper.sweeper_.sweep(rim, stepper.pass_); }
-        void collect(const Team& team, Reduction& reduction) const {
-            stepper.sweeper_.collect(team, stepper.pass_, reduction);
+
+        [[nodiscard]] std::size_t products() const {
+            return pass.measures ? stepper.norms_.sums() : 0;
         }
-        void accept(const Reduction& reduction) { stepper.accept(*this, reduction); }
+
+        void update(const Tile<T>& tile, Reduction& found) const {
+            stepper.updates_[tile.thread](tile, pass, found);
+        }
+
+        [[nodiscard]] bool should_stop() const {
+            return pass.steps > 0 && asked_to_stop(criterion);
+        }
+
+        void accept(const Reduction& total) {
+            for (int n = total.failed_step != 0 ? total.failed_step - 1 : pass.steps; n > 0; --n) {
+                record_step(progress, criterion, step);
+            }
+            if (total.failed_step != 0) {
+                fail_not_finite(progress);
+            }
+            stepper.gram_.assign(total.products);
+            is_measured = true;
+        }
+
+        // The cut step at the end of a run gets a pass of its own.
+        [[nodiscard]] LinearPass plan_plain() const {
+            Progress ahead = progress;
+            int steps = 0;
+            do {
+                record_step(ahead, criterion, step);
+                ++steps;
+            } while (steps < most_steps && !reached(ahead, criterion) &&
+                     !propose_step(ahead, criterion, stepper.dt_).is_last);
+            return {.steps = steps};
+        }
+
+        // The sums do not depend on the step's size, so a retry needs no further pass.
+        LinearPass plan_relaxed() {
+            if (!stepper.gram_.is_finite()) {
+                fail_not_finite(progress);
+            }
+            step = relax(step, progress, std::numeric_limits<T>::epsilon(),
+                         [&](double dt) { return stepper.norms_(stepper.gram_, stepper.cfl(dt)); });
+            Progress ahead = progress;
+            record_step(ahead, criterion, step);
+            return {.steps = 1, .measures = !reached(ahead, criterion)};
+        }
     };
 
-    [[nodiscard]] Halo halo(int depth) const {
-        return walk_.halo(depth * polynomial_.degree(), gram_stages_);
-    }
+    [[nodiscard]] bool relaxes() const { return kernels_.gram != nullptr; }
+    [[nodiscard]] Halo halo(int steps) const { return kernels_.halo(steps, relaxes()); }
+    [[nodiscard]] double cfl(double dt) const { return kernels_.cfl_per_time * dt; }
 
-    // Spreads the steps evenly over as few passes as the best depth allows.
-    [[nodiscard]] int depth_for(const Progress& progress, const StopCriterion& criterion) const {
+    // Spreads the steps evenly over as few passes as possible.
+    [[nodiscard]] int steps_a_pass(const Progress& progress, const StopCriterion& criterion) const {
         const double steps =
             std::max(1.0, std::min(static_cast<double>(criterion.step - progress.steps),
                                    std::ceil((criterion.time - progress.time) / dt_)));
-        if (steps <= best_depth_) {
+        if (steps <= most_steps_) {
             return static_cast<int>(steps);
         }
-        return std::min(static_cast<int>(std::ceil(steps / std::ceil(steps / best_depth_))),
-                        best_depth_);
+        return std::min(static_cast<int>(std::ceil(steps / std::ceil(steps / most_steps_))),
+                        most_steps_);
     }
 
-    void accept(Run& run, const Reduction& reduction) {
-        for (int n = reduction.failed_step != 0 ? reduction.failed_step - 1 : pass_.steps; n > 0;
-             --n) {
-            record_step(run.progress, run.criterion, run.step);
-        }
-        if (reduction.failed_step != 0) {
-            fail_not_finite(run.progress);
-        }
-        gram_.assign(reduction.gram);
-        run.is_measured = true;
-    }
-
-    void plan(Run& run) {
-        run.step = propose_step(run.progress, run.criterion, dt_);
-        if (gram_stages_ == 0) {
-            plan_plain(run);
-        } else if (run.is_measured) {
-            plan_relaxed(run);
-        } else {
-            pass_.steps = 0;
-            pass_.gram_stages = gram_stages_;
-        }
-    }
-
-    // The cut step at the end of a run gets a pass of its own.
-    void plan_plain(const Run& run) {
-        Progress ahead = run.progress;
-        pass_.steps = 0;
-        do {
-            record_step(ahead, run.criterion, run.step);
-            ++pass_.steps;
-        } while (pass_.steps < run.depth && !reached(ahead, run.criterion) &&
-                 !propose_step(ahead, run.criterion, dt_).is_last);
-        polynomial_.set_horner(cfl_per_time_ * run.step.dt, 1, pass_.step);
-    }
-
-    // The sums do not depend on the step's size, so a retry needs no further pass.
-    void plan_relaxed(Run& run) {
-        if (!gram_.is_finite()) {
-            fail_not_finite(run.progress);
-        }
-        run.step = relax(run.step, run.progress, std::numeric_limits<T>::epsilon(),
-                         [&](double dt) { return polynomial_.norms(gram_, cfl_per_time_ * dt); });
-        Progress ahead = run.progress;
-        record_step(ahead, run.criterion, run.step);
-        polynomial_.set_horner(cfl_per_time_ * run.step.dt, run.step.gamma, pass_.step);
-        pass_.steps = 1;
-        pass_.gram_stages = reached(ahead, run.criterion) ? 0 : gram_stages_;
-    }
-
-    Execution execution_;
-    Walk<T> walk_;
-    StepPolynomial polynomial_;
+    TileKernels<T> kernels_;
+    NormsFromGram norms_;
     double dt_;
-    double cfl_per_time_;
-    int gram_stages_;
-    int best_depth_;
-    Passes<T> passes_;
-    Sweeper<T> sweeper_;
-    Pass<T> pass_{};
+    int most_steps_;
+    PassLoop<T> loop_;
+    Tiling single_step_;
+    Tiling multi_step_;
+    std::vector<TileUpdate<T>> updates_; // one a thread
     ScaledSums gram_;
 };
 
 } // namespace
 
 template <class T>
-std::unique_ptr<Stepper<T>> advection_stepper(const LocalDomain& part, const Advection& problem,
-                                              const Tableau& tableau, double dt, bool relax,
-                                              const Execution& execution) {
-    return std::make_unique<AdvectionStepper<T>>(part, problem, tableau, dt, relax, execution);
+std::unique_ptr<Stepper<T>> linear_stepper(const LocalDomain& domain, TileKernels<T> kernels,
+                                           const Tableau& tableau, double dt,
+                                           const Execution& execution) {
+    return std::make_unique<LinearStepper<T>>(domain, std::move(kernels), tableau, dt, execution);
 }
 
-template std::unique_ptr<Stepper<double>> advection_stepper(const LocalDomain&, const Advection&,
-                                                            const Tableau&, double, bool,
-                                                            const Execution&);
-template std::unique_ptr<Stepper<float>> advection_stepper(const LocalDomain&, const Advection&,
-                                                           const Tableau&, double, bool,
-                                                           const Execution&);
+template std::unique_ptr<Stepper<double>> linear_stepper(const LocalDomain&, TileKernels<double>,
+                                                         const Tableau&, double, const Execution&);
+template std::unique_ptr<Stepper<float>> linear_stepper(const LocalDomain&, TileKernels<float>,
+                                                        const Tableau&, double, const Execution&);
 
 } // namespace afsbp::detail

@@ -1,0 +1,112 @@
+#include "stepping/linear/tile_update.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <limits>
+#include <type_traits>
+#include <utility>
+
+namespace afsbp::detail {
+namespace {
+
+// Whether even the squares of the last digits were normal numbers, with room to add up all tiles.
+template <class T> bool is_in_range(const ScaledSums& gram) {
+    constexpr double smallest = std::is_same_v<T, float> ? 0x1p-52 : 0x1p-600;
+    constexpr double largest = 0x1p600;
+    return gram.sums[0] >= smallest && gram.sums[0] <= largest && gram.is_finite();
+}
+
+// The tile after this one, shared out between the two kernels of a pass.
+template <class T>
+std::pair<PrefetchRange, PrefetchRange> next_tile(const Tile<T>& tile, LinearPass pass) {
+    const auto rest = std::as_bytes(tile.partition.rest().subspan(2 * tile.cells));
+    const auto bytes = static_cast<Index>(std::min(rest.size(), 2 * tile.cells * sizeof(T)));
+    const Index first = pass.steps == 0 ? 0 : pass.measures ? bytes / 2 : bytes;
+    return {{rest.data(), first}, {rest.data() + first, bytes - first}};
+}
+
+} // namespace
+
+template <class T>
+TileUpdate<T>::TileUpdate(const Kernels<T>& simd, const TileKernels<T>& kernels,
+                          std::size_t max_cells, Halo max_halo)
+    : simd_(simd), kernels_(kernels), tile_(simd, kernels.backwards, max_cells, max_halo) {}
+
+template <class T>
+void TileUpdate<T>::operator()(const Tile<T>& tile, LinearPass pass, Reduction& found) {
+    const auto [while_stepping, while_measuring] = next_tile(tile, pass);
+    tile_.lay_out(tile.partition, tile.cells, pass.steps == 1);
+    found.add_failure(advance(tile.partition, pass, while_stepping));
+    tile.partition.release(tile.cells);
+    if (pass.steps > 0 && !tile_.store()) {
+        found.add_failure(pass.steps);
+    }
+    if (pass.measures) {
+        measure(while_measuring, found.products);
+    }
+}
+
+template <class T>
+bool TileUpdate<T>::take_steps(int repeats, Halo halo, PrefetchRange to_prefetch) {
+    const Index first = 1 - halo.behind;
+    return kernels_.step->take(tile_.row(first), tile_.rows() + halo.ahead - first, repeats,
+                               tile_.fused_range(), to_prefetch);
+}
+
+template <class T>
+int TileUpdate<T>::advance(const Partition<T>& partition, LinearPass pass,
+                           PrefetchRange to_prefetch) {
+    const int most_repeats = std::min(pass.steps, kernels_.step->shape.most_repeats);
+    const Index lag = most_repeats * kernels_.step->shape.lag;
+    // Each step uses up some of the halo.
+    const auto halo_for = [&](int steps) { return kernels_.halo(steps, pass.measures); };
+
+    tile_.load(partition, halo_for(pass.steps), lag);
+    if (pass.steps == 1) {
+        return take_steps(1, halo_for(1), to_prefetch) ? 0 : 1;
+    }
+    for (int left = pass.steps; left > 0; left -= most_repeats) {
+        take_steps(std::min(left, most_repeats), halo_for(left),
+                   left <= most_repeats ? to_prefetch : PrefetchRange{});
+    }
+    if (pass.steps == 0 || tile_.is_finite()) {
+        return 0;
+    }
+
+    // The partition is still untouched, so the steps can be taken again, one at a time.
+    tile_.load(partition, halo_for(pass.steps), lag);
+    int taken = 0;
+    do {
+        take_steps(1, halo_for(pass.steps - taken), {});
+        ++taken;
+    } while (taken < pass.steps && tile_.is_finite());
+    return taken;
+}
+
+template <class T> void TileUpdate<T>::measure(PrefetchRange to_prefetch, ScaledSums& total) {
+    ScaledSums gram;
+    gram.size = total.size;
+    gram.exponent = 0;
+    kernels_.gram->sum(tile_, gram.sums.data(), to_prefetch);
+    if (!is_in_range<T>(gram)) {
+        T* const first = tile_.row(-kernels_.gram->rows_before);
+        T* const end = tile_.row(tile_.rows());
+        const T largest = simd_.largest_magnitude(first, end - first);
+        if (largest == 0 && gram.is_finite()) {
+            return;
+        }
+        // A power of two changes no digit. The limit keeps the factor a normal number.
+        constexpr int limit = std::numeric_limits<T>::max_exponent - 2;
+        const int exponent = std::clamp(std::ilogb(largest), -limit, limit);
+        simd_.combine({nullptr, 1, {std::ldexp(T{1}, -exponent)}, {first}}, 0, end - first, first);
+        std::fill(end, tile_.row(tile_.rows() + row_padding), T{0});
+        kernels_.gram->sum(tile_, gram.sums.data(), {});
+        gram.exponent = 2 * exponent;
+    }
+    total.add(gram);
+}
+
+template class TileUpdate<double>;
+template class TileUpdate<float>;
+
+} // namespace afsbp::detail

@@ -1,0 +1,36 @@
+// One thread's work on one tile: transpose it in with its halo, step it, put it back, measure it.
+#pragma once
+
+#include "blocking/pass_loop.hpp"
+#include "stepping/linear/tile_kernels.hpp"
+
+namespace afsbp::detail {
+
+// What one trip through memory does to each tile.
+struct LinearPass {
+    int steps = 0;
+    // Whether it then sums the Gram matrix of the result.
+    bool measures = false;
+};
+
+template <class T> class alignas(line_bytes) TileUpdate {
+public:
+    // The kernels must outlive this.
+    TileUpdate(const Kernels<T>& simd, const TileKernels<T>& kernels, std::size_t max_cells,
+               Halo max_halo);
+
+    void operator()(const Tile<T>& tile, LinearPass pass, Reduction& found);
+
+private:
+    // Returns the first step known to have failed. A single step only checks its fused range.
+    int advance(const Partition<T>& partition, LinearPass pass, PrefetchRange to_prefetch);
+    bool take_steps(int repeats, Halo halo, PrefetchRange to_prefetch);
+    // Comes last, because it may scale the tile.
+    void measure(PrefetchRange to_prefetch, ScaledSums& total);
+
+    const Kernels<T>& simd_;
+    const TileKernels<T>& kernels_;
+    TransposedTile<T> tile_;
+};
+
+} // namespace afsbp::detail
