@@ -23,6 +23,7 @@ function(afsbp_add_public_library target name)
 endfunction()
 
 afsbp_add_public_library(afsbp afsbp
+  scheme/banded.cpp
   runtime/dispatch.cpp
   runtime/memory.cpp
   runtime/team.cpp
@@ -36,6 +37,7 @@ afsbp_add_public_library(afsbp afsbp
   operators/conservation_law.cpp
   operators/derivatives.cpp
   operators/energy.cpp
+  operators/energy_law.cpp
   operators/flux.cpp
   operators/law_kernel.cpp
   operators/masses.cpp
@@ -52,9 +54,11 @@ afsbp_add_public_library(afsbp afsbp
   blocking/transposed_tile.cpp
   stepping/conservation_law.cpp
   stepping/integrator.cpp
+  stepping/linear/setup.cpp
+  stepping/linear/stencil_kernels.cpp
   stepping/linear/stepper.cpp
   stepping/linear/tile_update.cpp
-  stepping/setup.cpp
+  stepping/options.cpp
   stepping/system.cpp
   analysis/checks/central.cpp
   analysis/checks/fourier.cpp

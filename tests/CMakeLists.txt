@@ -26,6 +26,7 @@ target_link_libraries(afsbp_reference PRIVATE Eigen3::Eigen)
 add_library(afsbp_test_support STATIC
   support/compare.cpp
   support/laws.cpp
+  support/linear_problems.cpp
   support/methods.cpp
   support/operator_cases.cpp
   support/sizes.cpp
@@ -71,6 +72,7 @@ afsbp_add_tests(afsbp_tests
   stepping/conservation_law_test.cpp
   stepping/failure_test.cpp
   stepping/integrator_test.cpp
+  stepping/operator_test.cpp
   stepping/paper_test.cpp
   runge_kutta/relaxation_test.cpp
   stepping/rounding_test.cpp

@@ -103,6 +103,8 @@ AFSBP_API afsbp_status afsbp_dissipation(const afsbp_grid* grid, afsbp_operator*
 AFSBP_API afsbp_status afsbp_mass_diagonal(const afsbp_grid* grid, afsbp_operator** mass);
 AFSBP_API afsbp_status afsbp_mass_upwind(const afsbp_grid* grid, afsbp_operator** mass);
 AFSBP_API afsbp_status afsbp_mass_upwind_definite(const afsbp_grid* grid, afsbp_operator** mass);
+AFSBP_API afsbp_status afsbp_mass_radau(const afsbp_grid* grid, double speed,
+                                        afsbp_operator** mass);
 AFSBP_API afsbp_status afsbp_mass_banded(const afsbp_grid* grid, double m_v, double m_p,
                                          double m_vv, double m_vvp, double m_vvv,
                                          afsbp_operator** mass);
@@ -176,6 +178,10 @@ AFSBP_API afsbp_status afsbp_tableau_create(size_t stages, const double* a, cons
                                             afsbp_tableau** tableau);
 AFSBP_API void afsbp_tableau_destroy(afsbp_tableau* tableau);
 
+/* The largest stable dt for du/dt = op u, or 0. */
+AFSBP_API afsbp_status afsbp_step_limit(const afsbp_tableau* tableau, const afsbp_operator* op,
+                                        double* dt);
+
 enum { AFSBP_UPWIND = 0, AFSBP_CENTRAL = 1 };
 enum { AFSBP_DOUBLE = 0, AFSBP_FLOAT = 1 };
 enum { AFSBP_RELAX_DEFAULT = 0, AFSBP_RELAX_ON = 1, AFSBP_RELAX_OFF = 2 };
@@ -217,6 +223,12 @@ AFSBP_API afsbp_status afsbp_integrator_create(const afsbp_grid* grid, double sp
                                                const afsbp_step_options* options,
                                                const afsbp_execution* execution,
                                                afsbp_integrator** integrator);
+/* For du/dt = op u. */
+AFSBP_API afsbp_status afsbp_integrator_create_operator(const afsbp_operator* op,
+                                                        const afsbp_tableau* tableau,
+                                                        const afsbp_step_options* options,
+                                                        const afsbp_execution* execution,
+                                                        afsbp_integrator** integrator);
 /* For u_t + f(u)_x = 0. A null flux is Burgers'. */
 AFSBP_API afsbp_status afsbp_integrator_create_law(const afsbp_grid* grid, afsbp_flux flux,
                                                    void* context, int scheme,

@@ -57,6 +57,10 @@ template <Real T> struct System {
     std::vector<double> weights;
 };
 
+/// The largest dt up to which plain steps of du/dt = op u let no wave grow, on any grid with op's
+/// cell width. It is 0 if there is none, and infinity if all eigenvalues are zero.
+[[nodiscard]] AFSBP_API double step_limit(const Tableau& tableau, const Operator& op);
+
 /// The largest |speed| dt / dx up to which plain steps are stable on every grid; 0 if none is.
 [[nodiscard]] AFSBP_API double cfl_limit(const Tableau& tableau, Scheme scheme);
 
@@ -66,15 +70,17 @@ template <Real T> struct System {
 struct StepOptions {
     /// dt = cfl dx / |speed|, or cfl dx at speed 0; for a conservation law, with max_wave_speed
     /// before each step. Give this or `dt`; with neither it is default_cfl. A value above
-    /// cfl_limit is accepted. A System needs `dt`.
+    /// cfl_limit is accepted. A System needs `dt`. An Operator takes only `dt`, by default 0.9 of
+    /// step_limit.
     std::optional<double> cfl{};
     std::optional<double> dt{};
     /// Scale each step by the γ that gives the energy of the semi-discrete scheme: for advection,
     /// constant with central and falling with upwind. On by default for advection alone. It needs
-    /// order 2 or more, and for the upwind scheme weights b ≥ 0.
+    /// order 2 or more, and weights b ≥ 0 if the energy falls.
     std::optional<bool> relax{};
-    /// The mass of that energy, which should be semidefinite. By default it is mass_upwind for the
-    /// upwind scheme, else mass_diagonal. For advection it must give the summation-by-parts rule.
+    /// The mass of that energy. By default it is mass_upwind for the upwind scheme, else
+    /// mass_diagonal. For advection or an Operator, any semidefinite mass will do in which the
+    /// energy cannot grow.
     std::optional<Mass> mass{};
 };
 
@@ -124,12 +130,18 @@ public:
                const StepOptions& options = {}, const Execution& execution = {});
     Integrator(const System<T>& problem, const Tableau& tableau, const StepOptions& options,
                const Execution& execution = {});
+    /// For du/dt = op u. As a template it yields to the others where braces would fit both.
+    template <class = void>
+    Integrator(const Operator& op, const Tableau& tableau, const StepOptions& options = {},
+               const Execution& execution = {})
+        : Integrator(nullptr, op, tableau, options, execution) {}
     Integrator(Integrator&& other) noexcept;
     Integrator& operator=(Integrator&& other) noexcept;
     ~Integrator();
 
     /// Takes `count` steps. The observer is called after each step whose number is a multiple of
-    /// `every`, and after the last. Advection steps between two calls share passes over memory.
+    /// `every`, and after the last. Plain steps of a linear problem between two calls share passes
+    /// over memory.
     Progress steps(std::span<T> u, std::int64_t count, const Observer& observer = {},
                    std::int64_t every = 1);
 
@@ -157,6 +169,8 @@ protected:
     Integrator(std::shared_ptr<detail::Communicator> communicator, const Advection& problem,
                const Tableau& tableau, const StepOptions& options, const Execution& execution);
     Integrator(std::shared_ptr<detail::Communicator> communicator, const ConservationLaw& problem,
+               const Tableau& tableau, const StepOptions& options, const Execution& execution);
+    Integrator(std::shared_ptr<detail::Communicator> communicator, const Operator& problem,
                const Tableau& tableau, const StepOptions& options, const Execution& execution);
 
 private:

@@ -21,6 +21,8 @@ struct Access;
 
 namespace afsbp::mpi {
 
+template <Real T> class Integrator;
+
 /// Which cells each rank owns, in the order of the ranks. Messages go through a duplicate of the
 /// communicator, and so cannot meet the host's. Copies and integrators share that duplicate, and
 /// serve one call at a time between them.
@@ -36,6 +38,7 @@ public:
 
 private:
     friend struct detail::Access;
+    template <Real T> friend class Integrator;
     std::shared_ptr<detail::Communicator> communicator_;
 };
 
@@ -49,6 +52,10 @@ public:
                const StepOptions& options = {}, const Execution& execution = {});
     Integrator(const Decomposition& ranks, const ConservationLaw& problem, const Tableau& tableau,
                const StepOptions& options = {}, const Execution& execution = {});
+    template <class = void>
+    Integrator(const Decomposition& ranks, const Operator& op, const Tableau& tableau,
+               const StepOptions& options = {}, const Execution& execution = {})
+        : afsbp::Integrator<T>(ranks.communicator_, op, tableau, options, execution) {}
 };
 
 extern template class Integrator<double>;

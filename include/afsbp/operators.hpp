@@ -72,6 +72,10 @@ struct MassParameters {
 [[nodiscard]] AFSBP_API Mass mass_upwind(const Grid& grid);
 /// mass_upwind with integral²/length added to its energy, which makes it positive definite.
 [[nodiscard]] AFSBP_API Mass mass_upwind_definite(const Grid& grid);
+/// The two-point Gauss-Radau rule for ∫u² in each cell, with the point value on its downwind side.
+/// It is local and positive definite, and the upwind scheme's energy falls in it. Only the sign of
+/// the speed counts, and 0 counts as positive.
+[[nodiscard]] AFSBP_API Mass mass_radau(const Grid& grid, double speed = 1);
 /// A member of the banded family as given, times dx.
 [[nodiscard]] AFSBP_API Mass mass_banded(const Grid& grid, const MassParameters& parameters);
 /// The multiple of a mass with 1ᵀM1 = length. Throws where 1ᵀM1 is zero.

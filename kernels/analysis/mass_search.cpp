@@ -2,6 +2,7 @@
 // small matrix, whatever the grid.
 #include "operators/symbol.hpp"
 #include "runtime/checks.hpp"
+#include "scheme/banded.hpp"
 #include "scheme/stencil_algebra.hpp"
 
 #include <afsbp/sbp.hpp>
@@ -47,19 +48,18 @@ void set(Stencil& stencil, const Unknown& unknown, double value) {
 
 // One for each entry of M D+ + D-ᵀ M.
 std::vector<Condition> conditions_for(const Operator& plus, const Operator& minus) {
-    const Stencil minus_transposed = transpose(minus).stencil();
     const double norm = std::max(row_norm(plus), row_norm(minus));
     require_finite("the norm of the derivative", norm);
-    std::vector<Condition> conditions;
-    for (const int row : {0, 1}) {
-        for (int offset = -2 * reach; offset <= 2 * reach && norm > 0; ++offset) {
-            Condition& condition = conditions.emplace_back();
-            for (std::size_t j = 0; j < unknowns.size(); ++j) {
-                Stencil mass;
-                set(mass, unknowns[j], 1);
-                condition[j] = product_entry(mass, plus.stencil(), row, offset) +
-                               product_entry(minus_transposed, mass, row, offset);
-                condition[j] /= norm;
+    std::vector<Condition> conditions(norm > 0 ? 2 * (4 * reach + 1) : 0);
+    for (std::size_t j = 0; j < unknowns.size() && norm > 0; ++j) {
+        Stencil mass;
+        set(mass, unknowns[j], 1);
+        const Banded defect = Banded(mass) * Banded(plus.stencil()) +
+                              Banded(minus.stencil()).transposed() * Banded(mass);
+        auto condition = conditions.begin();
+        for (const int row : {0, 1}) {
+            for (int offset = -2 * reach; offset <= 2 * reach; ++offset) {
+                (*condition++)[j] = defect.at(row, offset) / norm;
             }
         }
     }

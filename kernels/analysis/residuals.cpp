@@ -45,9 +45,7 @@ UpwindResiduals upwind_residuals(const Mass& mass, const Operator& plus, const O
         const Symbol m_minus = m * (minus_symbol.matrix(phase) / derivative_norm);
         defects.adjoint.add(m_plus + adjoint(m_minus));
 
-        const Symbol h = (m_plus - m_minus + adjoint(m_plus - m_minus)) / 2;
-        const double mean = (h[0][0] + h[1][1]).real() / 2;
-        const double top = mean + std::sqrt(std::norm(h[0][0] - mean) + std::norm(h[0][1]));
+        const double top = top_eigenvalue((m_plus - m_minus + adjoint(m_plus - m_minus)) / 2);
         defects.growth.add(top < 0 ? 0 : top);
     };
     const auto defects = sum_over_waves<Defects>(mass.grid(), execution, visit);

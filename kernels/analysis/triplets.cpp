@@ -13,8 +13,8 @@ using namespace detail;
 
 // Row 0 or 1. On a few cells several taps wrap onto one column, and may cancel there.
 std::vector<Triplet> first_row(const Operator& op, int row) {
-    const auto size = static_cast<Index>(op.grid().size());
-    std::map<Index, CoefficientSum> sums;
+    const auto size = static_cast<std::ptrdiff_t>(op.grid().size());
+    std::map<std::ptrdiff_t, CoefficientSum> sums;
     for (int offset = -reach; offset <= reach; ++offset) {
         sums[((row + offset) % size + size) % size].add(entry(op.stencil(), row, offset));
     }

@@ -52,25 +52,4 @@ private:
     double value_ = 0;
 };
 
-inline Symbol adjoint(const Symbol& s) {
-    return {{{std::conj(s[0][0]), std::conj(s[1][0])}, {std::conj(s[0][1]), std::conj(s[1][1])}}};
-}
-
-inline Symbol operator*(const Symbol& a, const Symbol& b) {
-    return {{{a[0][0] * b[0][0] + a[0][1] * b[1][0], a[0][0] * b[0][1] + a[0][1] * b[1][1]},
-             {a[1][0] * b[0][0] + a[1][1] * b[1][0], a[1][0] * b[0][1] + a[1][1] * b[1][1]}}};
-}
-
-inline Symbol operator/(const Symbol& s, double divisor) {
-    return {{{s[0][0] / divisor, s[0][1] / divisor}, {s[1][0] / divisor, s[1][1] / divisor}}};
-}
-
-inline Symbol operator+(const Symbol& a, const Symbol& b) {
-    return {{{a[0][0] + b[0][0], a[0][1] + b[0][1]}, {a[1][0] + b[1][0], a[1][1] + b[1][1]}}};
-}
-
-inline Symbol operator-(const Symbol& a, const Symbol& b) {
-    return {{{a[0][0] - b[0][0], a[0][1] - b[0][1]}, {a[1][0] - b[1][0], a[1][1] - b[1][1]}}};
-}
-
 } // namespace afsbp::detail

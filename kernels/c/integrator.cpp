@@ -132,6 +132,20 @@ void afsbp_tableau_destroy(afsbp_tableau* tableau) {
     delete tableau;
 }
 
+afsbp_status afsbp_step_limit(const afsbp_tableau* tableau, const afsbp_operator* op, double* dt) {
+    return result(dt,
+                  [&] { return step_limit(at("the tableau", tableau).value, operator_of(op)); });
+}
+
+afsbp_status afsbp_integrator_create_operator(const afsbp_operator* op,
+                                              const afsbp_tableau* tableau,
+                                              const afsbp_step_options* options,
+                                              const afsbp_execution* execution,
+                                              afsbp_integrator** integrator) {
+    return create(integrator,
+                  [&] { return integrator_for(operator_of(op), tableau, options, execution); });
+}
+
 afsbp_status afsbp_integrator_create(const afsbp_grid* grid, double speed, int scheme,
                                      const afsbp_tableau* tableau,
                                      const afsbp_step_options* options,

@@ -48,6 +48,10 @@ afsbp_status afsbp_mass_upwind_definite(const afsbp_grid* grid, afsbp_operator**
     return create(mass, [&] { return mass_upwind_definite(grid_of(grid)); });
 }
 
+afsbp_status afsbp_mass_radau(const afsbp_grid* grid, double speed, afsbp_operator** mass) {
+    return create(mass, [&] { return mass_radau(grid_of(grid), speed); });
+}
+
 afsbp_status afsbp_mass_banded(const afsbp_grid* grid, double m_v, double m_p, double m_vv,
                                double m_vvp, double m_vvv, afsbp_operator** mass) {
     return create(mass, [&] { return mass_banded(grid_of(grid), {m_v, m_p, m_vv, m_vvp, m_vvv}); });

@@ -1,4 +1,5 @@
 #include "runtime/checks.hpp"
+#include "scheme/banded.hpp"
 #include "scheme/coefficients.hpp"
 #include "scheme/stencil_algebra.hpp"
 
@@ -23,15 +24,15 @@ Operator derivative_plus(const Grid& grid) {
 
 Operator dissipation(const Grid& grid) {
     // Each factor reaches two places, so the product fits a stencil; their dx and 1/dx cancel.
-    Stencil product;
+    const Banded product = Banded(coefficients::mass_upwind) *
+                           (Banded(coefficients::plus) + Banded(coefficients::minus, -1));
+    Stencil stencil;
     for (const int row : {0, 1}) {
         for (int offset = -reach; offset <= reach; ++offset) {
-            entry(product, row, offset) = static_cast<double>(
-                product_entry(coefficients::mass_upwind, coefficients::plus, row, offset) -
-                product_entry(coefficients::mass_upwind, coefficients::minus, row, offset));
+            entry(stencil, row, offset) = static_cast<double>(product.at(row, offset));
         }
     }
-    return {grid, product, 1 / coefficients::upwind_denominator};
+    return {grid, stencil, 1 / coefficients::upwind_denominator};
 }
 
 Operator jacobian(const Advection& problem) {

@@ -22,6 +22,12 @@ Mass mass_upwind_definite(const Grid& grid) {
     return Mass({grid, upwind.stencil(), upwind.scale(), grid.dx()});
 }
 
+Mass mass_radau(const Grid& grid, double speed) {
+    require_finite("speed", speed);
+    return Mass({grid, speed < 0 ? mirrored(coefficients::mass_radau) : coefficients::mass_radau,
+                 grid.dx() / coefficients::radau_denominator});
+}
+
 Mass mass_banded(const Grid& grid, const MassParameters& parameters) {
     const auto [m_v, m_p, m_vv, m_vvp, m_vvv] = parameters;
     require_finite("m_v", m_v);

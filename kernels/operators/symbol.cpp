@@ -192,4 +192,11 @@ std::array<Mode, 2> FourierSymbol::modes(const Phase& phase) const {
     return {mode(first, {diagonal, diagonal}), mode(second, {diagonal, -diagonal})};
 }
 
+double largest_eigenvalue(const FourierSymbol& symbol) {
+    return maximum_over_waves([&](const Phase& phase) {
+        const auto [first, second] = symbol.eigenvalues(phase);
+        return std::max(std::abs(first), std::abs(second));
+    });
+}
+
 } // namespace afsbp::detail

@@ -4,7 +4,10 @@
 #include <afsbp/spectrum.hpp>
 
 #include <array>
+#include <cmath>
 #include <complex>
+#include <limits>
+#include <numbers>
 #include <vector>
 
 namespace afsbp::detail {
@@ -13,6 +16,33 @@ using Complex = std::complex<double>;
 
 // The largest sum of |entries| in a row, before wrapped taps cancel: the scale of rounding errors.
 double row_norm(const Operator& op);
+
+inline Symbol adjoint(const Symbol& s) {
+    return {{{std::conj(s[0][0]), std::conj(s[1][0])}, {std::conj(s[0][1]), std::conj(s[1][1])}}};
+}
+
+inline Symbol operator*(const Symbol& a, const Symbol& b) {
+    return {{{a[0][0] * b[0][0] + a[0][1] * b[1][0], a[0][0] * b[0][1] + a[0][1] * b[1][1]},
+             {a[1][0] * b[0][0] + a[1][1] * b[1][0], a[1][0] * b[0][1] + a[1][1] * b[1][1]}}};
+}
+
+inline Symbol operator/(const Symbol& s, double divisor) {
+    return {{{s[0][0] / divisor, s[0][1] / divisor}, {s[1][0] / divisor, s[1][1] / divisor}}};
+}
+
+inline Symbol operator+(const Symbol& a, const Symbol& b) {
+    return {{{a[0][0] + b[0][0], a[0][1] + b[0][1]}, {a[1][0] + b[1][0], a[1][1] + b[1][1]}}};
+}
+
+inline Symbol operator-(const Symbol& a, const Symbol& b) {
+    return {{{a[0][0] - b[0][0], a[0][1] - b[0][1]}, {a[1][0] - b[1][0], a[1][1] - b[1][1]}}};
+}
+
+// Of a Hermitian symbol.
+inline double top_eigenvalue(const Symbol& h) {
+    const double mean = (h[0][0] + h[1][1]).real() / 2;
+    return mean + std::sqrt(std::norm(h[0][0] - mean) + std::norm(h[0][1]));
+}
 
 // The powers of τ = e^{iθ}.
 class Phase {
@@ -94,5 +124,32 @@ private:
     // Only θ = 0 has a mean, and feels the mean weight.
     Polynomials constants_;
 };
+
+// The largest value_at(phase) over the waves of all grids: once over all θ, then ever closer around
+// the best.
+template <class Value> double maximum_over_waves(const Value& value_at) {
+    double largest = -std::numeric_limits<double>::infinity();
+    double best = 0;
+    const auto scan = [&](double from, double to, int samples) {
+        for (int n = 0; n <= samples; ++n) {
+            const double theta = from + (to - from) * n / samples;
+            if (const double value = value_at(Phase(theta)); value > largest) {
+                largest = value;
+                best = theta;
+            }
+        }
+    };
+    constexpr int coarse = 128;
+    constexpr int fine = 8;
+    scan(0, std::numbers::pi, coarse);
+    double radius = std::numbers::pi / coarse;
+    for (int zoom = 0; zoom < 10; ++zoom, radius /= fine / 2.0) {
+        scan(best - radius, best + radius, fine);
+    }
+    return largest;
+}
+
+// The spectral radius on the finest grids.
+double largest_eigenvalue(const FourierSymbol& symbol);
 
 } // namespace afsbp::detail

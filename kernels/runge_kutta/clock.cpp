@@ -45,9 +45,9 @@ double StepSize::follow(double wave_speed, const Progress& progress) {
     if (!std::isfinite(wave_speed)) {
         throw StepError(progress.steps + 1, "the state or its wave speed is not finite");
     }
-    const double dt = distance_ / wave_speed;
+    const double dt = at(wave_speed);
     // A run that blows up would otherwise creep on with ever smaller steps.
-    if (progress.time + dt == progress.time) {
+    if (wave_speed > 0 && progress.time + dt == progress.time) {
         throw StepError(progress.steps + 1,
                         "the solution has blown up at t = " + to_text(progress.time, 4) +
                             ", with a wave speed of " + to_text(wave_speed, 3));

@@ -36,6 +36,11 @@ public:
     [[nodiscard]] bool is_fixed() const { return distance_ == 0; }
     [[nodiscard]] double latest() const { return dt_; }
 
+    // At speed 0, the size for speed 1.
+    [[nodiscard]] double at(double wave_speed) const {
+        return is_fixed() ? dt_ : distance_ / (wave_speed > 0 ? wave_speed : 1);
+    }
+
     // The size of the next step. Throws StepError if the speed leaves none.
     double follow(double wave_speed, const Progress& progress);
 

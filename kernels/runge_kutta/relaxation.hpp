@@ -21,13 +21,7 @@ struct StepNorms {
 inline constexpr int max_halvings = 20;
 
 // Throws for a tableau whose relaxed steps would not keep the scheme's energy law.
-void require_relaxable(const Tableau& tableau, bool upwind);
-
-// Throws unless the scheme's derivatives are summation-by-parts operators in the mass.
-void require_sbp(const Mass& mass, Scheme scheme);
-
-// Whether two masses give the same γ for advection: one stencil is a multiple of the other.
-bool relax_alike(const Mass& a, const Mass& b);
+void require_relaxable(const Tableau& tableau, bool dissipates);
 
 // Settles the size and the γ of a proposed step, or throws. norms_for(dt) measures a trial;
 // `epsilon` is that of the state's type.

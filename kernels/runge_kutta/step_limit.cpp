@@ -1,5 +1,5 @@
-// The stability limit: the least, over the eigenvalues λ of dx D on the infinite grid, of the CFL
-// number at which -cfl λ first leaves the method's stability region.
+// The stability limit: the least, over an operator's eigenvalues λ on the infinite grid, of the dt
+// at which dt λ first leaves the method's stability region.
 #include "operators/symbol.hpp"
 #include "runge_kutta/order_conditions.hpp"
 #include "runge_kutta/polynomial.hpp"
@@ -7,7 +7,8 @@
 
 #include <afsbp/integrator.hpp>
 
-#include <numbers>
+#include <algorithm>
+#include <limits>
 
 namespace afsbp {
 namespace {
@@ -47,7 +48,7 @@ double limit_along(const Polynomial& c, std::complex<double> eigenvalue, double 
     constexpr int marches = 64;
     double stable = 0;
     double unstable = bound / marches;
-    for (int march = 1; !grows(c, -unstable * eigenvalue, slack); ++march) {
+    for (int march = 1; !grows(c, unstable * eigenvalue, slack); ++march) {
         if (march == marches) {
             return bound;
         }
@@ -56,49 +57,49 @@ double limit_along(const Polynomial& c, std::complex<double> eigenvalue, double 
     }
     for (int halving = 0; halving < 48; ++halving) {
         const double middle = (stable + unstable) / 2;
-        (grows(c, -middle * eigenvalue, slack) ? unstable : stable) = middle;
+        (grows(c, middle * eigenvalue, slack) ? unstable : stable) = middle;
     }
     return stable;
 }
 
-double limit_over_waves(const Polynomial& c, const FourierSymbol& derivative, double slack) {
-    // No explicit method of s stages is stable beyond |z| = 2 s², and both spectra reach past 2.
-    auto limit = static_cast<double>(c.size() * c.size());
-    double worst = 0;
-    const auto scan = [&](double from, double to, int samples) {
-        for (int n = 0; n <= samples; ++n) {
-            const double theta = from + (to - from) * n / samples;
-            for (const auto eigenvalue : derivative.eigenvalues(Phase(theta))) {
-                if (const double found = limit_along(c, eigenvalue, limit, slack); found < limit) {
-                    limit = found;
-                    worst = theta;
-                }
-            }
+// In units of 1 / radius.
+double limit_over_waves(const Polynomial& c, const FourierSymbol& symbol, double radius,
+                        double slack) {
+    // No explicit method of s stages is stable beyond |z| = 2 s².
+    auto limit = static_cast<double>(2 * c.size() * c.size());
+    return -maximum_over_waves([&](const Phase& phase) {
+        for (const auto eigenvalue : symbol.eigenvalues(phase)) {
+            limit = limit_along(c, eigenvalue / radius, limit, slack);
         }
-    };
-    // Once over all wave numbers, then ever closer around the worst.
-    constexpr int coarse = 128;
-    constexpr int fine = 8;
-    scan(0, std::numbers::pi, coarse);
-    double radius = std::numbers::pi / coarse;
-    for (int zoom = 0; zoom < 10; ++zoom, radius /= fine / 2.0) {
-        scan(worst - radius, worst + radius, fine);
-    }
-    return limit;
+        return -limit;
+    });
 }
 
 } // namespace
 
-double cfl_limit(const Tableau& tableau, Scheme scheme) {
-    const Polynomial c = intended_polynomial(tableau);
-    const Grid unit_cell{0.0, 1.0, 1};
-    const FourierSymbol derivative(scheme == Scheme::central ? derivative_central(unit_cell)
-                                                             : derivative_minus(unit_cell));
+double step_limit(const Tableau& tableau, const Operator& op) {
     constexpr double rounding = 1e-14;
-    const double limit = limit_over_waves(c, derivative, rounding);
+    const FourierSymbol symbol(op);
+    const double radius = largest_eigenvalue(symbol);
+    if (radius == 0) {
+        return std::numeric_limits<double>::infinity();
+    }
+    const double growth_rate = maximum_over_waves([&](const Phase& phase) {
+        const auto [first, second] = symbol.eigenvalues(phase);
+        return std::max(first.real(), second.real());
+    });
+    if (growth_rate > 10 * rounding * radius) {
+        return 0;
+    }
+    const Polynomial c = intended_polynomial(tableau);
+    const double limit = limit_over_waves(c, symbol, radius, rounding);
     // Where every step lets some wave grow, the search only finds where that growth sinks below the
     // slack. A true limit hardly moves with it.
-    return limit_over_waves(c, derivative, 1000 * rounding) <= 1.1 * limit ? limit : 0;
+    return limit_over_waves(c, symbol, radius, 1000 * rounding) <= 1.1 * limit ? limit / radius : 0;
+}
+
+double cfl_limit(const Tableau& tableau, Scheme scheme) {
+    return step_limit(tableau, jacobian({{0.0, 1.0, 1}, 1, scheme}));
 }
 
 double default_cfl(const Tableau& tableau, Scheme scheme) {

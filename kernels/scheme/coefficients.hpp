@@ -1,4 +1,4 @@
-// The derivatives and the two named masses, from which every kernel and operator takes its numbers.
+// The derivatives and the named masses, from which every kernel and operator takes its numbers.
 // Barsukow, Klingenberg, Lechner, Nordström, Ortleb, Ranocha, arXiv:2507.11068, sections 2 and 3.
 #pragma once
 
@@ -23,6 +23,10 @@ inline constexpr Stencil mass_diagonal{{0, 0, 0, 0, 0.25, 0, 0, 0, 0},
 // Times dx / upwind_denominator: whole numbers keep the row sums at exactly zero.
 inline constexpr double upwind_denominator = 6;
 inline constexpr Stencil mass_upwind{{0, 0, 1, -3, 4, -3, 1, 0, 0}, {0, 0, 0, -3, 6, -3, 0, 0, 0}};
+
+// Times dx / radau_denominator, for a positive speed: a² + (p_after - a)²/3 in each cell.
+inline constexpr double radau_denominator = 3;
+inline constexpr Stencil mass_radau{{0, 0, 0, -1, 1, 0, 0, 0, 0}, {0, 0, 0, 0, 4, -1, 0, 0, 0}};
 
 consteval double tap(const Stencil::Row& row, int offset) {
     const int index = Stencil::reach + offset;

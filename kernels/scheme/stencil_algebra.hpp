@@ -17,14 +17,11 @@ template <class AnyStencil> auto& entry(AnyStencil& stencil, int row, int offset
     return (row % 2 == 0 ? stencil.point : stencil.average)[static_cast<std::size_t>(index)];
 }
 
-// The same for the matrix left times right, which may reach twice as far.
-inline long double product_entry(const Stencil& left, const Stencil& right, int row, int offset) {
-    long double sum = 0;
-    for (int via = std::max(offset, 0) - reach; via <= std::min(offset, 0) + reach; ++via) {
-        sum +=
-            static_cast<long double>(entry(left, row, via)) * entry(right, row + via, offset - via);
-    }
-    return sum;
+// The same operator on the grid seen from its other end.
+inline Stencil mirrored(Stencil stencil) {
+    std::ranges::reverse(stencil.point);
+    std::ranges::reverse(stencil.average);
+    return stencil;
 }
 
 inline double largest_entry(const Stencil& stencil) {
@@ -39,9 +36,9 @@ inline double largest_entry(const Stencil& stencil) {
 // m_p = 2/3 then gives a mass that is zero on constants, as it is meant to.
 class CoefficientSum {
 public:
-    CoefficientSum& add(double term) {
+    CoefficientSum& add(long double term) {
         sum_ += term;
-        magnitude_ += std::abs(term);
+        magnitude_ += std::abs(static_cast<double>(term));
         return *this;
     }
 

@@ -5,6 +5,8 @@
 #include "simd/apply/sums.hpp"
 #include "simd/laws/burgers.hpp"
 #include "simd/laws/stage.hpp"
+#include "simd/linear_steps/autocorrelation.hpp"
+#include "simd/linear_steps/convolution.hpp"
 #include "simd/linear_steps/gram.hpp"
 #include "simd/linear_steps/horner.hpp"
 #include "simd/linear_steps/transpose.hpp"
@@ -28,6 +30,8 @@ template <class T> consteval Kernels<T> kernels_for() {
         .combine = combine<T>,
         .all_finite = all_finite<T>,
         .largest_magnitude = largest_magnitude<T>,
+        .convolve = convolve<T>,
+        .autocorrelate = autocorrelate<T>,
         .upwind = {.behind = 1, .ahead = 0, .step = take_steps<T, true>, .gram = upwind_gram<T>},
         .central = {.behind = 1, .ahead = 1, .step = take_steps<T, false>, .gram = central_gram<T>},
     };

@@ -130,6 +130,26 @@ template <class T> struct SchemeKernels {
                  PrefetchRange to_prefetch);
 };
 
+// The widest stencil that a step, or the sums for its γ, can have.
+inline constexpr int max_taps = 2 * reach * max_stages + 4;
+
+// A stencil of any width on the values of a transposed tile, in the direction of the sweep:
+//     x[m] = centre u[m] + Σ_k weight[k] (u[m+first+k+1] - u[m+first+k]),  for k below `taps`.
+// Each pair holds the numbers for a row's average and for its point.
+template <class T> struct Convolution {
+    int first; // from -taps to 0
+    int taps;  // even, and at least 2
+    // The rows that it reads.
+    int behind;
+    int ahead;
+    T centre[2];
+    T weight[max_taps][2];
+};
+
+// Every instruction set takes the lags of an autocorrelation in groups that divide this.
+inline constexpr int lag_group = 12;
+static_assert(max_taps % lag_group == 0);
+
 // Steppers may touch this many rows after those that they are given, and before them `ahead` rows
 // for each stage.
 inline constexpr int row_padding = 12;
@@ -164,6 +184,17 @@ template <class T> struct Kernels {
     void (*combine)(const Combination<T>& sum, Index first, Index count, T* out);
     bool (*all_finite)(const T* values, Index count);
     T (*largest_magnitude)(const T* values, Index count);
+
+    // u ← u + γ x on the rows of a transposed tile, as SchemeKernels::step does for one step.
+    bool (*convolve)(T* rows, Index count, const Convolution<T>& x, T gamma,
+                     const TransposeRange<T>& fused_range, PrefetchRange to_prefetch);
+
+    // Σ u², and then for each lag below `lags` the sums of x[m] x[m - lag] over averages and over
+    // points. Reads none of the rows after `count`, and before the first those of x and of whole
+    // groups of lags.
+    void (*autocorrelate)(const T* rows, Index count, const OwnedRows<T>& owned,
+                          const Convolution<T>& x, int lags, double* sums,
+                          PrefetchRange to_prefetch);
 
     SchemeKernels<T> upwind;
     SchemeKernels<T> central;

@@ -133,6 +133,15 @@ template <class T> T* opaque(T* pointer) {
     return pointer;
 }
 
+// Keeps a value that is used twice from being loaded twice.
+template <class T> Batch<T> in_register(Batch<T> value) {
+    auto data = value.data;
+#if defined(__x86_64__)
+    asm("" : "+v"(data));
+#endif
+    return data;
+}
+
 // A store that bypasses the cache; `to` is aligned.
 template <class T> void stream(T* to, Batch<T> value) {
 #if defined(__clang__)

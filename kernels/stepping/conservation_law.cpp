@@ -1,11 +1,12 @@
 // A pass takes one step of a conservation law, and measures the wave speed for the next. A tile's
 // stage values and slopes stay in the cache, so the state is read once and written once.
-#include "stepping/conservation_law.hpp"
-
 #include "blocking/pass_loop.hpp"
 #include "operators/distributed.hpp"
 #include "operators/law_kernel.hpp"
 #include "simd/cache.hpp"
+#include "stepping/options.hpp"
+#include "stepping/setup.hpp"
+#include "stepping/system.hpp"
 
 #include <algorithm>
 #include <utility>
@@ -204,17 +205,31 @@ private:
 } // namespace
 
 template <class T>
-std::unique_ptr<Stepper<T>> law_stepper(const LocalDomain& domain, const ConservationLaw& law,
-                                        const Tableau& tableau, const StepSize& step_size,
-                                        const Execution& execution) {
-    return std::make_unique<LawStepper<T>>(domain, law, tableau, step_size, execution);
+Setup<T> set_up(const LocalDomain& domain, const ConservationLaw& problem, const Tableau& tableau,
+                const StepOptions& options, const Execution& execution) {
+    const Mass mass = mass_for(problem.grid, problem.scheme, options);
+    const auto relax_in = relaxation_mass(options.relax.value_or(false), mass, tableau,
+                                          problem.scheme == Scheme::upwind);
+    const StepSize step_size = step_size_for(problem.grid, problem.scheme, tableau, options);
+    if (!relax_in) {
+        return {mass,
+                std::make_unique<LawStepper<T>>(domain, problem, tableau, step_size, execution)};
+    }
+    const System<T> system{problem.grid, [=](double, std::span<const T> u, std::span<T> du) {
+                               distributed::with_ghosts(domain, u, [&](const auto& values) {
+                                   right_hand_side(problem, values, du, execution);
+                               });
+                           }};
+    const auto speed = [=](std::span<const T> u) {
+        return distributed::max_wave_speed(domain, problem.flux, u, execution);
+    };
+    return {mass,
+            system_stepper<T>(domain, system, tableau, step_size, speed, relax_in, execution)};
 }
 
-template std::unique_ptr<Stepper<double>> law_stepper(const LocalDomain&, const ConservationLaw&,
-                                                      const Tableau&, const StepSize&,
-                                                      const Execution&);
-template std::unique_ptr<Stepper<float>> law_stepper(const LocalDomain&, const ConservationLaw&,
-                                                     const Tableau&, const StepSize&,
-                                                     const Execution&);
+template Setup<double> set_up(const LocalDomain&, const ConservationLaw&, const Tableau&,
+                              const StepOptions&, const Execution&);
+template Setup<float> set_up(const LocalDomain&, const ConservationLaw&, const Tableau&,
+                             const StepOptions&, const Execution&);
 
 } // namespace afsbp::detail

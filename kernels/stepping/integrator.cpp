@@ -26,6 +26,13 @@ public:
         return *this;
     }
 
+    Digest& add_all(std::span<const double> numbers) {
+        for (const double number : numbers) {
+            mix(number);
+        }
+        return *this;
+    }
+
     [[nodiscard]] std::uint64_t value() const { return value_; }
 
 private:
@@ -35,6 +42,21 @@ private:
 
     std::uint64_t value_ = 1;
 };
+
+template <class Problem> const Grid& grid_in(const Problem& problem) {
+    return problem.grid;
+}
+
+const Grid& grid_in(const Operator& problem) {
+    return problem.grid();
+}
+
+Digest digest_of(const Operator& problem) {
+    return Digest()
+        .add_all(problem.stencil().point)
+        .add_all(problem.stencil().average)
+        .add(problem.scale(), problem.mean_weight());
+}
 
 Digest digest_of(const Advection& problem) {
     return Digest().add(problem.speed, problem.scheme);
@@ -50,15 +72,10 @@ template <class T> Digest digest_of(const System<T>& problem) {
 
 Digest with_method(Digest digest, const Tableau& tableau, const StepOptions& options,
                    const Mass& mass) {
-    const auto add_all = [&](const auto& numbers) {
-        for (const double number : numbers) {
-            digest.add(number);
-        }
-    };
-    std::ranges::for_each(tableau.a(), add_all);
-    add_all(tableau.b());
-    add_all(mass.stencil().point);
-    add_all(mass.stencil().average);
+    for (const auto& row : tableau.a()) {
+        digest.add_all(row);
+    }
+    digest.add_all(tableau.b()).add_all(mass.stencil().point).add_all(mass.stencil().average);
     return digest.add(options.cfl.value_or(0), options.dt.value_or(0),
                       options.relax ? 1 + int{*options.relax} : 0, mass.mean_weight());
 }
@@ -73,9 +90,9 @@ public:
     template <class Problem>
     Driver(const Problem& problem, const Tableau& tableau, const StepOptions& options,
            const Execution& execution, std::shared_ptr<Communicator> communicator)
-        : domain_(problem.grid, std::move(communicator)) {
+        : domain_(grid_in(problem), std::move(communicator)) {
         domain_.together([&](Reduction& reduction) {
-            require_same_grid("the problem", problem.grid, "the decomposition",
+            require_same_grid("the problem", grid_in(problem), "the decomposition",
                               domain_.subdomain().grid());
             setup_ = set_up<T>(domain_, problem, consistent(tableau), options,
                                domain_.is_whole() ? execution
@@ -182,6 +199,13 @@ template <Real T>
 Integrator<T>::Integrator(std::shared_ptr<Communicator> communicator,
                           const ConservationLaw& problem, const Tableau& tableau,
                           const StepOptions& options, const Execution& execution)
+    : driver_(std::make_unique<Driver<T>>(problem, tableau, options, execution,
+                                          std::move(communicator))) {}
+
+template <Real T>
+Integrator<T>::Integrator(std::shared_ptr<Communicator> communicator, const Operator& problem,
+                          const Tableau& tableau, const StepOptions& options,
+                          const Execution& execution)
     : driver_(std::make_unique<Driver<T>>(problem, tableau, options, execution,
                                           std::move(communicator))) {}
 

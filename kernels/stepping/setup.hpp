@@ -1,4 +1,5 @@
-// Checks a problem and its options, and picks the stepper for them.
+// One set_up for each kind of problem, defined beside its stepper. It checks the problem and its
+// options, and picks the stepper for them.
 #pragma once
 
 #include "domain/local_domain.hpp"
@@ -16,6 +17,9 @@ template <class T> struct Setup {
 
 template <class T>
 Setup<T> set_up(const LocalDomain& domain, const Advection& problem, const Tableau& tableau,
+                const StepOptions& options, const Execution& execution);
+template <class T>
+Setup<T> set_up(const LocalDomain& domain, const Operator& problem, const Tableau& tableau,
                 const StepOptions& options, const Execution& execution);
 template <class T>
 Setup<T> set_up(const LocalDomain& domain, const ConservationLaw& problem, const Tableau& tableau,

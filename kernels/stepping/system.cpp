@@ -4,11 +4,14 @@
 
 #include "operators/distributed.hpp"
 #include "runge_kutta/relaxation.hpp"
+#include "runtime/checks.hpp"
 #include "runtime/dispatch.hpp"
 #include "runtime/float_mode.hpp"
 #include "runtime/team.hpp"
 #include "runtime/tuning.hpp"
 #include "scheme/stencil_algebra.hpp"
+#include "stepping/options.hpp"
+#include "stepping/setup.hpp"
 
 #include <atomic>
 #include <numeric>
@@ -140,6 +143,22 @@ private:
     const T* slope_data_[max_stages] = {};
 };
 
+template <class T> void require_usable(const System<T>& problem) {
+    if (!problem.right_hand_side) {
+        reject("the right-hand side is empty");
+    }
+    const std::size_t most = std::numeric_limits<Index>::max() / problem.grid.size();
+    if (problem.fields < 1 || problem.fields > most) {
+        reject("a system on this grid has from 1 to ", most, " fields, not ", problem.fields);
+    }
+    if (!problem.weights.empty() && problem.weights.size() != problem.fields) {
+        reject("there are ", problem.weights.size(), " weights for ", problem.fields, " fields");
+    }
+    for (const double weight : problem.weights) {
+        require_positive("a field's weight", weight);
+    }
+}
+
 } // namespace
 
 template <class T>
@@ -157,5 +176,25 @@ system_stepper(const LocalDomain&, const System<double>&, const Tableau&, const 
 template std::unique_ptr<Stepper<float>>
 system_stepper(const LocalDomain&, const System<float>&, const Tableau&, const StepSize&,
                const WaveSpeed<float>&, const std::optional<Mass>&, const Execution&);
+
+template <class T>
+Setup<T> set_up(const LocalDomain& domain, const System<T>& problem, const Tableau& tableau,
+                const StepOptions& options, const Execution& execution) {
+    require_usable(problem);
+    const Mass mass = mass_for(problem.grid, Scheme::central, options);
+    const auto relax_in = relaxation_mass(options.relax.value_or(false), mass, tableau, false);
+    const auto dt = given_dt(options);
+    if (!dt) {
+        reject("a system has no known wave speed, so it needs dt");
+    }
+    return {mass,
+            system_stepper<T>(domain, problem, tableau, StepSize(*dt), {}, relax_in, execution),
+            problem.fields};
+}
+
+template Setup<double> set_up(const LocalDomain&, const System<double>&, const Tableau&,
+                              const StepOptions&, const Execution&);
+template Setup<float> set_up(const LocalDomain&, const System<float>&, const Tableau&,
+                             const StepOptions&, const Execution&);
 
 } // namespace afsbp::detail

@@ -187,5 +187,17 @@ TEST_F(Conduct, ThreadsNeedAnMpiThatAllowsThem) {
     }
 }
 
+TEST(FirstFailure, IsThatOfTheLowestRankThatHasOne) {
+    EXPECT_FALSE(mpi::first_failure(MPI_COMM_WORLD, nullptr));
+    const std::size_t lowest = rank_count() / 2;
+    const auto own =
+        std::make_exception_ptr(std::invalid_argument("from " + std::to_string(own_rank())));
+    const auto first = mpi::first_failure(MPI_COMM_WORLD, own_rank() >= lowest ? own : nullptr);
+    ASSERT_TRUE(first);
+    EXPECT_EQ(first == own, own_rank() == lowest);
+    EXPECT_TRUE(
+        refuses([&] { std::rethrow_exception(first); }, {"from " + std::to_string(lowest)}));
+}
+
 } // namespace
 } // namespace afsbp::test

@@ -2,6 +2,7 @@
 #include "mpi/splits.hpp"
 #include "support/compare.hpp"
 #include "support/laws.hpp"
+#include "support/linear_problems.hpp"
 #include "support/methods.hpp"
 #include "support/operator_cases.hpp"
 #include "support/sizes.hpp"
@@ -13,22 +14,30 @@ namespace {
 template <class T> class Ranks : public testing::Test {};
 TYPED_TEST_SUITE(Ranks, Precisions);
 
-// Fewer cells than ranks, than a halo, and than two rims; and more.
+// Fewer cells than ranks, than a halo, and than two boundary regions; and more.
 const Sizes spread_sizes{4, 5, 7, 23, 50, 131, 700, 3001};
+
+template <class Problem> Grid grid_of(const Problem& problem) {
+    if constexpr (std::is_same_v<Problem, Operator>) {
+        return problem.grid();
+    } else {
+        return problem.grid;
+    }
+}
 
 // Some steps, and on to a time that cuts the last one.
 template <class T, class Problem>
 void expect_as_one_process(const Problem& problem, const Tableau& tableau,
                            const StepOptions& options, std::int64_t steps, int threads = 1) {
-    auto expected = random_state<T>(problem.grid.cells());
+    auto expected = random_state<T>(grid_of(problem).cells());
     const auto start = expected;
     Integrator<T> single(problem, tableau, options, {.threads = 1});
     const double t_end = single.steps(expected, steps).time + 2.4 * single.dt();
     const Progress end = single.advance_to(expected, t_end);
 
-    for (const mpi::Decomposition& ranks : splits(problem.grid)) {
-        SCOPED_TRACE(testing::Message()
-                     << ranks.subdomain().cells() << " of " << problem.grid.cells() << " cells");
+    for (const mpi::Decomposition& ranks : splits(grid_of(problem))) {
+        SCOPED_TRACE(testing::Message() << ranks.subdomain().cells() << " of "
+                                        << grid_of(problem).cells() << " cells");
         auto u = own_part(start, ranks);
         mpi::Integrator<T> spread(ranks, problem, tableau, options, {.threads = threads});
         spread.steps(u, steps);
@@ -83,6 +92,18 @@ TEST(RanksInDouble, AdvectAsOneProcessDoesWithEveryMethodAndInAnotherMass) {
         {.cfl = 0.3, .relax = true, .mass = mass_banded(grid, {.m_v = 1, .m_p = 0.4})}, 3);
     expect_as_one_process<double>(
         Advection{grid}, rk4(), {.cfl = 0.3, .relax = true, .mass = mass_upwind_definite(grid)}, 3);
+}
+
+TYPED_TEST(Ranks, StepAnyOperatorInAnyMassAsOneProcessDoes) {
+    for (const std::size_t cells : {std::size_t{4}, std::size_t{131}, several_tiles_cells()}) {
+        const Grid grid = skewed_grid(cells);
+        for (const LinearProblem& one : typical_linear_problems(grid)) {
+            SCOPED_TRACE(one.name);
+            expect_as_one_process<TypeParam>(one.op, rdpk35(), one.options(0.4), one.mass ? 3 : 40);
+        }
+        expect_as_one_process<TypeParam>(Advection{grid, -1}, rdpk35(),
+                                         {.relax = true, .mass = mass_radau(grid, -1)}, 3);
+    }
 }
 
 TYPED_TEST(Ranks, SolveLawsAsOneProcessDoes) {

@@ -71,6 +71,12 @@ Matrix mass_upwind_definite(const Mesh& mesh) {
     return mass_upwind(mesh).with_average_coupling(mesh.dx * mesh.dx / mesh.length());
 }
 
+// 3/4 on the value (4a - p)/3 inside the cell, and 1/4 on the point value p downwind.
+Matrix mass_radau(const Mesh& mesh, Number speed) {
+    const Matrix nodes(mesh.cells, {{0, 1}}, {{0, 4.0L / 3}, {speed < 0 ? -1 : 1, -1.0L / 3}});
+    return nodes.transposed() * mass_diagonal(mesh) * nodes;
+}
+
 Matrix mass_banded(const Mesh& mesh, const Band& band) {
     const auto [m_v, m_p, m_vv, m_vvp, m_vvv] = band;
     const Number m_vp = (m_v - 3 * m_p) / 2;

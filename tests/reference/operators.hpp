@@ -29,6 +29,7 @@ struct Band {
 [[nodiscard]] Matrix mass_diagonal(const Mesh& mesh);
 [[nodiscard]] Matrix mass_upwind(const Mesh& mesh);
 [[nodiscard]] Matrix mass_upwind_definite(const Mesh& mesh);
+[[nodiscard]] Matrix mass_radau(const Mesh& mesh, Number speed);
 [[nodiscard]] Matrix mass_banded(const Mesh& mesh, const Band& band);
 /// The multiple of `mass` with 1ᵀM1 = length.
 [[nodiscard]] Matrix normalised(const Mesh& mesh, const Matrix& mass);

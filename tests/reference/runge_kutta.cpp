@@ -28,13 +28,10 @@ Butcher rk4() {
 
 namespace {
 
-// u' = slope u, and the mass whose energy it controls.
-struct System {
-    Matrix slope;
-    Matrix mass;
-};
-
 System assemble(const Problem& problem, const Mesh& mesh) {
+    if (problem.system) {
+        return *problem.system;
+    }
     if (!problem.upwind) {
         return {derivative_central(mesh).scaled(-problem.speed), mass_diagonal(mesh)};
     }

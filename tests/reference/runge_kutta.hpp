@@ -4,6 +4,7 @@
 #include "reference/operators.hpp"
 
 #include <cstdint>
+#include <optional>
 
 namespace reference {
 
@@ -17,6 +18,12 @@ struct Butcher {
 [[nodiscard]] Butcher ssprk33();
 [[nodiscard]] Butcher rk4();
 
+/// u' = slope u, and the mass whose energy it controls.
+struct System {
+    Matrix slope;
+    Matrix mass;
+};
+
 struct Problem {
     Mesh mesh;
     Number speed;
@@ -26,6 +33,8 @@ struct Problem {
     bool relax;
     /// The precision of the code under test: it sets the level below which a defect is rounding.
     Number epsilon = 0x1p-52L;
+    /// In place of advection in its own mass.
+    std::optional<System> system{};
 };
 
 struct Solution {

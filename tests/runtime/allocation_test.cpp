@@ -1,6 +1,7 @@
 // A program of its own: it counts calls of the C allocator, on which operator new rests too.
 #include "support/compare.hpp"
 #include "support/laws.hpp"
+#include "support/linear_problems.hpp"
 #include "support/methods.hpp"
 #include "support/sizes.hpp"
 #include "support/states.hpp"
@@ -88,6 +89,15 @@ TYPED_TEST(Allocation, NeverHappensWhileStepping) {
                     << setting.name() << ", " << cells << " cells, " << threads << " threads";
             }
         }
+    }
+}
+
+TYPED_TEST(Allocation, NeverHappensWhileSteppingAnOperator) {
+    for (const LinearProblem& one : typical_linear_problems(circle(1000))) {
+        auto u = box_state<TypeParam>(1000);
+        Integrator<TypeParam> integrator(one.op, rk4(), one.options(0.5), resolve({.threads = 1}));
+        EXPECT_EQ(allocations_in([&] { integrator.advance_to(u, 9.5 * integrator.dt()); }), 0)
+            << one.name;
     }
 }
 

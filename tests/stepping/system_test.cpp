@@ -1,4 +1,4 @@
-// Steps with a vector for each stage: any right-hand side, and advection in any mass.
+// Steps with a vector for each stage, for any right-hand side; and the choice of the mass.
 #include "support/compare.hpp"
 #include "support/methods.hpp"
 #include "support/sizes.hpp"
@@ -152,7 +152,7 @@ TEST(OtherMass, ThatDiffersOnlyInScaleOrMeanGivesTheSameBits) {
     }
 }
 
-TEST(OtherMass, WithoutSummationByPartsIsRefused) {
+TEST(OtherMass, InWhichTheEnergyCanGrowIsRefused) {
     const Grid grid = circle(10);
     EXPECT_TRUE(refuses(
         [&] { const Integrator<double> rk({grid}, rdpk35(), {.mass = mass_diagonal(grid)}); },

@@ -9,17 +9,17 @@ namespace {
 reference::Row taps_of(const Stencil::Row& row) {
     reference::Row taps;
     for (int offset = -Stencil::reach; offset <= Stencil::reach; ++offset) {
-        taps.push_back({offset, row[Stencil::reach + offset]});
+        if (row[Stencil::reach + offset] != 0) {
+            taps.push_back({offset, row[Stencil::reach + offset]});
+        }
     }
     return taps;
 }
 
 Case<Operator> custom(const std::string& name, const Grid& grid, const Stencil& stencil,
                       double scale, double mean_weight) {
-    const reference::Matrix banded(grid.cells(), taps_of(stencil.point), taps_of(stencil.average));
-    const auto coupling = mean_weight / static_cast<reference::Number>(grid.cells());
-    return {name, Operator(grid, stencil, scale, mean_weight),
-            banded.scaled(scale).with_average_coupling(coupling)};
+    const Operator op(grid, stencil, scale, mean_weight);
+    return {name, op, assembled(op)};
 }
 
 // No two taps alike, no symmetry, and rows that do not add up to zero.
@@ -63,10 +63,19 @@ Case<Operator> central(const Grid& grid) {
 
 } // namespace
 
+reference::Matrix assembled(const Operator& op) {
+    const std::size_t cells = op.grid().cells();
+    return reference::Matrix(cells, taps_of(op.stencil().point), taps_of(op.stencil().average))
+        .scaled(op.scale())
+        .with_average_coupling(op.mean_weight() / static_cast<reference::Number>(cells));
+}
+
 std::vector<Case<Mass>> all_masses(const Grid& grid) {
     const reference::Mesh mesh = mesh_of(grid);
     std::vector<Case<Mass>> cases{
         {"mass_upwind", mass_upwind(grid), reference::mass_upwind(mesh)},
+        {"mass_radau", mass_radau(grid), reference::mass_radau(mesh, 1)},
+        {"mass_radau against the grid", mass_radau(grid, -0.3), reference::mass_radau(mesh, -1)},
         {"dissipation", Mass(dissipation(grid)), reference::dissipation(mesh)}};
     for (const Case<Mass>& raw :
          {diagonal(grid), upwind_definite(grid), nine_diagonals(grid), custom_mass(grid),

@@ -18,6 +18,8 @@ template <class Library> struct Case {
     reference::Matrix matrix;
 };
 
+reference::Matrix assembled(const Operator& op);
+
 /// Every named mass and several of the banded family, raw and normalised, and a custom one.
 std::vector<Case<Mass>> all_masses(const Grid& grid);
 /// The derivatives, their transposes, the dissipation, a custom stencil and all masses.
