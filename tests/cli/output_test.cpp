@@ -151,6 +151,24 @@ protected:
     }
 };
 
+// What one release of gnuplot warns of, such as '-' inside a multiplot, another refuses.
+TEST_F(Plots, GnuplotHasNoWarningForAnyCommand) {
+    write("gnuplot", "#!/bin/sh\nexec \"$real_gnuplot\" \"$@\" 2> warnings\n");
+    for (const std::string command :
+         {"run", "spectrum", "converge --cells 10 20", "sweep --cells 10 --cfl 0.5 1"}) {
+        EXPECT_TRUE(succeeded(shell("chmod +x gnuplot && rm -f warnings && "
+                                    "real_gnuplot=$(command -v gnuplot) PATH=$PWD \"$afsbp\" " +
+                                    command + " --plot p.svg && test -f warnings")));
+        EXPECT_EQ(read("warnings"), "") << command;
+    }
+}
+
+TEST_F(Plots, AShortLogarithmicAxisIsLabelledAlongItsWholeLength) {
+    // The errors fall from 3e-2 to 5e-4.
+    EXPECT_TRUE(succeeded(run("converge --cells 20 40 80 --plot p.svg")));
+    EXPECT_TRUE(contains(read("p.svg"), {"1e-02", "1e-03"}));
+}
+
 TEST_F(Plots, TheExtensionChoosesTheFormat) {
     const std::vector<std::pair<std::string, std::string>> formats{
         {"p.png", "\x89PNG"}, {"p.svg", "<?xml"}, {"p.PDF", "%PDF"}};

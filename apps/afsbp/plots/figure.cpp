@@ -78,17 +78,40 @@ std::string tick_format(const Range& range) {
                                       : fmt::format("%.{}e", std::max(1, digits));
 }
 
+// At most eight, so that their numbers do not run into each other.
+std::string tick_list(const std::vector<double>& values) {
+    std::vector<std::string> ticks;
+    for (std::size_t i = 0; i < values.size(); i += (values.size() + 7) / 8) {
+        ticks.push_back(fmt::format("{}", values[i]));
+    }
+    return join(ticks, ", ");
+}
+
+// Left to itself, gnuplot 6 spaces the ticks of a short logarithmic axis linearly.
+std::vector<double> log_ticks(const Range& range) {
+    using Limits = std::numeric_limits<double>;
+    const bool is_short = range.high < 100 * range.low;
+    std::vector<double> ticks;
+    for (int exponent = Limits::min_exponent10; exponent <= Limits::max_exponent10; ++exponent) {
+        for (const int digit : {1, 2, 5}) {
+            const double tick = digit * std::pow(10.0, exponent);
+            if ((digit == 1 || is_short) && range.low <= tick && tick <= range.high) {
+                ticks.push_back(tick);
+            }
+        }
+    }
+    return ticks;
+}
+
 std::string x_axis(const Panel& panel) {
     const Range x = range_of(panel, &Point::x);
     if (panel.log_x) {
-        // At most eight, so that their numbers do not run into each other.
-        const std::vector<Point>& points = panel.series.front().points;
-        std::vector<std::string> ticks;
-        for (std::size_t i = 0; i < points.size(); i += (points.size() + 7) / 8) {
-            ticks.push_back(fmt::format("{}", points[i].x));
+        std::vector<double> ticks;
+        for (const Point& point : panel.series.front().points) {
+            ticks.push_back(point.x);
         }
         return fmt::format("set xrange [{:e}:{:e}]\nset logscale x\nset xtics ({})\n", x.low / 1.2,
-                           x.high * 1.2, join(ticks, ", "));
+                           x.high * 1.2, tick_list(ticks));
     }
     const double width = x.high - x.low;
     double margin = panel.rows.empty() ? 0 : width / 24;
@@ -114,12 +137,15 @@ std::string y_axis(const Panel& panel) {
                            ticks.size(), join(ticks, ", "));
     }
     if (panel.log_y) {
-        return fmt::format("set yrange [{:e}:{:e}]\nset logscale y\nset format y '%.0e'\n",
-                           y.low / 2, y.high * 2);
+        const Range padded{y.low / 2, y.high * 2};
+        return fmt::format(
+            "set yrange [{:e}:{:e}]\nset logscale y\nset format y '%.0e'\nset ytics ({})\n",
+            padded.low, padded.high, tick_list(log_ticks(padded)));
     }
     const double margin = (y.high - y.low) / 16;
-    return fmt::format("unset logscale y\nset yrange [{:.17e}:{:.17e}]\nset format y '{}'\n",
-                       y.low - margin, y.high + margin, tick_format(y));
+    return fmt::format(
+        "unset logscale y\nset ytics autofreq\nset yrange [{:.17e}:{:.17e}]\nset format y '{}'\n",
+        y.low - margin, y.high + margin, tick_format(y));
 }
 
 std::string axes(const Panel& panel) {
@@ -153,27 +179,43 @@ std::string stroke(const Series& series, std::string_view colour) {
     }
 }
 
-std::string panel_script(const Panel& panel) {
+std::string datablock_name(std::size_t panel, std::size_t series) {
+    return fmt::format("$panel{}_series{}", panel, series);
+}
+
+// These stand before the multiplot, inside which gnuplot 6 takes no data.
+std::string datablocks(const Figure& figure) {
+    std::string text;
+    for (std::size_t i = 0; i < figure.size(); ++i) {
+        for (std::size_t j = 0; j < figure[i].series.size(); ++j) {
+            const Series& series = figure[i].series[j];
+            text += datablock_name(i, j) + " << END\n";
+            for (const Point& point : series.points) {
+                text += series.style == Style::bars
+                            ? fmt::format("{} {} 0 1\n", point.x, point.y - 0.5)
+                            : fmt::format("{} {}\n", point.x, point.y);
+            }
+            text += "END\n";
+        }
+    }
+    return text;
+}
+
+std::string panel_script(const Panel& panel, std::size_t index) {
     std::vector<std::string> plots;
-    std::string data;
     std::size_t coloured = 0;
-    for (const Series& series : panel.series) {
+    for (std::size_t j = 0; j < panel.series.size(); ++j) {
+        const Series& series = panel.series[j];
         const char* const colour = colours[coloured % colours.size()];
         coloured += series.style == Style::area || series.style == Style::bars ? 0 : 1;
-        if (series.points.empty()) {
-            continue;
+        if (!series.points.empty()) {
+            plots.push_back(fmt::format("{} with {} title {}", datablock_name(index, j),
+                                        stroke(series, colour), literal(series.label)));
         }
-        plots.push_back(
-            fmt::format("'-' with {} title {}", stroke(series, colour), literal(series.label)));
-        for (const Point& point : series.points) {
-            data += series.style == Style::bars ? fmt::format("{} {} 0 1\n", point.x, point.y - 0.5)
-                                                : fmt::format("{} {}\n", point.x, point.y);
-        }
-        data += "e\n";
     }
-    return fmt::format("set title {}\nset xlabel {}\nset ylabel {}\n{}plot {}\n{}",
+    return fmt::format("set title {}\nset xlabel {}\nset ylabel {}\n{}plot {}\n",
                        literal(panel.title), literal(panel.x_label), literal(panel.y_label),
-                       axes(panel), plots.empty() ? "NaN notitle" : join(plots, ", "), data);
+                       axes(panel), plots.empty() ? "NaN notitle" : join(plots, ", "));
 }
 
 // The data is inline and the image goes to standard output, so gnuplot never sees a file name.
@@ -192,9 +234,9 @@ std::string figure_script(const Figure& figure, const std::string& name) {
         // Under the panel, where it cannot hide data.
         script += fmt::format("set key at screen {}, screen 0.02 center bottom\n",
                               (static_cast<double>(i) + 0.56) / static_cast<double>(figure.size()));
-        script += panel_script(figure[i]);
+        script += panel_script(figure[i], i);
     }
-    return script + "unset multiplot\nunset output\n";
+    return datablocks(figure) + script + "unset multiplot\nunset output\n";
 }
 
 } // namespace
