@@ -3,6 +3,11 @@ find_package(fmt REQUIRED)
 find_package(nlohmann_json REQUIRED)
 find_package(Threads REQUIRED)
 find_package(HDF5 1.10.7 REQUIRED COMPONENTS C)
+# The header of a parallel HDF5 includes mpi.h, but its target does not say where that is.
+if(HDF5_IS_PARALLEL OR HDF5_PROVIDES_PARALLEL)
+  find_package(MPI REQUIRED COMPONENTS C)
+  set(hdf5_mpi MPI::MPI_C)
+endif()
 
 # Everything but the commands, so that tests and other front ends can link it. Each folder uses
 # only those listed above it.
@@ -68,7 +73,7 @@ foreach(target afsbp_cli_parts afsbp_cli_json)
   afsbp_enable_warnings(${target})
 endforeach()
 target_sources(afsbp_cli_parts PRIVATE $<TARGET_OBJECTS:afsbp_cli_json>)
-target_link_libraries(afsbp_cli_parts PRIVATE HDF5::HDF5 Threads::Threads)
+target_link_libraries(afsbp_cli_parts PRIVATE HDF5::HDF5 ${hdf5_mpi} Threads::Threads)
 target_link_libraries(afsbp_cli_parts PRIVATE $<TARGET_NAME_IF_EXISTS:OpenMP::OpenMP_CXX>)
 
 function(afsbp_add_program target name)

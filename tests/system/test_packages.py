@@ -2,6 +2,7 @@
 
 import json
 import re
+import shlex
 import shutil
 from pathlib import Path
 
@@ -121,6 +122,22 @@ def test_a_machine_without_mpi_leaves_its_parts_out(tmp_path):
     output = configure(ROOT, tmp_path, MPI_CXX_COMPILER=shutil.which("false"))
     assert "Could NOT find MPI" in output
     assert "afsbp_mpi" not in (tmp_path / "CMakeFiles/TargetDirectories.txt").read_text()
+
+
+def test_a_parallel_hdf5_finds_its_mpi_header(tmp_path):
+    need_programs("h5pcc")
+    configure(
+        ROOT,
+        tmp_path,
+        HDF5_PREFER_PARALLEL="ON",
+        AFSBP_BUILD_MPI="OFF",
+        CMAKE_UNITY_BUILD="OFF",
+        CMAKE_EXPORT_COMPILE_COMMANDS="ON",
+    )
+    commands = json.loads((tmp_path / "compile_commands.json").read_text())
+    entry = next(entry for entry in commands if "<hdf5.h>" in Path(entry["file"]).read_text())
+    headers = run(*shlex.split(entry["command"]), "-M", "-MF", "-", cwd=entry["directory"])
+    assert "/mpi.h" in headers
 
 
 def test_a_version_that_is_too_old_is_not_found(static, tmp_path):
