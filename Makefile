@@ -3,6 +3,7 @@
 #   make paper         the paper's energy experiment, written to out/paper
 #   make test          build and run the tests
 #   make test-all      those that need more: packages, Python, frameworks, MPI, other machines
+#   make test-newest   paper and test with the newest compiler and libraries; needs micromamba
 #   make package       a .deb and a .tar.gz, in build/packages
 #   make wheel         the Python package, in build/dist
 #   make bench         the benchmarks and the rivals, written to out/bench
@@ -38,7 +39,8 @@ cmake --preset $(1) -B $(BUILD) $(CMAKE_FLAGS)
 cmake --build $(BUILD) --parallel $(JOBS)
 endef
 
-.PHONY: build paper test test-all package wheel bench bench-build bench-check lint format clean
+.PHONY: build paper test test-all test-newest package wheel bench bench-build bench-check lint \
+    format clean
 # The targets share one build directory and one package manager.
 .NOTPARALLEL:
 
@@ -62,6 +64,9 @@ test-all: $(VENV)/has-tests wheel
 	$(call build_preset,test-all)
 	$(PYTEST) -m alone
 	$(PYTEST) -m 'not alone' --numprocesses 2 --dist worksteal
+
+test-newest:
+	@scripts/test-newest $(abspath $(BUILD))/newest $(CMAKE_FLAGS)
 
 package:
 	@scripts/install-packages build package
