@@ -10,9 +10,28 @@ Mass mass_with_nine_diagonals(const Grid& grid) {
     return mass_banded(grid, {.m_v = 1, .m_p = 0.4, .m_vv = 0.05, .m_vvp = 0.02, .m_vvv = 0.01});
 }
 
+// The upwind mass plus a little of the pair's second parameter, which leaves it semidefinite.
+Mass upwind_mass_with_nine_diagonals(const Grid& grid) {
+    constexpr double t = -1.0 / 64;
+    return mass_banded(grid, {.m_v = 1, .m_p = 2 * (1 - t) / 3, .m_vv = -2 * t, .m_vvp = t});
+}
+
+Mass radau_mass(const Grid& grid) {
+    return mass_radau(grid);
+}
+
+// -D, damped by fourth differences over the diagonal mass: stable, with five taps in both rows.
+Operator damped_central(const Grid& grid) {
+    const Stencil sixteenths{.point = {0, 0, 19, -60, 18, 36, -13, 0, 0},
+                             .average = {0, 0, 1, -20, 6, 12, 1, 0, 0}};
+    return {grid, sixteenths, -1 / (16 * grid.dx())};
+}
+
 // Plain steps can share one pass over memory. Each relaxed step needs a sum over the whole grid.
 // Operations: a stage costs 6 (central) or 5 (upwind); relaxation adds the five powers of the
-// derivative and their sums in the mass.
+// derivative and their sums in the mass. A user's stencil, multiplied out, has 21 taps a value. In
+// another mass, relaxation adds a derivative and about 11 (upwind) or 21 (central) autocorrelations
+// a value.
 std::vector<Job> list_jobs() {
     constexpr Scheme central = Scheme::central;
     constexpr Scheme upwind = Scheme::upwind;
@@ -38,10 +57,26 @@ std::vector<Job> list_jobs() {
         {"step/upwind", Steps{upwind, false}, {1, 1, 25}},
         {"steps/central", Steps{central, false}, {1.0 / 64, 1.0 / 64, 30}, 64},
         {"steps/upwind", Steps{upwind, false}, {1.0 / 64, 1.0 / 64, 25}, 64},
+        {"step/stencil", OperatorSteps{damped_central}, {1, 1, 42}},
+        {"steps/stencil", OperatorSteps{damped_central}, {1.0 / 64, 1.0 / 64, 42}, 64},
         {"relaxed_step/central", Steps{central, true}, {2, 1, 60}},
         {"relaxed_step/upwind", Steps{upwind, true}, {2, 1, 85}},
         {"relaxed_steps/central", Steps{central, true}, {1, 1, 60}, 16},
         {"relaxed_steps/upwind", Steps{upwind, true}, {1, 1, 85}, 16},
+        {"relaxed_step/upwind_radau", StepsInMass{upwind, radau_mass}, {2, 1, 52}},
+        {"relaxed_step/upwind_banded",
+         StepsInMass{upwind, upwind_mass_with_nine_diagonals},
+         {2, 1, 52}},
+        {"relaxed_step/central_banded", StepsInMass{central, mass_with_nine_diagonals}, {2, 1, 78}},
+        {"relaxed_steps/upwind_radau", StepsInMass{upwind, radau_mass}, {1, 1, 52}, 16},
+        {"relaxed_steps/upwind_banded",
+         StepsInMass{upwind, upwind_mass_with_nine_diagonals},
+         {1, 1, 52},
+         16},
+        {"relaxed_steps/central_banded",
+         StepsInMass{central, mass_with_nine_diagonals},
+         {1, 1, 78},
+         16},
         {"burgers/slopes", BurgersSlopes{}, {1, 1, 10}},
         {"burgers/step", BurgersSteps{}, {1, 1, 80}},
     };

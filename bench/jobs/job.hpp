@@ -42,6 +42,17 @@ struct Steps {
     bool relax;
 };
 
+// Plain steps of rdpk35 for du/dt = op u, with the default dt.
+struct OperatorSteps {
+    std::function<Operator(const Grid&)> op;
+};
+
+// Relaxed Steps in a mass that is not the scheme's own.
+struct StepsInMass {
+    Scheme scheme;
+    std::function<Mass(const Grid&)> mass;
+};
+
 // Burgers' equation with the upwind scheme: its right-hand side, and steps of rdpk35.
 struct BurgersSlopes {};
 struct BurgersSteps {
@@ -58,7 +69,9 @@ struct Cost {
 
 struct Job {
     std::string name;
-    std::variant<Copy, Read, Apply, Stage, Energy, Inner, Steps, BurgersSlopes, BurgersSteps> kind;
+    std::variant<Copy, Read, Apply, Stage, Energy, Inner, Steps, OperatorSteps, StepsInMass,
+                 BurgersSlopes, BurgersSteps>
+        kind;
     Cost cost;
     int steps = 1; // a call
 };

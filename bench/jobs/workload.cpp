@@ -57,6 +57,17 @@ template <class T> Workload set_up(const Steps& kind, const Task<T>& task) {
                            task.execution});
 }
 
+template <class T> Workload set_up(const OperatorSteps& kind, const Task<T>& task) {
+    return stepping(task, {kind.op(task.grid()), rdpk35(), {}, task.execution});
+}
+
+template <class T> Workload set_up(const StepsInMass& kind, const Task<T>& task) {
+    return stepping(task, {Advection{task.grid(), 1.0, kind.scheme},
+                           rdpk35(),
+                           {.cfl = Steps::cfl, .relax = true, .mass = kind.mass(task.grid())},
+                           task.execution});
+}
+
 template <class T> Workload set_up(BurgersSlopes /*kind*/, const Task<T>& task) {
     return {[=, law = ConservationLaw{task.grid(), Flux::burgers()}] {
         right_hand_side(law, task.u, task.out, task.execution);

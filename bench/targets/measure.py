@@ -90,7 +90,7 @@ def _judge(row: Row, timings: dict[tuple[Case, Case], Timing], settings: Setting
 
     pairs = {ratio.label: pair(ratio) for ratio in row.ratios}
     values = {label: median_ratio(a.samples, b.samples) for label, (a, b) in pairs.items()}
-    if row.group == "memory":
+    if not row.ratios:
         values = {"": _states_beside(settings.cap(usual(row.job)))}
     sign = 1 if row.sense == "at most" else -1
     worst = max(values, key=lambda label: sign * values[label])

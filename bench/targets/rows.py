@@ -34,6 +34,13 @@ HEADLINES: list[tuple[list[str], float, float, float | None]] = [
 # Bytes beside the state, in states.
 MEMORY = dict.fromkeys(STEPS, 0.05) | dict.fromkeys(RELAXED, 1.0)
 
+# A user's stencil or another mass, and the job on a scheme's own kernels that it is timed against.
+GENERAL = {f"{family}/stencil": f"{family}/central" for family in ("step", "steps")} | {
+    f"{family}/{scheme}_{mass}": f"{family}/{scheme}"
+    for family in ("relaxed_step", "relaxed_steps")
+    for scheme, mass in (("upwind", "radau"), ("upwind", "banded"), ("central", "banded"))
+}
+
 
 @dataclass(frozen=True)
 class Ratio:
@@ -52,6 +59,7 @@ class Row:
     sense: Literal["at most", "at least"]
     bound: float
     ratios: Sequence[Ratio]
+    """A row without any bounds the job's memory."""
 
 
 # What each group's ratio means, in the order of the table.
@@ -74,6 +82,9 @@ GROUPS = {
     "flushed": "The same with `flush_subnormals`",
     "flat": "Time per cell on 2^26 and 2^28 cells over that on 2^24",
     "memory": "Memory beside the state, in states, 2^25 cells",
+    "general-small": "Time with a user's stencil or another mass over a scheme's own, 2^16 cells",
+    "general-large": "The same on 2^25 cells",
+    "general-memory": "Their memory beside the state, in states, 2^25 cells",
 }
 
 
@@ -186,8 +197,15 @@ def _cliff_rows() -> Iterator[Row]:
         yield Row("flat", job, "at most", 1.15, ratios)
 
 
+def _general_rows() -> Iterator[Row]:
+    for job, own in GENERAL.items():
+        for group, cells in (("general-small", 2**16), ("general-large", LARGE)):
+            yield Row(group, job, "at most", 2, [_against(usual(own, cells), usual(job, cells))])
+        yield Row("general-memory", job, "at most", 0.05, [])
+
+
 def all_rows() -> list[Row]:
     memory = [Row("memory", job, "at most", bound, []) for job, bound in MEMORY.items()]
     makers = (_headline_rows, _burgers_rows, _variant_rows, _small_rows, _python_rows, _cliff_rows)
-    rows = [row for make in makers for row in make()] + memory
+    rows = [row for make in makers for row in make()] + memory + list(_general_rows())
     return sorted(rows, key=lambda row: list(GROUPS).index(row.group))
