@@ -63,6 +63,7 @@ afsbp_add_public_library(afsbp afsbp
   analysis/checks/central.cpp
   analysis/checks/fourier.cpp
   analysis/checks/operators_under_test.cpp
+  analysis/checks/radau.cpp
   analysis/checks/upwind.cpp
   analysis/mass_search.cpp
   analysis/residuals.cpp

@@ -61,9 +61,10 @@ TEST(Verify, GivesTheSameBitsOnEveryThreadCount) {
 
 TEST(Verify, NoticesAnErrorInAnyEntryOfAnyOperator) {
     const Grid grid = circle(12);
-    for (const Operator& op : std::vector<Operator>{
-             derivative_central(grid), derivative_minus(grid), derivative_plus(grid),
-             dissipation(grid), mass_diagonal(grid), mass_upwind(grid)}) {
+    for (const Operator& op :
+         std::vector<Operator>{derivative_central(grid), derivative_minus(grid),
+                               derivative_plus(grid), dissipation(grid), mass_diagonal(grid),
+                               mass_upwind(grid), mass_radau(grid), mass_radau(grid, -1)}) {
         for (std::size_t i = 0; i < op.stencil().point.size(); ++i) {
             EXPECT_NE(failures_with(op, [&](Stencil& s) { s.point[i] += 1e-11; }), Names{});
             EXPECT_NE(failures_with(op, [&](Stencil& s) { s.average[i] += 1e-11; }), Names{});
@@ -77,6 +78,15 @@ TEST(Verify, BlamesOnlyTheStatementsAboutThePerturbedOperator) {
               (Names{"central-sbp", "central-stability", "trapezoidal-rule", "two-masses-span"}));
     EXPECT_EQ(failures_with(dissipation(circle(50)), nudge),
               (Names{"dissipation-eigenvalues", "dissipation-sign", "upwind-stability"}));
+    for (const double speed : {1.0, -1.0}) {
+        const Mass radau = mass_radau(circle(50), speed);
+        EXPECT_EQ(failures_with(radau, nudge),
+                  (Names{"radau-dissipation", "radau-quadrature", "radau-rate", "radau-squares"}));
+        // The other direction's mass is as good a quadrature, but its energy can grow.
+        EXPECT_EQ(
+            failures_with(radau, [&](Stencil& s) { s = mass_radau(circle(50), -speed).stencil(); }),
+            (Names{"radau-dissipation", "radau-rate", "radau-squares"}));
+    }
 }
 
 TEST(Verify, EveryCheckCanFailWithAResidualOfItsOwn) {
@@ -104,6 +114,8 @@ TEST(Verify, EveryCheckCanFailWithAResidualOfItsOwn) {
     collect([count = 0](const Operator& op) mutable {
         return Operator(op.grid(), op.stencil(), op.scale() * (1 + 1e-9 * ++count));
     });
+    // No small change makes a definite mass indefinite.
+    collect([](const Operator& op) { return Operator(op.grid(), op.stencil(), -op.scale()); });
     for (const Check& check : verify(grid)) {
         EXPECT_EQ(failed.erase(check.name), 1U) << check.name;
     }

@@ -31,6 +31,7 @@ public:
     [[nodiscard]] Mass diagonal() const { return Mass(alter_(mass_diagonal(grid))); }
     [[nodiscard]] Mass upwind() const { return Mass(alter_(mass_upwind(grid))); }
     [[nodiscard]] Mass upwind_definite() const { return Mass(alter_(mass_upwind_definite(grid))); }
+    [[nodiscard]] Mass radau(int speed) const { return Mass(alter_(mass_radau(grid, speed))); }
     [[nodiscard]] Mass banded(const MassParameters& parameters) const {
         return Mass(alter_(mass_banded(grid, parameters)));
     }
@@ -99,5 +100,6 @@ struct Statement {
 std::vector<Statement> central_statements();
 std::vector<Statement> upwind_statements();
 std::vector<Statement> fourier_statements();
+std::vector<Statement> radau_statements();
 
 } // namespace afsbp::detail
