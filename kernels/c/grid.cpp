@@ -15,6 +15,49 @@ Function function_of(afsbp_function f, void* context) {
     return [f = &at("the function", f), context](double x) { return f(x, context); };
 }
 
+// wrap_NAME is the body of both afsbp_NAME and afsbp_NAME_float.
+
+template <class T>
+afsbp_status wrap_project(const afsbp_grid* grid, afsbp_function f, void* context, T* u,
+                          size_t size, const afsbp_execution* execution) {
+    return guarded([&] {
+        project(grid_of(grid), function_of(f, context), values("u", u, size),
+                execution_of(execution));
+    });
+}
+
+template <class T>
+afsbp_status wrap_sample(const afsbp_grid* grid, afsbp_function f, void* context, T* u, size_t size,
+                         const afsbp_execution* execution) {
+    return guarded([&] {
+        sample(grid_of(grid), function_of(f, context), values("u", u, size),
+               execution_of(execution));
+    });
+}
+
+template <class T>
+afsbp_status wrap_reconstruct(const afsbp_grid* grid, const T* u, size_t size, double x,
+                              double* value) {
+    return result(value, [&] { return reconstruct(grid_of(grid), values("u", u, size), x); });
+}
+
+template <class T>
+afsbp_status wrap_integral(const afsbp_grid* grid, const T* u, size_t size,
+                           const afsbp_execution* execution, double* integral) {
+    return result(integral, [&] {
+        return afsbp::integral(grid_of(grid), values("u", u, size), execution_of(execution));
+    });
+}
+
+template <class T>
+afsbp_status wrap_error_l2(const afsbp_grid* grid, const T* u, size_t size, afsbp_function f,
+                           void* context, const afsbp_execution* execution, double* error) {
+    return result(error, [&] {
+        return error_l2(grid_of(grid), values("u", u, size), function_of(f, context),
+                        execution_of(execution));
+    });
+}
+
 } // namespace
 
 afsbp_status afsbp_grid_create(double x_min, double x_max, int64_t cells, afsbp_grid** grid) {
@@ -43,75 +86,53 @@ double afsbp_grid_edge(const afsbp_grid* grid, size_t cell) {
 
 afsbp_status afsbp_project(const afsbp_grid* grid, afsbp_function f, void* context, double* u,
                            size_t size, const afsbp_execution* execution) {
-    return guarded([&] {
-        project(grid_of(grid), function_of(f, context), values("u", u, size),
-                execution_of(execution));
-    });
+    return wrap_project(grid, f, context, u, size, execution);
 }
 
 afsbp_status afsbp_project_float(const afsbp_grid* grid, afsbp_function f, void* context, float* u,
                                  size_t size, const afsbp_execution* execution) {
-    return guarded([&] {
-        project(grid_of(grid), function_of(f, context), values("u", u, size),
-                execution_of(execution));
-    });
+    return wrap_project(grid, f, context, u, size, execution);
 }
 
 afsbp_status afsbp_sample(const afsbp_grid* grid, afsbp_function f, void* context, double* u,
                           size_t size, const afsbp_execution* execution) {
-    return guarded([&] {
-        sample(grid_of(grid), function_of(f, context), values("u", u, size),
-               execution_of(execution));
-    });
+    return wrap_sample(grid, f, context, u, size, execution);
 }
 
 afsbp_status afsbp_sample_float(const afsbp_grid* grid, afsbp_function f, void* context, float* u,
                                 size_t size, const afsbp_execution* execution) {
-    return guarded([&] {
-        sample(grid_of(grid), function_of(f, context), values("u", u, size),
-               execution_of(execution));
-    });
+    return wrap_sample(grid, f, context, u, size, execution);
 }
 
 afsbp_status afsbp_reconstruct(const afsbp_grid* grid, const double* u, size_t size, double x,
                                double* value) {
-    return result(value, [&] { return reconstruct(grid_of(grid), values("u", u, size), x); });
+    return wrap_reconstruct(grid, u, size, x, value);
 }
 
 afsbp_status afsbp_reconstruct_float(const afsbp_grid* grid, const float* u, size_t size, double x,
                                      double* value) {
-    return result(value, [&] { return reconstruct(grid_of(grid), values("u", u, size), x); });
+    return wrap_reconstruct(grid, u, size, x, value);
 }
 
 afsbp_status afsbp_integral(const afsbp_grid* grid, const double* u, size_t size,
                             const afsbp_execution* execution, double* integral) {
-    return result(integral, [&] {
-        return afsbp::integral(grid_of(grid), values("u", u, size), execution_of(execution));
-    });
+    return wrap_integral(grid, u, size, execution, integral);
 }
 
 afsbp_status afsbp_integral_float(const afsbp_grid* grid, const float* u, size_t size,
                                   const afsbp_execution* execution, double* integral) {
-    return result(integral, [&] {
-        return afsbp::integral(grid_of(grid), values("u", u, size), execution_of(execution));
-    });
+    return wrap_integral(grid, u, size, execution, integral);
 }
 
 afsbp_status afsbp_error_l2(const afsbp_grid* grid, const double* u, size_t size, afsbp_function f,
                             void* context, const afsbp_execution* execution, double* error) {
-    return result(error, [&] {
-        return error_l2(grid_of(grid), values("u", u, size), function_of(f, context),
-                        execution_of(execution));
-    });
+    return wrap_error_l2(grid, u, size, f, context, execution, error);
 }
 
 afsbp_status afsbp_error_l2_float(const afsbp_grid* grid, const float* u, size_t size,
                                   afsbp_function f, void* context, const afsbp_execution* execution,
                                   double* error) {
-    return result(error, [&] {
-        return error_l2(grid_of(grid), values("u", u, size), function_of(f, context),
-                        execution_of(execution));
-    });
+    return wrap_error_l2(grid, u, size, f, context, execution, error);
 }
 
 afsbp_status afsbp_last_quadrature(afsbp_quadrature_report* report) {

@@ -80,14 +80,15 @@ template <class T> Integrator<T>& integrator_in(afsbp_integrator* handle) {
 
 // A run gets a copy of the observer, which may replace itself.
 template <class T>
-afsbp_status take_steps(afsbp_integrator* handle, T* u, size_t size, int64_t count) {
+afsbp_status wrap_integrator_steps(afsbp_integrator* handle, T* u, size_t size, int64_t count) {
     return guarded([&] {
         integrator_in<T>(handle).steps(values("u", u, size), count, Observer(handle->observer),
                                        handle->every);
     });
 }
 
-template <class T> afsbp_status advance(afsbp_integrator* handle, T* u, size_t size, double t_end) {
+template <class T>
+afsbp_status wrap_integrator_advance_to(afsbp_integrator* handle, T* u, size_t size, double t_end) {
     return guarded([&] {
         integrator_in<T>(handle).advance_to(values("u", u, size), t_end, Observer(handle->observer),
                                             handle->every);
@@ -201,22 +202,22 @@ afsbp_status afsbp_integrator_observe(afsbp_integrator* integrator, afsbp_observ
 
 afsbp_status afsbp_integrator_steps(afsbp_integrator* integrator, double* u, size_t size,
                                     int64_t count) {
-    return take_steps(integrator, u, size, count);
+    return wrap_integrator_steps(integrator, u, size, count);
 }
 
 afsbp_status afsbp_integrator_steps_float(afsbp_integrator* integrator, float* u, size_t size,
                                           int64_t count) {
-    return take_steps(integrator, u, size, count);
+    return wrap_integrator_steps(integrator, u, size, count);
 }
 
 afsbp_status afsbp_integrator_advance_to(afsbp_integrator* integrator, double* u, size_t size,
                                          double t_end) {
-    return advance(integrator, u, size, t_end);
+    return wrap_integrator_advance_to(integrator, u, size, t_end);
 }
 
 afsbp_status afsbp_integrator_advance_to_float(afsbp_integrator* integrator, float* u, size_t size,
                                                double t_end) {
-    return advance(integrator, u, size, t_end);
+    return wrap_integrator_advance_to(integrator, u, size, t_end);
 }
 
 afsbp_status afsbp_integrator_dt(const afsbp_integrator* integrator, double* dt) {

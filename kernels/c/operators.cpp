@@ -18,6 +18,62 @@ template <class T> Ghosted<T> between_ghosts(const Operator& op, const T* u, std
     return {{u - 2 * left, u}, {u, size}, {u + size, 2 * right}};
 }
 
+// wrap_NAME is the body of both afsbp_NAME and afsbp_NAME_float.
+
+template <class T>
+afsbp_status wrap_apply(const afsbp_operator* op, const T* u, T* out, size_t size, double alpha,
+                        double beta, const afsbp_execution* execution) {
+    return guarded([&] {
+        apply(operator_of(op), values("u", u, size), values("out", out, size), alpha, beta,
+              execution_of(execution));
+    });
+}
+
+template <class T>
+afsbp_status wrap_stage(const afsbp_operator* op, const T* u, const T* w, T* out, size_t size,
+                        double alpha, double beta, const afsbp_execution* execution) {
+    return guarded([&] {
+        stage(operator_of(op), values("u", u, size), values("w", w, size), values("out", out, size),
+              alpha, beta, execution_of(execution));
+    });
+}
+
+template <class T>
+afsbp_status wrap_energy(const afsbp_operator* mass, const T* u, size_t size,
+                         const afsbp_execution* execution, double* energy) {
+    return result(energy, [&] {
+        return afsbp::energy(mass_of(mass), values("u", u, size), execution_of(execution));
+    });
+}
+
+template <class T>
+afsbp_status wrap_inner(const afsbp_operator* mass, const T* u, const T* v, size_t size,
+                        const afsbp_execution* execution, double* inner) {
+    return result(inner, [&] {
+        return afsbp::inner(mass_of(mass), values("u", u, size), values("v", v, size),
+                            execution_of(execution));
+    });
+}
+
+template <class T>
+afsbp_status wrap_stage_ghosted(const afsbp_operator* op, const T* u, const T* w, T* out,
+                                size_t size, double alpha, double beta,
+                                const afsbp_execution* execution) {
+    return guarded([&] {
+        stage(operator_of(op), between_ghosts(operator_of(op), u, size), values("w", w, size),
+              values("out", out, size), alpha, beta, execution_of(execution));
+    });
+}
+
+template <class T>
+afsbp_status wrap_energy_ghosted(const afsbp_operator* mass, const T* u, size_t size,
+                                 const afsbp_execution* execution, double* share) {
+    return result(share, [&] {
+        return energy(mass_of(mass), between_ghosts(mass_of(mass), u, size),
+                      execution_of(execution));
+    });
+}
+
 } // namespace
 
 afsbp_status afsbp_derivative_central(const afsbp_grid* grid, afsbp_operator** op) {
@@ -82,65 +138,43 @@ void afsbp_operator_destroy(afsbp_operator* op) {
 
 afsbp_status afsbp_apply(const afsbp_operator* op, const double* u, double* out, size_t size,
                          double alpha, double beta, const afsbp_execution* execution) {
-    return guarded([&] {
-        apply(operator_of(op), values("u", u, size), values("out", out, size), alpha, beta,
-              execution_of(execution));
-    });
+    return wrap_apply(op, u, out, size, alpha, beta, execution);
 }
 
 afsbp_status afsbp_apply_float(const afsbp_operator* op, const float* u, float* out, size_t size,
                                double alpha, double beta, const afsbp_execution* execution) {
-    return guarded([&] {
-        apply(operator_of(op), values("u", u, size), values("out", out, size), alpha, beta,
-              execution_of(execution));
-    });
+    return wrap_apply(op, u, out, size, alpha, beta, execution);
 }
 
 afsbp_status afsbp_stage(const afsbp_operator* op, const double* u, const double* w, double* out,
                          size_t size, double alpha, double beta, const afsbp_execution* execution) {
-    return guarded([&] {
-        stage(operator_of(op), values("u", u, size), values("w", w, size), values("out", out, size),
-              alpha, beta, execution_of(execution));
-    });
+    return wrap_stage(op, u, w, out, size, alpha, beta, execution);
 }
 
 afsbp_status afsbp_stage_float(const afsbp_operator* op, const float* u, const float* w, float* out,
                                size_t size, double alpha, double beta,
                                const afsbp_execution* execution) {
-    return guarded([&] {
-        stage(operator_of(op), values("u", u, size), values("w", w, size), values("out", out, size),
-              alpha, beta, execution_of(execution));
-    });
+    return wrap_stage(op, u, w, out, size, alpha, beta, execution);
 }
 
 afsbp_status afsbp_energy(const afsbp_operator* mass, const double* u, size_t size,
                           const afsbp_execution* execution, double* energy) {
-    return result(energy, [&] {
-        return afsbp::energy(mass_of(mass), values("u", u, size), execution_of(execution));
-    });
+    return wrap_energy(mass, u, size, execution, energy);
 }
 
 afsbp_status afsbp_energy_float(const afsbp_operator* mass, const float* u, size_t size,
                                 const afsbp_execution* execution, double* energy) {
-    return result(energy, [&] {
-        return afsbp::energy(mass_of(mass), values("u", u, size), execution_of(execution));
-    });
+    return wrap_energy(mass, u, size, execution, energy);
 }
 
 afsbp_status afsbp_inner(const afsbp_operator* mass, const double* u, const double* v, size_t size,
                          const afsbp_execution* execution, double* inner) {
-    return result(inner, [&] {
-        return afsbp::inner(mass_of(mass), values("u", u, size), values("v", v, size),
-                            execution_of(execution));
-    });
+    return wrap_inner(mass, u, v, size, execution, inner);
 }
 
 afsbp_status afsbp_inner_float(const afsbp_operator* mass, const float* u, const float* v,
                                size_t size, const afsbp_execution* execution, double* inner) {
-    return result(inner, [&] {
-        return afsbp::inner(mass_of(mass), values("u", u, size), values("v", v, size),
-                            execution_of(execution));
-    });
+    return wrap_inner(mass, u, v, size, execution, inner);
 }
 
 afsbp_status afsbp_ghost_width(const afsbp_operator* op, size_t* left_cells, size_t* right_cells) {
@@ -154,33 +188,21 @@ afsbp_status afsbp_ghost_width(const afsbp_operator* op, size_t* left_cells, siz
 afsbp_status afsbp_stage_ghosted(const afsbp_operator* op, const double* u, const double* w,
                                  double* out, size_t size, double alpha, double beta,
                                  const afsbp_execution* execution) {
-    return guarded([&] {
-        stage(operator_of(op), between_ghosts(operator_of(op), u, size), values("w", w, size),
-              values("out", out, size), alpha, beta, execution_of(execution));
-    });
+    return wrap_stage_ghosted(op, u, w, out, size, alpha, beta, execution);
 }
 
 afsbp_status afsbp_stage_ghosted_float(const afsbp_operator* op, const float* u, const float* w,
                                        float* out, size_t size, double alpha, double beta,
                                        const afsbp_execution* execution) {
-    return guarded([&] {
-        stage(operator_of(op), between_ghosts(operator_of(op), u, size), values("w", w, size),
-              values("out", out, size), alpha, beta, execution_of(execution));
-    });
+    return wrap_stage_ghosted(op, u, w, out, size, alpha, beta, execution);
 }
 
 afsbp_status afsbp_energy_ghosted(const afsbp_operator* mass, const double* u, size_t size,
                                   const afsbp_execution* execution, double* share) {
-    return result(share, [&] {
-        return energy(mass_of(mass), between_ghosts(mass_of(mass), u, size),
-                      execution_of(execution));
-    });
+    return wrap_energy_ghosted(mass, u, size, execution, share);
 }
 
 afsbp_status afsbp_energy_ghosted_float(const afsbp_operator* mass, const float* u, size_t size,
                                         const afsbp_execution* execution, double* share) {
-    return result(share, [&] {
-        return energy(mass_of(mass), between_ghosts(mass_of(mass), u, size),
-                      execution_of(execution));
-    });
+    return wrap_energy_ghosted(mass, u, size, execution, share);
 }
