@@ -132,6 +132,8 @@ TYPED_TEST(CApi, OperatorsAreThoseOfCpp) {
     check(this->op(afsbp_mass_diagonal), mass_diagonal(grid));
     check(this->op(afsbp_mass_upwind), mass_upwind(grid));
     check(this->op(afsbp_mass_upwind_definite), mass_upwind_definite(grid));
+    check(this->op(afsbp_mass_radau, 2.0), mass_radau(grid));
+    check(this->op(afsbp_mass_radau, -2.0), mass_radau(grid, -1));
     check(banded, mass_banded(grid, {5, 4, 3, 2, 1}));
     check(this->op(afsbp_operator_create, own.point.data(), own.average.data(), 0.5),
           {grid, own, 0.5});
@@ -227,6 +229,34 @@ TYPED_TEST(CApi, AdvectionIsObservedStoppedAndRestored) {
     EXPECT_EQ(value, energy(mass_diagonal(this->grid), u));
 }
 
+TYPED_TEST(CApi, AnOperatorStepsWithinItsLimit) {
+    const Stencil minus = derivative_minus(this->grid).stencil();
+    const Operator op{this->grid, minus, -1 / this->grid.dx()};
+    const auto handle =
+        this->op(afsbp_operator_create, minus.point.data(), minus.average.data(), op.scale());
+    const auto method = made(afsbp_tableau_destroy, afsbp_rk4);
+    double limit = 0;
+    ASSERT_EQ(afsbp_step_limit(method.get(), handle.get(), &limit), AFSBP_OK);
+    EXPECT_EQ(limit, step_limit(rk4(), op));
+
+    const auto mass = this->op(afsbp_mass_radau, 1.0);
+    for (const int relax : {AFSBP_RELAX_DEFAULT, AFSBP_RELAX_ON}) {
+        const afsbp_step_options options{0, 0, relax, this->precision, mass.get()};
+        const auto rk = made(afsbp_integrator_destroy, afsbp_integrator_create_operator,
+                             handle.get(), method.get(), &options, nullptr);
+        double dt = 0;
+        afsbp_integrator_dt(rk.get(), &dt);
+        EXPECT_EQ(dt, 0.9 * limit);
+        auto u = this->u;
+        auto expected = u;
+        ASSERT_EQ(FOR_TYPE(afsbp_integrator_steps)(rk.get(), u.data(), u.size(), 3), AFSBP_OK);
+        Integrator<TypeParam>(op, rk4(),
+                              {.relax = relax == AFSBP_RELAX_ON, .mass = mass_radau(this->grid)})
+            .steps(expected, 3);
+        EXPECT_TRUE(same_bits(u, expected));
+    }
+}
+
 TYPED_TEST(CApi, LawsTakeACallbackOrAreBurgers) {
     Flux cubic = cubic_flux();
     const afsbp_flux callback = [](const double* u, double* f, double* derivative,
@@ -297,6 +327,33 @@ TEST_F(CErrors, AreStatusesWithTheirCause) {
     const auto throwing = [](double, void*) -> double { throw std::bad_alloc(); };
     EXPECT_TRUE(fails(afsbp_sample(handle.get(), throwing, nullptr, out.data(), 74, nullptr),
                       AFSBP_OUT_OF_MEMORY, "memory"));
+}
+
+TEST_F(CErrors, NameWhatIsWrongWithAnOperatorsSteps) {
+    constexpr afsbp_status invalid = AFSBP_INVALID_ARGUMENT;
+    afsbp_operator* no_mass = nullptr;
+    EXPECT_TRUE(
+        fails(afsbp_mass_radau(handle.get(), not_a_number<double>, &no_mass), invalid, "speed"));
+
+    // du/dt = D- u runs against the wind, and grows.
+    const auto growing = op(afsbp_derivative_minus);
+    const auto method = made(afsbp_tableau_destroy, afsbp_rk4);
+    double limit = 1;
+    EXPECT_TRUE(fails(afsbp_step_limit(nullptr, growing.get(), &limit), invalid, "tableau"));
+    EXPECT_TRUE(fails(afsbp_step_limit(method.get(), nullptr, &limit), invalid, "operator"));
+    ASSERT_EQ(afsbp_step_limit(method.get(), growing.get(), &limit), AFSBP_OK);
+    EXPECT_EQ(limit, 0);
+
+    const auto create = [&](const afsbp_operator* problem, const afsbp_step_options& options) {
+        afsbp_integrator* none = nullptr;
+        return afsbp_integrator_create_operator(problem, method.get(), &options, nullptr, &none);
+    };
+    EXPECT_TRUE(fails(create(nullptr, {}), invalid, "null pointer"));
+    EXPECT_TRUE(fails(create(growing.get(), {}), invalid, "no step size is stable"));
+    EXPECT_TRUE(fails(create(growing.get(), {0.5, 0, AFSBP_RELAX_OFF, AFSBP_DOUBLE, nullptr}),
+                      invalid, "in place of cfl"));
+    EXPECT_TRUE(fails(create(growing.get(), {0, 1e-3, AFSBP_RELAX_ON, AFSBP_DOUBLE, nullptr}),
+                      invalid, "relaxation is not possible"));
 }
 
 TEST_F(CErrors, BelongToTheirThread) {
