@@ -35,7 +35,14 @@ from afsbp._core import (
 )
 from afsbp._execution import Execution, resolve
 from afsbp._integrator import Integrator, Observer, Progress, StepError
-from afsbp._methods import cfl_limit, default_cfl, order, stability_boundary, stability_polynomial
+from afsbp._methods import (
+    cfl_limit,
+    default_cfl,
+    order,
+    stability_boundary,
+    stability_polynomial,
+    step_limit,
+)
 from afsbp._operators import (
     Mass,
     Operator,
@@ -49,6 +56,7 @@ from afsbp._operators import (
     inner,
     mass_banded,
     mass_diagonal,
+    mass_radau,
     mass_upwind,
     mass_upwind_definite,
     normalise,
@@ -124,6 +132,7 @@ __all__ = [
     "mass_banded",
     "mass_diagonal",
     "mass_from",
+    "mass_radau",
     "mass_upwind",
     "mass_upwind_definite",
     "max_wave_speed",
@@ -146,6 +155,7 @@ __all__ = [
     "stability_boundary",
     "stability_polynomial",
     "stage",
+    "step_limit",
     "symbol",
     "transpose",
     "triplets",

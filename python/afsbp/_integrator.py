@@ -14,7 +14,7 @@ from afsbp._arrays import State, in_place, state_type
 from afsbp._core import Tableau
 from afsbp._execution import Execution, packed
 from afsbp._methods import as_tableau
-from afsbp._operators import Mass, native, require_type
+from afsbp._operators import Mass, Operator, native, require_type
 from afsbp._problems import Advection, ConservationLaw, System
 
 
@@ -50,12 +50,15 @@ class StepError(RuntimeError):
 class Integrator:
     """Advances states of one dtype in place.
 
+    An Operator stands for du/dt = op u. Its dt is 0.9 of step_limit by default, and it is relaxed
+    only if asked.
+
     After Ctrl-C, or an exception from a callback, state and progress stand at the last whole step.
     """
 
     def __init__(
         self,
-        problem: Advection | ConservationLaw | System,
+        problem: Advection | ConservationLaw | System | Operator,
         tableau: Tableau | str,
         *,
         cfl: float | None = None,
@@ -65,7 +68,7 @@ class Integrator:
         execution: Execution | None = None,
         dtype: DTypeLike = np.float64,
     ) -> None:
-        require_type(problem, Advection, ConservationLaw, System)
+        require_type(problem, Advection, ConservationLaw, System, Operator)
         self._problem = problem  # the native integrator only borrows its callbacks
         self._dtype = state_type(dtype)
         self._in_use = Lock()
@@ -82,6 +85,8 @@ class Integrator:
             fields = _core.count("fields", problem.fields)
             system = (problem.grid, problem.right_hand_side, fields, problem.weights)
             self._native = _core.Integrator(system, *rest)
+        elif isinstance(problem, Operator):
+            self._native = _core.Integrator(native(problem), *rest)
         else:
             self._native = _core.Integrator(problem._native(), *rest)
 

@@ -2,6 +2,7 @@
 
 from afsbp import _core
 from afsbp._core import Tableau
+from afsbp._operators import Operator, native
 
 _NAMED = {"rdpk35": _core.rdpk35, "ssprk33": _core.ssprk33, "rk4": _core.rk4}
 
@@ -20,6 +21,11 @@ def as_tableau(method: Tableau | str) -> Tableau:
 def order(tableau: Tableau | str) -> int:
     """The order of a method for nonlinear problems."""
     return _core.order(as_tableau(tableau))
+
+
+def step_limit(tableau: Tableau | str, op: Operator) -> float:
+    """The largest dt up to which plain steps of du/dt = op u are stable; 0 if none is."""
+    return _core.step_limit(as_tableau(tableau), native(op))
 
 
 def cfl_limit(tableau: Tableau | str, scheme: str) -> float:

@@ -163,6 +163,11 @@ def mass_upwind_definite(grid: Grid) -> Mass:
     return Mass._of(_core.mass_upwind_definite(grid))
 
 
+def mass_radau(grid: Grid, speed: float = 1.0) -> Mass:
+    """The upwind scheme's local, definite energy. Only the sign counts, and 0 as positive."""
+    return Mass._of(_core.mass_radau(grid, speed))
+
+
 def mass_banded(
     grid: Grid,
     *,

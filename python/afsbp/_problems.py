@@ -105,9 +105,10 @@ class ConservationLaw:
 
 @dataclass(frozen=True)
 class System:
-    """du/dt for `fields` states in a row: right_hand_side(t, u, du) writes all of du.
+    """du/dt for `fields` states in a row: right_hand_side(t, u, du) writes du.
 
-    It does so in place, as du[:] = ..., and does not read what du held before.
+    It does so in place, as du[:] = ..., and does not read what du held before. Where it writes
+    only a part of du, the rest is 0.
     """
 
     grid: Grid

@@ -68,6 +68,8 @@ void bind_matrices(nb::module_& module) {
     module.def("mass_upwind", [](const Grid& grid) -> Operator { return mass_upwind(grid); });
     module.def("mass_upwind_definite",
                [](const Grid& grid) -> Operator { return mass_upwind_definite(grid); });
+    module.def("mass_radau",
+               [](const Grid& grid, double speed) -> Operator { return mass_radau(grid, speed); });
     module.def("mass_banded",
                [](const Grid& grid, double m_v, double m_p, double m_vv, double m_vvp,
                   double m_vvv) -> Operator {

@@ -52,29 +52,34 @@ void call_slopes(nb::handle slopes, double t, std::span<const T> u, std::span<T>
     }
 }
 
-// Refuses a right-hand side whose result depends on what du held. du starts from a huge marker,
-// which survives `du = ...` and `du += ...`. A NaN would also survive `du *= 0`, which is correct.
+// Entries that a right-hand side leaves alone are 0, but one that overwrites none is refused. To
+// tell, du starts from a huge marker, which survives `du = ...` and `du += ...`. A NaN would also
+// survive `du *= 0`, which is correct. Once `writes_part` is set, du starts from zeros.
 template <class T>
 void evaluate_slopes(nb::handle slopes, double t, std::span<const T> u, std::span<T> du,
-                     nb::handle owners) {
+                     nb::handle owners, bool& writes_part) {
     const auto huge = [](int sixteenths) {
         return std::ldexp(T{1}, std::numeric_limits<T>::max_exponent / 16 * sixteenths);
     };
-    // Returns the index of the first result that is at least `limit` in size.
+    // Returns how many results are below `limit` in size.
     const auto call_on = [&](T start, T limit) {
         std::ranges::fill(du, start);
         call_slopes(slopes, t, u, du, owners);
         return static_cast<std::size_t>(
-            std::ranges::find_if(du, [&](T value) { return std::abs(value) >= limit; }) -
-            du.begin());
+            std::ranges::count_if(du, [&](T value) { return std::abs(value) < limit; }));
     };
-    const std::size_t first = call_on(huge(14), huge(11));
+    if (!writes_part) {
+        const std::size_t overwritten = call_on(huge(14), huge(11));
+        if (overwritten == du.size()) {
+            return;
+        }
+        writes_part = overwritten > 0;
+    }
     // The slopes of a run that blows up are huge without the marker too.
-    if (first < du.size() && call_on(0, huge(10)) == du.size()) {
+    if (call_on(0, huge(10)) == du.size() && !writes_part) {
         throw std::invalid_argument(
-            "right_hand_side did not overwrite du[" + std::to_string(first) +
-            "]; write all of du in place, as du[:] = ... (du = ... only rebinds the name, and "
-            "du += ... needs du[:] = 0 first)");
+            "right_hand_side did not overwrite du; write it in place, as du[:] = ... (du = ... "
+            "only rebinds the name, and du += ... needs du[:] = 0 first)");
     }
 }
 
@@ -109,7 +114,7 @@ public:
 
     template <class T> typename System<T>::RightHandSide slopes_of(nb::handle slopes) {
         return [this, slopes](double t, std::span<const T> u, std::span<T> du) {
-            with_gil([&] { evaluate_slopes(slopes, t, u, du, owners_); });
+            with_gil([&] { evaluate_slopes(slopes, t, u, du, owners_, writes_part_); });
         };
     }
 
@@ -135,6 +140,8 @@ private:
     Either integrator_;
     // Whatever the arrays of the call under way may point into.
     nb::handle owners_;
+    // Whether a System's right-hand side has left a part of du alone.
+    bool writes_part_ = false;
 };
 
 void bind_tableau(nb::module_& module) {
@@ -156,6 +163,7 @@ void bind_tableau(nb::module_& module) {
     module.def("rdpk35", rdpk35, "Five stages, third order: the paper's method.");
     module.def("ssprk33", ssprk33, "Shu and Osher's strong-stability-preserving method.");
     module.def("rk4", rk4, "The classical method.");
+    module.def("step_limit", step_limit);
     module.def("cfl_limit", [](const Tableau& tableau, std::string_view scheme) {
         return cfl_limit(tableau, scheme_of(scheme));
     });
@@ -245,6 +253,7 @@ void bind_stepping(nb::module_& module) {
     nb::class_<AnyIntegrator> integrator(module, "Integrator");
     integrator.def("__init__", construct<Advection>)
         .def("__init__", construct<ConservationLaw>)
+        .def("__init__", construct<Operator>)
         .def("__init__", construct_for_system)
         .def("dt", [](AnyIntegrator& self) { return self.visit([](auto& rk) { return rk.dt(); }); })
         .def("mass",

@@ -89,6 +89,72 @@ def test_scipys_tableau_takes_scipys_step():
     assert_allclose(u, theirs.y, rtol=0, atol=1e-14, equal_nan=False)
 
 
+def damped_central(grid):
+    """-D with fourth differences, which fill five taps of both rows."""
+    rows = [0, 0, 19, -60, 18, 36, -13, 0, 0], [0, 0, 1, -20, 6, 12, 1, 0, 0]
+    return afsbp.Operator(grid, afsbp.Stencil(*rows), -1 / (16 * grid.dx))
+
+
+@pytest.mark.parametrize("dtype", [np.float64, np.float32])
+@pytest.mark.parametrize("cells", [1, 3, 50, 1001])
+def test_an_operator_takes_the_steps_of_its_matrix(cells, dtype):
+    op = damped_central(afsbp.Grid(0, 1, cells))
+    rk = afsbp.Integrator(pickle.loads(pickle.dumps(op)), "rk4", dtype=dtype)
+    assert rk.dt == 0.9 * afsbp.step_limit("rk4", op)
+    u = np.random.default_rng(1).random(2 * cells, dtype)
+    z, expected = rk.dt * op.to_sparse(), u.astype(float)
+    for _ in range(5):
+        v = expected
+        expected = v + z @ (v + z @ (v + z @ (v + z @ v / 4) / 3) / 2)
+    assert rk.steps(u, 5).gamma == 1
+    # Each of five steps adds terms of up to exp(|z|) < 20 times the state.
+    assert_allclose(u, expected, rtol=0, atol=100 * np.finfo(dtype).eps, equal_nan=False)
+
+
+def test_the_step_limit_is_where_a_wave_starts_to_grow():
+    op = damped_central(afsbp.Grid(0, 1, 128))
+    z = afsbp.step_limit(afsbp.rk4(), op) * np.linalg.eigvals(op.to_sparse().toarray())
+    factor = np.polynomial.Polynomial([1, 1, 1 / 2, 1 / 6, 1 / 24])
+    assert abs(factor(0.999 * z)).max() < 1 + 1e-12
+    assert abs(factor(1.001 * z)).max() > 1.001
+    assert afsbp.step_limit("rk4", afsbp.derivative_minus(GRID)) == 0
+
+
+@pytest.mark.parametrize("speed", [2, -2])
+def test_relaxation_gives_the_radau_energy_that_the_stages_predict(speed):
+    problem, mass = afsbp.Advection(GRID, speed), afsbp.mass_radau(GRID, speed)
+    op, dt = afsbp.jacobian(problem), GRID.dx / 20
+    a, m = op.to_sparse(), mass.to_sparse()
+    start = np.random.default_rng(2).random(GRID.size)
+    second = start + dt * (a @ start)
+    change = dt * sum(y @ m @ a @ y for y in (start, second))
+    for given in (problem, op):
+        heun, u = afsbp.Tableau([[0, 0], [1, 0]], [0.5, 0.5]), start.copy()
+        gamma = afsbp.Integrator(given, heun, dt=dt, relax=True, mass=mass).steps(u, 1).gamma
+        assert abs(gamma - 1) > 1e-3
+        assert u @ m @ u - start @ m @ start == pytest.approx(gamma * change, rel=1e-12)
+
+
+@pytest.mark.parametrize(
+    ("options", "words"),
+    [
+        ({"cfl": 0.5}, "dt in place of cfl"),
+        ({"relax": True, "mass": afsbp.mass_radau(GRID, -1)}, "relaxation is not possible"),
+    ],
+)
+def test_options_that_do_not_suit_an_operator_are_refused(options, words):
+    with pytest.raises(ValueError, match=words):
+        afsbp.Integrator(afsbp.jacobian(afsbp.Advection(GRID)), "rk4", **options)
+
+
+def test_scipys_own_operators_are_refused():
+    scaled = -afsbp.derivative_minus(GRID)
+    with pytest.raises(TypeError, match=r"afsbp\.Operator"):
+        afsbp.Integrator(scaled, "rk4")
+    with pytest.raises(TypeError, match=r"afsbp\.Operator"):
+        afsbp.step_limit("rk4", scaled)
+
+
 def steps_seen(count, every):
     seen = []
     advection().steps(np.zeros(100), count, lambda now: seen.append(now.steps), every)
@@ -235,23 +301,54 @@ def decay(body, dtype):
 
 @pytest.mark.parametrize("dtype", [np.float64, np.float32])
 @pytest.mark.parametrize(
-    ("body", "index", "steps"),
+    ("body", "steps"),
     [
-        ("du = -u", 0, 0),
-        ("du -= u", 0, 0),
-        ("du += u; du *= -1e-3; return du", 0, 0),
-        ("du[:] = du - u", 0, 0),
-        ("du[0::2] = -u[0::2]", 1, 0),
-        ("du[:-1] = -u[:-1]", 99, 0),
-        ("du[: 100 if t < 1.1 else 7] = 0", 7, 2),
+        ("du = -u", 0),
+        ("du -= u", 0),
+        ("du[2:] -= u[2:]", 0),
+        ("du += u; du *= -1e-3; return du", 0),
+        ("du[:] = du - u", 0),
+        ("du[: 100 if t < 1.1 else 0] = 0", 2),
     ],
 )
-def test_a_system_that_does_not_overwrite_du_is_refused(body, index, steps, dtype):
+def test_a_system_that_does_not_overwrite_du_is_refused(body, steps, dtype):
     rk, u = decay(body, dtype), np.ones(100, dtype)
-    with pytest.raises(ValueError, match=rf"overwrite du\[{index}\].*du\[:\] = "):
-        rk.steps(u, 5)
-    assert rk.progress.steps == steps
-    assert_array_equal(u, 1)
+    for _ in range(2):
+        with pytest.raises(ValueError, match=r"not overwrite du.*du\[:\] = "):
+            rk.steps(u, 5)
+        assert rk.progress.steps == steps
+        assert_array_equal(u, 1)
+
+
+@pytest.mark.parametrize("dtype", [np.float64, np.float32])
+@pytest.mark.parametrize(
+    ("body", "held"),
+    [
+        ("du[2:] = -u[2:]", slice(2)),
+        ("du[0::2] = -u[0::2]", slice(1, None, 2)),
+        ("du[-1] = -u[-1]", slice(-1)),
+        ("du[2:] = u[2:] / 4; du *= -4", slice(2)),
+        ("du[2:] = -u[2:]; du[0] = du[1]", slice(2)),
+    ],
+)
+def test_values_whose_slopes_are_left_alone_stay_fixed(body, held, dtype):
+    u, expected = np.ones(100, dtype), np.ones(100, dtype)
+    decay(body, dtype).steps(u, 3)
+    decay("du[:] = -u", dtype).steps(expected, 3)
+    expected[held] = 1
+    assert_array_equal(u, expected)
+
+
+@pytest.mark.parametrize(("first", "calls"), [(0, 20), (2, 21)])
+def test_a_system_is_called_once_a_stage_and_once_more_if_it_writes_a_part(first, calls):
+    times = []
+
+    def slopes(t, u, du):
+        times.append(t)
+        du[first:] = -u[first:]
+
+    afsbp.Integrator(afsbp.System(GRID, slopes), "rk4", dt=0.1).steps(np.ones(100), 5)
+    assert len(times) == calls
 
 
 @pytest.mark.parametrize("dtype", [np.float64, np.float32])

@@ -18,6 +18,7 @@ MAKERS = [
     afsbp.derivative_plus,
     afsbp.dissipation,
     afsbp.mass_diagonal,
+    afsbp.mass_radau,
     afsbp.mass_upwind,
 ]
 
@@ -40,6 +41,15 @@ def test_the_package_has_the_librarys_version():
 def test_a_derivative_gives_the_values_worked_out_by_hand():
     product = afsbp.derivative_plus(afsbp.Grid(0, 3, 3)) @ [1, 2, 4, 7, 11, 16]
     assert product.tolist() == [0, 3, 4, 7, 50, -10]
+
+
+def test_the_radau_energy_leans_with_the_sign_of_the_speed():
+    grid, u = afsbp.Grid(0, 4, 4), [1, 2, 4, 7, 11, 16, 22, 29]
+    masses = [afsbp.mass_radau(grid), *(afsbp.mass_radau(grid, speed=c) for c in (0, 3, -0.5))]
+    energies = [afsbp.energy(pickle.loads(pickle.dumps(mass)), u) for mass in masses]
+    assert energies == pytest.approx([1430, 1430, 1430, 1178], rel=1e-15)
+    with pytest.raises(ValueError, match="speed"):
+        afsbp.mass_radau(grid, np.nan)
 
 
 @pytest.mark.parametrize("isa", afsbp.available_isas())
@@ -176,7 +186,7 @@ def test_bad_arguments_name_their_cause():
         (TypeError, "real numbers", lambda: afsbp.apply(op, 1j * u)),
         (TypeError, "afsbp.Operator", lambda: afsbp.apply(2 * op, u)),
         (TypeError, "float64, but out of float32", lambda: afsbp.apply(op, u, np.empty(74, "f4"))),
-        (TypeError, "afsbp.Advection", lambda: afsbp.Integrator(op, afsbp.rk4())),
+        (TypeError, "afsbp.Advection", lambda: afsbp.Integrator(GRID, afsbp.rk4())),
         (ValueError, "beta", lambda: afsbp.apply(op, u, beta=1)),
         (ValueError, "mmx", lambda: afsbp.resolve(afsbp.Execution(isa="mmx"))),
         (ValueError, "cells", lambda: afsbp.Grid(0, 1, 0)),
