@@ -68,7 +68,7 @@ target_compile_options(afsbp_cli_json PRIVATE -O0)
 target_link_libraries(afsbp_cli_json PRIVATE CLI11::CLI11)
 
 foreach(target afsbp_cli_parts afsbp_cli_json)
-  target_include_directories(${target} PUBLIC . ${PROJECT_SOURCE_DIR}/kernels)
+  target_include_directories(${target} PUBLIC .)
   target_link_libraries(${target} PUBLIC afsbp::afsbp fmt::fmt nlohmann_json::nlohmann_json)
   afsbp_enable_warnings(${target})
 endforeach()

@@ -29,6 +29,18 @@ struct Execution {
 /// `execution` with its defaults filled in. Throws if this CPU cannot run it.
 [[nodiscard]] AFSBP_API Execution resolve(const Execution& execution = {});
 
+/// What a container, a batch system or the environment allows this process.
+struct ResourceLimits {
+    /// The quotas of its Linux control groups, or infinity. `cpus` may be a fraction.
+    double cpus;
+    double memory_bytes;
+    /// Whether OMP_NUM_THREADS holds a count, which then overrides `cpus` as the default.
+    bool threads_are_set;
+};
+
+/// Reads them anew at each call.
+[[nodiscard]] AFSBP_API ResourceLimits resource_limits();
+
 /// The instruction sets that this CPU runs, narrowest first.
 [[nodiscard]] AFSBP_API std::vector<Isa> available_isas();
 

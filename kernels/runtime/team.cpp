@@ -120,3 +120,8 @@ void run_team_erased(int threads, bool flush_subnormals,
 }
 
 } // namespace afsbp::detail
+
+afsbp::ResourceLimits afsbp::resource_limits() {
+    const detail::ControlGroups groups;
+    return {groups.cpus(), groups.memory_bytes(), detail::environment_sets_threads()};
+}

@@ -1,6 +1,6 @@
 #include "mpi/shared_cpus.hpp"
 
-#include "runtime/control_groups.hpp"
+#include <afsbp/execution.hpp>
 
 #include <sched.h>
 
@@ -53,15 +53,16 @@ SharedCpus share_cpus(MPI_Comm machine) {
     int ranks = 1;
     MPI_Comm_size(machine, &ranks);
     const int allowed = count_union(cpus_of_this_rank(), machine);
-    const int usable = static_cast<int>(std::min<double>(allowed, detail::ControlGroups().cpus()));
+    const ResourceLimits limits = resource_limits();
+    const int usable = static_cast<int>(std::min<double>(allowed, limits.cpus));
 
     const cpu_set_t first_thread = cpus_of_this_thread();
     const int occupied = count_union(first_thread, machine);
     int claimed = CPU_COUNT(&first_thread);
     MPI_Allreduce(MPI_IN_PLACE, &claimed, 1, MPI_INT, MPI_SUM, machine);
 
-    return {.most_threads = detail::environment_sets_threads() ? std::numeric_limits<int>::max()
-                                                               : std::max(1, usable / ranks),
+    return {.most_threads = limits.threads_are_set ? std::numeric_limits<int>::max()
+                                                   : std::max(1, usable / ranks),
             .bound_together = occupied < claimed && occupied < allowed};
 }
 

@@ -1,8 +1,9 @@
 #include "support/memory.hpp"
 
-#include "runtime/control_groups.hpp"
 #include "support/error.hpp"
 #include "support/world.hpp"
+
+#include <afsbp/execution.hpp>
 
 #include <unistd.h>
 
@@ -36,7 +37,7 @@ void require_memory(std::int64_t cells, std::size_t bytes_per_cell) {
     if (needed < 1e6) {
         return; // a sweep would ask thousands of times
     }
-    const double available = std::min(free_bytes(), detail::ControlGroups().memory_bytes());
+    const double available = std::min(free_bytes(), resource_limits().memory_bytes);
     if (needed > available) {
         reject("{} cells need {:.1f} GB of memory, and {:.1f} GB are available", cells,
                needed / 1e9, available / 1e9);
