@@ -14,10 +14,10 @@ endif()
 add_library(afsbp_cli_parts STATIC
   support/console.cpp
   support/memory.cpp
+  support/process_group.cpp
   support/progress_bar.cpp
   support/signals.cpp
   support/text.cpp
-  support/world.cpp
   formula/advice.cpp
   formula/builtins.cpp
   formula/expression.cpp
@@ -97,6 +97,6 @@ afsbp_add_program(afsbp_cli afsbp
   commands/verify.cpp)
 
 if(AFSBP_HAS_MPI)
-  afsbp_add_program(afsbp_mpi_cli afsbp-mpi mpi/main.cpp mpi/mpi_world.cpp mpi/shared_cpus.cpp)
+  afsbp_add_program(afsbp_mpi_cli afsbp-mpi mpi/main.cpp mpi/mpi_process_group.cpp mpi/shared_cpus.cpp)
   target_link_libraries(afsbp_mpi_cli PRIVATE afsbp::mpi $<TARGET_NAME_IF_EXISTS:OpenMP::OpenMP_CXX>)
 endif()

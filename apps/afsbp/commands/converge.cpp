@@ -41,7 +41,7 @@ void require_exact_solution(Setup setup) {
     if (!setup.flux) {
         return;
     }
-    if (const double shock = start<double>(setup).forecast.shock_time; setup.end.time > shock) {
+    if (const double shock = start<double>(setup).estimates.shock_time; setup.end.time > shock) {
         reject(
             "a shock forms at t = {:.6g}, so the exact solution at t = {:.6g} is not known; give "
             "a smaller --t-end",
@@ -56,7 +56,7 @@ std::vector<Row> measure(const std::vector<Setup>& setups) {
     for (const Setup& setup : setups) {
         require_exact_solution(setup);
         const Summary summary = summarise(setup, true);
-        warned = warned || warn_if_unstable(setup, summary.forecast);
+        warned = warned || warn_if_unstable(setup, summary.estimates);
         unconverged = unconverged || warn_if_unconverged(summary.quadrature, "the formula");
         if (summary.outcome.failure) {
             warn(fmt::format("the run on {} cells failed", setup.problem.grid.cells()));

@@ -23,7 +23,7 @@ struct Experiment {
 constexpr std::array experiments{Experiment{Scheme::central, 10}, Experiment{Scheme::upwind, 50}};
 constexpr double end_time = 80;
 
-struct Run {
+struct PaperRun {
     Experiment experiment;
     bool relax;
     OutputPath history;
@@ -42,7 +42,7 @@ std::string kind(bool relax) {
     return relax ? "relaxed" : "plain";
 }
 
-Result perform(const Run& run, const Execution& execution) {
+Result perform(const PaperRun& run, const Execution& execution) {
     const Grid grid{0.0, 2 * std::numbers::pi, run.experiment.cells};
     // As in the authors' code, the averages start as samples at the centres.
     Vector<double> u = sample(
@@ -66,7 +66,7 @@ Result perform(const Run& run, const Execution& execution) {
             .curve = history.energy_change().points()};
 }
 
-std::vector<std::string> table_row(const Run& run, const Result& result) {
+std::vector<std::string> table_row(const PaperRun& run, const Result& result) {
     return {fmt::format("{}, {} cells, {}", scheme_name(run.experiment.scheme),
                         run.experiment.cells, kind(run.relax)),
             fmt::format("{:5}", result.steps),
@@ -76,7 +76,7 @@ std::vector<std::string> table_row(const Run& run, const Result& result) {
             fmt::format("{:#.13g}", result.u0_final)};
 }
 
-Json json_row(const Run& run, const Result& result) {
+Json json_row(const PaperRun& run, const Result& result) {
     return {{"scheme", scheme_name(run.experiment.scheme)},
             {"cells", run.experiment.cells},
             {"relax", run.relax},
@@ -88,8 +88,8 @@ Json json_row(const Run& run, const Result& result) {
             {"history", run.history.name()}};
 }
 
-std::vector<Run> plan_runs(const std::string& prefix) {
-    std::vector<Run> runs;
+std::vector<PaperRun> plan_runs(const std::string& prefix) {
+    std::vector<PaperRun> runs;
     for (const Experiment& experiment : experiments) {
         for (const bool relax : {true, false}) {
             const std::string name =
@@ -111,13 +111,13 @@ Report paper(const Arguments& arguments) {
     const std::string directory = arguments.text("out").value_or("out");
     make_directory(directory);
     const std::string prefix = directory.ends_with('/') ? directory : directory + '/';
-    const std::vector<Run> runs = plan_runs(prefix);
+    const std::vector<PaperRun> runs = plan_runs(prefix);
     const OutputPath plot(prefix + "energies.png");
 
     Table table{{"run", "steps", "initial energy", " energy change", "first gamma", "final u[0]"}};
     Json::array_t rows;
     Figure figure;
-    for (const Run& run : runs) {
+    for (const PaperRun& run : runs) {
         Result result = perform(run, execution);
         table.push_back(table_row(run, result));
         rows.emplace_back(json_row(run, result));

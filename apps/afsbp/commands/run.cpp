@@ -5,8 +5,8 @@
 #include "simulation/panels.hpp"
 #include "simulation/report.hpp"
 #include "simulation/resume.hpp"
+#include "support/process_group.hpp"
 #include "support/text.hpp"
-#include "support/world.hpp"
 
 namespace afsbp::cli {
 namespace {
@@ -61,17 +61,17 @@ Outputs read_outputs(const Arguments& arguments) {
     return outputs;
 }
 
-std::string plot_title(const Setup& setup, const Forecast& forecast) {
+std::string plot_title(const Setup& setup, const Estimates& estimates) {
     return fmt::format("{}, {}, {}, CFL {:.3g}, {}", setup.equation_name(),
                        counted(setup.problem.grid.cells(), "cell"), setup.method.short_name(),
-                       forecast.cfl, setup.relaxed() ? "relaxed" : "plain");
+                       estimates.cfl, setup.relaxed() ? "relaxed" : "plain");
 }
 
-void warn_if_past_shock(const Forecast& forecast, double time) {
-    if (time > forecast.shock_time) {
+void warn_if_past_shock(const Estimates& estimates, double time) {
+    if (time > estimates.shock_time) {
         warn(fmt::format("a shock forms at t = {:.6g}; there is no limiter, so it will oscillate, "
                          "and may stall or blow up",
-                         forecast.shock_time));
+                         estimates.shock_time));
     }
 }
 
@@ -92,59 +92,62 @@ void require_ahead(const Arguments& arguments, const End& end, const Progress& p
 }
 
 // A run as its flags describe it, and where it stands if it is resumed.
-struct Job {
+struct RunRequest {
     Arguments arguments;
     std::optional<Checkpoint> resumed;
     Outputs outputs;
     Setup setup;
 };
 
-Job read_job(const Arguments& typed) {
+RunRequest read_request(const Arguments& typed) {
     std::optional<Checkpoint> resumed;
     if (const auto path = typed.text("resume")) {
         resumed = read_checkpoint(*path);
     }
     const Arguments arguments = resumed ? resumed_arguments(typed, *resumed, run_flags()) : typed;
-    Job job{arguments, resumed, read_outputs(arguments),
-            Setup(arguments, resumed ? resumed->method : read_method(arguments))};
-    job.setup.options.mass = read_mass(arguments, job.setup.problem);
+    RunRequest request{arguments, resumed, read_outputs(arguments),
+                       Setup(arguments, resumed ? resumed->method : read_method(arguments))};
+    request.setup.options.mass = read_mass(arguments, request.setup.problem);
     if (resumed) {
-        require_ahead(arguments, job.setup.end, resumed->progress);
-        job.resumed->history = resumed_history(typed, *resumed, job.outputs.history);
+        require_ahead(arguments, request.setup.end, resumed->progress);
+        request.resumed->history = resumed_history(typed, *resumed, request.outputs.history);
     }
-    return job;
+    return request;
 }
 
 template <Real T>
-Outcome run_to_end(const Job& job, Start<T>& run, std::optional<Saving> saving, History& history) {
-    const Outputs& outputs = job.outputs;
+Outcome run_to_end(const RunRequest& request, RunState<T>& run,
+                   std::optional<CheckpointSchedule> saving, History& history) {
+    const Outputs& outputs = request.outputs;
     if (saving) {
-        saving->save =
-            [&, settings = settings_to_keep(job.arguments, job.setup,
-                                            job.resumed ? job.resumed->settings : job.arguments)](
-                const Outcome& so_far) {
-                const Progress& progress = run.integrator.progress();
-                write_hdf5_state<T>(
-                    *outputs.checkpoint, run.part, run.u, progress.time, [&](Hdf5Writer& file) {
-                        write_checkpoint(file, {settings, job.setup.method, run.forecast, progress,
-                                                so_far, history.save()});
-                    });
-            };
+        saving->save = [&, settings = settings_to_keep(request.arguments, request.setup,
+                                                       request.resumed ? request.resumed->settings
+                                                                       : request.arguments)](
+                           const Outcome& so_far) {
+            const Progress& progress = run.integrator.progress();
+            write_hdf5_state<T>(
+                *outputs.checkpoint, run.part, run.u, progress.time, [&](Hdf5Writer& file) {
+                    write_checkpoint(file, {settings, request.setup.method, run.estimates, progress,
+                                            so_far, history.save()});
+                });
+        };
     }
     // Rows that stream to the terminal would be mixed up with the bar.
     const bool rows_on_terminal = outputs.take_stdout() && isatty(STDOUT_FILENO) == 1;
-    return simulate<T>(run.integrator, run.part, run.u,
-                       {.end = job.setup.end,
-                        .execution = job.setup.execution,
-                        .history = outputs.history || outputs.plot ? &history : nullptr,
-                        .progress_bar = !rows_on_terminal,
-                        .saving = saving,
-                        .before = job.resumed ? std::optional(job.resumed->so_far) : std::nullopt});
+    return simulate<T>(
+        run.integrator, run.part, run.u,
+        {.end = request.setup.end,
+         .execution = request.setup.execution,
+         .history = outputs.history || outputs.plot ? &history : nullptr,
+         .progress_bar = !rows_on_terminal,
+         .saving = saving,
+         .before = request.resumed ? std::optional(request.resumed->so_far) : std::nullopt});
 }
 
 template <Real T>
-Report finish(const Job& job, const Start<T>& run, const Outcome& outcome, const Panel& energy) {
-    const auto& [state, history, plot, checkpoint, every] = job.outputs;
+Report finish(const RunRequest& request, const RunState<T>& run, const Outcome& outcome,
+              const Panel& energy) {
+    const auto& [state, history, plot, checkpoint, every] = request.outputs;
     const Grid& grid = run.part.grid();
     const double time = outcome.last.progress.time;
     if (state && is_hdf5_name(state->name())) {
@@ -152,59 +155,59 @@ Report finish(const Job& job, const Start<T>& run, const Outcome& outcome, const
     } else if (state) {
         write_state<T>(*state, grid, run.u);
     }
-    const Function exact = exact_solution(job.setup, run.forecast, time);
+    const Function exact = exact_solution(request.setup, run.estimates, time);
     if (plot) {
         const Panel solution = solution_panel<T>(grid, run.u, time, exact);
-        if (world().leads()) {
+        if (processes().is_root()) {
             draw({energy, solution}, *plot);
         }
     }
     std::optional<double> error;
     if (exact) {
-        error = total_error<T>(run.part, run.u, exact, job.setup.execution);
+        error = total_error<T>(run.part, run.u, exact, request.setup.execution);
         warn_if_unconverged(last_quadrature(), "the exact solution for the L2 error");
     }
-    Report report = report_of(job.setup, run.forecast, outcome, error);
-    report.stdout_taken = job.outputs.take_stdout();
+    Report report = report_of(request.setup, run.estimates, outcome, error);
+    report.stdout_taken = request.outputs.take_stdout();
     return report;
 }
 
-template <Real T> Report run_in(Job& job) {
-    const std::optional<Saving> saving = read_saving(job.arguments);
-    const Setup& setup = job.setup;
-    Start<T> run =
-        start<T>(job.setup, job.resumed ? std::optional(job.resumed->forecast) : std::nullopt);
-    if (job.resumed) {
-        blame(*job.arguments.text("resume"),
-              [&] { run.integrator.restore(job.resumed->progress); });
+template <Real T> Report run_in(RunRequest& request) {
+    const std::optional<CheckpointSchedule> saving = read_saving(request.arguments);
+    const Setup& setup = request.setup;
+    RunState<T> run = start<T>(
+        request.setup, request.resumed ? std::optional(request.resumed->estimates) : std::nullopt);
+    if (request.resumed) {
+        blame(*request.arguments.text("resume"),
+              [&] { run.integrator.restore(request.resumed->progress); });
     }
     warn_if_unconverged(setup.initial.quadrature(), "the initial state");
-    warn_if_unstable(setup, run.forecast);
+    warn_if_unstable(setup, run.estimates);
     if (!setup.end.steps) {
-        warn_if_past_shock(run.forecast, setup.end.time);
+        warn_if_past_shock(run.estimates, setup.end.time);
     }
 
-    world().check_in(); // before any file is touched
-    History history(job.outputs.history, job.outputs.every,
+    processes().propagate_failure(); // before any file is touched
+    History history(request.outputs.history, request.outputs.every,
                     saving ? WriteMode::resumable : WriteMode::temporary,
-                    job.resumed ? job.resumed->history : HistorySoFar{});
-    const Outcome outcome = run_to_end(job, run, saving, history);
+                    request.resumed ? request.resumed->history : HistorySoFar{});
+    const Outcome outcome = run_to_end(request, run, saving, history);
     if (setup.end.steps) {
-        warn_if_past_shock(run.forecast, run.integrator.progress().time);
+        warn_if_past_shock(run.estimates, run.integrator.progress().time);
     }
-    const Panel energy = energy_panel(plot_title(setup, run.forecast), history);
+    const Panel energy = energy_panel(plot_title(setup, run.estimates), history);
     if (outcome.failure) {
-        if (job.outputs.plot && world().leads()) {
-            draw_failed_run(energy, *job.outputs.plot);
+        if (request.outputs.plot && processes().is_root()) {
+            draw_failed_run(energy, *request.outputs.plot);
         }
         std::rethrow_exception(outcome.failure);
     }
-    return finish(job, run, outcome, energy);
+    return finish(request, run, outcome, energy);
 }
 
 Report run(const Arguments& arguments) {
-    Job job = read_job(arguments);
-    return job.setup.single_precision ? run_in<float>(job) : run_in<double>(job);
+    RunRequest request = read_request(arguments);
+    return request.setup.single_precision ? run_in<float>(request) : run_in<double>(request);
 }
 
 } // namespace

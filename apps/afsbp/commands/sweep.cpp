@@ -29,7 +29,7 @@ Status status_of(const Summary& run) {
 }
 
 // One combination of everything but the CFL number, and how its runs went.
-struct Line {
+struct CflSeries {
     Setup setup;
     double limit;
     std::vector<Status> runs;
@@ -37,7 +37,7 @@ struct Line {
 
 struct Sweep {
     std::vector<double> cfls;
-    std::vector<Line> lines;
+    std::vector<CflSeries> lines;
     int threads = 1;
 
     [[nodiscard]] std::size_t size() const { return cfls.size() * lines.size(); }
@@ -96,7 +96,7 @@ Sweep read_sweep(const Arguments& arguments) {
     return sweep;
 }
 
-Json row_of(const Line& line, double cfl, const Summary& run) {
+Json row_of(const CflSeries& line, double cfl, const Summary& run) {
     const auto& [first, last, seconds, failure] = run.outcome;
     return {{"scheme", scheme_name(line.setup.problem.scheme)},
             {"method", line.setup.method.name},
@@ -119,7 +119,7 @@ Panel map_panel(const Sweep& sweep) {
         panel.series.push_back({status_names[status], {}, styles[status]});
     }
     panel.series.push_back({"limit", {}, Style::bars});
-    for (const Line& line : sweep.lines) {
+    for (const CflSeries& line : sweep.lines) {
         const Setup& setup = line.setup;
         const auto y = static_cast<double>(panel.rows.size());
         panel.rows.push_back(fmt::format(
@@ -140,7 +140,7 @@ Json::array_t perform(Sweep& sweep) {
     Json::array_t rows(sweep.size());
     std::vector<QuadratureReport> quadratures(sweep.size());
     run_side_by_side(sweep.size(), sweep.threads, [&](std::size_t index) {
-        Line& line = sweep.lines[index / sweep.cfls.size()];
+        CflSeries& line = sweep.lines[index / sweep.cfls.size()];
         const std::size_t column = index % sweep.cfls.size();
         Setup setup = line.setup;
         setup.options.cfl = sweep.cfls[column];
@@ -161,7 +161,7 @@ std::string tally(const Sweep& sweep) {
     std::vector<std::string> counts;
     for (std::size_t status = 0; status < status_names.size(); ++status) {
         std::ptrdiff_t count = 0;
-        for (const Line& line : sweep.lines) {
+        for (const CflSeries& line : sweep.lines) {
             count += std::count(line.runs.begin(), line.runs.end(), static_cast<Status>(status));
         }
         counts.push_back(fmt::format("{} {}", count, status_names[status]));

@@ -2,8 +2,8 @@
 
 #include "files/file_format.hpp"
 #include "support/error.hpp"
+#include "support/process_group.hpp"
 #include "support/text.hpp"
-#include "support/world.hpp"
 
 #include <fcntl.h>
 
@@ -48,7 +48,7 @@ std::string from_windows_1252(std::string_view text) {
 
 int open_to_read(const std::string& path) {
     // Ranks would share a pipe's bytes out between them, or wait for it for ever.
-    if (std::error_code error; world().ranks() > 1 && std::filesystem::is_other(path, error)) {
+    if (std::error_code error; processes().ranks() > 1 && std::filesystem::is_other(path, error)) {
         reject("{}: several ranks can read only a regular file", path);
     }
     return open(path.c_str(), O_RDONLY | O_CLOEXEC);

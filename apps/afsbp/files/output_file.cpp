@@ -1,8 +1,8 @@
 #include "files/output_file.hpp"
 
 #include "support/error.hpp"
+#include "support/process_group.hpp"
 #include "support/signals.hpp"
-#include "support/world.hpp"
 
 #include <fcntl.h>
 #include <sys/stat.h>
@@ -85,7 +85,7 @@ bool file_begins_with(const std::string& path, const Checksum& prefix) {
 } // namespace
 
 OutputPath::OutputPath(std::string name) : name_(std::move(name)) {
-    if (!world().leads()) {
+    if (!processes().is_root()) {
         return;
     }
     const auto refuse = [this](int error) {

@@ -1,9 +1,9 @@
 #include "flags/command_line.hpp"
 
 #include "flags/config.hpp"
+#include "support/process_group.hpp"
 #include "support/signals.hpp"
 #include "support/text.hpp"
-#include "support/world.hpp"
 
 #include <afsbp/integrator.hpp>
 #include <afsbp/version.hpp>
@@ -129,7 +129,7 @@ int dispatch(const char* program, std::span<const Command> commands, int argc,
             const Arguments arguments = collect(sub, command);
             as_json = arguments.boolean("json").value_or(false);
             const Report report = command.action(arguments);
-            world().check_in();
+            processes().propagate_failure();
             print(report, as_json);
             return report.failure.empty() ? 0 : exit_failed;
         }
@@ -142,7 +142,7 @@ int dispatch(const char* program, std::span<const Command> commands, int argc,
 int report_failure(int code, const char* message, bool as_json,
                    const Json& details = Json::object()) {
     print_error(message);
-    if (as_json && world().leads()) {
+    if (as_json && processes().is_root()) {
         Json error{{"error", message}};
         error.update(details);
         std::puts(json_text(error).c_str());
@@ -166,7 +166,7 @@ int run_command_line(const char* program, std::span<const Command> commands, int
         failure = std::current_exception();
     }
     try {
-        world().check_in(failure);
+        processes().propagate_failure(failure);
     } catch (const Interrupted& error) {
         code = report_failure(exit_by_signal + error.signal, error.what(), as_json);
         if (error.can_be_resumed) {

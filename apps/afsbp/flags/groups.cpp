@@ -6,7 +6,7 @@
 #include "plots/figure.hpp"
 #include "support/console.hpp"
 #include "support/memory.hpp"
-#include "support/world.hpp"
+#include "support/process_group.hpp"
 
 #include <algorithm>
 #include <numbers>
@@ -160,7 +160,7 @@ Execution read_execution(const Arguments& arguments) {
     }
     Execution resolved = resolve(execution);
     if (execution.threads == 0) {
-        resolved.threads = std::min(resolved.threads, world().most_threads());
+        resolved.threads = std::min(resolved.threads, processes().most_threads());
     }
     return resolved;
 }

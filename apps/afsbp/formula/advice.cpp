@@ -11,10 +11,10 @@
 namespace afsbp::cli::formula {
 namespace {
 
-// Words or symbols with spaces between them, and the cure for each of them.
-using Cure = std::pair<std::string_view, std::string_view>;
+// Words or symbols with spaces between them, and the hint for each of them.
+using Hint = std::pair<std::string_view, std::string_view>;
 
-constexpr Cure cures_for_symbols[] = {
+constexpr Hint hints_for_symbols[] = {
     {"=<", "write <="},
     {"=>", "write >="},
     {"<> ~= /=", "write !="},
@@ -35,7 +35,7 @@ constexpr Cure cures_for_symbols[] = {
     {";", "write a comma between arguments, and nothing at the end"},
 };
 
-constexpr Cure cures_for_names[] = {
+constexpr Hint hints_for_names[] = {
     {"and", "write &&"},
     {"or", "write ||"},
     {"not", "write (a) == 0"},
@@ -59,13 +59,13 @@ constexpr Cure cures_for_names[] = {
     {"lambda", "write only what follows its colon"},
 };
 
-// The first entry that `matches`, with its cure. Both are empty if there is none.
-template <class Matches> Cure find_cure(std::span<const Cure> cures, const Matches& matches) {
-    for (auto [entries, cure] : cures) {
+// The first entry that `matches`, with its hint. Both are empty if there is none.
+template <class Matches> Hint find_hint(std::span<const Hint> hints, const Matches& matches) {
+    for (auto [entries, hint] : hints) {
         while (!entries.empty()) {
             const std::string_view entry = entries.substr(0, entries.find(' '));
             if (matches(entry)) {
-                return {entry, cure};
+                return {entry, hint};
             }
             entries.remove_prefix(std::min(entry.size() + 1, entries.size()));
         }
@@ -80,9 +80,9 @@ std::string in_quotes(std::string_view text) {
 
 // Empty unless `rest` starts with a symbol of another notation.
 std::string explain_foreign_symbol(std::string_view rest) {
-    const auto [symbol, cure] = find_cure(
-        cures_for_symbols, [&](std::string_view entry) { return rest.starts_with(entry); });
-    return cure.empty() ? "" : fmt::format("unexpected {}: {}", in_quotes(symbol), cure);
+    const auto [symbol, hint] = find_hint(
+        hints_for_symbols, [&](std::string_view entry) { return rest.starts_with(entry); });
+    return hint.empty() ? "" : fmt::format("unexpected {}: {}", in_quotes(symbol), hint);
 }
 
 bool names_value(std::string_view name, std::span<const std::string_view> variables) {
@@ -100,8 +100,8 @@ std::string cure_for_name(std::string_view name, std::span<const std::string_vie
         return fmt::format("write {}, {}", bare,
                            bare.size() < name.size() ? "without a prefix" : "in lower case");
     }
-    const Cure listed =
-        find_cure(cures_for_names, [&](std::string_view entry) { return entry == bare; });
+    const Hint listed =
+        find_hint(hints_for_names, [&](std::string_view entry) { return entry == bare; });
     if (!listed.second.empty()) {
         return std::string(listed.second);
     }
@@ -132,14 +132,14 @@ std::string explain_character(std::string_view rest) {
 }
 
 std::string explain_name(std::string_view name, std::span<const std::string_view> variables) {
-    std::string cure = cure_for_name(name, variables);
-    if (cure.empty()) {
+    std::string hint = cure_for_name(name, variables);
+    if (hint.empty()) {
         const std::vector<std::string> names(variables.begin(), variables.end());
-        cure = names.empty() ? "a number is needed here, or a formula without variables"
+        hint = names.empty() ? "a number is needed here, or a formula without variables"
                              : "it is no constant or function, and this is a formula in " +
                                    join(names, " and ");
     }
-    return fmt::format("unknown name {}: {}", in_quotes(name), cure);
+    return fmt::format("unknown name {}: {}", in_quotes(name), hint);
 }
 
 std::string explain_missing_value(const Token* before, const Token& found) {

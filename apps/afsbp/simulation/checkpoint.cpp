@@ -24,9 +24,9 @@ void for_each_number(AnyCheckpoint& saved, const Visit& visit) {
     visit("energy_initial", saved.so_far.first.energy, Bounds::any);
     visit("integral_initial", saved.so_far.first.integral, Bounds::any);
     visit("seconds", saved.so_far.seconds, Bounds::finite);
-    visit("first_cfl", saved.forecast.cfl, Bounds::any);
-    visit("first_dt", saved.forecast.dt, Bounds::any);
-    visit("shock_time", saved.forecast.shock_time, Bounds::any);
+    visit("first_cfl", saved.estimates.cfl, Bounds::any);
+    visit("first_dt", saved.estimates.dt, Bounds::any);
+    visit("shock_time", saved.estimates.shock_time, Bounds::any);
     visit("history_bytes", saved.history.rows.bytes, Bounds::finite);
     visit("history_hash", saved.history.rows.hash, Bounds::finite);
 }

@@ -10,7 +10,7 @@ struct Checkpoint {
     /// The flags that make the run what it is. Relative paths start at the checkpoint's directory.
     Arguments settings;
     Method method;
-    Forecast forecast;
+    Estimates estimates;
     Progress progress;
     /// Only `first` and `seconds` are valid.
     Outcome so_far;

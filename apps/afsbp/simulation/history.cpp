@@ -1,13 +1,13 @@
 #include "simulation/history.hpp"
 
-#include "support/world.hpp"
+#include "support/process_group.hpp"
 
 namespace afsbp::cli {
 
 History::History(const std::optional<OutputPath>& path, std::int64_t every, WriteMode mode,
                  const HistorySoFar& before)
     : every_(every), initial_energy_(before.initial_energy), energy_change_(before.energy_change) {
-    if (path && world().leads()) {
+    if (path && processes().is_root()) {
         file_.emplace(*path, "step,t,energy,energy_change,gamma,integral", mode, before.rows);
     }
 }

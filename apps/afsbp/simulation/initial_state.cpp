@@ -3,8 +3,8 @@
 #include "files/hdf5/state_file.hpp"
 #include "flags/groups.hpp"
 #include "support/memory.hpp"
+#include "support/process_group.hpp"
 #include "support/text.hpp"
-#include "support/world.hpp"
 
 #include <algorithm>
 #include <cmath>
@@ -32,7 +32,7 @@ std::shared_ptr<const Hdf5Reader> open_if_hdf5(const Arguments& arguments) {
 // Every rank reads all of a table.
 State read_table(const std::string& path, const std::optional<Domain>& domain) {
     constexpr std::uintmax_t most_mebibytes = 64;
-    if (std::error_code error; world().ranks() > 1) {
+    if (std::error_code error; processes().ranks() > 1) {
         if (const auto bytes = std::filesystem::file_size(path, error);
             !error && bytes > most_mebibytes << 20) {
             reject("{}: several ranks read a table only up to {} MiB; convert it with afsbp run "

@@ -1,6 +1,6 @@
 #include "simulation/panels.hpp"
 
-#include "support/world.hpp"
+#include "support/process_group.hpp"
 
 #include <fmt/format.h>
 
@@ -20,34 +20,34 @@ std::vector<Point> trace(const Grid& grid, std::size_t samples, const Function& 
     return curve.points();
 }
 
-// What the leader keeps of a state to draw it.
-struct Sketch {
+// What the root keeps of a state to draw it.
+struct PlotSamples {
     // All of a small one.
     std::vector<double> values;
     // Where a cell is narrower than a pixel. Going through all values misses no spike.
     Curve outline;
 };
 
-template <Real T> Sketch sketch_of(const Grid& grid, std::span<const T> u) {
-    Sketch sketch;
-    world().for_each_cell(u, [&](std::size_t cell, double point, double average) {
+template <Real T> PlotSamples samples_of(const Grid& grid, std::span<const T> u) {
+    PlotSamples kept;
+    processes().for_each_cell(u, [&](std::size_t cell, double point, double average) {
         if (grid.cells() < smooth_samples) {
-            sketch.values.insert(sketch.values.end(), {point, average});
+            kept.values.insert(kept.values.end(), {point, average});
         } else {
-            sketch.outline.add(grid.edge(cell), point);
-            sketch.outline.add(grid.edge(cell) + grid.dx() / 2, average);
+            kept.outline.add(grid.edge(cell), point);
+            kept.outline.add(grid.edge(cell) + grid.dx() / 2, average);
         }
     });
-    return sketch;
+    return kept;
 }
 
-std::vector<Point> reconstruction(const Grid& grid, const Sketch& sketch) {
-    if (sketch.values.empty()) {
-        return sketch.outline.points();
+std::vector<Point> reconstruction(const Grid& grid, const PlotSamples& kept) {
+    if (kept.values.empty()) {
+        return kept.outline.points();
     }
     const std::size_t per_cell = std::max<std::size_t>(8, smooth_samples / grid.cells());
     return trace(grid, per_cell * grid.cells(),
-                 [&](double x) { return reconstruct(grid, sketch.values, x); });
+                 [&](double x) { return reconstruct(grid, kept.values, x); });
 }
 
 } // namespace
@@ -71,14 +71,14 @@ Panel energy_panel(std::string title, const History& history) {
 
 template <Real T>
 Panel solution_panel(const Grid& grid, std::span<const T> u, double time, const Function& exact) {
-    const Sketch sketch = sketch_of(grid, u);
-    if (!world().leads()) {
+    const PlotSamples kept = samples_of(grid, u);
+    if (!processes().is_root()) {
         return {};
     }
     Panel panel{fmt::format("Solution at t = {:.6g}", time),
                 "x",
                 "u",
-                {{"reconstruction", reconstruction(grid, sketch)}}};
+                {{"reconstruction", reconstruction(grid, kept)}}};
     if (exact) {
         const std::size_t samples = std::clamp(grid.cells(), smooth_samples, 500 * smooth_samples);
         panel.series.push_back({"exact", trace(grid, samples, exact), Style::dashed});
@@ -87,7 +87,7 @@ Panel solution_panel(const Grid& grid, std::span<const T> u, double time, const 
     if (grid.cells() <= 50) {
         Curve points;
         for (std::size_t i = 0; i < grid.cells(); ++i) {
-            points.add(grid.edge(i), sketch.values[2 * i]);
+            points.add(grid.edge(i), kept.values[2 * i]);
         }
         panel.series.push_back({"points", points.points(), Style::dots});
     }

@@ -17,7 +17,7 @@ namespace afsbp::cli {
 /// One run's change of energy, on a logarithmic axis if it blew up.
 [[nodiscard]] Panel energy_panel(std::string title, const History& history);
 
-/// Collective. For the leader, the reconstruction of u, beside `exact` unless that is empty.
+/// Collective. For the root, the reconstruction of u, beside `exact` unless that is empty.
 template <Real T>
 [[nodiscard]] Panel solution_panel(const Grid& grid, std::span<const T> u, double time,
                                    const Function& exact);

@@ -1,21 +1,21 @@
 #include "simulation/report.hpp"
 
 #include "support/console.hpp"
+#include "support/process_group.hpp"
 #include "support/text.hpp"
-#include "support/world.hpp"
 
 #include <cmath>
 
 namespace afsbp::cli {
 namespace {
 
-Json summary_json(const Setup& setup, const Forecast& forecast, const Outcome& outcome,
+Json summary_json(const Setup& setup, const Estimates& estimates, const Outcome& outcome,
                   std::optional<double> error) {
     const Progress& progress = outcome.last.progress;
     Json json{{"cells", setup.problem.grid.cells()},
               {"steps", progress.steps},
               {"t", progress.time},
-              {"dt", forecast.dt},
+              {"dt", estimates.dt},
               {"energy_initial", outcome.first.energy},
               {"energy_final", outcome.last.energy},
               {"integral_initial", outcome.first.integral},
@@ -28,16 +28,16 @@ Json summary_json(const Setup& setup, const Forecast& forecast, const Outcome& o
         json.push_back({"error_l2", *error});
     }
     if (setup.flux) {
-        json.push_back({"shock_time", forecast.shock_time});
+        json.push_back({"shock_time", estimates.shock_time});
     }
     json.push_back({"isa", std::string(isa_name(setup.execution.isa.value()))});
     json.push_back({"threads", setup.execution.threads});
-    json.push_back({"ranks", world().ranks()});
+    json.push_back({"ranks", processes().ranks()});
     json.push_back({"seconds", outcome.seconds});
     return json;
 }
 
-std::string summary_text(const Setup& setup, const Forecast& forecast, const Outcome& outcome,
+std::string summary_text(const Setup& setup, const Estimates& estimates, const Outcome& outcome,
                          std::optional<double> error) {
     const Grid& grid = setup.problem.grid;
     const Progress& progress = outcome.last.progress;
@@ -52,8 +52,8 @@ std::string summary_text(const Setup& setup, const Forecast& forecast, const Out
                                                     setup.problem.speed)},
                 {"method", fmt::format("{}, {}, {}dt = {:.6g} (CFL {:.6g})", setup.method.name,
                                        setup.relaxed() ? "relaxed" : "plain",
-                                       setup.flux && !setup.options.dt ? "first " : "", forecast.dt,
-                                       forecast.cfl)},
+                                       setup.flux && !setup.options.dt ? "first " : "",
+                                       estimates.dt, estimates.cfl)},
                 {"steps", fmt::format("{}, to t = {:.9g}", progress.steps, progress.time)},
                 {"energy", change(outcome.first.energy, outcome.last.energy)},
                 {"integral", change(outcome.first.integral, outcome.last.integral)}};
@@ -62,8 +62,8 @@ std::string summary_text(const Setup& setup, const Forecast& forecast, const Out
                                               progress.gamma_min, progress.gamma_max,
                                               progress.retries, progress.fallbacks)});
     }
-    if (std::isfinite(forecast.shock_time)) {
-        table.push_back({"shock", fmt::format("at t = {:.6g}", forecast.shock_time)});
+    if (std::isfinite(estimates.shock_time)) {
+        table.push_back({"shock", fmt::format("at t = {:.6g}", estimates.shock_time)});
     }
     if (error) {
         table.push_back({"L2 error", fmt::format("{:.6e}", *error)});
@@ -71,7 +71,8 @@ std::string summary_text(const Setup& setup, const Forecast& forecast, const Out
     table.push_back(
         {"ran on",
          fmt::format("{}, {}{}", isa_name(setup.execution.isa.value()),
-                     world().ranks() > 1 ? fmt::format("{} ranks of ", world().ranks()) : "",
+                     processes().ranks() > 1 ? fmt::format("{} ranks of ", processes().ranks())
+                                             : "",
                      counted(static_cast<std::size_t>(setup.execution.threads), "thread"))});
     if (progress.steps > 0) {
         const double updates =
@@ -85,10 +86,10 @@ std::string summary_text(const Setup& setup, const Forecast& forecast, const Out
 
 } // namespace
 
-Report report_of(const Setup& setup, const Forecast& forecast, const Outcome& outcome,
+Report report_of(const Setup& setup, const Estimates& estimates, const Outcome& outcome,
                  std::optional<double> error) {
-    return {.json = summary_json(setup, forecast, outcome, error),
-            .text = summary_text(setup, forecast, outcome, error)};
+    return {.json = summary_json(setup, estimates, outcome, error),
+            .text = summary_text(setup, estimates, outcome, error)};
 }
 
 } // namespace afsbp::cli

@@ -6,7 +6,7 @@
 namespace afsbp::cli {
 
 /// What `run` prints of a run that has ended well.
-[[nodiscard]] Report report_of(const Setup& setup, const Forecast& forecast, const Outcome& outcome,
-                               std::optional<double> error);
+[[nodiscard]] Report report_of(const Setup& setup, const Estimates& estimates,
+                               const Outcome& outcome, std::optional<double> error);
 
 } // namespace afsbp::cli

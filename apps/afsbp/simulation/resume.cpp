@@ -1,8 +1,8 @@
 #include "simulation/resume.hpp"
 
 #include "support/console.hpp"
+#include "support/process_group.hpp"
 #include "support/text.hpp"
-#include "support/world.hpp"
 
 #include <algorithm>
 #include <filesystem>
@@ -88,7 +88,7 @@ FlagGroup checkpoint_flags() {
          {"resume", "FILE.h5", "Go on from a checkpoint; it needs no other flag"}}};
 }
 
-std::optional<Saving> read_saving(const Arguments& arguments) {
+std::optional<CheckpointSchedule> read_saving(const Arguments& arguments) {
     const auto file = arguments.text("checkpoint");
     for (const char* name : {"checkpoint-every", "checkpoint-seconds"}) {
         if (!file && arguments.has(name)) {
@@ -98,8 +98,8 @@ std::optional<Saving> read_saving(const Arguments& arguments) {
     if (!file) {
         return std::nullopt;
     }
-    Saving saving{*file, arguments.count("checkpoint-every", 1),
-                  arguments.positive("checkpoint-seconds")};
+    CheckpointSchedule saving{*file, arguments.count("checkpoint-every", 1),
+                              arguments.positive("checkpoint-seconds")};
     if (!saving.every_steps && !saving.every_seconds) {
         saving.every_seconds = default_checkpoint_seconds;
     }
@@ -165,7 +165,8 @@ Arguments resumed_arguments(const Arguments& typed, const Checkpoint& saved,
 HistorySoFar resumed_history(const Arguments& typed, const Checkpoint& saved,
                              const std::optional<OutputPath>& path) {
     HistorySoFar history = saved.history;
-    if (!path || !world().leads() || (history.rows.bytes > 0 && path->begins_with(history.rows))) {
+    if (!path || !processes().is_root() ||
+        (history.rows.bytes > 0 && path->begins_with(history.rows))) {
         return history;
     }
     const std::string checkpoint = typed.text("resume").value();

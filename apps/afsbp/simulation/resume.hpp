@@ -9,7 +9,7 @@ namespace afsbp::cli {
 [[nodiscard]] FlagGroup checkpoint_flags();
 
 /// When to save, if at all.
-[[nodiscard]] std::optional<Saving> read_saving(const Arguments& arguments);
+[[nodiscard]] std::optional<CheckpointSchedule> read_saving(const Arguments& arguments);
 
 /// The flags of a run, as its checkpoints keep them. `first` are those that it was started with.
 [[nodiscard]] Arguments settings_to_keep(const Arguments& arguments, const Setup& setup,

@@ -2,8 +2,8 @@
 
 #include "support/console.hpp"
 #include "support/memory.hpp"
+#include "support/process_group.hpp"
 #include "support/text.hpp"
-#include "support/world.hpp"
 
 #include <algorithm>
 #include <array>
@@ -18,7 +18,7 @@ ConservationLaw law_of(const Setup& setup) {
 }
 
 // The reconstruction of a state that is spread over the ranks. All must ask for the same places.
-template <Real T> Function parabolas_of(const Subdomain& part, std::span<const T> u) {
+template <Real T> Function reconstruction_of(const Subdomain& part, std::span<const T> u) {
     return [part, u](double x) {
         const Grid& grid = part.grid();
         const double place = std::max(0.0, (x - grid.x_min()) / grid.dx());
@@ -28,7 +28,7 @@ template <Real T> Function parabolas_of(const Subdomain& part, std::span<const T
             const std::size_t index = (2 * cell + i) % grid.size() - 2 * part.first();
             two_cells[i] = index < u.size() ? u[index] : 0;
         }
-        world().combine(World::Combine::sum, two_cells);
+        processes().all_reduce(ProcessGroup::Reduction::sum, two_cells);
         return reconstruct({0.0, 2.0, 2}, two_cells, place - static_cast<double>(cell));
     };
 }
@@ -40,14 +40,14 @@ template <Real T> void check_derivative_on(const NamedFlux& flux, std::span<cons
         low = std::min<double>(low, u[i]);
         high = std::max<double>(high, u[i]);
     }
-    low = -world().max(-low);
-    check_derivative(flux, low, world().max(high));
+    low = -processes().max(-low);
+    check_derivative(flux, low, processes().max(high));
 }
 
 template <Real T> Integrator<T> integrator_for(const Setup& setup, const Problem& problem) {
     try {
-        return world().integrator({problem, setup.method.tableau, setup.options, setup.execution},
-                                  T{});
+        return processes().integrator(
+            {problem, setup.method.tableau, setup.options, setup.execution}, T{});
     } catch (const std::invalid_argument& error) {
         // The library words all that only relaxation needs like this.
         if (std::string_view(error.what()).starts_with("relaxation ")) {
@@ -66,9 +66,9 @@ std::size_t states_needed(const Setup& setup) {
 }
 
 template <Real T>
-Forecast forecast_law(const Setup& setup, const Subdomain& part, std::span<const T> u) {
+Estimates estimates_for_law(const Setup& setup, const Subdomain& part, std::span<const T> u) {
     const ConservationLaw law = law_of(setup);
-    const double speed = world().max(max_wave_speed(law.flux, u, setup.execution));
+    const double speed = processes().max(max_wave_speed(law.flux, u, setup.execution));
     if (!std::isfinite(speed)) {
         reject(
             "the flux {} has no finite derivative somewhere on the initial state; at the edge of "
@@ -85,17 +85,17 @@ Forecast forecast_law(const Setup& setup, const Subdomain& part, std::span<const
                        : options.cfl ? *options.cfl
                                      : default_cfl(setup.method.tableau, law.scheme);
     return {cfl, options.dt.value_or(cfl * law.grid.dx() / (speed > 0 ? speed : 1)),
-            shock_time(law, formula ? formula : parabolas_of(part, u))};
+            shock_time(law, formula ? formula : reconstruction_of(part, u))};
 }
 
 template <Real T> Summary summarise_in(Setup& setup, bool progress_bar) {
     const Grid& grid = setup.problem.grid;
-    auto [integrator, part, u, forecast] = start<T>(setup);
+    auto [integrator, part, u, estimates] = start<T>(setup);
     const double size = std::sqrt(energy(mass_diagonal(grid), u, setup.execution));
-    Summary summary{forecast, simulate<T>(integrator, part, u,
-                                          {.end = setup.end,
-                                           .execution = setup.execution,
-                                           .progress_bar = progress_bar})};
+    Summary summary{estimates, simulate<T>(integrator, part, u,
+                                           {.end = setup.end,
+                                            .execution = setup.execution,
+                                            .progress_bar = progress_bar})};
     summary.quadrature = setup.initial.quadrature();
     const auto& [first, last, seconds, failure] = summary.outcome;
     if (failure) {
@@ -105,7 +105,7 @@ template <Real T> Summary summarise_in(Setup& setup, bool progress_bar) {
     const double rounding = 4 * static_cast<double>(std::numeric_limits<T>::epsilon()) * size *
                             static_cast<double>(last.progress.steps);
     summary.grew = std::sqrt(last.energy) > std::sqrt(first.energy) + rounding;
-    if (const auto exact = exact_solution(setup, forecast, last.progress.time)) {
+    if (const auto exact = exact_solution(setup, estimates, last.progress.time)) {
         summary.error = error_l2(grid, std::span<const T>(u), exact, setup.execution);
         if (summary.quadrature.converged()) {
             summary.quadrature = last_quadrature();
@@ -126,27 +126,27 @@ std::string Setup::equation_name() const {
     return (flux ? fmt::format("flux {}, ", flux->name) : "") + scheme_name(problem.scheme);
 }
 
-template <Real T> Start<T> start(Setup& setup, const std::optional<Forecast>& known) {
+template <Real T> RunState<T> start(Setup& setup, const std::optional<Estimates>& known) {
     const Grid& grid = setup.problem.grid;
     if (const std::size_t states = states_needed(setup); states > 1) {
         blame(fmt::format("this run keeps {} copies of its state", states), [&] {
             require_memory(static_cast<std::int64_t>(grid.cells()), states * 2 * sizeof(T));
         });
     }
-    const Subdomain part = world().divide(grid);
+    const Subdomain part = processes().decompose(grid);
     const Problem problem = setup.flux ? Problem(law_of(setup)) : Problem(setup.problem);
     Integrator<T> integrator = integrator_for<T>(setup, problem);
     Vector<T> u = setup.initial.take<T>(part, setup.execution);
     const double dt = integrator.dt();
-    const Forecast forecast = known ? *known
-                              : setup.flux
-                                  ? forecast_law<T>(setup, part, u)
-                                  : Forecast{std::abs(setup.problem.speed) * dt / grid.dx(), dt};
-    if (!setup.end.steps && setup.end.time / forecast.dt > 0x1p53) {
+    const Estimates estimates = known ? *known
+                                : setup.flux
+                                    ? estimates_for_law<T>(setup, part, u)
+                                    : Estimates{std::abs(setup.problem.speed) * dt / grid.dx(), dt};
+    if (!setup.end.steps && setup.end.time / estimates.dt > 0x1p53) {
         reject("reaching t = {} in steps of {} would take more than 2^53 of them", setup.end.time,
-               forecast.dt);
+               estimates.dt);
     }
-    return {std::move(integrator), part, std::move(u), forecast};
+    return {std::move(integrator), part, std::move(u), estimates};
 }
 
 // Scaled, so that the squares stay in range and a single rank's error comes back as it is.
@@ -154,45 +154,48 @@ template <Real T>
 double total_error(const Subdomain& part, std::span<const T> u, const Function& exact,
                    const Execution& execution) {
     const double own = error_l2(part, u, exact, execution);
-    const double largest = world().max(own);
-    return largest > 0 ? largest * std::sqrt(world().sum((own / largest) * (own / largest))) : 0;
+    const double largest = processes().max(own);
+    return largest > 0 ? largest * std::sqrt(processes().sum((own / largest) * (own / largest)))
+                       : 0;
 }
 
-template Start<double> start(Setup&, const std::optional<Forecast>&);
-template Start<float> start(Setup&, const std::optional<Forecast>&);
+template RunState<double> start(Setup&, const std::optional<Estimates>&);
+template RunState<float> start(Setup&, const std::optional<Estimates>&);
 template double total_error(const Subdomain&, std::span<const double>, const Function&,
                             const Execution&);
 template double total_error(const Subdomain&, std::span<const float>, const Function&,
                             const Execution&);
 
-Function exact_solution(const Setup& setup, const Forecast& forecast, double time) {
+Function exact_solution(const Setup& setup, const Estimates& estimates, double time) {
     const Function initial = setup.initial.formula();
-    if (!initial || time > forecast.shock_time) {
+    if (!initial || time > estimates.shock_time) {
         return {};
     }
     return setup.flux ? afsbp::exact_solution(law_of(setup), initial, time)
                       : afsbp::exact_solution(setup.problem, initial, time);
 }
 
-bool warn_if_unstable(const Setup& setup, const Forecast& forecast) {
+bool warn_if_unstable(const Setup& setup, const Estimates& estimates) {
     const double limit = cfl_limit(setup.method.tableau, setup.problem.scheme);
     // The margin is for the rounding on the way from a CFL number to dt and back.
-    const bool unstable = forecast.cfl > limit * (1 + 1e-12);
+    const bool unstable = estimates.cfl > limit * (1 + 1e-12);
     if (unstable) {
         warn(fmt::format(
             "the CFL number {:.6g} is above the stability limit {:.5g} of {} with the {} scheme",
-            forecast.cfl, limit, setup.method.name, scheme_name(setup.problem.scheme)));
+            estimates.cfl, limit, setup.method.name, scheme_name(setup.problem.scheme)));
     }
     return unstable;
 }
 
 bool warn_if_unconverged(const QuadratureReport& own, std::string_view function) {
-    QuadratureReport all{.error = world().max(own.error), .magnitude = world().max(own.magnitude)};
+    QuadratureReport all{.error = processes().max(own.error),
+                         .magnitude = processes().max(own.magnitude)};
     if (all.converged()) {
         return false;
     }
     // The leftmost of the worst cells, as in a single process.
-    all.x = -world().max(own.error == all.error ? -own.x : std::numeric_limits<double>::lowest());
+    all.x =
+        -processes().max(own.error == all.error ? -own.x : std::numeric_limits<double>::lowest());
     warn(fmt::format(
         "the quadrature of {} did not converge: the average of the cell from x = {:.6g} "
         "may be off by {:.1e}; use more cells or a smoother --initial",

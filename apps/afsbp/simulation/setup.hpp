@@ -33,23 +33,23 @@ struct Setup {
 };
 
 /// What the initial state says about a run.
-struct Forecast {
+struct Estimates {
     double cfl = 0;
     double dt = 0;
     double shock_time = std::numeric_limits<double>::infinity();
 };
 
-template <Real T> struct Start {
+template <Real T> struct RunState {
     Integrator<T> integrator;
     /// This rank's cells, and their values.
     Subdomain part;
     Vector<T> u;
-    Forecast forecast;
+    Estimates estimates;
 };
 
-/// Collective. Uses up the setup's initial state. A resumed run knows its forecast.
+/// Collective. Uses up the setup's initial state. A resumed run has saved its estimates.
 template <Real T>
-[[nodiscard]] Start<T> start(Setup& setup, const std::optional<Forecast>& known = {});
+[[nodiscard]] RunState<T> start(Setup& setup, const std::optional<Estimates>& known = {});
 
 /// Collective: error_l2 over all ranks.
 template <Real T>
@@ -57,17 +57,17 @@ template <Real T>
                                  const Execution& execution);
 
 /// Empty for a state from a file, and past a shock.
-[[nodiscard]] Function exact_solution(const Setup& setup, const Forecast& forecast, double time);
+[[nodiscard]] Function exact_solution(const Setup& setup, const Estimates& estimates, double time);
 
 /// Returns whether it warned.
-bool warn_if_unstable(const Setup& setup, const Forecast& forecast);
+bool warn_if_unstable(const Setup& setup, const Estimates& estimates);
 
 /// Collective, with each rank's report on the averages of `function`. Returns whether it warned.
 bool warn_if_unconverged(const QuadratureReport& own, std::string_view function);
 
 /// What is kept of one run among many.
 struct Summary {
-    Forecast forecast;
+    Estimates estimates;
     Outcome outcome;
     /// Where the run ended and the exact solution is known.
     std::optional<double> error{};

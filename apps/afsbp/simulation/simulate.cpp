@@ -1,8 +1,8 @@
 #include "simulation/simulate.hpp"
 
+#include "support/process_group.hpp"
 #include "support/progress_bar.hpp"
 #include "support/signals.hpp"
-#include "support/world.hpp"
 
 #include <algorithm>
 #include <array>
@@ -29,15 +29,16 @@ double fraction_done(const Progress& start, const Progress& now, const End& end)
 
 template <Real T> class Simulation {
 public:
-    Simulation(Integrator<T>& integrator, const Subdomain& part, std::span<T> u, const Plan& plan)
-        : integrator_(integrator), part_(part), u_(u), plan_(plan),
-          sample_every_(plan.history != nullptr ? plan.history->every() : never),
-          save_every_(plan.saving ? plan.saving->every_steps.value_or(never) : never),
-          outcome_(plan.before.value_or(Outcome{})) {}
+    Simulation(Integrator<T>& integrator, const Subdomain& part, std::span<T> u,
+               const RunOptions& options)
+        : integrator_(integrator), part_(part), u_(u), options_(options),
+          sample_every_(options.history != nullptr ? options.history->every() : never),
+          save_every_(options.saving ? options.saving->every_steps.value_or(never) : never),
+          outcome_(options.before.value_or(Outcome{})) {}
 
     Outcome run() {
         measure();
-        if (!plan_.before) {
+        if (!options_.before) {
             outcome_.first = outcome_.last;
             record();
         }
@@ -58,29 +59,29 @@ private:
         return every == never ? never : steps() + every - steps() % every;
     }
 
-    [[nodiscard]] bool finished() const { return plan_.end.is_reached(integrator_.progress()); }
+    [[nodiscard]] bool finished() const { return options_.end.is_reached(integrator_.progress()); }
 
     void measure() {
         outcome_.last = {
             integrator_.progress(),
-            world().energy(integrator_.mass(), std::span<const T>(u_), plan_.execution),
-            world().sum(integral(part_, u_, plan_.execution))};
+            processes().energy(integrator_.mass(), std::span<const T>(u_), options_.execution),
+            processes().sum(integral(part_, u_, options_.execution))};
     }
 
     void record() {
-        if (plan_.history != nullptr) {
-            plan_.history->add(outcome_.last);
+        if (options_.history != nullptr) {
+            options_.history->add(outcome_.last);
         }
     }
 
     [[nodiscard]] bool is_time_to_save() const {
-        return plan_.saving && plan_.saving->every_seconds &&
-               seconds_since(saved_at_) >= *plan_.saving->every_seconds;
+        return options_.saving && options_.saving->every_seconds &&
+               seconds_since(saved_at_) >= *options_.saving->every_seconds;
     }
 
     void save() {
-        if (plan_.saving && saved_step_ != steps()) {
-            plan_.saving->save(outcome_);
+        if (options_.saving && saved_step_ != steps()) {
+            options_.saving->save(outcome_);
             saved_step_ = steps();
             saved_at_ = Clock::now();
         }
@@ -88,24 +89,24 @@ private:
 
     // Goes on until the step numbered `pause`, or to the end if that comes first.
     void step_until(std::int64_t pause) {
-        world().check_in();
+        processes().propagate_failure();
         const auto start = Clock::now();
-        if (plan_.end.steps) {
-            integrator_.steps(u_, std::min(pause, *plan_.end.steps) - steps());
+        if (options_.end.steps) {
+            integrator_.steps(u_, std::min(pause, *options_.end.steps) - steps());
         } else if (pause == never) {
-            integrator_.advance_to(u_, plan_.end.time);
+            integrator_.advance_to(u_, options_.end.time);
         } else {
             integrator_.advance_to(
-                u_, plan_.end.time, [](const Progress&) { return false; }, pause);
+                u_, options_.end.time, [](const Progress&) { return false; }, pause);
         }
         outcome_.seconds += seconds_since(start);
     }
 
     void step_to_end() {
-        ProgressBar bar("steps", plan_.progress_bar && world().leads());
+        ProgressBar bar("steps", options_.progress_bar && processes().is_root());
         integrator_.stop_when([&, start = integrator_.progress()] {
             if (bar.visible()) {
-                bar.update(fraction_done(start, integrator_.progress(), plan_.end),
+                bar.update(fraction_done(start, integrator_.progress(), options_.end),
                            steps() - start.steps);
             }
             return interruption() != 0 || is_time_to_save();
@@ -119,7 +120,7 @@ private:
             }
             std::array<double, 2> wishes{static_cast<double>(interruption()),
                                          is_time_to_save() ? 1.0 : 0.0};
-            world().combine(World::Combine::max, wishes);
+            processes().all_reduce(ProcessGroup::Reduction::max, wishes);
             signal_ = static_cast<int>(wishes[0]);
             if (wishes[1] > 0 || steps() % save_every_ == 0) {
                 save();
@@ -136,11 +137,11 @@ private:
     void check_result() {
         if (!finished()) {
             const std::string remedy =
-                plan_.saving ? "; go on with --resume " + plan_.saving->file : "";
+                options_.saving ? "; go on with --resume " + options_.saving->file : "";
             outcome_.failure = std::make_exception_ptr(
                 Interrupted(fmt::format("interrupted after step {}, at t = {}{}", steps(),
                                         integrator_.progress().time, remedy),
-                            signal_, plan_.saving.has_value()));
+                            signal_, options_.saving.has_value()));
         } else if (std::isfinite(outcome_.first.energy) && !std::isfinite(outcome_.last.energy)) {
             // A sum of squares overflows long before the state does.
             throw StepError(steps(), "the energy is no longer finite");
@@ -150,7 +151,7 @@ private:
     Integrator<T>& integrator_;
     const Subdomain& part_;
     std::span<T> u_;
-    const Plan& plan_;
+    const RunOptions& options_;
     std::int64_t sample_every_;
     std::int64_t save_every_;
     Outcome outcome_;
@@ -163,20 +164,22 @@ private:
 
 template <Real T>
 Outcome simulate(Integrator<T>& integrator, const Subdomain& part, std::span<T> u,
-                 const Plan& plan) {
+                 const RunOptions& options) {
     // With nothing to save, a signal ends the run at once.
     std::optional<DeferSignals> deferred;
-    if (plan.history != nullptr || plan.saving) {
+    if (options.history != nullptr || options.saving) {
         deferred.emplace();
     }
-    Outcome outcome = Simulation<T>(integrator, part, u, plan).run();
-    if (plan.history != nullptr) {
-        plan.history->commit();
+    Outcome outcome = Simulation<T>(integrator, part, u, options).run();
+    if (options.history != nullptr) {
+        options.history->commit();
     }
     return outcome;
 }
 
-template Outcome simulate(Integrator<double>&, const Subdomain&, std::span<double>, const Plan&);
-template Outcome simulate(Integrator<float>&, const Subdomain&, std::span<float>, const Plan&);
+template Outcome simulate(Integrator<double>&, const Subdomain&, std::span<double>,
+                          const RunOptions&);
+template Outcome simulate(Integrator<float>&, const Subdomain&, std::span<float>,
+                          const RunOptions&);
 
 } // namespace afsbp::cli

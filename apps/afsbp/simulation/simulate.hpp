@@ -22,7 +22,7 @@ struct Outcome {
 };
 
 /// A run saves itself at its start, at its end, at a signal, and in between as this says.
-struct Saving {
+struct CheckpointSchedule {
     std::string file;
     std::optional<std::int64_t> every_steps;
     std::optional<double> every_seconds;
@@ -30,20 +30,20 @@ struct Saving {
     std::function<void(const Outcome&)> save{};
 };
 
-struct Plan {
+struct RunOptions {
     End end;
     Execution execution{};
     /// Filled and committed, however the run ends. Without it nothing is evaluated between steps.
     History* history = nullptr;
     bool progress_bar = false;
-    std::optional<Saving> saving{};
+    std::optional<CheckpointSchedule> saving{};
     /// For a resumed run: `first` and `seconds`.
     std::optional<Outcome> before{};
 };
 
-/// Takes a rank's part of a state from the integrator's time to the plan's end.
+/// Takes a rank's part of a state from the integrator's time to `options.end`.
 template <Real T>
 [[nodiscard]] Outcome simulate(Integrator<T>& integrator, const Subdomain& part, std::span<T> u,
-                               const Plan& plan);
+                               const RunOptions& options);
 
 } // namespace afsbp::cli

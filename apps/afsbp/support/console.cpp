@@ -1,6 +1,6 @@
 #include "support/console.hpp"
 
-#include "support/world.hpp"
+#include "support/process_group.hpp"
 
 #include <algorithm>
 #include <cstdio>
@@ -9,7 +9,7 @@ namespace afsbp::cli {
 namespace {
 
 void print_line(const char* kind, std::string_view message) {
-    if (!world().leads()) {
+    if (!processes().is_root()) {
         return;
     }
     std::string line(message);

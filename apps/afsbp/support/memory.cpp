@@ -1,7 +1,7 @@
 #include "support/memory.hpp"
 
 #include "support/error.hpp"
-#include "support/world.hpp"
+#include "support/process_group.hpp"
 
 #include <afsbp/execution.hpp>
 
@@ -33,7 +33,7 @@ double free_bytes() {
 
 void require_memory(std::int64_t cells, std::size_t bytes_per_cell) {
     const double needed = static_cast<double>(cells) * static_cast<double>(bytes_per_cell) *
-                          world().ranks_on_this_machine() / world().ranks();
+                          processes().ranks_on_this_machine() / processes().ranks();
     if (needed < 1e6) {
         return; // a sweep would ask thousands of times
     }

@@ -1,7 +1,7 @@
 #include "support/report.hpp"
 
 #include "support/console.hpp"
-#include "support/world.hpp"
+#include "support/process_group.hpp"
 
 #include <cerrno>
 #include <cstdio>
@@ -15,7 +15,7 @@ std::string json_text(const Json& json) {
 }
 
 void print(const Report& report, bool as_json) {
-    if (!world().leads()) {
+    if (!processes().is_root()) {
         return;
     }
     const std::string text = as_json ? json_text(report.json) + '\n' : report.text;

@@ -6,8 +6,8 @@
 #include "files/line_reader.hpp"
 #include "support/console.hpp"
 #include "support/error.hpp"
+#include "support/process_group.hpp"
 #include "support/text.hpp"
-#include "support/world.hpp"
 
 #include <algorithm>
 #include <cmath>
@@ -202,10 +202,10 @@ State read_state(const std::string& path, const std::optional<Domain>& domain) {
 
 template <Real T> void write_state(const OutputPath& path, const Grid& grid, std::span<const T> u) {
     std::optional<CsvWriter> file;
-    if (world().leads()) {
+    if (processes().is_root()) {
         file.emplace(path, "x,point,average");
     }
-    world().for_each_cell(u, [&](std::size_t cell, T point, T average) {
+    processes().for_each_cell(u, [&](std::size_t cell, T point, T average) {
         file->row(grid.edge(cell), point, average);
     });
     if (file) {

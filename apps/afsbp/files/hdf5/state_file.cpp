@@ -1,7 +1,7 @@
 #include "files/hdf5/state_file.hpp"
 
 #include "support/error.hpp"
-#include "support/world.hpp"
+#include "support/process_group.hpp"
 
 #include <fcntl.h>
 
@@ -35,19 +35,19 @@ void write_bytes_at(const std::string& path, std::uint64_t offset, std::span<con
 } // namespace
 
 void require_file_for_hdf5(const OutputPath& path) {
-    if (world().leads() && !path.is_file()) {
+    if (processes().is_root() && !path.is_file()) {
         reject("{} is a pipe or a device, and HDF5 needs a regular file", path.name());
     }
 }
 
-// The leader lays the file out, and all ranks then fill in their bytes. That needs no parallel
+// The root lays the file out, and all ranks then fill in their bytes. That needs no parallel
 // HDF5.
 template <Real T>
 void write_hdf5_state(const OutputPath& path, const Subdomain& part, std::span<const T> u,
                       double time, const std::function<void(Hdf5Writer&)>& more) {
     std::optional<OutputFile> output;
     std::uint64_t offset = 0;
-    if (world().leads()) {
+    if (processes().is_root()) {
         path.remove_stale_partial(); // release 0.1.0 wrote HDF5 under that name
         Hdf5Writer file(output.emplace(path).temporary_name(), path.name());
         file.attribute("format_version", format_version);
@@ -60,10 +60,10 @@ void write_hdf5_state(const OutputPath& path, const Subdomain& part, std::span<c
         offset = file.reserve<T>("state", part.grid().cells(), 2);
         file.close();
     }
-    const std::string temporary = world().from_leader(output ? output->temporary_name() : "");
-    offset = static_cast<std::uint64_t>(world().max(static_cast<double>(offset)));
+    const std::string temporary = processes().broadcast(output ? output->temporary_name() : "");
+    offset = static_cast<std::uint64_t>(processes().max(static_cast<double>(offset)));
     write_bytes_at(temporary, offset + 2 * part.first() * sizeof(T), std::as_bytes(u), path.name());
-    world().check_in();
+    processes().propagate_failure();
     if (output) {
         output->commit();
     }

@@ -13,7 +13,7 @@ namespace afsbp::cli {
 /// Rejects a path that HDF5 cannot be written to.
 void require_file_for_hdf5(const OutputPath& path);
 
-/// Collective. The leader calls `more`, if given, to add to the file.
+/// Collective. The root calls `more`, if given, to add to the file.
 template <Real T>
 void write_hdf5_state(const OutputPath& path, const Subdomain& part, std::span<const T> u,
                       double time, const std::function<void(Hdf5Writer&)>& more = {});

@@ -1,5 +1,5 @@
 // MPI's own errors end the job: its default handler is left in place.
-#include "mpi/mpi_world.hpp"
+#include "mpi/mpi_process_group.hpp"
 
 #include "support/console.hpp"
 #include "support/signals.hpp"
@@ -53,7 +53,7 @@ std::exception_ptr shared_failure(const std::exception_ptr& own) {
 
 } // namespace
 
-MpiWorld::MpiWorld(int& argc, char**& argv) {
+MpiProcessGroup::MpiProcessGroup(int& argc, char**& argv) {
     int provided = 0;
     MPI_Init_thread(&argc, &argv, MPI_THREAD_FUNNELED, &provided);
     MPI_Comm_rank(MPI_COMM_WORLD, &rank_);
@@ -65,14 +65,14 @@ MpiWorld::MpiWorld(int& argc, char**& argv) {
     MPI_Comm_free(&here);
 }
 
-MpiWorld::~MpiWorld() {
+MpiProcessGroup::~MpiProcessGroup() {
     decomposition_.reset();
     // A launcher ends the job at the first rank that exits with an error, printed or not.
     MPI_Barrier(MPI_COMM_WORLD);
     MPI_Finalize();
 }
 
-void MpiWorld::check_in(const std::exception_ptr& failure) {
+void MpiProcessGroup::propagate_failure(const std::exception_ptr& failure) {
     if (!failure_) {
         failure_ = shared_failure(failure);
     }
@@ -81,59 +81,62 @@ void MpiWorld::check_in(const std::exception_ptr& failure) {
     }
 }
 
-void MpiWorld::combine(Combine how, std::span<double> values) {
-    check_in();
+void MpiProcessGroup::all_reduce(Reduction how, std::span<double> values) {
+    propagate_failure();
     MPI_Allreduce(MPI_IN_PLACE, values.data(), static_cast<int>(values.size()), MPI_DOUBLE,
-                  how == Combine::sum ? MPI_SUM : MPI_MAX, MPI_COMM_WORLD);
+                  how == Reduction::sum ? MPI_SUM : MPI_MAX, MPI_COMM_WORLD);
 }
 
-std::string MpiWorld::from_leader(std::string text) {
-    check_in();
+std::string MpiProcessGroup::broadcast(std::string text) {
+    propagate_failure();
     return broadcast(std::move(text), 0);
 }
 
-Subdomain MpiWorld::divide(const Grid& grid) {
-    check_in();
+Subdomain MpiProcessGroup::decompose(const Grid& grid) {
+    propagate_failure();
     return decomposition_.emplace(MPI_COMM_WORLD, grid).subdomain();
 }
 
-template <Real T> Integrator<T> MpiWorld::spread_integrator(const Stepping& stepping) {
-    check_in();
+template <Real T>
+Integrator<T> MpiProcessGroup::distributed_integrator(const IntegratorArguments& given) {
+    propagate_failure();
     if (cpus_.bound_together) {
         warn("OpenMP binds the threads of several ranks to the same CPUs, and leaves others idle: "
              "have the launcher give each rank its own, or set OMP_PROC_BIND=false");
     }
     return std::visit(
         [&](const auto& problem) {
-            return mpi::Integrator<T>(decomposition_.value(), problem, stepping.tableau,
-                                      stepping.options, stepping.execution);
+            return mpi::Integrator<T>(decomposition_.value(), problem, given.tableau, given.options,
+                                      given.execution);
         },
-        stepping.problem);
+        given.problem);
 }
 
-Integrator<double> MpiWorld::integrator(const Stepping& stepping, double /*type*/) {
-    return spread_integrator<double>(stepping);
+Integrator<double> MpiProcessGroup::integrator(const IntegratorArguments& given, double /*type*/) {
+    return distributed_integrator<double>(given);
 }
 
-Integrator<float> MpiWorld::integrator(const Stepping& stepping, float /*type*/) {
-    return spread_integrator<float>(stepping);
+Integrator<float> MpiProcessGroup::integrator(const IntegratorArguments& given, float /*type*/) {
+    return distributed_integrator<float>(given);
 }
 
-double MpiWorld::energy(const Mass& mass, std::span<const double> u, const Execution& execution) {
-    check_in();
+double MpiProcessGroup::energy(const Mass& mass, std::span<const double> u,
+                               const Execution& execution) {
+    propagate_failure();
     return mpi::energy(decomposition_.value(), mass, u, execution);
 }
 
-double MpiWorld::energy(const Mass& mass, std::span<const float> u, const Execution& execution) {
-    check_in();
+double MpiProcessGroup::energy(const Mass& mass, std::span<const float> u,
+                               const Execution& execution) {
+    propagate_failure();
     return mpi::energy(decomposition_.value(), mass, u, execution);
 }
 
 // Each rank ends with an empty piece.
-void MpiWorld::stream_to_leader(std::span<const std::byte> own, const ByteVisitor& visit) {
-    std::vector<std::byte> piece(leads() ? piece_bytes : 0);
-    check_in();
-    if (!leads()) {
+void MpiProcessGroup::stream_to_root(std::span<const std::byte> own, const ByteVisitor& visit) {
+    std::vector<std::byte> piece(is_root() ? piece_bytes : 0);
+    propagate_failure();
+    if (!is_root()) {
         for (std::size_t size = 1; size > 0; own = own.subspan(size)) {
             size = std::min(own.size(), piece_bytes);
             MPI_Ssend(own.data(), static_cast<int>(size), MPI_BYTE, 0, 0, MPI_COMM_WORLD);

@@ -15,24 +15,24 @@ namespace afsbp::cli {
 
 using Problem = std::variant<Advection, ConservationLaw>;
 
-struct Stepping {
+struct IntegratorArguments {
     const Problem& problem;
     const Tableau& tableau;
     const StepOptions& options;
     const Execution& execution;
 };
 
-/// This class is the single process. Calls that are not const are collective, and check in first.
-/// So a rank may throw at any point: it checks in with its failure when it has unwound, and the
-/// others throw from their next call.
-class World {
+/// This class is the single process. Calls that are not const are collective, and begin with
+/// propagate_failure. So a rank may throw at any point: it passes its failure on when it has
+/// unwound, and the others throw from their next call.
+class ProcessGroup {
 public:
-    enum class Combine { sum, max };
+    enum class Reduction { sum, max };
 
-    virtual ~World() = default;
+    virtual ~ProcessGroup() = default;
 
-    /// The leader alone prints, and writes text files.
-    [[nodiscard]] virtual bool leads() const { return true; }
+    /// The root alone prints, and writes text files.
+    [[nodiscard]] virtual bool is_root() const { return true; }
     [[nodiscard]] virtual int ranks() const { return 1; }
     [[nodiscard]] virtual int ranks_on_this_machine() const { return 1; }
     /// A rank's share of the CPUs that the ranks of its machine may use, unless
@@ -40,28 +40,28 @@ public:
     [[nodiscard]] virtual int most_threads() const { return std::numeric_limits<int>::max(); }
 
     /// Throws the first failure that any rank has had.
-    virtual void check_in(const std::exception_ptr& failure);
-    void check_in() { check_in(nullptr); }
+    virtual void propagate_failure(const std::exception_ptr& failure);
+    void propagate_failure() { propagate_failure(nullptr); }
 
-    virtual void combine(Combine /*how*/, std::span<double> /*values*/) {}
+    virtual void all_reduce(Reduction /*how*/, std::span<double> /*values*/) {}
     double sum(double value);
     /// A NaN counts as infinity.
     double max(double value);
-    virtual std::string from_leader(std::string text) { return text; }
+    virtual std::string broadcast(std::string text) { return text; }
 
-    /// This rank's cells. The calls below work on the grid that was last divided.
-    virtual Subdomain divide(const Grid& grid) { return Subdomain(grid); }
+    /// This rank's cells. The calls below work on the grid that was last decomposed.
+    virtual Subdomain decompose(const Grid& grid) { return Subdomain(grid); }
 
-    virtual Integrator<double> integrator(const Stepping& stepping, double /*type*/);
-    virtual Integrator<float> integrator(const Stepping& stepping, float /*type*/);
+    virtual Integrator<double> integrator(const IntegratorArguments& given, double /*type*/);
+    virtual Integrator<float> integrator(const IntegratorArguments& given, float /*type*/);
 
     virtual double energy(const Mass& mass, std::span<const double> u, const Execution& execution);
     virtual double energy(const Mass& mass, std::span<const float> u, const Execution& execution);
 
-    /// Takes the whole state past the leader, a few cells at a time: visit(cell, point, average).
+    /// Takes the whole state through the root, a few cells at a time: visit(cell, point, average).
     template <Real T, class Visit> void for_each_cell(std::span<const T> u, const Visit& visit) {
         std::size_t cell = 0;
-        stream_to_leader(std::as_bytes(u), [&](std::span<const std::byte> bytes) {
+        stream_to_root(std::as_bytes(u), [&](std::span<const std::byte> bytes) {
             const auto* const values = reinterpret_cast<const T*>(bytes.data());
             for (std::size_t i = 0; i < bytes.size() / sizeof(T); i += 2) {
                 visit(cell++, values[i], values[i + 1]);
@@ -72,14 +72,14 @@ public:
 protected:
     using ByteVisitor = std::function<void(std::span<const std::byte>)>;
 
-    virtual void stream_to_leader(std::span<const std::byte> own, const ByteVisitor& visit) {
+    virtual void stream_to_root(std::span<const std::byte> own, const ByteVisitor& visit) {
         visit(own);
     }
 };
 
-[[nodiscard]] World& world();
+[[nodiscard]] ProcessGroup& processes();
 
 /// Called once, before anything else runs.
-void set_world(World& world);
+void set_processes(ProcessGroup& group);
 
 } // namespace afsbp::cli
