@@ -46,6 +46,7 @@ add_library(afsbp_cli_parts STATIC
   flags/groups.cpp
   flags/lists.cpp
   flags/masses.cpp
+  flags/schemes.cpp
   simulation/checkpoint.cpp
   simulation/history.cpp
   simulation/initial_state.cpp

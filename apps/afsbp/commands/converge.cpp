@@ -24,7 +24,7 @@ std::vector<Setup> read_setups(const Arguments& arguments) {
     std::size_t cells = 0;
     for (const Arguments& one :
          each_value(arguments, "cells", {"20", "40", "80", "160", "320", "640"})) {
-        const std::size_t next = setups.emplace_back(one).problem.grid.cells();
+        const std::size_t next = setups.emplace_back(one).grid.cells();
         if (next <= cells) {
             reject("{}: the numbers must rise, but {} follows {}", one.origin("cells"), next,
                    cells);
@@ -59,11 +59,11 @@ std::vector<Row> measure(const std::vector<Setup>& setups) {
         warned = warned || warn_if_unstable(setup, summary.estimates);
         unconverged = unconverged || warn_if_unconverged(summary.quadrature, "the formula");
         if (summary.outcome.failure) {
-            warn(fmt::format("the run on {} cells failed", setup.problem.grid.cells()));
+            warn(fmt::format("the run on {} cells failed", setup.grid.cells()));
             std::rethrow_exception(summary.outcome.failure);
         }
-        Row row{static_cast<std::int64_t>(setup.problem.grid.cells()),
-                summary.outcome.last.progress.steps, summary.error.value()};
+        Row row{static_cast<std::int64_t>(setup.grid.cells()), summary.outcome.last.progress.steps,
+                summary.error.value()};
         if (!rows.empty()) {
             row.order =
                 std::log(rows.back().error / row.error) /
@@ -96,8 +96,8 @@ Panel error_panel(std::string title, const std::vector<Row>& rows) {
 }
 
 Report converge(const Arguments& arguments) {
-    const auto output = read_output(arguments, "output", {"config", "tableau"});
-    const auto plot = read_plot(arguments, {"config", "tableau", "output"});
+    const auto output = read_output(arguments, "output", {});
+    const auto plot = read_plot(arguments, {"output"});
     const std::vector<Setup> setups = read_setups(arguments);
     const std::vector<Row> rows = measure(setups);
 
@@ -124,7 +124,7 @@ Report converge(const Arguments& arguments) {
     if (plot) {
         draw({error_panel(title, rows)}, *plot);
     }
-    return {.json = {{"scheme", scheme_name(setup.problem.scheme)},
+    return {.json = {{"scheme", setup.scheme.name},
                      {"method", setup.method.name},
                      {"relax", setup.relaxed()},
                      {"t", setup.end.time},

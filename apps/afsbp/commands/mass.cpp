@@ -54,7 +54,7 @@ std::string verdict(const Definiteness& signs) {
                        signs.zero > 0 ? "semi" : "");
 }
 
-void describe_member(Report& report, Scheme scheme, const Mass& mass, int diagonals) {
+void describe_member(Report& report, const NamedScheme& scheme, const Mass& mass, int diagonals) {
     const Definiteness signs = definiteness(mass);
     const auto [residual, growth] = residuals_of(scheme, mass);
     Json json = stencil_json(mass.stencil());
@@ -74,7 +74,7 @@ void describe_member(Report& report, Scheme scheme, const Mass& mass, int diagon
         {"eigenvalues", fmt::format("{:.6g} to {:.6g}; {} zero, {} negative", signs.smallest,
                                     signs.largest, signs.zero, signs.negative)},
         {"SBP residual", fmt::format("{:.1e}", residual)}};
-    if (scheme == Scheme::upwind) {
+    if (scheme.built_in == Scheme::upwind) {
         table.push_back({"energy growth", fmt::format("{:.1e}", growth)});
     }
     report.text += fmt::format("\n{}\n{}", stencil_table({{"M / dx", mass.stencil()}}, diagonals),
@@ -83,7 +83,7 @@ void describe_member(Report& report, Scheme scheme, const Mass& mass, int diagon
 
 Report mass(const Arguments& arguments) {
     const Grid grid = read_unit_grid(arguments);
-    const Scheme scheme = read_advection(arguments, grid).scheme;
+    const NamedScheme scheme = read_scheme(arguments);
     const auto diagonals = static_cast<int>(arguments.count("bandwidth", 1, 1 << 30).value_or(5));
     const MassFamily family =
         arguments.blame("bandwidth", [&] { return masses_of(scheme, diagonals); });
@@ -94,16 +94,16 @@ Report mass(const Arguments& arguments) {
         json.update(stencil_json(stencil));
         basis.push_back(json);
     }
-    Report report{.json = {{"scheme", scheme_name(scheme)},
+    Report report{.json = {{"scheme", scheme.name},
                            {"bandwidth", diagonals},
                            {"parameters", family.size()},
                            {"basis", basis}},
-                  .text =
-                      fmt::format("Symmetric masses with {} and {}: {}\n",
-                                  counted(static_cast<std::size_t>(diagonals), "diagonal"),
-                                  scheme == Scheme::central ? "M D + D'M = 0" : "M D+ + D-'M = 0",
-                                  family.empty() ? "none but zero (0 parameters)"
-                                                 : counted(family.size(), "parameter"))};
+                  .text = fmt::format("Symmetric masses with {} and {}: {}\n",
+                                      counted(static_cast<std::size_t>(diagonals), "diagonal"),
+                                      scheme.built_in == Scheme::central ? "M D + D'M = 0"
+                                                                         : "M D+ + D-'M = 0",
+                                      family.empty() ? "none but zero (0 parameters)"
+                                                     : counted(family.size(), "parameter"))};
     if (!family.empty()) {
         report.text += '\n' + stencil_table(family, diagonals);
     }

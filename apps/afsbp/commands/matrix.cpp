@@ -1,27 +1,48 @@
 #include "commands/commands.hpp"
 
+#include "flags/choices.hpp"
 #include "flags/groups.hpp"
 #include "flags/masses.hpp"
 #include "support/text.hpp"
 
 #include <afsbp/triplets.hpp>
 
+#include <array>
+
 namespace afsbp::cli {
 namespace {
 
 constexpr std::size_t most_bytes_per_cell = 2 * Stencil::Row{}.size() * sizeof(Triplet);
 
+constexpr std::string_view mass_prefix = "mass-";
+constexpr std::array<Choice<Operator (*)(const Grid&)>, 4> named_operators{
+    {{"central", derivative_central},
+     {"minus", derivative_minus},
+     {"plus", derivative_plus},
+     {"dissipation", dissipation}}};
+
+std::vector<std::string> matrix_names() {
+    std::vector<std::string> names = names_of(named_operators);
+    for (const std::string& name : mass_names()) {
+        // A definite upwind mass is not sparse.
+        if (!name.ends_with("-definite")) {
+            names.push_back(fmt::format("{}{}", mass_prefix, name));
+        }
+    }
+    return names;
+}
+
 Operator read_operator(const Arguments& arguments, const std::string& name, const Grid& grid) {
-    if (constexpr std::string_view prefix = "mass-"; name.starts_with(prefix)) {
-        return read_named_mass(arguments, name.substr(prefix.size()), grid, Scheme::central);
+    if (name.starts_with(mass_prefix)) {
+        // The central scheme's family holds every banded mass.
+        return read_any_mass(arguments.with("mass", name.substr(mass_prefix.size())), grid,
+                             {"", Scheme::central})
+            .value();
     }
     if (!read_mass_parameters(arguments).empty()) {
         reject("the matrix {} has no parameters; they are for mass-banded", name);
     }
-    return name == "central" ? derivative_central(grid)
-           : name == "minus" ? derivative_minus(grid)
-           : name == "plus"  ? derivative_plus(grid)
-                             : dissipation(grid);
+    return read_choice(arguments, "name", named_operators).value().value(grid);
 }
 
 // The format counts from 1. Each value reads back as the same double.
@@ -40,8 +61,7 @@ void write_matrix_market(const OutputPath& path, std::string_view comment, std::
 }
 
 Report matrix(const Arguments& arguments) {
-    const std::vector<std::string> names{
-        "central", "minus", "plus", "dissipation", "mass-diagonal", "mass-upwind", "mass-banded"};
+    const std::vector<std::string> names = matrix_names();
     const auto name = arguments.choice("name", names);
     if (!name) {
         reject("name the matrix: one of {}", join(names, ", "));
@@ -78,8 +98,7 @@ Command matrix_command() {
             {{"Matrix",
               {{.name = "name",
                 .values = "NAME",
-                .help = "central, minus, plus, dissipation, mass-diagonal, mass-upwind or "
-                        "mass-banded",
+                .help = join(matrix_names(), ", "),
                 .positional = true},
                {"output", "FILE.mtx", "Where to write it [standard output]"}}},
              grid_flags(),

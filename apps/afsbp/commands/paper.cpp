@@ -3,12 +3,14 @@
 #include "commands/commands.hpp"
 
 #include "flags/groups.hpp"
+#include "flags/schemes.hpp"
 #include "simulation/panels.hpp"
 #include "simulation/simulate.hpp"
 
 #include <afsbp/afsbp.hpp>
 
 #include <array>
+#include <cctype>
 #include <cmath>
 #include <numbers>
 
@@ -101,7 +103,8 @@ std::vector<PaperRun> plan_runs(const std::string& prefix) {
 }
 
 Panel empty_panel(const Experiment& experiment) {
-    const char* const name = experiment.scheme == Scheme::central ? "Central" : "Upwind";
+    std::string name = scheme_name(experiment.scheme);
+    name.front() = static_cast<char>(std::toupper(name.front()));
     return energy_panel(fmt::format("{} scheme, {} cells", name, experiment.cells),
                         std::vector<Series>());
 }

@@ -40,12 +40,11 @@ struct Outputs {
 Outputs read_outputs(const Arguments& arguments) {
     // The state may replace the input: that is how a run is continued.
     Outputs outputs{
-        read_output(arguments, "output", {"config", "tableau", "resume"}, Content::state),
-        read_output(arguments, "history", {"config", "tableau", "input", "output"}),
-        read_plot(arguments, {"config", "tableau", "input", "output", "history"}),
+        read_output(arguments, "output", {"resume"}, Content::state),
+        read_output(arguments, "history", {"input", "output"}),
+        read_plot(arguments, {"input", "output", "history"}),
         read_output(arguments, "checkpoint",
-                    {"config", "tableau", "output", "history", "plot",
-                     arguments.has("resume") ? "" : "input"},
+                    {"output", "history", "plot", arguments.has("resume") ? "" : "input"},
                     Content::checkpoint),
         arguments.count("every", 1).value_or(1)};
     if (outputs.state && is_hdf5_name(outputs.state->name())) {
@@ -63,7 +62,7 @@ Outputs read_outputs(const Arguments& arguments) {
 
 std::string plot_title(const Setup& setup, const Estimates& estimates) {
     return fmt::format("{}, {}, {}, CFL {:.3g}, {}", setup.equation_name(),
-                       counted(setup.problem.grid.cells(), "cell"), setup.method.short_name(),
+                       counted(setup.grid.cells(), "cell"), setup.method.short_name(),
                        estimates.cfl, setup.relaxed() ? "relaxed" : "plain");
 }
 
@@ -107,7 +106,7 @@ RunRequest read_request(const Arguments& typed) {
     const Arguments arguments = resumed ? resumed_arguments(typed, *resumed, run_flags()) : typed;
     RunRequest request{arguments, resumed, read_outputs(arguments),
                        Setup(arguments, resumed ? resumed->method : read_method(arguments))};
-    request.setup.options.mass = read_mass(arguments, request.setup.problem);
+    request.setup.options.mass = read_mass(arguments, request.setup.grid, request.setup.scheme);
     if (resumed) {
         require_ahead(arguments, request.setup.end, resumed->progress);
         request.resumed->history = resumed_history(typed, *resumed, request.outputs.history);

@@ -3,6 +3,7 @@
 
 #include "files/csv/writer.hpp"
 #include "flags/groups.hpp"
+#include "flags/schemes.hpp"
 #include "plots/figure.hpp"
 #include "support/text.hpp"
 
@@ -21,18 +22,17 @@ constexpr std::size_t many_cells = 1 << 19;
 // More eigenvalues than those of this grid would only be drawn on top of each other.
 constexpr std::size_t most_cells_drawn = 2000;
 
-Operator derivative_of(Scheme scheme, std::size_t cells) {
+Operator derivative_of(const NamedScheme& scheme, std::size_t cells) {
     const Grid grid{0.0, static_cast<double>(cells), cells};
-    return scheme == Scheme::central ? derivative_central(grid) : derivative_minus(grid);
+    return {grid, scheme.derivative(), 1};
 }
 
-Panel region_panel(const Method& method, Scheme scheme, std::size_t cells, double cfl) {
-    Panel panel{
-        .title = fmt::format("{}, {}, CFL {:.5g}", scheme_name(scheme), method.short_name(), cfl),
-        .x_label = "Re z",
-        .y_label = "Im z,  z = −λ dt",
-        .series = {},
-        .equal_scales = true};
+Panel region_panel(const Method& method, const NamedScheme& scheme, std::size_t cells, double cfl) {
+    Panel panel{.title = fmt::format("{}, {}, CFL {:.5g}", scheme.name, method.short_name(), cfl),
+                .x_label = "Re z",
+                .y_label = "Im z,  z = −λ dt",
+                .series = {},
+                .equal_scales = true};
     for (const auto& curve : stability_boundary(method.tableau)) {
         panel.series.push_back({panel.series.empty() ? "stable" : "", {}, Style::area});
         for (const std::complex<double> z : curve) {
@@ -91,12 +91,12 @@ std::string polynomial_text(const std::vector<double>& c) {
 
 Report spectrum(const Arguments& arguments) {
     const Grid grid = read_grid(arguments, 2 * sizeof(std::complex<double>));
-    const Scheme scheme = read_advection(arguments, grid).scheme;
+    const NamedScheme scheme = read_scheme(arguments);
     const Method method = read_method(arguments);
-    const double limit = cfl_limit(method.tableau, scheme);
+    const double limit = scheme.cfl_limit(method.tableau);
     const double cfl = arguments.positive("cfl").value_or(limit > 0 ? limit : 0.5);
-    const auto output = read_output(arguments, "output", {"tableau"});
-    const auto plot = read_plot(arguments, {"tableau", "output"});
+    const auto output = read_output(arguments, "output", {});
+    const auto plot = read_plot(arguments, {"output"});
 
     const Operator derivative = derivative_of(scheme, grid.cells());
     const double radius = spectral_radius(derivative_of(scheme, many_cells));
@@ -111,7 +111,7 @@ Report spectrum(const Arguments& arguments) {
         figure.insert(figure.begin(), region_panel(method, scheme, grid.cells(), cfl));
         draw(figure, *plot);
     }
-    return {.json = {{"scheme", scheme_name(scheme)},
+    return {.json = {{"scheme", scheme.name},
                      {"method", method.name},
                      {"order", order(method.tableau)},
                      {"stability_polynomial", polynomial},
@@ -123,7 +123,7 @@ Report spectrum(const Arguments& arguments) {
                      {"spectral_radius_on_grid", grid_radius},
                      {"nullspace_dimension", nullity}},
             .text = align(
-                {{"scheme", scheme_name(scheme)},
+                {{"scheme", scheme.name},
                  {"method", fmt::format("{}, order {}", method.name, order(method.tableau))},
                  {"polynomial", polynomial_text(polynomial)},
                  {"CFL limit", limit > 0 ? fmt::format("{:.5f}", limit) : "none: always unstable"},

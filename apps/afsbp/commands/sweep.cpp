@@ -74,18 +74,18 @@ Sweep read_sweep(const Arguments& arguments) {
 
     sweep.threads = static_cast<int>(std::min<double>(grids.front().execution.threads, runs));
     for (Setup& setup : grids) {
-        require_memory(static_cast<std::int64_t>(setup.problem.grid.cells()) * sweep.threads,
+        require_memory(static_cast<std::int64_t>(setup.grid.cells()) * sweep.threads,
                        2 * (setup.single_precision ? sizeof(float) : sizeof(double)));
         setup.execution.threads = 1;
     }
     for (const Arguments& scheme_flag : schemes) {
-        const Scheme scheme = read_advection(scheme_flag, grids.front().problem.grid).scheme;
+        const NamedScheme scheme = read_scheme(scheme_flag);
         for (const Arguments& method_flag : methods) {
             const Method method = read_method(method_flag);
-            const double limit = cfl_limit(method.tableau, scheme);
+            const double limit = scheme.cfl_limit(method.tableau);
             for (const bool relax : relaxation) {
                 for (Setup setup : grids) {
-                    setup.problem.scheme = scheme;
+                    setup.scheme = scheme;
                     setup.method = method;
                     setup.options.relax = relax;
                     sweep.lines.push_back({setup, limit, std::vector<Status>(cfls.size())});
@@ -98,10 +98,10 @@ Sweep read_sweep(const Arguments& arguments) {
 
 Json row_of(const CflSeries& line, double cfl, const Summary& run) {
     const auto& [first, last, seconds, failure] = run.outcome;
-    return {{"scheme", scheme_name(line.setup.problem.scheme)},
+    return {{"scheme", line.setup.scheme.name},
             {"method", line.setup.method.name},
             {"relax", line.setup.relaxed()},
-            {"cells", line.setup.problem.grid.cells()},
+            {"cells", line.setup.grid.cells()},
             {"cfl", cfl},
             {"cfl_limit", line.limit},
             {"status", status_names[static_cast<std::size_t>(status_of(run))]},
@@ -123,8 +123,8 @@ Panel map_panel(const Sweep& sweep) {
         const Setup& setup = line.setup;
         const auto y = static_cast<double>(panel.rows.size());
         panel.rows.push_back(fmt::format(
-            "{}, {}, {}, {}", scheme_name(setup.problem.scheme), setup.method.short_name(),
-            setup.relaxed() ? "relaxed" : "plain", counted(setup.problem.grid.cells(), "cell")));
+            "{}, {}, {}, {}", setup.scheme.name, setup.method.short_name(),
+            setup.relaxed() ? "relaxed" : "plain", counted(setup.grid.cells(), "cell")));
         for (std::size_t i = 0; i < sweep.cfls.size(); ++i) {
             const auto series = static_cast<std::size_t>(line.runs[i]);
             panel.series[series].points.push_back({sweep.cfls[i], y});
@@ -170,8 +170,8 @@ std::string tally(const Sweep& sweep) {
 }
 
 Report sweep(const Arguments& arguments) {
-    const auto output = read_output(arguments, "output", {"config", "tableau", "input"});
-    const auto plot = read_plot(arguments, {"config", "tableau", "input", "output"});
+    const auto output = read_output(arguments, "output", {"input"});
+    const auto plot = read_plot(arguments, {"input", "output"});
     Sweep sweep = read_sweep(arguments);
     Json::array_t rows = perform(sweep);
 
@@ -207,9 +207,9 @@ Command sweep_command() {
     return {"sweep",
             "Run every combination of grids, CFL numbers, schemes and methods, on all threads",
             {with_list(grid_flags(), "cells", "Numbers of cells, or FROM:TO:STEP [100]"),
-             with_list(equation_flags(), "scheme", "Either or both [upwind]"),
+             with_list(equation_flags(), "scheme", "Either or both [" + read_scheme({}).name + "]"),
              initial_state_flags(),
-             with_list(method_flags(), "method", "Any of rdpk35, ssprk33 and rk4 [rdpk35]"),
+             with_list(method_flags(), "method"),
              stepping,
              {"Results",
               {{"output", "FILE.csv", "A row for each run [standard output]"},

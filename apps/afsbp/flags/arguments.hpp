@@ -15,8 +15,8 @@ struct Flag {
     /// Without the dashes. It is also the key in a config file.
     std::string_view name;
     /// A word for each value that it takes, as "A B". Empty for a switch.
-    std::string_view values;
-    std::string_view help;
+    std::string values;
+    std::string help;
     /// Flags that cannot be given together with this one.
     std::vector<std::string_view> excludes{};
     /// A switch that also has the form --no-name.

@@ -3,18 +3,25 @@
 #include "files/file_format.hpp"
 #include "files/hdf5/file.hpp"
 #include "files/json/tableau_file.hpp"
+#include "flags/choices.hpp"
 #include "plots/figure.hpp"
 #include "support/console.hpp"
 #include "support/memory.hpp"
 #include "support/process_group.hpp"
+#include "support/text.hpp"
 
 #include <algorithm>
+#include <array>
 #include <numbers>
 
 namespace afsbp::cli {
 namespace {
 
 constexpr double two_pi = 2 * std::numbers::pi;
+
+// The first is the default.
+constexpr std::array<Choice<Tableau (*)()>, 3> built_in_methods{
+    {{"rdpk35", rdpk35}, {"ssprk33", ssprk33}, {"rk4", rk4}}};
 
 void check_extension(const Arguments& arguments, std::string_view flag, const std::string& file,
                      Content content) {
@@ -79,25 +86,11 @@ Grid read_unit_grid(const Arguments& arguments) {
     return {0.0, static_cast<double>(cells), cells};
 }
 
-FlagGroup equation_flags() {
-    return {"Equation",
-            {{"scheme", "upwind|central", "Update of the point values [upwind]"},
-             {"speed", "A", "Advection speed, of either sign or zero [1]"}}};
-}
-
-Advection read_advection(const Arguments& arguments, const Grid& grid) {
-    const bool central = arguments.choice("scheme", {"upwind", "central"}) == "central";
-    return {grid, arguments.number("speed").value_or(1),
-            central ? Scheme::central : Scheme::upwind};
-}
-
-std::string scheme_name(Scheme scheme) {
-    return scheme == Scheme::central ? "central" : "upwind";
-}
-
 FlagGroup method_flags() {
     return {"Runge-Kutta method",
-            {{"method", "NAME", "rdpk35, ssprk33 or rk4 [rdpk35]"},
+            {{"method", "NAME",
+              fmt::format("{} [{}]", join(names_of(built_in_methods), ", "),
+                          built_in_methods.front().name)},
              {"tableau",
               "FILE.json",
               R"(An explicit method, as {"A": [[...]], "b": [...]})",
@@ -108,9 +101,9 @@ Method read_method(const Arguments& arguments) {
     if (const auto path = arguments.text("tableau")) {
         return {*path, read_tableau(*path)};
     }
-    const std::string name =
-        arguments.choice("method", {"rdpk35", "ssprk33", "rk4"}).value_or("rdpk35");
-    return {name, name == "rdpk35" ? rdpk35() : name == "ssprk33" ? ssprk33() : rk4()};
+    const auto [name, tableau] =
+        read_choice(arguments, "method", built_in_methods).value_or(built_in_methods.front());
+    return {name, tableau()};
 }
 
 FlagGroup stepping_flags() {
@@ -181,7 +174,9 @@ std::optional<OutputPath> read_output(const Arguments& arguments, std::string_vi
         if (path.is_standard_output() && arguments.boolean("json").value_or(false)) {
             reject("{} is standard output, which --json needs for itself", *file);
         }
-        for (const std::string_view other : others) {
+        std::vector<std::string_view> kept{"config", "tableau"};
+        kept.insert(kept.end(), others.begin(), others.end());
+        for (const std::string_view other : kept) {
             if (const auto other_file = arguments.text(other);
                 other_file && path.replaces(*other_file)) {
                 reject("{} is also the file of --{}", *file, other);

@@ -25,11 +25,6 @@ namespace afsbp::cli {
 /// --cells alone, with dx = 1.
 [[nodiscard]] Grid read_unit_grid(const Arguments& arguments);
 
-/// --scheme, --speed
-[[nodiscard]] FlagGroup equation_flags();
-[[nodiscard]] Advection read_advection(const Arguments& arguments, const Grid& grid);
-[[nodiscard]] std::string scheme_name(Scheme scheme);
-
 struct Method {
     /// A built-in method's name, or the tableau's file.
     std::string name;
@@ -70,8 +65,8 @@ struct End {
 enum class Content { table, matrix, state, checkpoint, image };
 
 /// The checked path that a flag such as --output names. Rejects it if it would overwrite the file
-/// of one of the flags `others`, or share standard output with --json, or if its
-/// extension promises another format.
+/// of a setting, such as --config, or of one of the flags `others`, or share standard output with
+/// --json, or if its extension promises another format.
 [[nodiscard]] std::optional<OutputPath> read_output(const Arguments& arguments,
                                                     std::string_view name,
                                                     const std::vector<std::string_view>& others,

@@ -47,7 +47,7 @@ FlagGroup with_list(FlagGroup group, std::string_view name, std::string_view hel
     for (Flag& flag : group.flags) {
         if (flag.name == name) {
             flag.list = true;
-            flag.help = help;
+            flag.help = help.empty() ? "Any of " + flag.help : std::string(help);
         }
     }
     return group;

@@ -1,25 +1,32 @@
 #include "flags/masses.hpp"
 
+#include "flags/choices.hpp"
 #include "flags/groups.hpp"
 #include "support/text.hpp"
 
 #include <afsbp/spectrum.hpp>
+
+#include <array>
 
 namespace afsbp::cli {
 namespace {
 
 constexpr int all_diagonals = 2 * Stencil::reach + 1;
 
-struct Pair {
-    Operator plus;
-    Operator minus;
+// Each makes its mass, but for the banded one, which takes parameters.
+constexpr std::array<Choice<Mass (*)(const Grid&)>, 4> named_masses{
+    {{"diagonal", mass_diagonal},
+     {"upwind", mass_upwind},
+     {"upwind-definite", mass_upwind_definite},
+     {"banded", nullptr}}};
+
+struct DerivativePair {
+    Stencil plus;
+    Stencil minus;
 };
 
-Pair derivatives_of(Scheme scheme, const Grid& grid) {
-    if (scheme == Scheme::central) {
-        return {derivative_central(grid), derivative_central(grid)};
-    }
-    return {derivative_plus(grid), derivative_minus(grid)};
+DerivativePair derivatives_of(const NamedScheme& scheme) {
+    return {scheme.derivative(-1), scheme.derivative(1)};
 }
 
 } // namespace
@@ -43,52 +50,57 @@ std::map<std::string, double> read_mass_parameters(const Arguments& arguments) {
     return parameters;
 }
 
-MassFamily masses_of(Scheme scheme, int diagonals) {
-    const auto [plus, minus] = derivatives_of(scheme, {0.0, 1.0, 1});
-    return find_masses(plus.stencil(), minus.stencil(), diagonals);
+MassFamily masses_of(const NamedScheme& scheme, int diagonals) {
+    const auto [plus, minus] = derivatives_of(scheme);
+    return find_masses(plus, minus, diagonals);
 }
 
-UpwindResiduals residuals_of(Scheme scheme, const Mass& mass) {
-    const auto [plus, minus] = derivatives_of(scheme, mass.grid());
-    return upwind_residuals(mass, plus, minus);
+UpwindResiduals residuals_of(const NamedScheme& scheme, const Mass& mass) {
+    const auto [plus, minus] = derivatives_of(scheme);
+    const Grid& grid = mass.grid();
+    return upwind_residuals(mass, {grid, plus, 1 / grid.dx()}, {grid, minus, 1 / grid.dx()});
 }
 
-Mass read_named_mass(const Arguments& arguments, std::string_view name, const Grid& grid,
-                     Scheme scheme) {
+std::vector<std::string> mass_names() {
+    return names_of(named_masses);
+}
+
+std::optional<Mass> read_any_mass(const Arguments& arguments, const Grid& grid,
+                                  const NamedScheme& scheme) {
+    const auto named = read_choice(arguments, "mass", named_masses);
     const auto parameters = read_mass_parameters(arguments);
-    if (name == "banded") {
-        if (parameters.empty()) {
-            reject("the banded mass needs its parameters, such as --m-v 1 --m-p 0.4");
+    if (named && named->value != nullptr) {
+        if (!parameters.empty()) {
+            reject("{} is a parameter of the banded mass, not of the {} one",
+                   arguments.origin(replace_all(parameters.begin()->first, "_", "-")), named->name);
         }
-        return mass_from(grid, masses_of(scheme, all_diagonals), parameters);
+        return named->value(grid);
     }
     if (!parameters.empty()) {
-        reject("{} is a parameter of the banded mass, not of the {} one",
-               arguments.origin(replace_all(parameters.begin()->first, "_", "-")), name);
+        return mass_from(grid, masses_of(scheme, all_diagonals), parameters);
     }
-    return name == "diagonal" ? mass_diagonal(grid)
-           : name == "upwind" ? mass_upwind(grid)
-                              : mass_upwind_definite(grid);
+    if (named) {
+        reject("the banded mass needs its parameters, such as --m-v 1 --m-p 0.4");
+    }
+    return std::nullopt;
 }
 
 FlagGroup mass_flags() {
-    return {"Energy",
-            {{"mass", "NAME", "diagonal, upwind, upwind-definite or banded [the scheme's own]"}}};
+    return {"Energy", {{"mass", "NAME", join(mass_names(), ", ") + " [the scheme's own]"}}};
 }
 
-std::optional<Mass> read_mass(const Arguments& arguments, const Advection& problem) {
-    const auto name = arguments.choice("mass", {"diagonal", "upwind", "upwind-definite", "banded"});
-    if (!name && read_mass_parameters(arguments).empty()) {
-        return std::nullopt;
+std::optional<Mass> read_mass(const Arguments& arguments, const Grid& grid,
+                              const NamedScheme& scheme) {
+    const auto mass = read_any_mass(arguments, grid, scheme);
+    if (!mass) {
+        return mass;
     }
-    const Mass mass =
-        read_named_mass(arguments, name.value_or("banded"), problem.grid, problem.scheme);
-    const Definiteness signs = definiteness(mass, read_execution(arguments));
+    const Definiteness signs = definiteness(*mass, read_execution(arguments));
     if (signs.negative > 0) {
         reject("the mass is {}, with eigenvalues from {:.6g} dx to {:.6g} dx, so its energy bounds "
                "nothing; see afsbp mass",
-               signs.positive > 0 ? "indefinite" : "negative", signs.smallest / problem.grid.dx(),
-               signs.largest / problem.grid.dx());
+               signs.positive > 0 ? "indefinite" : "negative", signs.smallest / grid.dx(),
+               signs.largest / grid.dx());
     }
     if (signs.positive == 0) {
         reject("the mass is zero");

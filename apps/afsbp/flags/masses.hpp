@@ -2,6 +2,7 @@
 #pragma once
 
 #include "flags/arguments.hpp"
+#include "flags/schemes.hpp"
 
 #include <afsbp/integrator.hpp>
 #include <afsbp/sbp.hpp>
@@ -9,6 +10,7 @@
 #include <map>
 #include <optional>
 #include <string>
+#include <vector>
 
 namespace afsbp::cli {
 
@@ -18,18 +20,21 @@ namespace afsbp::cli {
 [[nodiscard]] std::map<std::string, double> read_mass_parameters(const Arguments& arguments);
 
 /// The masses that give a scheme its SBP property.
-[[nodiscard]] MassFamily masses_of(Scheme scheme, int diagonals);
+[[nodiscard]] MassFamily masses_of(const NamedScheme& scheme, int diagonals);
 /// How far a mass is from giving it.
-[[nodiscard]] UpwindResiduals residuals_of(Scheme scheme, const Mass& mass);
+[[nodiscard]] UpwindResiduals residuals_of(const NamedScheme& scheme, const Mass& mass);
 
-/// "diagonal", "upwind", "upwind-definite", or "banded": the member of a scheme's family that the
-/// parameters pick. Rejects parameters for any other.
-[[nodiscard]] Mass read_named_mass(const Arguments& arguments, std::string_view name,
-                                   const Grid& grid, Scheme scheme);
+/// The values of --mass.
+[[nodiscard]] std::vector<std::string> mass_names();
+/// The mass that --mass or the parameters pick, if any is given. A banded one is a member of the
+/// scheme's family. Rejects parameters for any other.
+[[nodiscard]] std::optional<Mass> read_any_mass(const Arguments& arguments, const Grid& grid,
+                                                const NamedScheme& scheme);
 
 /// --mass
 [[nodiscard]] FlagGroup mass_flags();
 /// Rejects a mass that does not measure an energy. The integrator checks its SBP property.
-[[nodiscard]] std::optional<Mass> read_mass(const Arguments& arguments, const Advection& problem);
+[[nodiscard]] std::optional<Mass> read_mass(const Arguments& arguments, const Grid& grid,
+                                            const NamedScheme& scheme);
 
 } // namespace afsbp::cli

@@ -12,7 +12,7 @@ namespace {
 Json summary_json(const Setup& setup, const Estimates& estimates, const Outcome& outcome,
                   std::optional<double> error) {
     const Progress& progress = outcome.last.progress;
-    Json json{{"cells", setup.problem.grid.cells()},
+    Json json{{"cells", setup.grid.cells()},
               {"steps", progress.steps},
               {"t", progress.time},
               {"dt", estimates.dt},
@@ -39,7 +39,7 @@ Json summary_json(const Setup& setup, const Estimates& estimates, const Outcome&
 
 std::string summary_text(const Setup& setup, const Estimates& estimates, const Outcome& outcome,
                          std::optional<double> error) {
-    const Grid& grid = setup.problem.grid;
+    const Grid& grid = setup.grid;
     const Progress& progress = outcome.last.progress;
     const auto change = [](double first, double last) {
         return fmt::format("{:.15g} -> {:.15g} (change {:.3g})", first, last, last - first);
@@ -47,9 +47,9 @@ std::string summary_text(const Setup& setup, const Estimates& estimates, const O
     Table table{{"grid", fmt::format("{} on [{:.9g}, {:.9g}], {}", counted(grid.cells(), "cell"),
                                      grid.x_min(), grid.x_max(),
                                      setup.single_precision ? "float" : "double")},
-                {"scheme", setup.flux ? setup.equation_name()
-                                      : fmt::format("{}, speed {:.9g}", setup.equation_name(),
-                                                    setup.problem.speed)},
+                {"scheme",
+                 setup.flux ? setup.equation_name()
+                            : fmt::format("{}, speed {:.9g}", setup.equation_name(), setup.speed)},
                 {"method", fmt::format("{}, {}, {}dt = {:.6g} (CFL {:.6g})", setup.method.name,
                                        setup.relaxed() ? "relaxed" : "plain",
                                        setup.flux && !setup.options.dt ? "first " : "",

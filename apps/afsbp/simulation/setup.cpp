@@ -14,7 +14,18 @@ namespace afsbp::cli {
 namespace {
 
 ConservationLaw law_of(const Setup& setup) {
-    return {setup.problem.grid, setup.flux.value().flux, setup.problem.scheme};
+    return {setup.grid, setup.flux.value().flux, setup.scheme.built_in};
+}
+
+Advection advection_of(const Setup& setup) {
+    return {setup.grid, setup.speed, setup.scheme.built_in};
+}
+
+// The library's step size at a wave speed. One cell is enough to ask it.
+double dt_at(double speed, const Setup& setup) {
+    const Advection one_cell{{0.0, setup.grid.dx(), 1}, speed, setup.scheme.built_in};
+    const StepOptions options{.cfl = setup.options.cfl, .dt = setup.options.dt, .relax = false};
+    return Integrator<double>(one_cell, setup.method.tableau, options, {.threads = 1}).dt();
 }
 
 // The reconstruction of a state that is spread over the ranks. All must ask for the same places.
@@ -59,7 +70,7 @@ template <Real T> Integrator<T> integrator_for(const Setup& setup, const Problem
 
 // The state, and the copies that the stepper keeps.
 std::size_t states_needed(const Setup& setup) {
-    if (setup.relaxed() && (setup.flux || setup.options.mass)) {
+    if (setup.relaxed() && setup.flux) {
         return setup.method.tableau.stages() + 2;
     }
     return setup.flux && !setup.flux->flux.is_burgers() ? 2 : 1;
@@ -80,16 +91,13 @@ Estimates estimates_for_law(const Setup& setup, const Subdomain& part, std::span
         check_derivative_on(*setup.flux, u);
     }
 
-    const StepOptions& options = setup.options;
-    const double cfl = options.dt    ? speed * *options.dt / law.grid.dx()
-                       : options.cfl ? *options.cfl
-                                     : default_cfl(setup.method.tableau, law.scheme);
-    return {cfl, options.dt.value_or(cfl * law.grid.dx() / (speed > 0 ? speed : 1)),
+    const double dt = dt_at(speed, setup);
+    return {setup.options.cfl.value_or(speed * dt / law.grid.dx()), dt,
             shock_time(law, formula ? formula : reconstruction_of(part, u))};
 }
 
 template <Real T> Summary summarise_in(Setup& setup, bool progress_bar) {
-    const Grid& grid = setup.problem.grid;
+    const Grid& grid = setup.grid;
     auto [integrator, part, u, estimates] = start<T>(setup);
     const double size = std::sqrt(energy(mass_diagonal(grid), u, setup.execution));
     Summary summary{estimates, simulate<T>(integrator, part, u,
@@ -119,29 +127,29 @@ template <Real T> Summary summarise_in(Setup& setup, bool progress_bar) {
 Setup::Setup(const Arguments& arguments, Method given_method)
     : execution(read_execution(arguments)), method(std::move(given_method)),
       options(read_step_options(arguments)), end(read_end(arguments)),
-      single_precision(read_single_precision(arguments)), initial(arguments),
-      problem(read_advection(arguments, initial.grid())), flux(read_flux(arguments)) {}
+      single_precision(read_single_precision(arguments)), initial(arguments), grid(initial.grid()),
+      scheme(read_scheme(arguments)), speed(read_speed(arguments)), flux(read_flux(arguments)) {}
 
 std::string Setup::equation_name() const {
-    return (flux ? fmt::format("flux {}, ", flux->name) : "") + scheme_name(problem.scheme);
+    return (flux ? fmt::format("flux {}, ", flux->name) : "") + scheme.name;
 }
 
 template <Real T> RunState<T> start(Setup& setup, const std::optional<Estimates>& known) {
-    const Grid& grid = setup.problem.grid;
+    const Grid& grid = setup.grid;
     if (const std::size_t states = states_needed(setup); states > 1) {
         blame(fmt::format("this run keeps {} copies of its state", states), [&] {
             require_memory(static_cast<std::int64_t>(grid.cells()), states * 2 * sizeof(T));
         });
     }
     const Subdomain part = processes().decompose(grid);
-    const Problem problem = setup.flux ? Problem(law_of(setup)) : Problem(setup.problem);
+    const Problem problem = setup.flux ? Problem(law_of(setup)) : Problem(advection_of(setup));
     Integrator<T> integrator = integrator_for<T>(setup, problem);
     Vector<T> u = setup.initial.take<T>(part, setup.execution);
     const double dt = integrator.dt();
     const Estimates estimates = known ? *known
                                 : setup.flux
                                     ? estimates_for_law<T>(setup, part, u)
-                                    : Estimates{std::abs(setup.problem.speed) * dt / grid.dx(), dt};
+                                    : Estimates{std::abs(setup.speed) * dt / grid.dx(), dt};
     if (!setup.end.steps && setup.end.time / estimates.dt > 0x1p53) {
         reject("reaching t = {} in steps of {} would take more than 2^53 of them", setup.end.time,
                estimates.dt);
@@ -172,17 +180,17 @@ Function exact_solution(const Setup& setup, const Estimates& estimates, double t
         return {};
     }
     return setup.flux ? afsbp::exact_solution(law_of(setup), initial, time)
-                      : afsbp::exact_solution(setup.problem, initial, time);
+                      : afsbp::exact_solution(advection_of(setup), initial, time);
 }
 
 bool warn_if_unstable(const Setup& setup, const Estimates& estimates) {
-    const double limit = cfl_limit(setup.method.tableau, setup.problem.scheme);
+    const double limit = setup.scheme.cfl_limit(setup.method.tableau);
     // The margin is for the rounding on the way from a CFL number to dt and back.
     const bool unstable = estimates.cfl > limit * (1 + 1e-12);
     if (unstable) {
         warn(fmt::format(
             "the CFL number {:.6g} is above the stability limit {:.5g} of {} with the {} scheme",
-            estimates.cfl, limit, setup.method.name, scheme_name(setup.problem.scheme)));
+            estimates.cfl, limit, setup.method.name, setup.scheme.name));
     }
     return unstable;
 }

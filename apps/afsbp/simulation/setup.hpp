@@ -2,6 +2,7 @@
 
 #include "flags/flux.hpp"
 #include "flags/groups.hpp"
+#include "flags/schemes.hpp"
 #include "simulation/initial_state.hpp"
 #include "simulation/simulate.hpp"
 
@@ -27,8 +28,10 @@ struct Setup {
     End end;
     bool single_precision;
     InitialState initial;
-    /// With a flux, only its grid and scheme count.
-    Advection problem;
+    Grid grid;
+    NamedScheme scheme;
+    /// Of advection; a flux has its own.
+    double speed;
     std::optional<NamedFlux> flux;
 };
 
