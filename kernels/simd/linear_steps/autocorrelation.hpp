@@ -11,15 +11,40 @@ namespace {
 // Two sums a lag, and three values, fill the registers.
 inline constexpr int lags_at_once = vector_registers == 32 ? lag_group : lag_group / 2;
 
+template <class T> Batch<T> sum_of_squares(const T* values, Index count) {
+    constexpr int chains = 8;
+    Batch<T> sum[chains];
+    unroll<chains>([&](auto n) { sum[n] = Batch<T>(0); });
+    for_each_vector<T, chains>(count, [&](Index at, auto vectors) {
+        unroll<vectors>([&](auto n) {
+            const Batch<T> value = load(values + at + n * lanes<T>);
+            sum[n] = mul_add(value, value, sum[n]);
+        });
+    });
+    unroll<chains - 1>([&](auto n) { sum[0] += sum[n + 1]; });
+    return sum[0];
+}
+
+// This and the next are out of line, or what lives between their calls would spill their sums.
+template <class T>
+[[gnu::noinline, gnu::flatten]] void convolve_rows(Convolver<T>& convolver, const T* rows,
+                                                   Index count, T* to) {
+    constexpr Index size = Convolver<T>::block * row_size<T>;
+    for (const T* const end = rows + count * row_size<T>; rows < end; rows += size, to += size) {
+        convolver.next_block(
+            rows, [] {}, [to](auto n, Batch<T> value) { store(to + n * lanes<T>, value); });
+    }
+}
+
 // total[2 lag + i] += Σ_r owned[2r + i] x[2r + i - lag], over `count` rows and one group of lags.
-template <class T, class OnTheWay>
-void add_lags(const T* owned, const T* x, Index count, const OnTheWay& on_the_way,
-              Batch<T>* total) {
+template <class T>
+[[gnu::noinline, gnu::flatten]] Prefetcher add_lags(const T* owned, const T* x, Index count,
+                                                    Prefetcher prefetcher, Batch<T>* total) {
     Batch<T> sum[2 * lags_at_once];
     unroll<2 * lags_at_once>([&](auto n) { sum[n] = Batch<T>(0); });
     for (Index r = 0; r < count; ++r, owned += row_size<T>, x += row_size<T>) {
-        if (r % 2 == 0) {
-            on_the_way();
+        if (r % 4 == 0) {
+            prefetcher.take_turn();
         }
         const Batch<T> average = average_in(owned, 0);
         const Batch<T> point = point_in(owned, 0);
@@ -34,6 +59,7 @@ void add_lags(const T* owned, const T* x, Index count, const OnTheWay& on_the_wa
         });
     }
     unroll<2 * lags_at_once>([&](auto n) { total[n] += sum[n]; });
+    return prefetcher;
 }
 
 // x is taken `ahead` rows late. All lanes of all tiles are late alike, so on a periodic grid every
@@ -47,7 +73,7 @@ template <class T>
     const int groups = (lags - 1) / lags_at_once + 1;
     const int lead = groups * lags_at_once / 2;
     const RowMask<T> mask(owned);
-    Prefetcher prefetcher(to_prefetch, (count / 2 + 1) * groups);
+    Prefetcher prefetcher(to_prefetch, (count / 4 + 1) * groups);
     Convolver<T> convolver(x, rows - (lead + x.ahead) * row_size<T>);
     SlidingWindow<T, max_taps, 2 * chunk, 2 * chunk> window(2 * lead);
     alignas(line_bytes) T masked[chunk * row_size<T>];
@@ -56,35 +82,27 @@ template <class T>
         total[n] = Batch<T>(0);
     }
     // Σ u² is only a yardstick for rounding, so it needs no mask.
-    Batch<T> state[2] = {Batch<T>(0), Batch<T>(0)};
+    Batch<T> state(0);
 
     for (Index first = -lead; first < count; first += chunk, window.next_block()) {
         const Index begin = first > 0 ? first : 0;
         const Index end = first + chunk < count ? first + chunk : count;
-        for (Index r = first; r < end; r += block) {
-            T* const to = window.block() + (r - first) * row_size<T>;
-            convolver.next_block(
-                rows + (r - x.ahead) * row_size<T>, [] {},
-                [to](auto n, Batch<T> value) { store(to + n * lanes<T>, value); });
-        }
+        convolve_rows(convolver, rows + (first - x.ahead) * row_size<T>, end - first,
+                      window.block());
         const T* const values = window.block() + (begin - first) * row_size<T>;
         const bool needs_mask = !mask.keeps_all(begin, end);
-        for (Index r = begin; r < end; ++r) {
-            state[0] = mul_add(average_in(rows, r), average_in(rows, r), state[0]);
-            state[1] = mul_add(point_in(rows, r), point_in(rows, r), state[1]);
-            if (needs_mask) {
-                store_row(masked, r - begin, mask.keep(r, average_in(values, r - begin)),
-                          mask.keep(r, point_in(values, r - begin)));
-            }
+        for (Index r = begin; needs_mask && r < end; ++r) {
+            store_row(masked, r - begin, mask.keep(r, average_in(values, r - begin)),
+                      mask.keep(r, point_in(values, r - begin)));
         }
+        state += sum_of_squares(rows + begin * row_size<T>, (end - begin) * row_size<T>);
         for (int lag = 0; lag < lags; lag += lags_at_once) {
-            add_lags<T>(
-                needs_mask ? masked : values, values - lag * lanes<T>, end - begin,
-                [&] { prefetcher.take_turn(); }, total + 2 * lag);
+            prefetcher = add_lags<T>(needs_mask ? masked : values, values - lag * lanes<T>,
+                                     end - begin, prefetcher, total + 2 * lag);
         }
     }
 
-    sums[0] = sum_of_lanes(state[0] + state[1]);
+    sums[0] = sum_of_lanes(state);
     for (int n = 0; n < 2 * lags; ++n) {
         sums[1 + n] = sum_of_lanes(total[n]);
     }

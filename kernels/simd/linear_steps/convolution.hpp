@@ -20,7 +20,7 @@ public:
     Convolver(const Convolution<T>& x, const T* rows)
         : x_(x), next_(rows + x.first * lanes<T>), value_(load(next_)), window_(x.taps - 1) {
         for (int k = 1 - x.taps; k < 0; ++k) {
-            store(window_.block() + k * lanes<T>, next_difference());
+            take_differences<1>(window_.block() + k * lanes<T>);
         }
     }
 
@@ -29,15 +29,23 @@ public:
     void next_block(const T* rows, const OnTheWay& on_the_way, const Put& put) {
         constexpr int size = 2 * block;
         T* const fresh = window_.block();
-        unroll<size>([&](auto n) { store(fresh + n * lanes<T>, next_difference()); });
+        take_differences<size>(fresh);
 
         Batch<T> sum[size];
-        const Batch<T> centre[2] = {Batch<T>(x_.centre[0]), Batch<T>(x_.centre[1])};
-        unroll<size>([&](auto n) { sum[n] = centre[n % 2] * load(rows + n * lanes<T>); });
+        if (x_.centre[0] == 0 && x_.centre[1] == 0) {
+            unroll<size>([&](auto n) { sum[n] = Batch<T>(0); });
+        } else {
+            const Batch<T> centre[2] = {Batch<T>(x_.centre[0]), Batch<T>(x_.centre[1])};
+            unroll<size>([&](auto n) { sum[n] = centre[n % 2] * load(rows + n * lanes<T>); });
+        }
+        // The tile lies in L2, and the next block would wait for it.
+        const T* ahead = next_;
         const T* differences = fresh + (1 - x_.taps) * lanes<T>;
         const T* weights = x_.weight[0];
         do {
             on_the_way();
+            prefetch_ahead<size * lanes<T> / 6>(ahead, per_line<T>);
+            ahead += size * lanes<T> / 6;
             const Batch<T> w[4] = {Batch<T>(weights[0]), Batch<T>(weights[1]), Batch<T>(weights[2]),
                                    Batch<T>(weights[3])};
             unroll<size + 1>([&](auto n) {
@@ -57,10 +65,16 @@ public:
     }
 
 private:
-    Batch<T> next_difference() {
-        const Batch<T> before = value_;
-        value_ = load(next_ += lanes<T>);
-        return value_ - before;
+    template <int Count> void take_differences(T* to) {
+        const T* const from = next_;
+        Batch<T> before = value_;
+        unroll<Count>([&](auto n) {
+            const Batch<T> value = load(from + (n + 1) * lanes<T>);
+            store(to + n * lanes<T>, value - before);
+            before = value;
+        });
+        next_ = from + Count * lanes<T>;
+        value_ = before;
     }
 
     const Convolution<T>& x_;
