@@ -61,8 +61,8 @@ add_library(afsbp_cli_parts STATIC
 add_library(afsbp_cli_json OBJECT
   support/records.cpp
   support/report.cpp
+  files/json/coefficients.cpp
   files/json/reader.cpp
-  files/json/tableau_file.cpp
   flags/command_line.cpp
   simulation/report.cpp)
 target_compile_options(afsbp_cli_json PRIVATE -O0)

@@ -20,7 +20,8 @@ afsbp_add_cli_tests(afsbp_cli_tests
   paper_test.cpp
   run_test.cpp
   settings_files_test.cpp
-  state_file_test.cpp)
+  state_file_test.cpp
+  stencil_test.cpp)
 target_compile_definitions(afsbp_cli_tests PRIVATE AFSBP_FIXTURES="${PROJECT_SOURCE_DIR}/tests/fixtures")
 
 afsbp_add_cli_tests(afsbp_formula_tests formula_test.cpp)

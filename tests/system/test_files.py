@@ -72,7 +72,7 @@ def set_attribute(owner, name, value):
 @pytest.mark.parametrize(
     ("damage", "words"),
     [
-        (set_attribute("/", "format_version", 2), "needs a newer one"),
+        (set_attribute("/", "format_version", 3), "needs a newer one"),
         (set_attribute("/", "x_max", -1.0), "domain is empty"),
         (set_attribute("/", "x_min", "zero"), "'x_min'"),
         (set_attribute("/", "x_min", [0.0, 1.0]), "'x_min'"),

@@ -1,6 +1,7 @@
 #include "commands/commands.hpp"
 
 #include "flags/lists.hpp"
+#include "flags/masses.hpp"
 #include "plots/figure.hpp"
 #include "simulation/setup.hpp"
 #include "support/records.hpp"
@@ -20,11 +21,13 @@ struct Row {
 };
 
 std::vector<Setup> read_setups(const Arguments& arguments) {
+    const Method method = read_method(arguments);
+    const NamedScheme scheme = read_scheme(arguments);
     std::vector<Setup> setups;
     std::size_t cells = 0;
     for (const Arguments& one :
          each_value(arguments, "cells", {"20", "40", "80", "160", "320", "640"})) {
-        const std::size_t next = setups.emplace_back(one).grid.cells();
+        const std::size_t next = setups.emplace_back(one, method, scheme).grid.cells();
         if (next <= cells) {
             reject("{}: the numbers must rise, but {} follows {}", one.origin("cells"), next,
                    cells);
@@ -144,6 +147,8 @@ Command converge_command() {
              without(initial_state_flags(), {"input"}),
              method_flags(),
              without(stepping_flags(), {"steps"}),
+             mass_flags(),
+             mass_parameter_flags(),
              {"Results",
               {{"output", "FILE.csv", "The table"},
                {"plot", "FILE", "Errors on logarithmic axes, as .png, .svg or .pdf"}}},

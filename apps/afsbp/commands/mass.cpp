@@ -74,7 +74,7 @@ void describe_member(Report& report, const NamedScheme& scheme, const Mass& mass
         {"eigenvalues", fmt::format("{:.6g} to {:.6g}; {} zero, {} negative", signs.smallest,
                                     signs.largest, signs.zero, signs.negative)},
         {"SBP residual", fmt::format("{:.1e}", residual)}};
-    if (scheme.built_in == Scheme::upwind) {
+    if (is_upwind_pair(scheme)) {
         table.push_back({"energy growth", fmt::format("{:.1e}", growth)});
     }
     report.text += fmt::format("\n{}\n{}", stencil_table({{"M / dx", mass.stencil()}}, diagonals),
@@ -100,8 +100,7 @@ Report mass(const Arguments& arguments) {
                            {"basis", basis}},
                   .text = fmt::format("Symmetric masses with {} and {}: {}\n",
                                       counted(static_cast<std::size_t>(diagonals), "diagonal"),
-                                      scheme.built_in == Scheme::central ? "M D + D'M = 0"
-                                                                         : "M D+ + D-'M = 0",
+                                      is_upwind_pair(scheme) ? "M D+ + D-'M = 0" : "M D + D'M = 0",
                                       family.empty() ? "none but zero (0 parameters)"
                                                      : counted(family.size(), "parameter"))};
     if (!family.empty()) {

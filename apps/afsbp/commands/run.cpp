@@ -105,8 +105,8 @@ RunRequest read_request(const Arguments& typed) {
     }
     const Arguments arguments = resumed ? resumed_arguments(typed, *resumed, run_flags()) : typed;
     RunRequest request{arguments, resumed, read_outputs(arguments),
-                       Setup(arguments, resumed ? resumed->method : read_method(arguments))};
-    request.setup.options.mass = read_mass(arguments, request.setup.grid, request.setup.scheme);
+                       Setup(arguments, resumed ? resumed->method : read_method(arguments),
+ resumed && resumed->stencil ? saved_scheme(*resumed) : read_scheme(arguments))};
     if (resumed) {
         require_ahead(arguments, request.setup.end, resumed->progress);
         request.resumed->history = resumed_history(typed, *resumed, request.outputs.history);
@@ -124,11 +124,11 @@ Outcome run_to_end(const RunRequest& request, RunState<T>& run,
                                                                        : request.arguments)](
                            const Outcome& so_far) {
             const Progress& progress = run.integrator.progress();
-            write_hdf5_state<T>(
-                *outputs.checkpoint, run.part, run.u, progress.time, [&](Hdf5Writer& file) {
-                    write_checkpoint(file, {settings, request.setup.method, run.estimates, progress,
-                                            so_far, history.save()});
-                });
+            const auto add_run = [&](Hdf5Writer& file) {
+                write_checkpoint(file, {settings, request.setup.method, request.setup.scheme.stencil, run.estimates, progress,
+                                        so_far, history.save()});
+            };
+            write_hdf5_state<T>(*outputs.checkpoint, run.part, run.u, progress.time, {add_run, format_for(settings)});
         };
     }
     // Rows that stream to the terminal would be mixed up with the bar.

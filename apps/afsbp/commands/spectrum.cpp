@@ -11,6 +11,7 @@
 #include <afsbp/stability.hpp>
 
 #include <algorithm>
+#include <cmath>
 #include <numbers>
 
 namespace afsbp::cli {
@@ -28,7 +29,7 @@ Operator derivative_of(const NamedScheme& scheme, std::size_t cells) {
 }
 
 Panel region_panel(const Method& method, const NamedScheme& scheme, std::size_t cells, double cfl) {
-    Panel panel{.title = fmt::format("{}, {}, CFL {:.5g}", scheme.name, method.short_name(), cfl),
+    Panel panel{.title = fmt::format("{}, {}, CFL {:.5g}", scheme.short_name(), method.short_name(), cfl),
                 .x_label = "Re z",
                 .y_label = "Im z,  z = −λ dt",
                 .series = {},
@@ -94,7 +95,7 @@ Report spectrum(const Arguments& arguments) {
     const NamedScheme scheme = read_scheme(arguments);
     const Method method = read_method(arguments);
     const double limit = scheme.cfl_limit(method.tableau);
-    const double cfl = arguments.positive("cfl").value_or(limit > 0 ? limit : 0.5);
+    const double cfl = arguments.positive("cfl").value_or(limit > 0 && std::isfinite(limit) ? limit : 0.5);
     const auto output = read_output(arguments, "output", {});
     const auto plot = read_plot(arguments, {"output"});
 

@@ -1,6 +1,7 @@
 #include "commands/commands.hpp"
 
 #include "flags/lists.hpp"
+#include "flags/masses.hpp"
 #include "plots/figure.hpp"
 #include "simulation/setup.hpp"
 #include "simulation/side_by_side.hpp"
@@ -9,6 +10,7 @@
 #include "support/text.hpp"
 
 #include <algorithm>
+#include <cmath>
 #include <limits>
 
 namespace afsbp::cli {
@@ -59,12 +61,18 @@ Sweep read_sweep(const Arguments& arguments) {
     for (const Arguments& one : cfls) {
         sweep.cfls.push_back(one.positive("cfl").value());
     }
+    std::vector<NamedScheme> schemes;
+    for (const Arguments& one : each_value(arguments, "scheme")) {
+        schemes.push_back(read_scheme(one));
+    }
+    std::vector<Method> methods;
+    for (const Arguments& one : each_value(arguments, "method")) {
+        methods.push_back(read_method(one));
+    }
     std::vector<Setup> grids;
     for (const Arguments& one : each_value(cfls.front(), "cells")) {
-        grids.emplace_back(one);
+        grids.emplace_back(one, methods.front(), schemes.front());
     }
-    const auto schemes = each_value(arguments, "scheme");
-    const auto methods = each_value(arguments, "method");
     const std::vector<bool> relaxation = read_relaxation(arguments);
     const double runs = static_cast<double>(cfls.size() * grids.size()) *
                         static_cast<double>(schemes.size() * methods.size() * relaxation.size());
@@ -78,14 +86,15 @@ Sweep read_sweep(const Arguments& arguments) {
                        2 * (setup.single_precision ? sizeof(float) : sizeof(double)));
         setup.execution.threads = 1;
     }
-    for (const Arguments& scheme_flag : schemes) {
-        const NamedScheme scheme = read_scheme(scheme_flag);
-        for (const Arguments& method_flag : methods) {
-            const Method method = read_method(method_flag);
-            const double limit = scheme.cfl_limit(method.tableau);
+    for (const NamedScheme& scheme : schemes) {
+        for (Setup& setup : grids) {
+            setup.scheme = scheme;
+            setup.options.mass = read_mass(arguments, setup.grid, scheme);
+        }
+        for (const Method& method : methods) {
+            const double limit = scheme.cfl_limit(method.tableau, grids.front().speed);
             for (const bool relax : relaxation) {
                 for (Setup setup : grids) {
-                    setup.scheme = scheme;
                     setup.method = method;
                     setup.options.relax = relax;
                     sweep.lines.push_back({setup, limit, std::vector<Status>(cfls.size())});
@@ -123,13 +132,15 @@ Panel map_panel(const Sweep& sweep) {
         const Setup& setup = line.setup;
         const auto y = static_cast<double>(panel.rows.size());
         panel.rows.push_back(fmt::format(
-            "{}, {}, {}, {}", setup.scheme.name, setup.method.short_name(),
+            "{}, {}, {}, {}", setup.scheme.short_name(), setup.method.short_name(),
             setup.relaxed() ? "relaxed" : "plain", counted(setup.grid.cells(), "cell")));
         for (std::size_t i = 0; i < sweep.cfls.size(); ++i) {
             const auto series = static_cast<std::size_t>(line.runs[i]);
             panel.series[series].points.push_back({sweep.cfls[i], y});
         }
-        panel.series.back().points.push_back({line.limit, y});
+        if (std::isfinite(line.limit)) {
+panel.series.back().points.push_back({line.limit, y});
+}
     }
     return panel;
 }
@@ -211,6 +222,8 @@ Command sweep_command() {
              initial_state_flags(),
              with_list(method_flags(), "method"),
              stepping,
+             mass_flags(),
+             mass_parameter_flags(),
              {"Results",
               {{"output", "FILE.csv", "A row for each run [standard output]"},
                {"plot", "FILE", "Where the energy grows, as .png, .svg or .pdf"}}},

@@ -19,7 +19,7 @@ Function read_formula(const Arguments& arguments, std::string_view name) {
 FlagGroup flux_flags() {
     return {
         "Nonlinear law u_t + f(u)_x = 0",
-        {{"flux", "burgers|EXPR", "f, in place of --speed: u^2/2, or a formula in u", {"speed"}},
+        {{"flux", "burgers|EXPR", "f, in place of --speed: u^2/2, or a formula in u", {"speed", "stencil"}},
          {"flux-derivative", "EXPR", "f' for such a formula [numerical]"}}};
 }
 

@@ -2,7 +2,7 @@
 
 #include "files/file_format.hpp"
 #include "files/hdf5/file.hpp"
-#include "files/json/tableau_file.hpp"
+#include "files/json/coefficients.hpp"
 #include "flags/choices.hpp"
 #include "plots/figure.hpp"
 #include "support/console.hpp"
@@ -114,7 +114,7 @@ FlagGroup stepping_flags() {
              {"steps", "K", "Number of steps, in place of --t-end", {"t-end"}},
              {.name = "relax",
               .values = "",
-              .help = "Scale each step to the scheme's energy [on, but off with --flux]",
+              .help = "Scale each step to the scheme's energy [on, but off with --flux or --stencil]",
               .negatable = true}}};
 }
 
@@ -174,7 +174,7 @@ std::optional<OutputPath> read_output(const Arguments& arguments, std::string_vi
         if (path.is_standard_output() && arguments.boolean("json").value_or(false)) {
             reject("{} is standard output, which --json needs for itself", *file);
         }
-        std::vector<std::string_view> kept{"config", "tableau"};
+        std::vector<std::string_view> kept{"config", "tableau", "stencil"};
         kept.insert(kept.end(), others.begin(), others.end());
         for (const std::string_view other : kept) {
             if (const auto other_file = arguments.text(other);

@@ -4,6 +4,7 @@
 #include "files/csv/state_file.hpp"
 #include "files/output_file.hpp"
 #include "flags/arguments.hpp"
+#include "support/text.hpp"
 
 #include <afsbp/execution.hpp>
 #include <afsbp/integrator.hpp>
@@ -30,8 +31,7 @@ struct Method {
     std::string name;
     Tableau tableau;
 
-    /// Without a file's directory.
-    [[nodiscard]] std::string short_name() const { return name.substr(name.rfind('/') + 1); }
+    [[nodiscard]] std::string short_name() const { return without_directory(name); }
 };
 
 /// --method, --tableau

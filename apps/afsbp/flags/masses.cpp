@@ -6,6 +6,7 @@
 
 #include <afsbp/spectrum.hpp>
 
+#include <algorithm>
 #include <array>
 
 namespace afsbp::cli {
@@ -13,11 +14,16 @@ namespace {
 
 constexpr int all_diagonals = 2 * Stencil::reach + 1;
 
+template <Mass (*Make)(const Grid&)> Mass at_any_speed(const Grid& grid, double /*speed*/) {
+    return Make(grid);
+}
+
 // Each makes its mass, but for the banded one, which takes parameters.
-constexpr std::array<Choice<Mass (*)(const Grid&)>, 4> named_masses{
-    {{"diagonal", mass_diagonal},
-     {"upwind", mass_upwind},
-     {"upwind-definite", mass_upwind_definite},
+constexpr std::array<Choice<Mass (*)(const Grid&, double)>, 5> named_masses{
+    {{"diagonal", at_any_speed<mass_diagonal>},
+     {"upwind", at_any_speed<mass_upwind>},
+     {"upwind-definite", at_any_speed<mass_upwind_definite>},
+     {"radau", mass_radau},
      {"banded", nullptr}}};
 
 struct DerivativePair {
@@ -25,8 +31,15 @@ struct DerivativePair {
     Stencil minus;
 };
 
+// A stencil that is skew-symmetric in no mass is taken for a D-, whose D+ is its mirror image.
 DerivativePair derivatives_of(const NamedScheme& scheme) {
-    return {scheme.derivative(-1), scheme.derivative(1)};
+    DerivativePair pair{scheme.derivative(-1), scheme.derivative(1)};
+    if (scheme.stencil && find_masses(pair.minus, all_diagonals).empty()) {
+        const auto negative = [](double tap) { return -tap; };
+        std::ranges::transform(pair.minus.point, pair.plus.point.rbegin(), negative);
+        std::ranges::transform(pair.minus.average, pair.plus.average.rbegin(), negative);
+    }
+    return pair;
 }
 
 } // namespace
@@ -48,6 +61,11 @@ std::map<std::string, double> read_mass_parameters(const Arguments& arguments) {
         }
     }
     return parameters;
+}
+
+bool is_upwind_pair(const NamedScheme& scheme) {
+    const auto [plus, minus] = derivatives_of(scheme);
+    return plus != minus;
 }
 
 MassFamily masses_of(const NamedScheme& scheme, int diagonals) {
@@ -74,7 +92,7 @@ std::optional<Mass> read_any_mass(const Arguments& arguments, const Grid& grid,
             reject("{} is a parameter of the banded mass, not of the {} one",
                    arguments.origin(replace_all(parameters.begin()->first, "_", "-")), named->name);
         }
-        return named->value(grid);
+        return named->value(grid, read_speed(arguments));
     }
     if (!parameters.empty()) {
         return mass_from(grid, masses_of(scheme, all_diagonals), parameters);
@@ -86,7 +104,7 @@ std::optional<Mass> read_any_mass(const Arguments& arguments, const Grid& grid,
 }
 
 FlagGroup mass_flags() {
-    return {"Energy", {{"mass", "NAME", join(mass_names(), ", ") + " [the scheme's own]"}}};
+    return {"Energy", {{"mass", "NAME", join(mass_names(), ", ") + " [the scheme's own; diagonal with --stencil]"}}};
 }
 
 std::optional<Mass> read_mass(const Arguments& arguments, const Grid& grid,

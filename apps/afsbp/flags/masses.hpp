@@ -19,6 +19,8 @@ namespace afsbp::cli {
 /// Those that were given, as mass_from takes them.
 [[nodiscard]] std::map<std::string, double> read_mass_parameters(const Arguments& arguments);
 
+/// Whether a scheme's SBP property is M D+ + D-ᵀM = 0, and not M D + DᵀM = 0.
+[[nodiscard]] bool is_upwind_pair(const NamedScheme& scheme);
 /// The masses that give a scheme its SBP property.
 [[nodiscard]] MassFamily masses_of(const NamedScheme& scheme, int diagonals);
 /// How far a mass is from giving it.
@@ -33,7 +35,7 @@ namespace afsbp::cli {
 
 /// --mass
 [[nodiscard]] FlagGroup mass_flags();
-/// Rejects a mass that does not measure an energy. The integrator checks its SBP property.
+/// Rejects a mass that does not measure an energy. The integrator checks that it suits.
 [[nodiscard]] std::optional<Mass> read_mass(const Arguments& arguments, const Grid& grid,
                                             const NamedScheme& scheme);
 

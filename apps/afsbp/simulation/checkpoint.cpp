@@ -1,6 +1,10 @@
 #include "simulation/checkpoint.hpp"
 
 #include "files/hdf5/state_file.hpp"
+#include "support/text.hpp"
+
+#include <algorithm>
+#include <cmath>
 
 namespace afsbp::cli {
 namespace {
@@ -65,6 +69,21 @@ Method read_saved_method(const Hdf5Reader& file) {
             blame(file.path() + ": 'run/tableau'", [&] { return Tableau(a, b); })};
 }
 
+Stencil read_saved_stencil(const Hdf5Reader& file) {
+    Stencil stencil;
+    const Rows rows = read_rows(file, "run/stencil", 2, stencil.point.size());
+    const auto is_row = [&](const std::vector<double>& row) {
+        return row.size() == stencil.point.size() &&
+               std::ranges::all_of(row, [](double tap) { return std::isfinite(tap); });
+    };
+    if (rows.size() != 2 || !std::ranges::all_of(rows, is_row)) {
+        reject("{}: 'run/stencil' must be two rows of nine finite taps", file.path());
+    }
+    std::ranges::copy(rows[0], stencil.point.begin());
+    std::ranges::copy(rows[1], stencil.average.begin());
+    return stencil;
+}
+
 Curve read_saved_curve(const Hdf5Reader& file) {
     std::vector<Point> points;
     for (const std::vector<double>& row : read_rows(file, "run/energy_change", 0, 2)) {
@@ -74,6 +93,15 @@ Curve read_saved_curve(const Hdf5Reader& file) {
 }
 
 } // namespace
+
+std::int64_t format_for(const Arguments& settings) {
+    const bool is_radau = lower_case(trim(settings.text("mass").value_or(""))) == "radau";
+    return settings.has("stencil") || is_radau ? 2 : 1;
+}
+
+NamedScheme saved_scheme(const Checkpoint& checkpoint) {
+    return {.name = checkpoint.settings.text("stencil").value(), .stencil = checkpoint.stencil};
+}
 
 void write_checkpoint(Hdf5Writer& file, const Checkpoint& checkpoint) {
     file.group("run");
@@ -92,6 +120,12 @@ void write_checkpoint(Hdf5Writer& file, const Checkpoint& checkpoint) {
     file.texts("run/method", {checkpoint.method.name});
     write_rows(file, "run/tableau", rows, tableau.stages());
 
+    if (const auto& stencil = checkpoint.stencil) {
+        rows = {{stencil->point.begin(), stencil->point.end()},
+                {stencil->average.begin(), stencil->average.end()}};
+        write_rows(file, "run/stencil", rows, stencil->point.size());
+    }
+
     rows.clear();
     for (const auto& [x, y] : checkpoint.history.energy_change.points()) {
         rows.push_back({x, y});
@@ -107,7 +141,7 @@ Checkpoint read_checkpoint(const std::string& path) {
     if (!file.has_group("run")) {
         reject("{}: this is a state and not a checkpoint; start from it with --input", path);
     }
-    Checkpoint checkpoint{{}, read_saved_method(file), {}, {}, {}, {}};
+    Checkpoint checkpoint{{}, read_saved_method(file), {}, {}, {}, {}, {}};
     for_each_number(checkpoint,
                     [&]<class Number>(const std::string& name, Number& number, Bounds bounds) {
                         number = file.attribute<Number>("run/" + name, bounds == Bounds::any);
@@ -115,6 +149,9 @@ Checkpoint read_checkpoint(const std::string& path) {
     for (const std::string& name : file.attributes_of("run/settings")) {
         checkpoint.settings.set(name, file.texts("run/settings/" + name),
                                 fmt::format("{}: {}", path, name));
+    }
+    if (checkpoint.settings.has("stencil")) {
+        checkpoint.stencil = read_saved_stencil(file);
     }
     checkpoint.history.initial_energy = checkpoint.so_far.first.energy;
     checkpoint.history.energy_change = read_saved_curve(file);

@@ -10,12 +10,20 @@ struct Checkpoint {
     /// The flags that make the run what it is. Relative paths start at the checkpoint's directory.
     Arguments settings;
     Method method;
+    /// The contents of --stencil.
+    std::optional<Stencil> stencil;
     Estimates estimates;
     Progress progress;
     /// Only `first` and `seconds` are valid.
     Outcome so_far;
     HistorySoFar history;
 };
+
+/// The earliest format that has all of these settings.
+[[nodiscard]] std::int64_t format_for(const Arguments& settings);
+
+/// For a checkpoint with a stencil.
+[[nodiscard]] NamedScheme saved_scheme(const Checkpoint& checkpoint);
 
 /// Adds to a state's file.
 void write_checkpoint(Hdf5Writer& file, const Checkpoint& checkpoint);

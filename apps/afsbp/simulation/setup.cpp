@@ -1,5 +1,6 @@
 #include "simulation/setup.hpp"
 
+#include "flags/masses.hpp"
 #include "support/console.hpp"
 #include "support/memory.hpp"
 #include "support/process_group.hpp"
@@ -21,11 +22,32 @@ Advection advection_of(const Setup& setup) {
     return {setup.grid, setup.speed, setup.scheme.built_in};
 }
 
+// The default CFL number is that of the built-in schemes, with the stencil's own limit.
+std::optional<double> cfl_of(const Setup& setup) {
+    if (!setup.scheme.stencil || setup.options.cfl || setup.options.dt) {
+        return setup.options.cfl;
+    }
+    const double limit = setup.scheme.cfl_limit(setup.method.tableau, setup.speed);
+    if (limit == 0) {
+        reject("no CFL number is stable for {} with {} at a {} speed, so there is no default: give "
+               "--cfl or --dt",
+               setup.scheme.name, setup.method.name, setup.speed < 0 ? "negative" : "positive");
+    }
+    return std::min(0.5, 0.9 * limit);
+}
+
 // The library's step size at a wave speed. One cell is enough to ask it.
 double dt_at(double speed, const Setup& setup) {
     const Advection one_cell{{0.0, setup.grid.dx(), 1}, speed, setup.scheme.built_in};
-    const StepOptions options{.cfl = setup.options.cfl, .dt = setup.options.dt, .relax = false};
+    const StepOptions options{.cfl = cfl_of(setup), .dt = setup.options.dt, .relax = false};
     return Integrator<double>(one_cell, setup.method.tableau, options, {.threads = 1}).dt();
+}
+
+Problem problem_of(const Setup& setup) {
+    if (setup.scheme.stencil) {
+        return Operator(setup.grid, *setup.scheme.stencil, -setup.speed / setup.grid.dx());
+    }
+    return setup.flux ? Problem(law_of(setup)) : Problem(advection_of(setup));
 }
 
 // The reconstruction of a state that is spread over the ranks. All must ask for the same places.
@@ -55,10 +77,15 @@ template <Real T> void check_derivative_on(const NamedFlux& flux, std::span<cons
     check_derivative(flux, low, processes().max(high));
 }
 
-template <Real T> Integrator<T> integrator_for(const Setup& setup, const Problem& problem) {
+template <Real T> Integrator<T> integrator_for(const Setup& setup) {
+    StepOptions options = setup.options;
+    if (setup.scheme.stencil) {
+        options.dt = dt_at(setup.speed, setup);
+        options.cfl.reset();
+    }
     try {
         return processes().integrator(
-            {problem, setup.method.tableau, setup.options, setup.execution}, T{});
+            {problem_of(setup), setup.method.tableau, options, setup.execution}, T{});
     } catch (const std::invalid_argument& error) {
         // The library words all that only relaxation needs like this.
         if (std::string_view(error.what()).starts_with("relaxation ")) {
@@ -70,9 +97,6 @@ template <Real T> Integrator<T> integrator_for(const Setup& setup, const Problem
 
 // The state, and the copies that the stepper keeps.
 std::size_t states_needed(const Setup& setup) {
-    if (setup.relaxed() && setup.flux) {
-        return setup.method.tableau.stages() + 2;
-    }
     return setup.flux && !setup.flux->flux.is_burgers() ? 2 : 1;
 }
 
@@ -124,14 +148,16 @@ template <Real T> Summary summarise_in(Setup& setup, bool progress_bar) {
 
 } // namespace
 
-Setup::Setup(const Arguments& arguments, Method given_method)
+Setup::Setup(const Arguments& arguments, Method given_method, NamedScheme given_scheme)
     : execution(read_execution(arguments)), method(std::move(given_method)),
       options(read_step_options(arguments)), end(read_end(arguments)),
       single_precision(read_single_precision(arguments)), initial(arguments), grid(initial.grid()),
-      scheme(read_scheme(arguments)), speed(read_speed(arguments)), flux(read_flux(arguments)) {}
+      scheme(std::move(given_scheme)), speed(read_speed(arguments)), flux(read_flux(arguments)) {
+    options.mass = read_mass(arguments, grid, scheme);
+}
 
 std::string Setup::equation_name() const {
-    return (flux ? fmt::format("flux {}, ", flux->name) : "") + scheme.name;
+    return (flux ? fmt::format("flux {}, ", flux->name) : "") + scheme.short_name();
 }
 
 template <Real T> RunState<T> start(Setup& setup, const std::optional<Estimates>& known) {
@@ -142,8 +168,7 @@ template <Real T> RunState<T> start(Setup& setup, const std::optional<Estimates>
         });
     }
     const Subdomain part = processes().decompose(grid);
-    const Problem problem = setup.flux ? Problem(law_of(setup)) : Problem(advection_of(setup));
-    Integrator<T> integrator = integrator_for<T>(setup, problem);
+    Integrator<T> integrator = integrator_for<T>(setup);
     Vector<T> u = setup.initial.take<T>(part, setup.execution);
     const double dt = integrator.dt();
     const Estimates estimates = known ? *known
@@ -184,7 +209,7 @@ Function exact_solution(const Setup& setup, const Estimates& estimates, double t
 }
 
 bool warn_if_unstable(const Setup& setup, const Estimates& estimates) {
-    const double limit = setup.scheme.cfl_limit(setup.method.tableau);
+    const double limit = setup.scheme.cfl_limit(setup.method.tableau, setup.speed);
     // The margin is for the rounding on the way from a CFL number to dt and back.
     const bool unstable = estimates.cfl > limit * (1 + 1e-12);
     if (unstable) {

@@ -15,10 +15,10 @@ namespace afsbp::cli {
 
 /// All that the flags say about one run, but for its outputs.
 struct Setup {
-    explicit Setup(const Arguments& arguments) : Setup(arguments, read_method(arguments)) {}
-    Setup(const Arguments& arguments, Method given_method);
+    /// The method and the scheme are given, since they may come from files or from a checkpoint.
+    Setup(const Arguments& arguments, Method given_method, NamedScheme given_scheme);
 
-    [[nodiscard]] bool relaxed() const { return options.relax.value_or(!flux); }
+    [[nodiscard]] bool relaxed() const { return options.relax.value_or(!flux && !scheme.stencil); }
     /// The scheme, and a flux if there is one.
     [[nodiscard]] std::string equation_name() const;
 

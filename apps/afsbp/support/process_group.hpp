@@ -13,7 +13,7 @@
 
 namespace afsbp::cli {
 
-using Problem = std::variant<Advection, ConservationLaw>;
+using Problem = std::variant<Advection, ConservationLaw, Operator>;
 
 struct IntegratorArguments {
     const Problem& problem;

@@ -37,4 +37,8 @@ void append_utf8(std::string& text, char32_t code);
     return (static_cast<unsigned char>(c) & 0xC0U) == 0x80U;
 }
 
+[[nodiscard]] inline std::string without_directory(const std::string& path) {
+    return path.substr(path.rfind('/') + 1);
+}
+
 } // namespace afsbp::cli

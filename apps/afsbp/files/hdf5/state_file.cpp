@@ -12,7 +12,7 @@
 namespace afsbp::cli {
 namespace {
 
-constexpr std::int64_t format_version = 1;
+constexpr std::int64_t latest_format = 2;
 
 void write_bytes_at(const std::string& path, std::uint64_t offset, std::span<const std::byte> bytes,
                     const std::string& name) {
@@ -44,18 +44,18 @@ void require_file_for_hdf5(const OutputPath& path) {
 // HDF5.
 template <Real T>
 void write_hdf5_state(const OutputPath& path, const Subdomain& part, std::span<const T> u,
-                      double time, const std::function<void(Hdf5Writer&)>& more) {
+                      double time, const Hdf5Extras& extras) {
     std::optional<OutputFile> output;
     std::uint64_t offset = 0;
     if (processes().is_root()) {
         path.remove_stale_partial(); // release 0.1.0 wrote HDF5 under that name
         Hdf5Writer file(output.emplace(path).temporary_name(), path.name());
-        file.attribute("format_version", format_version);
+        file.attribute("format_version", extras.format_version);
         file.attribute("x_min", part.grid().x_min());
         file.attribute("x_max", part.grid().x_max());
         file.attribute("time", time);
-        if (more) {
-            more(file);
+        if (extras.write) {
+            extras.write(file);
         }
         offset = file.reserve<T>("state", part.grid().cells(), 2);
         file.close();
@@ -71,9 +71,9 @@ void write_hdf5_state(const OutputPath& path, const Subdomain& part, std::span<c
 
 Grid read_hdf5_grid(const Hdf5Reader& file) {
     const auto version = file.attribute<std::int64_t>("format_version");
-    if (version < 1 || version > format_version) {
+    if (version < 1 || version > latest_format) {
         reject("{}: 'format_version' is {}, but this afsbp reads only up to {}{}", file.path(),
-               version, format_version, version < 1 ? "" : "; the file needs a newer one");
+               version, latest_format, version < 1 ? "" : "; the file needs a newer one");
     }
     const auto [rows, columns] = file.shape("state");
     if (columns != 2) {
@@ -92,9 +92,9 @@ void read_hdf5_values(const Hdf5Reader& file, const Subdomain& part, std::span<T
 }
 
 template void write_hdf5_state(const OutputPath&, const Subdomain&, std::span<const double>, double,
-                               const std::function<void(Hdf5Writer&)>&);
+                               const Hdf5Extras&);
 template void write_hdf5_state(const OutputPath&, const Subdomain&, std::span<const float>, double,
-                               const std::function<void(Hdf5Writer&)>&);
+                               const Hdf5Extras&);
 template void read_hdf5_values(const Hdf5Reader&, const Subdomain&, std::span<double>);
 template void read_hdf5_values(const Hdf5Reader&, const Subdomain&, std::span<float>);
 

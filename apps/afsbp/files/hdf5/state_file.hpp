@@ -13,10 +13,16 @@ namespace afsbp::cli {
 /// Rejects a path that HDF5 cannot be written to.
 void require_file_for_hdf5(const OutputPath& path);
 
-/// Collective. The root calls `more`, if given, to add to the file.
+/// What a file holds beside its state. The root calls `write`.
+struct Hdf5Extras {
+    std::function<void(Hdf5Writer&)> write{};
+    std::int64_t format_version = 1;
+};
+
+/// Collective.
 template <Real T>
 void write_hdf5_state(const OutputPath& path, const Subdomain& part, std::span<const T> u,
-                      double time, const std::function<void(Hdf5Writer&)>& more = {});
+                      double time, const Hdf5Extras& extras = {});
 
 /// Rejects a file that is no state, or of a later format.
 [[nodiscard]] Grid read_hdf5_grid(const Hdf5Reader& file);

@@ -1,10 +1,12 @@
-#include "files/json/tableau_file.hpp"
+#include "files/json/coefficients.hpp"
 
 #include "files/json/reader.hpp"
 #include "files/line_reader.hpp"
 #include "formula/expression.hpp"
 #include "support/error.hpp"
 #include "support/text.hpp"
+
+#include <algorithm>
 
 namespace afsbp::cli {
 namespace {
@@ -29,10 +31,14 @@ const Json::array_t& list(const Json& json, std::string_view name) {
     if (!json.is_array()) {
         reject("{} must be a list", name);
     }
-    if (json.size() > Tableau::max_stages) {
+    return json.get_ref<const Json::array_t&>();
+}
+
+const Json& one_for_each_stage(const Json& json, std::string_view name) {
+    if (list(json, name).size() > Tableau::max_stages) {
         reject("{} has {} entries; the limit is {} stages", name, json.size(), Tableau::max_stages);
     }
-    return json.get_ref<const Json::array_t&>();
+    return json;
 }
 
 std::vector<double> numbers(const Json& json, std::string_view name) {
@@ -50,16 +56,42 @@ std::vector<double> numbers(const Json& json, std::string_view name) {
     return values;
 }
 
-Tableau parse_tableau(std::string_view text) {
-    const Json json = parse_json(text);
+Json parse_object(std::string_view text, std::string_view keys) {
+    Json json = parse_json(text);
     if (!json.is_object()) {
-        reject("expected an object with the keys 'A' and 'b'");
+        reject("expected an object with the keys {}", keys);
     }
+    return json;
+}
+
+Tableau parse_tableau(std::string_view text) {
+    const Json json = parse_object(text, "'A' and 'b'");
     std::vector<std::vector<double>> a;
-    for (const Json& row : list(member(json, "A"), "A")) {
-        a.push_back(numbers(row, fmt::format("row {} of A", a.size() + 1)));
+    for (const Json& row : one_for_each_stage(member(json, "A"), "A")) {
+        const std::string name = fmt::format("row {} of A", a.size() + 1);
+        a.push_back(numbers(one_for_each_stage(row, name), name));
     }
-    return {std::move(a), numbers(member(json, "b"), "b")};
+    return {std::move(a), numbers(one_for_each_stage(member(json, "b"), "b"), "b")};
+}
+
+Stencil::Row taps(const Json& object, std::string_view name) {
+    const std::vector<double> values = numbers(member(object, name), name);
+    Stencil::Row row{};
+    if (values.size() != row.size()) {
+        reject("{} has {}, but needs 9, of which the fifth is on the diagonal", name,
+               counted(values.size(), "tap"));
+    }
+    std::ranges::copy(values, row.begin());
+    return row;
+}
+
+Stencil parse_stencil(std::string_view text) {
+    const Json json = parse_object(text, "'point' and 'average'");
+    const Stencil stencil{taps(json, "point"), taps(json, "average")};
+    if (stencil == Stencil{}) {
+        reject("all taps are zero");
+    }
+    return stencil;
 }
 
 } // namespace
@@ -67,6 +99,11 @@ Tableau parse_tableau(std::string_view text) {
 Tableau read_tableau(const std::string& path) {
     const std::string text = read_small_file(path);
     return blame(path, [&] { return parse_tableau(text); });
+}
+
+Stencil read_stencil(const std::string& path) {
+    const std::string text = read_small_file(path);
+    return blame(path, [&] { return parse_stencil(text); });
 }
 
 } // namespace afsbp::cli
