@@ -6,6 +6,7 @@ import json
 import lzma
 import os
 import shutil
+from pathlib import Path
 
 import h5py
 import numpy as np
@@ -48,6 +49,18 @@ def test_h5py_opens_a_checkpoint():
         assert file["run"].attrs["energy_initial"] == report["energy_initial"]
         assert list(file["run/settings"].attrs["domain"]) == ["0", "1"]
         assert list(file["run/tableau"][-1]) == [1 / 6, 1 / 3, 1 / 3, 1 / 6]
+
+
+def test_only_a_checkpoint_that_needs_it_is_of_format_2():
+    stencil = {"point": [0, 0, 2, -6, 4, 0, 0, 0, 0], "average": [0, 0, 0, -1, 0, 1, 0, 0, 0]}
+    Path("s.json").write_text(json.dumps(stencil))
+    for flags, version in [("--mass upwind", 1), ("--mass Radau", 2), ("--stencil s.json", 2)]:
+        afsbp_run(f"{flags} --steps 1 --checkpoint c.h5 --output u.h5")
+        with h5py.File("c.h5") as checkpoint, h5py.File("u.h5") as state:
+            assert checkpoint.attrs["format_version"] == version
+            assert state.attrs["format_version"] == 1
+    with h5py.File("c.h5") as checkpoint:
+        assert checkpoint["run/stencil"][:].tolist() == list(stencil.values())
 
 
 @pytest.mark.parametrize("options", [{}, {"dtype": ">f4"}, {"dtype": "i2", "compression": "gzip"}])

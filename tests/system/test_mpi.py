@@ -91,6 +91,15 @@ def test_plain_runs_have_the_same_bytes_and_relaxed_ones_twelve_digits(ranks, ce
         assert many[key] == pytest.approx(single[key], rel=1e-12, abs=1e-12)
 
 
+def test_a_stencil_file_and_a_formula_flux_give_the_bytes_of_a_single_process(tmp_path):
+    stencil = {"point": [0, 0, 2, -6, 4, 0, 0, 0, 0], "average": [0, 0, 0, -1, 0, 1, 0, 0, 0]}
+    (tmp_path / "s.json").write_text(json.dumps(stencil))
+    for flags in ("--stencil s.json", "--flux exp(u/4)"):
+        report(SINGLE, f"{flags} --cells 1001 --steps 70 --output single.h5")
+        report(spread(3), f"{flags} --cells 1001 --steps 70 --output spread.h5")
+        assert (tmp_path / "spread.h5").read_bytes() == (tmp_path / "single.h5").read_bytes()
+
+
 def test_files_pass_between_any_rank_counts(tmp_path):
     flags = "--flux burgers --precision float --steps 5"
     report(SINGLE, f"{flags} --cells 3e5 --init sample --output single.h5")

@@ -15,7 +15,7 @@ namespace {
 // A multiple of a cell in either precision.
 constexpr std::size_t piece_bytes = 1 << 20;
 
-std::string broadcast(std::string text, int from) {
+std::string broadcast_from(int from, std::string text) {
     std::uint64_t size = text.size();
     MPI_Bcast(&size, 1, MPI_UINT64_T, from, MPI_COMM_WORLD);
     text.resize(size);
@@ -89,7 +89,7 @@ void MpiProcessGroup::all_reduce(Reduction how, std::span<double> values) {
 
 std::string MpiProcessGroup::broadcast(std::string text) {
     propagate_failure();
-    return broadcast(std::move(text), 0);
+    return broadcast_from(0, std::move(text));
 }
 
 Subdomain MpiProcessGroup::decompose(const Grid& grid) {
