@@ -32,6 +32,7 @@ afsbp_add_public_library(afsbp afsbp
   domain/grid.cpp
   domain/subdomain.cpp
   operators/apply.cpp
+  operators/apply_along.cpp
   operators/cell_average.cpp
   operators/characteristics.cpp
   operators/conservation_law.cpp
@@ -52,9 +53,11 @@ afsbp_add_public_library(afsbp afsbp
   runge_kutta/step_limit.cpp
   runge_kutta/tableau.cpp
   blocking/transposed_tile.cpp
-  stepping/conservation_law.cpp
   stepping/integrator.cpp
+  stepping/law/stepper.cpp
+  stepping/law/tile.cpp
   stepping/linear/setup.cpp
+  stepping/linear/small_grid.cpp
   stepping/linear/stencil_kernels.cpp
   stepping/linear/stepper.cpp
   stepping/linear/tile_update.cpp

@@ -59,7 +59,9 @@ afsbp_add_tests(afsbp_tests
   runtime/control_groups_test.cpp
   runtime/execution_test.cpp
   runtime/reproducibility_test.cpp
+  runtime/team_monitor_test.cpp
   runtime/vector_test.cpp
+  operators/apply_along_test.cpp
   operators/apply_test.cpp
   operators/arguments_test.cpp
   operators/conservation_law_test.cpp

@@ -81,6 +81,30 @@ AFSBP_API afsbp_status afsbp_error_l2_float(const afsbp_grid* grid, const float*
                                             afsbp_function f, void* context,
                                             const afsbp_execution* execution, double* error);
 
+/* The same a batch at a time: it fills f for `count` places x. It returns 0, or else the call fails
+ * with AFSBP_OTHER_ERROR. */
+typedef int (*afsbp_batch_function)(const double* x, double* f, size_t count, void* context);
+
+AFSBP_API afsbp_status afsbp_project_batch(const afsbp_grid* grid, afsbp_batch_function f,
+                                           void* context, double* u, size_t size,
+                                           const afsbp_execution* execution);
+AFSBP_API afsbp_status afsbp_project_batch_float(const afsbp_grid* grid, afsbp_batch_function f,
+                                                 void* context, float* u, size_t size,
+                                                 const afsbp_execution* execution);
+AFSBP_API afsbp_status afsbp_sample_batch(const afsbp_grid* grid, afsbp_batch_function f,
+                                          void* context, double* u, size_t size,
+                                          const afsbp_execution* execution);
+AFSBP_API afsbp_status afsbp_sample_batch_float(const afsbp_grid* grid, afsbp_batch_function f,
+                                                void* context, float* u, size_t size,
+                                                const afsbp_execution* execution);
+AFSBP_API afsbp_status afsbp_error_l2_batch(const afsbp_grid* grid, const double* u, size_t size,
+                                            afsbp_batch_function f, void* context,
+                                            const afsbp_execution* execution, double* error);
+AFSBP_API afsbp_status afsbp_error_l2_batch_float(const afsbp_grid* grid, const float* u,
+                                                  size_t size, afsbp_batch_function f,
+                                                  void* context, const afsbp_execution* execution,
+                                                  double* error);
+
 typedef struct afsbp_quadrature_report {
     double error;
     double x;
@@ -123,6 +147,16 @@ AFSBP_API afsbp_status afsbp_apply(const afsbp_operator* op, const double* u, do
 AFSBP_API afsbp_status afsbp_apply_float(const afsbp_operator* op, const float* u, float* out,
                                          size_t size, double alpha, double beta,
                                          const afsbp_execution* execution);
+
+/* The same along one axis of a row-major array of `size` values. Axes count from 0. */
+AFSBP_API afsbp_status afsbp_apply_along(const afsbp_operator* op, size_t axis, const size_t* shape,
+                                         size_t rank, const double* u, double* out, size_t size,
+                                         double alpha, double beta,
+                                         const afsbp_execution* execution);
+AFSBP_API afsbp_status afsbp_apply_along_float(const afsbp_operator* op, size_t axis,
+                                               const size_t* shape, size_t rank, const float* u,
+                                               float* out, size_t size, double alpha, double beta,
+                                               const afsbp_execution* execution);
 
 /* out = alpha op u + beta w. `out` may be w. */
 AFSBP_API afsbp_status afsbp_stage(const afsbp_operator* op, const double* u, const double* w,

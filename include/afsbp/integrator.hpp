@@ -38,6 +38,8 @@ struct Advection {
 /// `initial`, carried round the domain until `time`.
 [[nodiscard]] AFSBP_API Function exact_solution(const Advection& problem, const Function& initial,
                                                 double time);
+[[nodiscard]] AFSBP_API BatchFunction exact_solution(const Advection& problem,
+                                                     const BatchFunction& initial, double time);
 
 /// du/dt = right_hand_side(t, u), for states of `fields` times grid.size() values: one field after
 /// the other.

@@ -6,6 +6,8 @@
 #include <afsbp/grid.hpp>
 
 #include <array>
+#include <cstddef>
+#include <initializer_list>
 #include <span>
 
 namespace afsbp {
@@ -22,6 +24,18 @@ struct Stencil {
     friend bool operator==(const Stencil&, const Stencil&) = default;
 };
 
+namespace detail {
+// A stencil as weights on u[i] and on u[i+k+1] - u[i+k], for k from `first` to before `last`. Each
+// pair holds the numbers for points and for averages.
+struct DifferenceWeights {
+    double centre[2];
+    double difference[2 * Stencil::reach][2];
+    double largest;
+    int first;
+    int last;
+};
+} // namespace detail
+
 /// The matrix `scale * stencil` on a grid, plus `mean_weight` times the mean of all averages in
 /// each average row. A small value: it holds no arrays and serves both precisions.
 class AFSBP_API Operator {
@@ -33,11 +47,17 @@ public:
     [[nodiscard]] double scale() const noexcept { return scale_; }
     [[nodiscard]] double mean_weight() const noexcept { return mean_weight_; }
 
+    /// For the kernels. On a small grid, deriving this would take longer than a product.
+    [[nodiscard]] const detail::DifferenceWeights& difference_weights() const noexcept {
+        return form_;
+    }
+
 private:
     Grid grid_;
     Stencil stencil_;
     double scale_;
     double mean_weight_;
+    detail::DifferenceWeights form_;
 };
 
 /// A symmetric operator, which has an energy and an inner product. It need not be definite.
@@ -45,6 +65,16 @@ class AFSBP_API Mass : public Operator {
 public:
     /// Throws unless the stencil is symmetric.
     explicit Mass(const Operator& symmetric);
+};
+
+/// The extents of an array, slowest first: braces, or any contiguous range of std::size_t. It is a
+/// view, for use as an argument.
+class ArrayShape : public std::span<const std::size_t> {
+public:
+    using span::span;
+    ArrayShape(std::span<const std::size_t> extents) : span(extents) {}
+    ArrayShape(std::initializer_list<std::size_t> extents)
+        : span(extents.begin(), extents.size()) {}
 };
 
 /// D, skew-symmetric in every mass of the banded family.
@@ -95,6 +125,15 @@ AFSBP_API void stage(const Operator& op, std::span<const double> u, std::span<co
 AFSBP_API void stage(const Operator& op, std::span<const float> u, std::span<const float> w,
                      std::span<float> out, double alpha, double beta,
                      const Execution& execution = {});
+
+/// As apply, along one axis of a row-major array of any rank: shape[axis] is the size of op's grid.
+/// Each line has the bits that apply gives it, unless op has a mean weight.
+AFSBP_API void apply_along(const Operator& op, std::size_t axis, ArrayShape shape,
+                           std::span<const double> u, std::span<double> out, double alpha = 1,
+                           double beta = 0, const Execution& execution = {});
+AFSBP_API void apply_along(const Operator& op, std::size_t axis, ArrayShape shape,
+                           std::span<const float> u, std::span<float> out, double alpha = 1,
+                           double beta = 0, const Execution& execution = {});
 
 /// uᵀ M u, in one pass and in double for either type. It keeps its digits on fine grids.
 [[nodiscard]] AFSBP_API double energy(const Mass& mass, std::span<const double> u,

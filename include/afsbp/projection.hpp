@@ -6,14 +6,34 @@
 #include <afsbp/grid.hpp>
 #include <afsbp/vector.hpp>
 
+#include <concepts>
 #include <functional>
 #include <span>
+#include <utility>
 
 namespace afsbp {
 
 /// A function of x on [x_min, x_max]. It is called from several threads at once unless
 /// `execution.threads` is 1. An exception from it reaches the caller.
 using Function = std::function<double(double)>;
+
+/// The same a batch at a time, from any callable that fills `f` for the places `x`. These are up to
+/// a few thousand, in no particular order. A value must not depend on the others in its batch.
+class BatchFunction {
+public:
+    /// What makes a Function is not even looked at, so that no call becomes ambiguous.
+    template <class Callback>
+    requires(!std::same_as<Callback, BatchFunction> && !std::convertible_to<Callback, Function> &&
+             std::invocable<Callback&, std::span<const double>, std::span<double>>)
+        BatchFunction(Callback callback)
+        : callback_(std::move(callback)) {}
+
+    void operator()(std::span<const double> x, std::span<double> f) const { callback_(x, f); }
+    explicit operator bool() const noexcept { return static_cast<bool>(callback_); }
+
+private:
+    std::function<void(std::span<const double>, std::span<double>)> callback_;
+};
 
 /// Writes f's point values and cell averages. The quadrature adapts: averages are exact to
 /// rounding where f is smooth, and it closes in on jumps and kinks. It is sure to find a feature
@@ -22,11 +42,19 @@ AFSBP_API void project(const Grid& grid, const Function& f, std::span<double> u,
                        const Execution& execution = {});
 AFSBP_API void project(const Grid& grid, const Function& f, std::span<float> u,
                        const Execution& execution = {});
+AFSBP_API void project(const Grid& grid, const BatchFunction& f, std::span<double> u,
+                       const Execution& execution = {});
+AFSBP_API void project(const Grid& grid, const BatchFunction& f, std::span<float> u,
+                       const Execution& execution = {});
 
 /// Like project, with f at each cell's centre in place of its average.
 AFSBP_API void sample(const Grid& grid, const Function& f, std::span<double> u,
                       const Execution& execution = {});
 AFSBP_API void sample(const Grid& grid, const Function& f, std::span<float> u,
+                      const Execution& execution = {});
+AFSBP_API void sample(const Grid& grid, const BatchFunction& f, std::span<double> u,
+                      const Execution& execution = {});
+AFSBP_API void sample(const Grid& grid, const BatchFunction& f, std::span<float> u,
                       const Execution& execution = {});
 
 template <Real T = double>
@@ -39,6 +67,22 @@ template <Real T = double>
 
 template <Real T = double>
 [[nodiscard]] Vector<T> sample(const Grid& grid, const Function& f,
+                               const Execution& execution = {}) {
+    Vector<T> u(grid.size(), execution);
+    sample(grid, f, std::span<T>(u), execution);
+    return u;
+}
+
+template <Real T = double>
+[[nodiscard]] Vector<T> project(const Grid& grid, const BatchFunction& f,
+                                const Execution& execution = {}) {
+    Vector<T> u(grid.size(), execution);
+    project(grid, f, std::span<T>(u), execution);
+    return u;
+}
+
+template <Real T = double>
+[[nodiscard]] Vector<T> sample(const Grid& grid, const BatchFunction& f,
                                const Execution& execution = {}) {
     Vector<T> u(grid.size(), execution);
     sample(grid, f, std::span<T>(u), execution);
@@ -60,6 +104,10 @@ template <Real T = double>
                                         const Function& f, const Execution& execution = {});
 [[nodiscard]] AFSBP_API double error_l2(const Grid& grid, std::span<const float> u,
                                         const Function& f, const Execution& execution = {});
+[[nodiscard]] AFSBP_API double error_l2(const Grid& grid, std::span<const double> u,
+                                        const BatchFunction& f, const Execution& execution = {});
+[[nodiscard]] AFSBP_API double error_l2(const Grid& grid, std::span<const float> u,
+                                        const BatchFunction& f, const Execution& execution = {});
 
 /// Where the quadrature of project or error_l2 gave up, as on noise or at a pole. The report of a
 /// whole grid has the largest `error` and the largest `magnitude` of its subdomains.

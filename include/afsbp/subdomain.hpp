@@ -95,15 +95,27 @@ AFSBP_API void right_hand_side(const ConservationLaw& law, const Ghosted<float>&
                                         const Function& f, const Execution& execution = {});
 [[nodiscard]] AFSBP_API double error_l2(const Subdomain& part, std::span<const float> u,
                                         const Function& f, const Execution& execution = {});
+[[nodiscard]] AFSBP_API double error_l2(const Subdomain& part, std::span<const double> u,
+                                        const BatchFunction& f, const Execution& execution = {});
+[[nodiscard]] AFSBP_API double error_l2(const Subdomain& part, std::span<const float> u,
+                                        const BatchFunction& f, const Execution& execution = {});
 
 AFSBP_API void project(const Subdomain& part, const Function& f, std::span<double> u,
                        const Execution& execution = {});
 AFSBP_API void project(const Subdomain& part, const Function& f, std::span<float> u,
                        const Execution& execution = {});
+AFSBP_API void project(const Subdomain& part, const BatchFunction& f, std::span<double> u,
+                       const Execution& execution = {});
+AFSBP_API void project(const Subdomain& part, const BatchFunction& f, std::span<float> u,
+                       const Execution& execution = {});
 
 AFSBP_API void sample(const Subdomain& part, const Function& f, std::span<double> u,
                       const Execution& execution = {});
 AFSBP_API void sample(const Subdomain& part, const Function& f, std::span<float> u,
+                      const Execution& execution = {});
+AFSBP_API void sample(const Subdomain& part, const BatchFunction& f, std::span<double> u,
+                      const Execution& execution = {});
+AFSBP_API void sample(const Subdomain& part, const BatchFunction& f, std::span<float> u,
                       const Execution& execution = {});
 
 } // namespace afsbp

@@ -12,8 +12,10 @@
 #include "blocking/partition.hpp"
 #include "blocking/tiling.hpp"
 #include "domain/local_domain.hpp"
+#include "runtime/team_monitor.hpp"
 
 #include <concepts>
+#include <limits>
 #include <utility>
 #include <vector>
 
@@ -78,50 +80,103 @@ public:
         return tiling;
     }
 
-    // All passes that the work plans, in one parallel region. Returns whether a rank asked to stop.
+    // All passes that the work plans, in one parallel region unless the team proves slower than one
+    // thread. Returns whether a rank asked to stop.
     template <PassWork<T> Work>
     bool run(Work& work, std::span<T> u, const Tiling& tiling, Index halo_cells) {
         const HaloView<T> old = domain_.local_view<T>(u);
+        // Between ranks, waiting for messages would look like a stall.
+        const bool is_monitored = threads_ > 1 && domain_.is_whole();
+        const auto now = [&] { return is_monitored ? TeamMonitor::now() : 0; };
+        double started = now();
+        std::size_t threads = 0;
         bool is_under_way = false;
+        bool is_over = false;
         bool stopped = false;
         FirstException failure;
-        const auto between_passes = [&] {
+        const auto between_passes = [&](const Team& team) {
+            is_over = true;
             if (std::exchange(is_under_way, false)) {
+                if (is_monitored) {
+                    record_time(team, now() - started);
+                }
                 stopped = finish_pass(work, tiling, failure.exception());
+                started = now();
             }
-            if (!stopped && work.plan()) {
+            if (!stopped && threads != wanted_threads()) {
+                is_over = false;
+            } else if (!stopped && work.plan()) {
                 open_boundary_regions(u, old, halo_cells);
                 is_under_way = true;
             }
         };
-        run_team(static_cast<int>(threads_), execution_, [&](const Team& team) {
+        const auto take_passes = [&](const Team& team) {
             const Range chunks = team.share(tiling.chunks);
             const Range cells = tiling.cells_of(chunks);
+            PaddedPartition& own = partitions_[team.thread];
             for (;;) {
                 if (team.leads()) {
-                    failure.guard(team, between_passes);
+                    failure.guard(team, [&] { between_passes(team); });
                 }
-                partitions_[team.thread].partition.open(u, old, cells, halo_cells);
+                own.partition.open(u, old, cells, halo_cells);
                 team.barrier();
                 if (!is_under_way) {
                     return;
                 }
+                const double before = now();
                 failure.guard(team, [&] { update_interior(work, tiling, chunks, team.thread); });
+                own.seconds_a_cell = cells.size() > 0
+                                         ? (now() - before) / static_cast<double>(cells.size())
+                                         : std::numeric_limits<double>::infinity();
                 if (team.leads() && !domain_.is_whole()) {
                     failure.guard(team, [&] { update_boundary_regions(work, u, tiling); });
                 }
                 team.barrier();
             }
-        });
+        };
+        while (!is_over) {
+            threads = wanted_threads();
+            run_team(static_cast<int>(threads), execution_, take_passes);
+        }
         failure.rethrow();
         return stopped;
+    }
+
+    // Calls work.update on this rank's tiles, on the calling thread and without any message. The
+    // halos are not valid.
+    template <PassWork<T> Work>
+    void visit_tiles(Work& work, std::span<T> u, const Tiling& tiling, Index halo_cells) {
+        const HaloView<T> old = domain_.local_view<T>(u);
+        Partition<T>& partition = partitions_.front().partition;
+        partition.open(u, old, interior_, halo_cells);
+        update_interior(work, tiling, {0, tiling.chunks}, 0);
+        for (const Range region : boundary_regions_) {
+            partition.open(u, old, region, halo_cells);
+            work.update({partition, region.size(), 0, 0}, records_.back());
+        }
     }
 
 private:
     // Threads must not write to one cache line.
     struct alignas(line_bytes) PaddedPartition {
         Partition<T> partition;
+        double seconds_a_cell = 0;
     };
+
+    [[nodiscard]] std::size_t wanted_threads() const { return monitor_.uses_team() ? threads_ : 1; }
+
+    // The fastest thread tells how long one would have needed alone.
+    void record_time(const Team& team, double seconds) {
+        if (team.size == 1) {
+            monitor_.record_lone_pass(seconds);
+            return;
+        }
+        double fastest = partitions_.front().seconds_a_cell;
+        for (std::size_t thread = 1; thread < team.size; ++thread) {
+            fastest = std::min(fastest, partitions_[thread].seconds_a_cell);
+        }
+        monitor_.record_team_pass(seconds, fastest * static_cast<double>(interior_.size()));
+    }
 
     template <class Work>
     void update_interior(Work& work, const Tiling& tiling, Range chunks, std::size_t thread) {
@@ -181,6 +236,7 @@ private:
     Range interior_{};
     std::vector<Range> boundary_regions_;
     std::size_t threads_ = 1;
+    TeamMonitor monitor_;
     // Of the threads, or of the chunks; then of the boundary regions.
     std::vector<PaddedPartition> partitions_;
     std::vector<Reduction> records_;

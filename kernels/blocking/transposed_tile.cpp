@@ -4,6 +4,7 @@
 
 #include <bit>
 #include <cstdint>
+#include <utility>
 
 namespace afsbp::detail {
 namespace {
@@ -41,14 +42,25 @@ void TransposedTile<T>::lay_out(const Partition<T>& partition, std::size_t cells
     }
     fused_range_.size = 0;
     if (fuse && 2 * cells * sizeof(T) >= tuning::fused_transpose_bytes) {
-        // Values must stay old where lanes overlap, and where the partition saves its next halo
-        // from.
-        const Index margin = std::max(2 * (lanes * rows_ - cells_), partition.halo_size());
+        // Values must stay old and in order where lanes overlap, and where halos are read.
+        const Index margin = 2 * (lanes * rows_ - cells_) + partition.halo_size();
         const auto address = reinterpret_cast<std::uintptr_t>(first + margin);
         fused_range_.begin = margin + static_cast<Index>(-address % line_bytes / sizeof(T));
         fused_range_.size =
             std::max<Index>(2 * rows_ - margin - fused_range_.begin, 0) / per_line<T> * per_line<T>;
         fused_range_.tile = vector_in_memory_order(0);
+    }
+}
+
+template <class T> void TransposedTile<T>::restore_order() const {
+    T* const* const lane = fused_range_.lane;
+    for (Index m = fused_range_.begin; m < fused_range_.begin + fused_range_.size;
+         m += simd_.lanes) {
+        for (Index k = 1; k < simd_.lanes; ++k) {
+            for (Index l = 0; l < k; ++l) {
+                std::swap(lane[k][m + l], lane[l][m + k]);
+            }
+        }
     }
 }
 

@@ -43,6 +43,13 @@ public:
     // Takes the partition's next cells. With `fuse`, a tile that outgrows L1 leaves most of them
     // for a step kernel to transpose as it goes: the fused range.
     void lay_out(const Partition<T>& partition, std::size_t cells, bool fuse);
+    // Says how the state holds the fused range before and after the step. Halos lie outside it.
+    void keep_transposed(bool before, bool after) {
+        fused_range_.arrives_transposed = before;
+        fused_range_.leaves_transposed = after;
+    }
+    // Puts a fused range that was left transposed back in order, without a step.
+    void restore_order() const;
     // Reads the rest of them and the halo. Kernels may touch `lag` rows before it.
     void load(const Partition<T>& partition, Halo halo, Index lag);
     // Writes back the cells outside the fused range, and returns whether they are finite.

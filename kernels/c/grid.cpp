@@ -3,6 +3,8 @@
 #include <afsbp/projection.hpp>
 
 #include <limits>
+#include <stdexcept>
+#include <string>
 
 using namespace afsbp;
 using namespace afsbp::c;
@@ -15,19 +17,28 @@ Function function_of(afsbp_function f, void* context) {
     return [f = &at("the function", f), context](double x) { return f(x, context); };
 }
 
+BatchFunction function_of(afsbp_batch_function f, void* context) {
+    return
+        [f = &at("the function", f), context](std::span<const double> x, std::span<double> values) {
+            if (const int code = f(x.data(), values.data(), x.size(), context); code != 0) {
+                throw std::runtime_error("the function returned " + std::to_string(code));
+            }
+        };
+}
+
 // wrap_NAME is the body of both afsbp_NAME and afsbp_NAME_float.
 
-template <class T>
-afsbp_status wrap_project(const afsbp_grid* grid, afsbp_function f, void* context, T* u,
-                          size_t size, const afsbp_execution* execution) {
+template <class T, class Callback>
+afsbp_status wrap_project(const afsbp_grid* grid, Callback f, void* context, T* u, size_t size,
+                          const afsbp_execution* execution) {
     return guarded([&] {
         project(grid_of(grid), function_of(f, context), values("u", u, size),
                 execution_of(execution));
     });
 }
 
-template <class T>
-afsbp_status wrap_sample(const afsbp_grid* grid, afsbp_function f, void* context, T* u, size_t size,
+template <class T, class Callback>
+afsbp_status wrap_sample(const afsbp_grid* grid, Callback f, void* context, T* u, size_t size,
                          const afsbp_execution* execution) {
     return guarded([&] {
         sample(grid_of(grid), function_of(f, context), values("u", u, size),
@@ -49,8 +60,8 @@ afsbp_status wrap_integral(const afsbp_grid* grid, const T* u, size_t size,
     });
 }
 
-template <class T>
-afsbp_status wrap_error_l2(const afsbp_grid* grid, const T* u, size_t size, afsbp_function f,
+template <class T, class Callback>
+afsbp_status wrap_error_l2(const afsbp_grid* grid, const T* u, size_t size, Callback f,
                            void* context, const afsbp_execution* execution, double* error) {
     return result(error, [&] {
         return error_l2(grid_of(grid), values("u", u, size), function_of(f, context),
@@ -132,6 +143,39 @@ afsbp_status afsbp_error_l2(const afsbp_grid* grid, const double* u, size_t size
 afsbp_status afsbp_error_l2_float(const afsbp_grid* grid, const float* u, size_t size,
                                   afsbp_function f, void* context, const afsbp_execution* execution,
                                   double* error) {
+    return wrap_error_l2(grid, u, size, f, context, execution, error);
+}
+
+afsbp_status afsbp_project_batch(const afsbp_grid* grid, afsbp_batch_function f, void* context,
+                                 double* u, size_t size, const afsbp_execution* execution) {
+    return wrap_project(grid, f, context, u, size, execution);
+}
+
+afsbp_status afsbp_project_batch_float(const afsbp_grid* grid, afsbp_batch_function f,
+                                       void* context, float* u, size_t size,
+                                       const afsbp_execution* execution) {
+    return wrap_project(grid, f, context, u, size, execution);
+}
+
+afsbp_status afsbp_sample_batch(const afsbp_grid* grid, afsbp_batch_function f, void* context,
+                                double* u, size_t size, const afsbp_execution* execution) {
+    return wrap_sample(grid, f, context, u, size, execution);
+}
+
+afsbp_status afsbp_sample_batch_float(const afsbp_grid* grid, afsbp_batch_function f, void* context,
+                                      float* u, size_t size, const afsbp_execution* execution) {
+    return wrap_sample(grid, f, context, u, size, execution);
+}
+
+afsbp_status afsbp_error_l2_batch(const afsbp_grid* grid, const double* u, size_t size,
+                                  afsbp_batch_function f, void* context,
+                                  const afsbp_execution* execution, double* error) {
+    return wrap_error_l2(grid, u, size, f, context, execution, error);
+}
+
+afsbp_status afsbp_error_l2_batch_float(const afsbp_grid* grid, const float* u, size_t size,
+                                        afsbp_batch_function f, void* context,
+                                        const afsbp_execution* execution, double* error) {
     return wrap_error_l2(grid, u, size, f, context, execution, error);
 }
 

@@ -30,6 +30,16 @@ afsbp_status wrap_apply(const afsbp_operator* op, const T* u, T* out, size_t siz
 }
 
 template <class T>
+afsbp_status wrap_apply_along(const afsbp_operator* op, size_t axis, const size_t* shape,
+                              size_t rank, const T* u, T* out, size_t size, double alpha,
+                              double beta, const afsbp_execution* execution) {
+    return guarded([&] {
+        apply_along(operator_of(op), axis, values("the shape", shape, rank), values("u", u, size),
+                    values("out", out, size), alpha, beta, execution_of(execution));
+    });
+}
+
+template <class T>
 afsbp_status wrap_stage(const afsbp_operator* op, const T* u, const T* w, T* out, size_t size,
                         double alpha, double beta, const afsbp_execution* execution) {
     return guarded([&] {
@@ -144,6 +154,18 @@ afsbp_status afsbp_apply(const afsbp_operator* op, const double* u, double* out,
 afsbp_status afsbp_apply_float(const afsbp_operator* op, const float* u, float* out, size_t size,
                                double alpha, double beta, const afsbp_execution* execution) {
     return wrap_apply(op, u, out, size, alpha, beta, execution);
+}
+
+afsbp_status afsbp_apply_along(const afsbp_operator* op, size_t axis, const size_t* shape,
+                               size_t rank, const double* u, double* out, size_t size, double alpha,
+                               double beta, const afsbp_execution* execution) {
+    return wrap_apply_along(op, axis, shape, rank, u, out, size, alpha, beta, execution);
+}
+
+afsbp_status afsbp_apply_along_float(const afsbp_operator* op, size_t axis, const size_t* shape,
+                                     size_t rank, const float* u, float* out, size_t size,
+                                     double alpha, double beta, const afsbp_execution* execution) {
+    return wrap_apply_along(op, axis, shape, rank, u, out, size, alpha, beta, execution);
 }
 
 afsbp_status afsbp_stage(const afsbp_operator* op, const double* u, const double* w, double* out,

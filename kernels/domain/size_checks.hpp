@@ -9,13 +9,18 @@
 
 namespace afsbp::detail {
 
+[[noreturn, gnu::cold, gnu::noinline]] inline void reject_size(const char* name, std::size_t size,
+                                                               std::size_t cells, bool is_whole,
+                                                               std::size_t fields) {
+    reject(name, " has ", size, " values, but a ", is_whole ? "grid" : "subdomain", " of ", cells,
+           " cells needs ", 2 * fields * cells,
+           fields > 1 ? " for " + to_text(fields) + " fields" : "");
+}
+
 inline void require_size(const char* name, std::size_t size, const Subdomain& part,
                          std::size_t fields = 1) {
     if (size != fields * part.size()) {
-        reject(name, " has ", size, " values, but a ",
-               part.cells() == part.grid().cells() ? "grid" : "subdomain", " of ", part.cells(),
-               " cells needs ", fields * part.size(),
-               fields > 1 ? " for " + to_text(fields) + " fields" : "");
+        reject_size(name, size, part.cells(), part.cells() == part.grid().cells(), fields);
     }
 }
 

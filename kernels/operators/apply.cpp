@@ -1,7 +1,7 @@
 #include "domain/size_checks.hpp"
 #include "operators/map_lines.hpp"
+#include "operators/stencil_weights.hpp"
 #include "runtime/dispatch.hpp"
-#include "scheme/stencil_algebra.hpp"
 
 #include <afsbp/operators.hpp>
 #include <afsbp/subdomain.hpp>
@@ -11,48 +11,26 @@ namespace {
 
 using namespace detail;
 
-// Summation by parts turns the taps into weights on the differences of neighbours.
-template <class T> StencilWeights<T> weights_for(const Operator& op, double alpha, double beta) {
-    const double factor = alpha * op.scale();
-    const auto narrow = [&](double value) {
-        return narrow_to<T>("alpha times an entry of the operator", factor * value);
-    };
-    StencilWeights<T> weights{};
-    weights.beta = narrow_to<T>("beta", beta);
-    for (const int row : {0, 1}) {
-        weights.centre[row] = narrow(row_sum(op.stencil(), row));
-        double behind = 0;
-        double ahead = 0;
-        for (int distance = reach; distance > 0; --distance) {
-            behind -= entry(op.stencil(), row, -distance);
-            ahead += entry(op.stencil(), row, distance);
-            if (behind != 0) {
-                weights.difference[reach - distance][row] = narrow(behind);
-                weights.first = std::min(weights.first, -distance);
-            }
-            if (ahead != 0) {
-                weights.difference[reach + distance - 1][row] = narrow(ahead);
-                weights.last = std::max(weights.last, distance);
-            }
-        }
-    }
-    return weights;
-}
-
 template <class T>
-void stage_on(const Subdomain& part, const Operator& op, const HaloView<T>& u, std::span<const T> w,
-              std::span<T> out, double alpha, double beta, const Execution& execution) {
-    require_size("u", u.own().size(), part);
+[[gnu::always_inline]] inline void require_arrays(const Subdomain& part, std::span<const T> u,
+                                                  std::span<const T> w, std::span<T> out) {
+    require_size("u", u.size(), part);
     require_size("out", out.size(), part);
     require_size("w", w.size(), part);
-    require_finite("alpha", alpha);
-    require_finite("beta", beta);
-    require_apart<T>("u", u.own(), out);
+    require_apart<T>("u", u, out);
     if (w.data() != out.data()) {
         require_apart<T>("w", w, out);
     }
+}
+
+template <class T>
+[[gnu::noinline]] void stage_on(const Subdomain& part, const Operator& op, const HaloView<T>& u,
+                                std::span<const T> w, std::span<T> out, double alpha, double beta,
+                                const Execution& execution) {
+    require_arrays(part, u.own(), w, out);
     const Kernels<T>& simd = kernels<T>(execution);
-    StencilWeights<T> weights = weights_for<T>(op, alpha, beta);
+    StencilWeights<T> weights;
+    set_weights(weights, op, alpha, beta);
     if (op.mean_weight() != 0) {
         const double mean = integral(part, u.own(), execution) / op.grid().length();
         weights.offset[1] = static_cast<T>(alpha * op.mean_weight() * mean);
@@ -62,10 +40,27 @@ void stage_on(const Subdomain& part, const Operator& op, const HaloView<T>& u, s
                  [&](const Lines<T>& lines) { simd.stencil(weights, lines); });
 }
 
+// A small grid takes one call of the kernel, which wraps round the ends itself.
 template <class T>
 void run_stage(const Operator& op, std::span<const T> u, std::span<const T> w, std::span<T> out,
                double alpha, double beta, const Execution& execution) {
-    stage_on(Subdomain(op.grid()), op, HaloView<T>(u), w, out, alpha, beta, execution);
+    const Subdomain whole(op.grid());
+    if (whole.cells() > tuning::small_grid_cells || whole.size() < Lines<T>::shortest_period ||
+        op.mean_weight() != 0) {
+        stage_on(whole, op, HaloView<T>(u), w, out, alpha, beta, execution);
+        return;
+    }
+    require_arrays(whole, u, w, out);
+    StencilWeights<T> weights;
+    set_weights(weights, op, alpha, beta);
+    const Kernels<T>& simd = kernels<T>(execution);
+    run_alone(execution, [&] {
+        simd.stencil(weights, {.u = u.data(),
+                               .w = weights.beta != 0 ? w.data() : nullptr,
+                               .out = out.data(),
+                               .count = std::ssize(u),
+                               .is_period = true});
+    });
 }
 
 template <class T>

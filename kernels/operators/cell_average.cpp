@@ -7,6 +7,7 @@
 #include <cmath>
 #include <limits>
 #include <queue>
+#include <utility>
 
 namespace afsbp::detail {
 namespace {
@@ -24,32 +25,38 @@ constexpr int max_splits = 512;
 // noise, as from a function evaluated in float.
 constexpr double noise_ceiling = 1e-6;
 
-struct Interval {
-    Sample left;
-    Sample middle;
-    Sample right;
-    double mean;
-    double simpson_gap; // how far Simpson's rule is from `mean`
-    double magnitude;   // the largest |f| seen
-};
-
-Interval evaluate(const Function& f, Sample left, Sample right) {
+// Applies the rule to intervals of which only the ends are known.
+void evaluate(const BatchFunction& f, std::span<Interval> parts, std::vector<double>& scratch) {
     constexpr double node = 0.65465367070797714380; // sqrt(3/7)
-    const double radius = (right.x - left.x) / 2;
-    const Sample middle{left.x + radius, f(left.x + radius)};
-    const double before = f(middle.x - node * radius);
-    const double after = f(middle.x + node * radius);
-    // Relative to the middle value, so that a constant comes out exactly.
-    const double ends = (left.value - middle.value) + (right.value - middle.value);
-    const double inner = (before - middle.value) + (after - middle.value);
-    const double correction = ends * (1.0 / 20) + inner * (49.0 / 180);
-    return {left,
-            middle,
-            right,
-            middle.value + correction,
-            std::abs(correction - ends * (1.0 / 6)),
-            std::max({std::abs(left.value), std::abs(right.value), std::abs(middle.value),
-                      std::abs(before), std::abs(after)})};
+    const std::size_t count = 3 * parts.size();
+    scratch.resize(std::max(scratch.size(), 2 * count));
+    double* x = scratch.data();
+    for (const Interval& part : parts) {
+        const double radius = (part.right.x - part.left.x) / 2;
+        const double middle = part.left.x + radius;
+        *x++ = middle - node * radius;
+        *x++ = middle;
+        *x++ = middle + node * radius;
+    }
+    f({scratch.data(), count}, {x, count});
+    x = scratch.data();
+    for (Interval& part : parts) {
+        const double before = x[count];
+        const double middle = x[count + 1];
+        const double after = x[count + 2];
+        // Relative to the middle value, so that a constant comes out exactly.
+        const double ends = (part.left.value - middle) + (part.right.value - middle);
+        const double inner = (before - middle) + (after - middle);
+        const double correction = ends * (1.0 / 20) + inner * (49.0 / 180);
+        part.middle = {x[1], middle};
+        part.mean = middle + correction;
+        part.simpson_gap = std::abs(correction - ends * (1.0 / 6));
+        part.magnitude =
+            std::max(std::max(std::max(std::abs(part.left.value), std::abs(part.right.value)),
+                              std::abs(middle)),
+                     std::max(std::abs(before), std::abs(after)));
+        x += 3;
+    }
 }
 
 // The spacing of doubles there, as a fraction of the interval.
@@ -58,10 +65,10 @@ double resolution(const Interval& part) {
     return epsilon * (position / (part.right.x - part.left.x));
 }
 
-// What rounding f and its argument does to a mean over this interval.
-double rounding_level(const Interval& part, double magnitude) {
-    const double rise = std::abs(part.right.value - part.left.value);
-    return epsilon * magnitude + rise * resolution(part);
+// Whether the rule's error may exceed what rounding f and its argument does. Not so for a NaN.
+bool is_rough(const Interval& part, double magnitude) {
+    const double excess = part.simpson_gap - epsilon * magnitude;
+    return excess > 0 && excess > std::abs(part.right.value - part.left.value) * resolution(part);
 }
 
 bool is_divisible(const Interval& part) {
@@ -85,9 +92,7 @@ struct Split {
     [[nodiscard]] double magnitude() const { return std::max(left.magnitude, right.magnitude); }
 };
 
-Split bisect(const Function& f, const Interval& whole) {
-    const Interval left = evaluate(f, whole.left, whole.middle);
-    const Interval right = evaluate(f, whole.middle, whole.right);
+Split split_of(const Interval& whole, const Interval& left, const Interval& right) {
     const double mean = blend(whole.left.x, whole.middle.x, whole.right.x, left.mean, right.mean);
     return {left, right, mean, std::abs(mean - whole.mean)};
 }
@@ -96,11 +101,12 @@ Split bisect(const Function& f, const Interval& whole) {
 // budget that runs out has been spent evenly.
 class Refinement {
 public:
-    Refinement(const Function& f, const Interval& panel, double magnitude)
-        : f_(f), panel_(panel), magnitude_(magnitude) {}
+    Refinement(const BatchFunction& f, std::vector<double>& scratch, const Interval& panel,
+               double magnitude)
+        : f_(f), scratch_(scratch), panel_(panel), magnitude_(magnitude) {}
 
-    Average run() {
-        add(bisect(f_, panel_));
+    Average run(const Split& first) {
+        add(first);
         for (int splits = 1; !open_.empty(); splits += 2) {
             const Split worst = open_.top().halves;
             open_.pop();
@@ -147,8 +153,13 @@ private:
         if (!is_divisible(halves.left) || !is_divisible(halves.right)) {
             return false;
         }
-        Split left = bisect(f_, halves.left);
-        Split right = bisect(f_, halves.right);
+        Interval quarters[] = {{halves.left.left, halves.left.middle},
+                               {halves.left.middle, halves.left.right},
+                               {halves.right.left, halves.right.middle},
+                               {halves.right.middle, halves.right.right}};
+        evaluate(f_, quarters, scratch_);
+        Split left = split_of(halves.left, quarters[0], quarters[1]);
+        Split right = split_of(halves.right, quarters[2], quarters[3]);
         if (std::isinf(left.magnitude()) || std::isinf(right.magnitude())) {
             return false;
         }
@@ -166,7 +177,8 @@ private:
         return true;
     }
 
-    const Function& f_;
+    const BatchFunction& f_;
+    std::vector<double>& scratch_;
     const Interval& panel_;
     std::priority_queue<Open> open_;
     long double integral_ = 0;
@@ -175,40 +187,92 @@ private:
     double magnitude_;
 };
 
-// `scale` is the largest |f| known elsewhere in the cell. A tail far below it needs no digits of
-// its own.
-Average panel_average(const Function& f, Sample left, Sample right, double scale) {
-    const Interval panel = evaluate(f, left, right);
-    const double magnitude = std::max(panel.magnitude, scale);
-    // A NaN ends here too.
-    if (!(panel.simpson_gap > rounding_level(panel, magnitude)) || !is_divisible(panel)) {
-        return {panel.mean, 0, magnitude};
-    }
-    return Refinement(f, panel, magnitude).run();
-}
-
-Average composite_average(const Function& f, Sample left, Sample right, std::size_t panels,
-                          double scale) {
-    const double x = left.x + (right.x - left.x) / 2;
-    if (panels == 1 || x <= left.x || x >= right.x) {
-        return panel_average(f, left, right, scale);
-    }
-    const Sample middle{x, f(x)};
-    scale = std::max({scale, std::abs(left.value), std::abs(middle.value), std::abs(right.value)});
-    const Average first = composite_average(f, left, middle, panels / 2, scale);
-    const Average second = composite_average(f, middle, right, panels / 2, scale);
-    return {blend(left.x, x, right.x, first.value, second.value), (first.error + second.error) / 2,
-            std::max(first.magnitude, second.magnitude)};
-}
-
 } // namespace
 
 std::size_t panels_per_cell(const Grid& grid) {
     return std::bit_ceil((min_panels + grid.cells() - 1) / grid.cells());
 }
 
-Average cell_average(const Function& f, Sample left, Sample right, std::size_t panels) {
-    return composite_average(f, left, right, panels, 0);
+std::span<const Average> CellAverages::between(std::span<const double> edges,
+                                               std::span<const double> values) {
+    cut_into_panels(edges, values);
+    evaluate(f_, intervals_, scratch_);
+    refine_rough_panels();
+    join_panels();
+    return {averages_.data(), edges.size() - 1};
+}
+
+// By halving all cells, as often as it takes.
+void CellAverages::cut_into_panels(std::span<const double> edges, std::span<const double> values) {
+    const std::size_t cells = edges.size() - 1;
+    intervals_.resize(cells * panels_);
+    for (std::size_t cell = 0; cell < cells; ++cell) {
+        intervals_[cell * panels_].left = {edges[cell], values[cell]};
+        intervals_[cell * panels_].right = {edges[cell + 1], values[cell + 1]};
+    }
+    for (std::size_t stride = panels_; stride > 1; stride /= 2) {
+        const std::size_t count = intervals_.size() / stride;
+        scratch_.resize(std::max(scratch_.size(), 2 * count));
+        for (std::size_t n = 0; n < count; ++n) {
+            const Interval& whole = intervals_[n * stride];
+            scratch_[n] = whole.left.x + (whole.right.x - whole.left.x) / 2;
+        }
+        f_({scratch_.data(), count}, {scratch_.data() + count, count});
+        for (std::size_t n = 0; n < count; ++n) {
+            Interval& whole = intervals_[n * stride];
+            const Sample middle{scratch_[n], scratch_[count + n]};
+            intervals_[n * stride + stride / 2] = {middle, std::exchange(whole.right, middle)};
+        }
+    }
+}
+
+void CellAverages::refine_rough_panels() {
+    averages_.resize(intervals_.size());
+    rough_.clear();
+    halves_.clear();
+    for (std::size_t first = 0; first < intervals_.size(); first += panels_) {
+        // A tail far below the rest of its cell needs no digits of its own.
+        double scale = 0;
+        for (std::size_t n = first; panels_ > 1 && n < first + panels_; ++n) {
+            scale = std::max(
+                {scale, std::abs(intervals_[n].left.value), std::abs(intervals_[n].right.value)});
+        }
+        for (std::size_t n = first; n < first + panels_; ++n) {
+            const Interval& panel = intervals_[n];
+            averages_[n] = {panel.mean, 0, std::max(panel.magnitude, scale)};
+            if (is_rough(panel, averages_[n].magnitude) && is_divisible(panel)) {
+                rough_.push_back(n);
+                halves_.insert(halves_.end(),
+                               {{panel.left, panel.middle}, {panel.middle, panel.right}});
+            }
+        }
+    }
+    // For a smooth f one bisection is the last, so all panels share a call for it.
+    if (!rough_.empty()) {
+        evaluate(f_, halves_, scratch_);
+    }
+    for (std::size_t k = 0; k < rough_.size(); ++k) {
+        const Interval& panel = intervals_[rough_[k]];
+        Average& average = averages_[rough_[k]];
+        average = Refinement(f_, scratch_, panel, average.magnitude)
+                      .run(split_of(panel, halves_[2 * k], halves_[2 * k + 1]));
+    }
+}
+
+// Pairwise, the way that they were cut.
+void CellAverages::join_panels() {
+    for (std::size_t stride = 1; stride < panels_; stride *= 2) {
+        for (std::size_t n = 0; 2 * n * stride < intervals_.size(); ++n) {
+            const double left = intervals_[2 * n * stride].left.x;
+            const double middle = intervals_[(2 * n + 1) * stride].left.x;
+            const double right = intervals_[(2 * n + 2) * stride - 1].right.x;
+            const Average first = averages_[2 * n];
+            const Average second = averages_[2 * n + 1];
+            averages_[n] = {
+                left < right ? blend(left, middle, right, first.value, second.value) : first.value,
+                (first.error + second.error) / 2, std::max(first.magnitude, second.magnitude)};
+        }
+    }
 }
 
 } // namespace afsbp::detail

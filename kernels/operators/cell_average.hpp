@@ -3,6 +3,8 @@
 #include <afsbp/projection.hpp>
 
 #include <cstddef>
+#include <span>
+#include <vector>
 
 namespace afsbp::detail {
 
@@ -18,10 +20,43 @@ struct Average {
     double magnitude = 0; // of f
 };
 
+// A piece of the domain, with the quadrature rule's result on it.
+struct Interval {
+    Sample left;
+    Sample right;
+    Sample middle{};
+    double mean = 0;
+    double simpson_gap = 0; // how far Simpson's rule is from `mean`
+    double magnitude = 0;   // the largest |f| seen
+};
+
 // Into how many panels each cell is cut before the quadrature adapts: a power of two.
 std::size_t panels_per_cell(const Grid& grid);
 
-// The mean of f between two samples: four calls of f a panel where the grid resolves it well.
-Average cell_average(const Function& f, Sample left, Sample right, std::size_t panels);
+// The means of f over consecutive cells, from as few calls as possible: four values a panel where
+// the grid resolves f well. A cell's result does not depend on the others.
+class CellAverages {
+public:
+    // f must outlive this.
+    CellAverages(const BatchFunction& f, std::size_t panels) : f_(f), panels_(panels) {}
+
+    // Takes the cells' edges and f there. The result is valid until the next call.
+    std::span<const Average> between(std::span<const double> edges, std::span<const double> values);
+
+private:
+    void cut_into_panels(std::span<const double> edges, std::span<const double> values);
+    void refine_rough_panels();
+    void join_panels();
+
+    const BatchFunction& f_;
+    std::size_t panels_;
+    std::vector<Interval> intervals_;
+    std::vector<Average> averages_;
+    // Of the panels that the rule has not resolved.
+    std::vector<std::size_t> rough_;
+    std::vector<Interval> halves_;
+    // For the calls of f.
+    std::vector<double> scratch_;
+};
 
 } // namespace afsbp::detail

@@ -48,14 +48,23 @@ template <class G> Bracket close_in(const G& g, Bracket bracket, double width, d
     return bracket;
 }
 
+// The place in the grid's interval that lies a whole number of periods from x.
+double wrapped(const Grid& grid, double x) {
+    // Most places are less than a period away, and need no division.
+    const double offset = x - grid.x_min();
+    const double turns = std::abs(offset) < grid.length() ? (offset < 0 ? -1 : 0)
+                                                          : std::floor(offset / grid.length());
+    return std::clamp(x - turns * grid.length(), grid.x_min(), grid.x_max());
+}
+
 Function continued(const Grid& grid, const Function& f) {
-    if (!f) {
-        reject("the function is empty");
-    }
-    return [grid, f](double x) {
-        const double turns = std::floor((x - grid.x_min()) / grid.length());
-        return f(std::clamp(x - turns * grid.length(), grid.x_min(), grid.x_max()));
-    };
+    require_function(f);
+    return [grid, f](double x) { return f(wrapped(grid, x)); };
+}
+
+double shift_of(const Advection& problem, double time) {
+    require_finite("speed times time", problem.speed * time);
+    return std::fmod(problem.speed * time, problem.grid.length());
 }
 
 class Characteristics {
@@ -164,10 +173,23 @@ double shock_time(const ConservationLaw& law, const Function& initial) {
 }
 
 Function exact_solution(const Advection& problem, const Function& initial, double time) {
-    require_finite("speed times time", problem.speed * time);
-    return [f = continued(problem.grid, initial),
-            shift = std::fmod(problem.speed * time, problem.grid.length())](double x) {
+    return [shift = shift_of(problem, time), f = continued(problem.grid, initial)](double x) {
         return f(x - shift);
+    };
+}
+
+BatchFunction exact_solution(const Advection& problem, const BatchFunction& initial, double time) {
+    require_function(initial);
+    return [grid = problem.grid, shift = shift_of(problem, time),
+            initial](std::span<const double> x, std::span<double> f) {
+        constexpr std::size_t most = 1024;
+        double feet[most];
+        for (std::size_t first = 0; first < x.size(); first += most) {
+            const std::size_t count = std::min(most, x.size() - first);
+            std::ranges::transform(x.subspan(first, count), feet,
+                                   [grid, shift](double at) { return wrapped(grid, at - shift); });
+            initial({feet, count}, f.subspan(first, count));
+        }
     };
 }
 

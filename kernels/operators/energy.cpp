@@ -1,49 +1,19 @@
 // The sums over a state: energy, inner product and integral.
 #include "domain/halo_view.hpp"
 #include "domain/size_checks.hpp"
+#include "operators/form_weights.hpp"
 #include "runtime/dispatch.hpp"
 #include "runtime/reduce.hpp"
-#include "scheme/stencil_algebra.hpp"
 
 #include <afsbp/operators.hpp>
 #include <afsbp/projection.hpp>
+
+#include <algorithm>
 
 namespace afsbp {
 namespace {
 
 using namespace detail;
-
-FormWeights weights_for(const Stencil& stencil) {
-    FormWeights weights{};
-    for (const int row : {0, 1}) {
-        weights.weight[0][row] = row_sum(stencil, row);
-        for (int distance = 1; distance <= reach; ++distance) {
-            if (const double tap = entry(stencil, row, distance); tap != 0) {
-                weights.weight[distance][row] = -tap;
-                weights.last = std::max(weights.last, distance);
-            }
-        }
-    }
-    return weights;
-}
-
-template <class T>
-double form_over(const Kernels<T>& simd, const FormWeights& weights, const HaloView<T>& u,
-                 const HaloView<T>& v, Range cells) {
-    const auto begin = static_cast<Index>(2 * cells.begin);
-    const auto end = static_cast<Index>(2 * cells.end);
-    const Index last_ones = std::clamp(std::ssize(u.own()) - form_margin, begin, end);
-    double sum =
-        simd.form(weights, u.own().data() + begin, v.own().data() + begin, last_ones - begin);
-    if (const Index rest = end - last_ones; rest > 0) {
-        T u_window[2 * form_margin];
-        T v_window[2 * form_margin];
-        u.copy(last_ones, rest + form_margin, u_window);
-        v.copy(last_ones, rest + form_margin, v_window);
-        sum += simd.form(weights, u_window, v_window, rest);
-    }
-    return sum;
-}
 
 template <class T> double averages_over(const Kernels<T>& simd, std::span<const T> u, Range cells) {
     return simd.sum_of_averages(u.data() + 2 * cells.begin, static_cast<Index>(2 * cells.size()));
@@ -64,16 +34,32 @@ struct FormSums {
 };
 
 template <class T>
-double inner_on(const Subdomain& part, const Mass& mass, const HaloView<T>& u, const HaloView<T>& v,
-                const Execution& execution) {
+[[gnu::noinline]] double inner_on(const Subdomain& part, const Mass& mass, const HaloView<T>& u,
+                                  const HaloView<T>& v, const Execution& execution) {
     const std::size_t cells = part.cells();
     require_size("u", u.own().size(), part);
     require_size("v", v.own().size(), part);
     const Kernels<T>& simd = kernels<T>(execution);
-    const FormWeights weights = weights_for(mass.stencil());
+    if (cells == 0) {
+        return run_alone(execution, [] { return 0.0; });
+    }
+    const FormWeights weights = form_weights(mass);
+    const Index size = std::ssize(u.own());
+    T u_beyond[reach];
+    T v_beyond[reach];
+    u.copy(size, reach, u_beyond);
+    v.copy(size, reach, v_beyond);
+    const bool ends_alike = std::equal(u_beyond, u_beyond + reach, v_beyond);
     const int threads = team_size(execution, cells, tuning::threaded_pass_cells);
     const auto sums = sum_over_blocks<FormSums>(cells, threads, execution, [&](Range block) {
-        FormSums found{form_over(simd, weights, u, v, block), 0, 0};
+        const auto first = static_cast<Index>(2 * block.begin);
+        const FormRange<T> range{u.own().data() + first,
+                                 v.own().data() + first,
+                                 static_cast<Index>(2 * block.size()),
+                                 size - first,
+                                 u_beyond,
+                                 ends_alike ? u_beyond : v_beyond};
+        FormSums found{simd.form(weights, range), 0, 0};
         if (mass.mean_weight() != 0) {
             found.u_averages = averages_over(simd, u.own(), block);
             found.v_averages = u.own().data() == v.own().data()
@@ -90,7 +76,20 @@ double inner_on(const Subdomain& part, const Mass& mass, const HaloView<T>& u, c
 template <class T>
 double inner_product(const Mass& mass, std::span<const T> u, std::span<const T> v,
                      const Execution& execution) {
-    return inner_on(Subdomain(mass.grid()), mass, HaloView<T>(u), HaloView<T>(v), execution);
+    const Subdomain whole(mass.grid());
+    if (whole.cells() > tuning::sum_block_cells || whole.size() < reach ||
+        mass.mean_weight() != 0) {
+        return inner_on(whole, mass, HaloView<T>(u), HaloView<T>(v), execution);
+    }
+    // A single block, which needs nothing but the kernel.
+    require_size("u", u.size(), whole);
+    require_size("v", v.size(), whole);
+    const Kernels<T>& simd = kernels<T>(execution);
+    return run_alone(execution, [&] {
+        const Index size = std::ssize(u);
+        return mass.scale() *
+               simd.form(form_weights(mass), {u.data(), v.data(), size, size, u.data(), v.data()});
+    });
 }
 
 template <class T>

@@ -4,58 +4,56 @@
 
 #include <algorithm>
 #include <limits>
+#include <type_traits>
 
 namespace afsbp::detail {
 namespace {
 
-template <class T> struct FluxValues {
-    double f[max_law_width<T>];
-    double speed[max_law_width<T>];
-
-    FluxValues(const Flux& flux, const T* points, Index count) {
-        const auto size = static_cast<std::size_t>(count);
-        if constexpr (std::is_same_v<T, double>) {
-            flux({points, size}, {f, size}, {speed, size});
-        } else {
-            double widened[max_law_width<T>];
-            std::copy_n(points, count, widened);
-            flux({widened, size}, {f, size}, {speed, size});
-        }
+template <class T>
+void call_flux(const Flux& flux, const T* points, Index count, double* f, double* speed) {
+    const auto size = static_cast<std::size_t>(count);
+    if constexpr (std::is_same_v<T, double>) {
+        flux({points, size}, {f, size}, {speed, size});
+    } else {
+        double widened[max_law_width<T>];
+        std::copy_n(points, count, widened);
+        flux({widened, size}, {f, size}, {speed, size});
     }
-};
+}
 
 } // namespace
 
 template <class T>
 LawKernel<T>::LawKernel(const Flux& flux, Scheme scheme, const Execution& execution)
-    : simd(kernels<T>(execution)), flux_(flux), upwind_(scheme == Scheme::upwind) {}
+    : simd(kernels<T>(execution)), for_speeds_(kernels<double>(execution)), flux_(flux),
+      upwind_(scheme == Scheme::upwind) {}
 
 template <class T>
 void LawKernel<T>::take(const LawStage<T>& stage, Index width, Index begin, Index end) const {
-    if (!flux_.is_burgers()) {
-        const FluxValues<T> values(flux_, stage.y + begin, end - begin);
-        T* const k = stage.k;
-        std::fill(k, k + begin, T{0});
-        std::fill(k + end - 1, k + width + begin, T{0});
-        std::fill(k + width + end - 1, k + 2 * width, T{0});
-        for (Index i = 0; i + 1 < end - begin; ++i) {
-            k[begin + i] = static_cast<T>(values.speed[i]);
-            k[width + begin + i] = static_cast<T>(values.f[i + 1] - values.f[i]);
-        }
+    if (flux_.is_burgers()) {
+        simd.law(upwind_, nullptr, stage, width);
+        return;
     }
-    simd.law(upwind_, flux_.is_burgers(), stage, width);
+    alignas(line_bytes) double speed[2 * max_law_width<T> + per_line<double>];
+    double* const f = speed + width;
+    call_flux(flux_, stage.y + begin, end - begin, f + begin, speed + begin);
+    // The cells outside stand still.
+    std::fill(speed, speed + begin, 0.0);
+    std::fill(speed + end - 1, speed + width, 0.0);
+    std::fill(f, f + begin, f[begin]);
+    std::fill(f + end, f + width + per_line<double>, f[end - 1]);
+    simd.law(upwind_, speed, stage, width);
 }
 
 template <class T> double LawKernel<T>::wave_speed(const T* points, Index count) const {
     if (flux_.is_burgers()) {
         return simd.largest_magnitude(points, count);
     }
-    const FluxValues<T> values(flux_, points, count);
-    double largest = 0;
-    for (Index i = 0; i < count; ++i) {
-        largest = max_or_nan(largest, std::abs(values.speed[i]));
-    }
-    return std::isfinite(largest) ? largest : std::numeric_limits<double>::quiet_NaN();
+    double f[max_law_width<T>];
+    double speed[max_law_width<T>];
+    call_flux(flux_, points, count, f, speed);
+    return for_speeds_.all_finite(speed, count) ? for_speeds_.largest_magnitude(speed, count)
+                                                : std::numeric_limits<double>::quiet_NaN();
 }
 
 template class LawKernel<double>;

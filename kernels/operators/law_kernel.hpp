@@ -35,6 +35,7 @@ public:
     const Kernels<T>& simd;
 
 private:
+    const Kernels<double>& for_speeds_;
     const Flux& flux_;
     bool upwind_;
 };

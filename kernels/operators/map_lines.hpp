@@ -20,16 +20,18 @@ inline void finish_streaming() {
 #endif
 }
 
-// The whole cache lines of `out` whose margins lie within the state.
-template <class T> Range interior_of(std::span<T> out) {
+// The whole cache lines of `out` in a range whose margins lie within the state.
+template <class T> Range interior_of(std::span<T> out, Range range) {
     constexpr std::size_t margin = Lines<T>::margin;
     constexpr std::size_t line = per_line<T>;
-    const auto address = reinterpret_cast<std::uintptr_t>(out.data());
-    const std::size_t begin = margin + (round_up(address, line_bytes) - address) / sizeof(T);
-    if (begin + margin > out.size()) {
-        return {0, 0};
+    const std::size_t first = std::max(range.begin, margin);
+    const auto address = reinterpret_cast<std::uintptr_t>(out.data()) + first * sizeof(T);
+    const std::size_t begin = first + (round_up(address, line_bytes) - address) / sizeof(T);
+    const std::size_t end = std::min(range.end, out.size() - std::min(out.size(), margin));
+    if (begin > end) {
+        return {range.begin, range.begin};
     }
-    return {begin, begin + (out.size() - margin - begin) / line * line};
+    return {begin, begin + (end - begin) / line * line};
 }
 
 // The values outside the interior go through the same kernel by way of small buffers, so that a
@@ -55,27 +57,29 @@ void map_end(const HaloView<T>& u, std::span<const T> w, std::span<T> out, Range
     std::copy_n(result, end.size(), out.data() + first);
 }
 
-// Calls kernel(lines) until all of `out` is written. w is empty, or `out`, or apart from it.
+// Calls kernel(lines) until a range of `out` is written. w is empty, or `out`, or apart from it.
+template <class T, class Kernel>
+void map_range(const HaloView<T>& u, std::span<const T> w, std::span<T> out, Range range,
+               bool streaming, const Kernel& kernel) {
+    const Range interior = interior_of(out, range);
+    map_end(u, w, out, {range.begin, interior.begin}, kernel);
+    if (const std::size_t first = interior.begin; interior.size() > 0) {
+        kernel(Lines<T>{u.own().data() + first, w.empty() ? nullptr : w.data() + first,
+                        out.data() + first, static_cast<Index>(interior.size()),
+                        static_cast<int>(first & 1), streaming});
+    }
+    map_end(u, w, out, {interior.end, range.end}, kernel);
+}
+
+// The same for all of `out`, on threads.
 template <class T, class Kernel>
 void map_lines(const HaloView<T>& u, std::span<const T> w, std::span<T> out,
                const Execution& execution, const Kernel& kernel) {
     // An output that is read as well is in the cache already.
     const bool streaming = out.size_bytes() > tuning::streaming_bytes && w.data() != out.data();
-    const Range interior = interior_of(out);
     const int threads = team_size(execution, out.size() / 2, tuning::threaded_pass_cells);
     run_team(threads, execution, [&](const Team& team) {
-        constexpr std::size_t line = per_line<T>;
-        if (team.leads()) {
-            map_end(u, w, out, {0, interior.begin}, kernel);
-            map_end(u, w, out, {interior.end, out.size()}, kernel);
-        }
-        const Range lines = team.share(interior.size() / line);
-        if (lines.size() > 0) {
-            const std::size_t first = interior.begin + lines.begin * line;
-            kernel(Lines<T>{u.own().data() + first, w.empty() ? nullptr : w.data() + first,
-                            out.data() + first, static_cast<Index>(lines.size() * line),
-                            static_cast<int>(first & 1), streaming});
-        }
+        map_range(u, w, out, team.share(out.size()), streaming, kernel);
         if (streaming) {
             finish_streaming();
         }

@@ -28,32 +28,54 @@ void merge(QuadratureReport& report, const QuadratureReport& other) {
     report.magnitude = std::max(report.magnitude, other.magnitude);
 }
 
-// The rules for a cell's average take (f, left, right, panels), as cell_average does.
-Average centre_value(const Function& f, Sample left, Sample right, std::size_t /*panels*/) {
-    return {f(left.x + (right.x - left.x) / 2)};
+enum class Rule { exact_average, centre_value };
+
+BatchFunction in_batches(const Function& f) {
+    require_function(f);
+    return [&f](std::span<const double> x, std::span<double> values) {
+        std::ranges::transform(x, values.begin(), std::cref(f));
+    };
 }
 
 // One call's evaluation of f on a subdomain, which its threads share.
 class Projector {
 public:
-    using Rule = Average (*)(const Function&, Sample, Sample, std::size_t);
-
-    Projector(const Subdomain& part, const Function& f, Rule rule)
+    Projector(const Subdomain& part, const BatchFunction& f, Rule rule)
         : part_(part), f_(f), rule_(rule), panels_(panels_per_cell(part.grid())) {}
 
     // Calls visit(cell, point, average) for each cell of the range.
     template <class Visit> void visit_cells(Range cells, const Visit& visit) {
-        if (cells.size() == 0) {
-            return;
-        }
+        const std::size_t batch_cells = std::max<std::size_t>(batch_panels / panels_, 1);
+        double edges[batch_panels + 1];
+        double points[batch_panels + 1];
+        CellAverages quadrature(f_, panels_);
         QuadratureReport own;
-        Sample left = edge(cells.begin);
-        for (std::size_t cell = cells.begin; cell < cells.end; ++cell) {
-            const Sample right = edge(cell + 1);
-            const Average average = rule_(f_, left, right, panels_);
-            visit(cell, left.value, average.value);
-            merge(own, {average.error, left.x, average.magnitude});
-            left = right;
+        for (std::size_t first = cells.begin; first < cells.end; first += batch_cells) {
+            const std::size_t count = std::min(batch_cells, cells.end - first);
+            // A batch begins at the edge where the one before it ended.
+            const std::size_t known = first > cells.begin ? 1 : 0;
+            points[0] = known > 0 ? points[batch_cells] : 0;
+            for (std::size_t i = 0; i <= count; ++i) {
+                edges[i] = part_.grid().edge(part_.first() + first + i);
+            }
+            f_({edges + known, edges + count + 1}, {points + known, points + count + 1});
+            if (rule_ == Rule::centre_value) {
+                double centres[batch_panels];
+                double values[batch_panels];
+                for (std::size_t i = 0; i < count; ++i) {
+                    centres[i] = edges[i] + (edges[i + 1] - edges[i]) / 2;
+                }
+                f_({centres, count}, {values, count});
+                for (std::size_t i = 0; i < count; ++i) {
+                    visit(first + i, points[i], values[i]);
+                }
+                continue;
+            }
+            const auto averages = quadrature.between({edges, count + 1}, {points, count + 1});
+            for (std::size_t i = 0; i < count; ++i) {
+                visit(first + i, points[i], averages[i].value);
+                merge(own, {averages[i].error, edges[i], averages[i].magnitude});
+            }
         }
         const std::scoped_lock lock(mutex_);
         merge(report_, own);
@@ -63,31 +85,27 @@ public:
     [[nodiscard]] const QuadratureReport& report() const { return report_; }
 
 private:
-    [[nodiscard]] Sample edge(std::size_t cell) const {
-        const double x = part_.grid().edge(part_.first() + cell);
-        return {x, f_(x)};
-    }
+    // Enough to spread the cost of a call into Python, and few enough for L2.
+    static constexpr std::size_t batch_panels = 256;
 
     const Subdomain& part_;
-    const Function& f_;
+    const BatchFunction& f_;
     Rule rule_;
     std::size_t panels_;
     std::mutex mutex_;
     QuadratureReport report_;
 };
 
-int threads_for(const Subdomain& part, const Function& f, std::size_t size,
+int threads_for(const Subdomain& part, const BatchFunction& f, std::size_t size,
                 const Execution& execution) {
     require_size("u", size, part);
-    if (!f) {
-        reject("the function is empty");
-    }
+    require_function(f);
     return team_size(execution, part.cells(), tuning::threaded_function_cells);
 }
 
 template <class T>
-QuadratureReport fill(const Subdomain& part, const Function& f, Projector::Rule rule,
-                      std::span<T> u, const Execution& execution) {
+void fill(const Subdomain& part, const BatchFunction& f, Rule rule, std::span<T> u,
+          const Execution& execution) {
     Projector projector(part, f, rule);
     run_team(threads_for(part, f, u.size(), execution), execution, [&](const Team& team) {
         projector.visit_cells(team.share(part.cells()),
@@ -96,16 +114,18 @@ QuadratureReport fill(const Subdomain& part, const Function& f, Projector::Rule 
                                   u[2 * cell + 1] = static_cast<T>(average);
                               });
     });
-    return projector.report();
+    if (rule == Rule::exact_average) {
+        latest_report = projector.report();
+    }
 }
 
 template <class T>
-double distance(const Subdomain& part, std::span<const T> u, const Function& f,
+double distance(const Subdomain& part, std::span<const T> u, const BatchFunction& f,
                 const Execution& execution) {
     constexpr double point_mass = coefficients::tap(coefficients::mass_diagonal.point, 0);
     constexpr double average_mass = coefficients::tap(coefficients::mass_diagonal.average, 0);
     const int threads = threads_for(part, f, u.size(), execution);
-    Projector projector(part, f, cell_average);
+    Projector projector(part, f, Rule::exact_average);
     const auto total =
         sum_over_blocks<long double>(part.cells(), threads, execution, [&](Range block) {
             long double sum = 0;
@@ -144,22 +164,6 @@ QuadratureReport last_quadrature() noexcept {
     return latest_report;
 }
 
-void project(const Grid& grid, const Function& f, std::span<double> u, const Execution& execution) {
-    latest_report = fill(Subdomain(grid), f, cell_average, u, execution);
-}
-
-void project(const Grid& grid, const Function& f, std::span<float> u, const Execution& execution) {
-    latest_report = fill(Subdomain(grid), f, cell_average, u, execution);
-}
-
-void sample(const Grid& grid, const Function& f, std::span<double> u, const Execution& execution) {
-    fill(Subdomain(grid), f, centre_value, u, execution);
-}
-
-void sample(const Grid& grid, const Function& f, std::span<float> u, const Execution& execution) {
-    fill(Subdomain(grid), f, centre_value, u, execution);
-}
-
 double reconstruct(const Grid& grid, std::span<const double> u, double x) {
     return parabola_at(grid, u, x);
 }
@@ -168,42 +172,118 @@ double reconstruct(const Grid& grid, std::span<const float> u, double x) {
     return parabola_at(grid, u, x);
 }
 
-double error_l2(const Grid& grid, std::span<const double> u, const Function& f,
-                const Execution& execution) {
-    return distance(Subdomain(grid), u, f, execution);
+void project(const Grid& grid, const Function& f, std::span<double> u, const Execution& execution) {
+    fill(Subdomain(grid), in_batches(f), Rule::exact_average, u, execution);
 }
 
-double error_l2(const Grid& grid, std::span<const float> u, const Function& f,
-                const Execution& execution) {
-    return distance(Subdomain(grid), u, f, execution);
+void project(const Grid& grid, const Function& f, std::span<float> u, const Execution& execution) {
+    fill(Subdomain(grid), in_batches(f), Rule::exact_average, u, execution);
+}
+
+void project(const Grid& grid, const BatchFunction& f, std::span<double> u,
+             const Execution& execution) {
+    fill(Subdomain(grid), f, Rule::exact_average, u, execution);
+}
+
+void project(const Grid& grid, const BatchFunction& f, std::span<float> u,
+             const Execution& execution) {
+    fill(Subdomain(grid), f, Rule::exact_average, u, execution);
 }
 
 void project(const Subdomain& part, const Function& f, std::span<double> u,
              const Execution& execution) {
-    latest_report = fill(part, f, cell_average, u, execution);
+    fill(part, in_batches(f), Rule::exact_average, u, execution);
 }
 
 void project(const Subdomain& part, const Function& f, std::span<float> u,
              const Execution& execution) {
-    latest_report = fill(part, f, cell_average, u, execution);
+    fill(part, in_batches(f), Rule::exact_average, u, execution);
+}
+
+void project(const Subdomain& part, const BatchFunction& f, std::span<double> u,
+             const Execution& execution) {
+    fill(part, f, Rule::exact_average, u, execution);
+}
+
+void project(const Subdomain& part, const BatchFunction& f, std::span<float> u,
+             const Execution& execution) {
+    fill(part, f, Rule::exact_average, u, execution);
+}
+
+void sample(const Grid& grid, const Function& f, std::span<double> u, const Execution& execution) {
+    fill(Subdomain(grid), in_batches(f), Rule::centre_value, u, execution);
+}
+
+void sample(const Grid& grid, const Function& f, std::span<float> u, const Execution& execution) {
+    fill(Subdomain(grid), in_batches(f), Rule::centre_value, u, execution);
+}
+
+void sample(const Grid& grid, const BatchFunction& f, std::span<double> u,
+            const Execution& execution) {
+    fill(Subdomain(grid), f, Rule::centre_value, u, execution);
+}
+
+void sample(const Grid& grid, const BatchFunction& f, std::span<float> u,
+            const Execution& execution) {
+    fill(Subdomain(grid), f, Rule::centre_value, u, execution);
 }
 
 void sample(const Subdomain& part, const Function& f, std::span<double> u,
             const Execution& execution) {
-    fill(part, f, centre_value, u, execution);
+    fill(part, in_batches(f), Rule::centre_value, u, execution);
 }
 
 void sample(const Subdomain& part, const Function& f, std::span<float> u,
             const Execution& execution) {
-    fill(part, f, centre_value, u, execution);
+    fill(part, in_batches(f), Rule::centre_value, u, execution);
+}
+
+void sample(const Subdomain& part, const BatchFunction& f, std::span<double> u,
+            const Execution& execution) {
+    fill(part, f, Rule::centre_value, u, execution);
+}
+
+void sample(const Subdomain& part, const BatchFunction& f, std::span<float> u,
+            const Execution& execution) {
+    fill(part, f, Rule::centre_value, u, execution);
+}
+
+double error_l2(const Grid& grid, std::span<const double> u, const Function& f,
+                const Execution& execution) {
+    return distance(Subdomain(grid), u, in_batches(f), execution);
+}
+
+double error_l2(const Grid& grid, std::span<const float> u, const Function& f,
+                const Execution& execution) {
+    return distance(Subdomain(grid), u, in_batches(f), execution);
+}
+
+double error_l2(const Grid& grid, std::span<const double> u, const BatchFunction& f,
+                const Execution& execution) {
+    return distance(Subdomain(grid), u, f, execution);
+}
+
+double error_l2(const Grid& grid, std::span<const float> u, const BatchFunction& f,
+                const Execution& execution) {
+    return distance(Subdomain(grid), u, f, execution);
 }
 
 double error_l2(const Subdomain& part, std::span<const double> u, const Function& f,
                 const Execution& execution) {
-    return distance(part, u, f, execution);
+    return distance(part, u, in_batches(f), execution);
 }
 
 double error_l2(const Subdomain& part, std::span<const float> u, const Function& f,
+                const Execution& execution) {
+    return distance(part, u, in_batches(f), execution);
+}
+
+double error_l2(const Subdomain& part, std::span<const double> u, const BatchFunction& f,
+                const Execution& execution) {
+    return distance(part, u, f, execution);
+}
+
+double error_l2(const Subdomain& part, std::span<const float> u, const BatchFunction& f,
                 const Execution& execution) {
     return distance(part, u, f, execution);
 }

@@ -4,6 +4,9 @@
 #include "runge_kutta/polynomial.hpp"
 #include "runtime/checks.hpp"
 
+#include <cmath>
+#include <string>
+
 namespace afsbp::detail {
 
 void require_relaxable(const Tableau& tableau, bool dissipates) {
@@ -20,6 +23,28 @@ void require_relaxable(const Tableau& tableau, bool dissipates) {
                    i + 1, " is ", tableau.b()[i]);
         }
     }
+}
+
+bool settle(Step& step, const StepNorms& norms, const Progress& progress, double epsilon) {
+    const auto [gain, increment, state] = norms;
+    if (increment > 0 && std::isfinite(increment) && gain >= 0.5 * increment &&
+        gain <= 1.5 * increment) {
+        step.gamma = gain / increment;
+        return true;
+    }
+    // Nothing moves, or the energy is off only by noise, for which γ means nothing.
+    if (increment == 0 || std::abs(increment - gain) <= 256 * epsilon * epsilon * state) {
+        step.is_fallback = true;
+        return true;
+    }
+    if (++step.retries > max_halvings) {
+        throw StepError(progress.steps + 1,
+                        "relaxation found no gamma from 0.5 to 1.5, though the step was halved " +
+                            std::to_string(max_halvings) + " times");
+    }
+    step.dt /= 2;
+    step.is_last = false;
+    return false;
 }
 
 } // namespace afsbp::detail

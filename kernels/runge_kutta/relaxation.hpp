@@ -6,9 +6,6 @@
 
 #include <afsbp/integrator.hpp>
 
-#include <cmath>
-#include <string>
-
 namespace afsbp::detail {
 
 // In any one unit.
@@ -23,29 +20,16 @@ inline constexpr int max_halvings = 20;
 // Throws for a tableau whose relaxed steps would not keep the scheme's energy law.
 void require_relaxable(const Tableau& tableau, bool dissipates);
 
-// Settles the size and the γ of a proposed step, or throws. norms_for(dt) measures a trial;
-// `epsilon` is that of the state's type.
+// Given the norms of a trial step, settles its γ and returns true, or halves it for another trial.
+// Throws after too many. `epsilon` is that of the state's type.
+bool settle(Step& step, const StepNorms& norms, const Progress& progress, double epsilon);
+
+// Settles the size and the γ of a proposed step. norms_for(dt) measures a trial.
 template <class NormsFor>
 Step relax(Step step, const Progress& progress, double epsilon, const NormsFor& norms_for) {
-    const double rounding = 256 * epsilon * epsilon;
-    for (; step.retries <= max_halvings; ++step.retries) {
-        const auto [gain, increment, state] = norms_for(step.dt);
-        if (increment > 0 && std::isfinite(increment) && gain >= 0.5 * increment &&
-            gain <= 1.5 * increment) {
-            step.gamma = gain / increment;
-            return step;
-        }
-        // Nothing moves, or the energy is off only by noise, for which γ means nothing.
-        if (increment == 0 || std::abs(increment - gain) <= rounding * state) {
-            step.is_fallback = true;
-            return step;
-        }
-        step.dt /= 2;
-        step.is_last = false;
+    while (!settle(step, norms_for(step.dt), progress, epsilon)) {
     }
-    throw StepError(progress.steps + 1,
-                    "relaxation found no gamma from 0.5 to 1.5, though the step was halved " +
-                        std::to_string(max_halvings) + " times");
+    return step;
 }
 
 } // namespace afsbp::detail

@@ -52,6 +52,12 @@ inline void require_positive(const char* name, double value) {
     }
 }
 
+template <class AnyFunction> void require_function(const AnyFunction& f) {
+    if (!f) {
+        reject("the function is empty");
+    }
+}
+
 template <class T> void require_apart(const char* name, std::span<const T> in, std::span<T> out) {
     const std::less<const T*> before;
     if (!in.empty() && !out.empty() && before(in.data(), out.data() + out.size()) &&

@@ -14,6 +14,7 @@ using detail::reject;
 
 // In the order of Isa.
 constexpr std::array<std::string_view, 4> names{"sse2", "avx2", "avx512", "neon"};
+static_assert(names.size() == detail::isa_count);
 using KernelSets = std::array<const KernelSet*, names.size()>;
 
 // Null for what this CPU cannot run. The compiler's checks also ask whether the operating system
@@ -73,8 +74,12 @@ Isa chosen_isa(const Execution& execution) {
 
 } // namespace
 
-const KernelSet& detail::kernel_set(const Execution& execution) {
-    return *find_kernels(chosen_isa(execution));
+const KernelSet& detail::choose_kernel_set(const Execution& execution) {
+    const std::size_t index =
+        execution.isa ? static_cast<std::size_t>(*execution.isa) : names.size();
+    const KernelSet* const set = find_kernels(chosen_isa(execution));
+    chosen_kernel_sets[index].store(set, std::memory_order_relaxed);
+    return *set;
 }
 
 Execution resolve(const Execution& execution) {

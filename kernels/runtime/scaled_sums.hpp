@@ -6,6 +6,7 @@
 #include <array>
 #include <cmath>
 #include <limits>
+#include <type_traits>
 
 namespace afsbp::detail {
 
@@ -44,6 +45,13 @@ struct ScaledSums {
     [[nodiscard]] bool is_finite() const {
         return std::all_of(sums.data(), sums.data() + size,
                            [](double sum) { return std::isfinite(sum); });
+    }
+
+    // For sums of T that begin with Σ u²: whether even the squares of the last digits were normal
+    // numbers, with room to add up all tiles.
+    template <class T> [[nodiscard]] bool is_in_range() const {
+        constexpr double smallest = std::is_same_v<T, float> ? 0x1p-52 : 0x1p-600;
+        return sums[0] >= smallest && sums[0] <= 0x1p600 && is_finite();
     }
 
 private:

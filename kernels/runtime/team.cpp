@@ -18,13 +18,6 @@
 namespace afsbp::detail {
 namespace {
 
-void require_thread_count(int threads) {
-    if (threads < 0 || threads > Execution::max_threads) {
-        reject("threads must be from 1 to ", Execution::max_threads, ", or 0 for the default, not ",
-               threads);
-    }
-}
-
 #if defined(_OPENMP)
 // OpenMP counts the CPUs that it sees. Under a quota that many threads would keep being paused, and
 // wait for each other. A count that the user or the host has chosen stands.

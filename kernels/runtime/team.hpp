@@ -1,6 +1,9 @@
 // Running work on threads. This is the library's only contact with OpenMP.
 #pragma once
 
+#include "runtime/checks.hpp"
+#include "runtime/float_mode.hpp"
+
 #include <afsbp/execution.hpp>
 
 #include <algorithm>
@@ -83,6 +86,13 @@ private:
     std::size_t thread_ = 0;
 };
 
+inline void require_thread_count(int threads) {
+    if (threads < 0 || threads > Execution::max_threads) {
+        reject("threads must be from 1 to ", Execution::max_threads, ", or 0 for the default, not ",
+               threads);
+    }
+}
+
 // The most threads that `execution` allows. Throws for a count that makes no sense.
 int thread_limit(const Execution& execution);
 
@@ -98,6 +108,13 @@ void run_team_erased(int threads, bool flush_subnormals,
 // throw.
 template <class Body> void run_team(int threads, const Execution& execution, const Body& body) {
     run_team_erased(threads, execution.flush_subnormals, std::cref(body));
+}
+
+// The same for a job so small that even a team of one would show in its time.
+template <class Body> auto run_alone(const Execution& execution, const Body& body) {
+    require_thread_count(execution.threads);
+    const FlushedSubnormals flushed(execution.flush_subnormals);
+    return body();
 }
 
 } // namespace afsbp::detail

@@ -19,6 +19,13 @@ constexpr std::size_t cells_for_team(std::size_t cells_for_two, int threads) {
            static_cast<std::size_t>(std::bit_width(static_cast<unsigned>(threads - 1)));
 }
 
+// Up to here the fixed cost of a call counts for more than alignment or tiles.
+inline constexpr std::size_t small_grid_cells = 256;
+
+// An operator along a slow axis takes this much of each row at a time, so that the rows which it
+// reads again are still in the cache.
+inline constexpr std::size_t row_segment_bytes = 32768;
+
 // Sums add up blocks of this many cells in double, and the blocks in long double. Blocks, or
 // tiles, form at most this many chunks, which threads share out whole.
 inline constexpr std::size_t sum_block_cells = 2048;

@@ -1,14 +1,17 @@
 // Compiled once for each instruction set, with AFSBP_KERNEL_SET naming its table.
 #include "simd/kernels.hpp"
 
+#include "simd/apply/across_rows.hpp"
 #include "simd/apply/stencil.hpp"
 #include "simd/apply/sums.hpp"
 #include "simd/laws/burgers.hpp"
+#include "simd/laws/slope_products.hpp"
 #include "simd/laws/stage.hpp"
 #include "simd/linear_steps/autocorrelation.hpp"
 #include "simd/linear_steps/convolution.hpp"
 #include "simd/linear_steps/gram.hpp"
 #include "simd/linear_steps/horner.hpp"
+#include "simd/linear_steps/powers.hpp"
 #include "simd/linear_steps/transpose.hpp"
 #include "simd/vectors.hpp"
 
@@ -19,10 +22,12 @@ template <class T> consteval Kernels<T> kernels_for() {
     return {
         .lanes = lanes<T>,
         .stencil = stencil<T>,
+        .stencil_across_rows = stencil_across_rows<T>,
         .burgers = burgers<T>,
         .unzip = unzip<T>,
         .zip = zip<T>,
         .law = law<T>,
+        .slope_products = slope_products<T>,
         .form = form<T>,
         .sum_of_averages = sum_of_averages<T>,
         .transpose_in = transpose_in<T>,
@@ -32,8 +37,16 @@ template <class T> consteval Kernels<T> kernels_for() {
         .largest_magnitude = largest_magnitude<T>,
         .convolve = convolve<T>,
         .autocorrelate = autocorrelate<T>,
-        .upwind = {.behind = 1, .ahead = 0, .step = take_steps<T, true>, .gram = upwind_gram<T>},
-        .central = {.behind = 1, .ahead = 1, .step = take_steps<T, false>, .gram = central_gram<T>},
+        .upwind = {.behind = 1,
+                   .ahead = 0,
+                   .step = take_steps<T, true>,
+                   .gram = upwind_gram<T>,
+                   .powers = upwind_powers<T>},
+        .central = {.behind = 1,
+                    .ahead = 1,
+                    .step = take_steps<T, false>,
+                    .gram = central_gram<T>,
+                    .powers = central_powers<T>},
     };
 }
 

@@ -24,11 +24,25 @@ template <class T> struct Lines {
     // Kernels read whole vectors, and so this many values of u beyond either end.
     static constexpr Index margin = 2 * per_line<T>;
 
+    static constexpr std::size_t shortest_period = 4 * per_line<T>;
+
     const T* u;
     const T* w; // null if there is none
     T* out;
     Index count;
-    int parity; // 1 if the first value is an average
+    int parity = 0; // 1 if the first value is an average
+    bool streaming = false;
+    // Then u is a whole periodic state, of any even count, and nothing beyond it is read.
+    bool is_period = false;
+};
+
+// Part of one row of an output, for an operator along a slow axis. rows[reach + k] is the same part
+// of the input's k-th row from it. There is at least a cache line of it, at any alignment.
+template <class T> struct RowSegment {
+    const T* rows[2 * reach + 1];
+    T* out; // it is w too
+    Index count;
+    int parity; // 1 for a row of averages
     bool streaming;
 };
 
@@ -49,7 +63,16 @@ struct FormWeights {
     int last;
 };
 
-inline constexpr Index form_margin = per_line<double>;
+// `count` values of u and v, from a point on. Their arrays go on up to index `readable`, and the
+// next `reach` values are at u_beyond and v_beyond.
+template <class T> struct FormRange {
+    const T* u;
+    const T* v;
+    Index count;
+    Index readable;
+    const T* u_beyond;
+    const T* v_beyond;
+};
 
 // base + Σ_j factor[j] term[j]. The base may be null.
 template <class T> struct Combination {
@@ -68,6 +91,19 @@ template <class T> struct LawStage {
     T factor;
     Combination<T> earlier;
     bool is_last; // then k is not kept, and the base may be null
+};
+
+// What relaxation needs of a law's slopes, for one term of the mass. With x_j[m] = slope[j][m + to]
+// - slope[j][m + from], or without the second if `from` is `to`, these are Σ_i b_i x_i Σ_j a_ij x_j
+// and (Σ_i b_i x_i)².
+template <class T> struct SlopeProducts {
+    int stages;
+    const T* slope[max_stages];
+    double a[max_stages][max_stages];
+    double b[max_stages];
+    Index from;
+    Index to;
+    double weight;
 };
 
 // One step in Horner's form. From y = v = dx D u, each factor but the last sets
@@ -104,6 +140,10 @@ template <class T> struct TransposeRange {
     bool backwards;
     Index begin;
     Index size;
+    // Between the passes of one call, each square of lanes by lanes values may stay transposed
+    // where it lies in the state. Such values are not checked for being finite.
+    bool arrives_transposed;
+    bool leaves_transposed;
 };
 
 // Lanes may repeat cells of their neighbours. Sums count a lane's rows from `begin` to before
@@ -128,6 +168,10 @@ template <class T> struct SchemeKernels {
     // Reads (behind + ahead) (stages + 1) rows before the first, and none after `count`.
     void (*gram)(const T* rows, Index count, const OwnedRows<T>& owned, int stages, double* sums,
                  PrefetchRange to_prefetch);
+
+    // The same sums for a small periodic state at `first`, which also stores the powers (dx D)^j u
+    // after it, `pitch` apart. See stepping/linear/small_grid.cpp for the layout.
+    void (*powers)(T* first, Index cells, Index pitch, int stages, double* sums);
 };
 
 // The widest stencil that a step, or the sums for its γ, can have.
@@ -159,6 +203,8 @@ template <class T> struct Kernels {
 
     void (*stencil)(const StencilWeights<T>& weights, const Lines<T>& lines);
 
+    void (*stencil_across_rows)(const StencilWeights<T>& weights, const RowSegment<T>& segment);
+
     // out = -factor dx du/dt.
     void (*burgers)(bool upwind, T factor, const Lines<T>& lines);
 
@@ -167,12 +213,15 @@ template <class T> struct Kernels {
     void (*unzip)(const T* from, Index pairs, T* firsts, T* seconds);
     bool (*zip)(const T* firsts, const T* seconds, Index pairs, T* to, bool streaming);
 
-    // On `width` cells, whole lines of them; the first and the last come out wrong. Unless the flux
-    // is Burgers', k starts as f' at the points and the jump of f over each cell.
-    void (*law)(bool upwind, bool burgers, const LawStage<T>& stage, Index width);
+    // On `width` cells, whole lines of them; the first and the last come out wrong. `flux` holds f'
+    // at the points and then f, with a line to spare. It is null for Burgers' flux.
+    void (*law)(bool upwind, const double* flux, const LawStage<T>& stage, Index width);
 
-    // Both start at a point and take an even `count`. The form reads `form_margin` beyond it.
-    double (*form)(const FormWeights& weights, const T* u, const T* v, Index count);
+    // Adds the weighted products of `count` cells' slopes to sums[0] and sums[1].
+    void (*slope_products)(const SlopeProducts<T>& products, Index count, double* sums);
+
+    double (*form)(const FormWeights& weights, const FormRange<T>& range);
+    // From a point on, for an even `count`.
     double (*sum_of_averages)(const T* u, Index count);
 
     // Copy between lane[l][m] and element l of the vector at tile + m lanes, or backwards at

@@ -126,6 +126,22 @@ inline Batch<double> load_as_double(const float* from) {
 #endif
 }
 
+using HalfOfFloats [[gnu::vector_size(sizeof(Batch<float>) / 2)]] = float;
+
+// A vector of T from the vectors of double that doubles_at(first lane) gives.
+template <class T, class Source> Batch<T> narrowed(const Source& doubles_at) {
+    if constexpr (std::is_same_v<T, double>) {
+        return doubles_at(0);
+    } else {
+        const auto low = __builtin_convertvector(doubles_at(0).data, HalfOfFloats);
+        const auto high = __builtin_convertvector(doubles_at(lanes<double>).data, HalfOfFloats);
+        return [&]<int... I>(std::integer_sequence<int, I...>) {
+            return Batch<T>(__builtin_shufflevector(low, high, I...));
+        }
+        (std::make_integer_sequence<int, lanes<T>>{});
+    }
+}
+
 // Hides where a pointer came from. Constant offsets from it then stay constants, where the compiler
 // would spend an index register, and on Intel an instruction, on each.
 template <class T> T* opaque(T* pointer) {

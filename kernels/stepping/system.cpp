@@ -28,12 +28,11 @@ Mass yardstick_for(const Mass& mass) {
 
 template <class T> class SystemStepper final : public Stepper<T> {
 public:
-    SystemStepper(LocalDomain domain, System<T> system, Tableau tableau, const StepSize& size,
-                  WaveSpeed<T> wave_speed, const std::optional<Mass>& relax_in,
-                  const Execution& execution)
-        : Stepper<T>(size), domain_(std::move(domain)), system_(std::move(system)),
-          tableau_(std::move(tableau)), wave_speed_(std::move(wave_speed)), mass_(relax_in),
-          execution_(execution), simd_(kernels<T>(execution)),
+    SystemStepper(LocalDomain domain, System<T> system, Tableau tableau, double dt,
+                  const std::optional<Mass>& relax_in, const Execution& execution)
+        : Stepper<T>(StepSize(dt)), domain_(std::move(domain)), system_(std::move(system)),
+          tableau_(std::move(tableau)), mass_(relax_in), execution_(execution),
+          simd_(kernels<T>(execution)),
           stage_(system_.fields * domain_.subdomain().size(), execution) {
         for (std::size_t i = 0; i < tableau_.stages(); ++i) {
             slopes_.emplace_back(stage_.size(), execution);
@@ -44,8 +43,7 @@ public:
     bool advance(std::span<T> u, Progress& progress, const StopCriterion& criterion) override {
         const FlushedSubnormals flushed(execution_.flush_subnormals);
         while (!reached(progress, criterion)) {
-            const double speed = this->step_size.is_fixed() ? 0 : wave_speed_(u);
-            Step step = propose_step(progress, criterion, this->step_size.follow(speed, progress));
+            Step step = propose_step(progress, criterion, this->step_size.latest());
             // The first slope does not depend on the step's size, so a retry keeps it.
             system_.right_hand_side(state_time(progress), u, slopes_[0]);
             if (mass_) {
@@ -134,7 +132,6 @@ private:
     LocalDomain domain_;
     System<T> system_;
     Tableau tableau_;
-    WaveSpeed<T> wave_speed_;
     std::optional<Mass> mass_;
     Execution execution_;
     const Kernels<T>& simd_;
@@ -164,18 +161,18 @@ template <class T> void require_usable(const System<T>& problem) {
 template <class T>
 std::unique_ptr<Stepper<T>>
 system_stepper(const LocalDomain& domain, const System<T>& system, const Tableau& tableau,
-               const StepSize& step_size, const WaveSpeed<T>& wave_speed,
-               const std::optional<Mass>& relax_in, const Execution& execution) {
-    return std::make_unique<SystemStepper<T>>(domain, system, tableau, step_size, wave_speed,
-                                              relax_in, execution);
+               double dt, const std::optional<Mass>& relax_in, const Execution& execution) {
+    return std::make_unique<SystemStepper<T>>(domain, system, tableau, dt, relax_in, execution);
 }
 
-template std::unique_ptr<Stepper<double>>
-system_stepper(const LocalDomain&, const System<double>&, const Tableau&, const StepSize&,
-               const WaveSpeed<double>&, const std::optional<Mass>&, const Execution&);
-template std::unique_ptr<Stepper<float>>
-system_stepper(const LocalDomain&, const System<float>&, const Tableau&, const StepSize&,
-               const WaveSpeed<float>&, const std::optional<Mass>&, const Execution&);
+template std::unique_ptr<Stepper<double>> system_stepper(const LocalDomain&, const System<double>&,
+                                                         const Tableau&, double,
+                                                         const std::optional<Mass>&,
+                                                         const Execution&);
+template std::unique_ptr<Stepper<float>> system_stepper(const LocalDomain&, const System<float>&,
+                                                        const Tableau&, double,
+                                                        const std::optional<Mass>&,
+                                                        const Execution&);
 
 template <class T>
 Setup<T> set_up(const LocalDomain& domain, const System<T>& problem, const Tableau& tableau,
@@ -187,8 +184,7 @@ Setup<T> set_up(const LocalDomain& domain, const System<T>& problem, const Table
     if (!dt) {
         reject("a system has no known wave speed, so it needs dt");
     }
-    return {mass,
-            system_stepper<T>(domain, problem, tableau, StepSize(*dt), {}, relax_in, execution),
+    return {mass, system_stepper<T>(domain, problem, tableau, *dt, relax_in, execution),
             problem.fields};
 }
 

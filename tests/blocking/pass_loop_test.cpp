@@ -3,8 +3,10 @@
 #include "support/states.hpp"
 
 #include <algorithm>
+#include <chrono>
 #include <cstring>
 #include <memory>
+#include <thread>
 #include <vector>
 
 namespace afsbp::test {
@@ -107,6 +109,29 @@ TEST(PassLoop, ServesCellsOfAnySizeFromEverySourceOfHalos) {
             }
         }
     }
+}
+
+TEST(PassLoop, GoesOnAloneWhileAThreadIsHeldUp) {
+    struct HeldUp : Smoothing {
+        int tiles_of_others = 0;
+
+        void update(const detail::Tile<double>& tile, detail::Reduction& found) {
+            if (tile.thread > 0) {
+                ++tiles_of_others;
+                std::this_thread::sleep_for(std::chrono::milliseconds(50));
+            }
+            Smoothing::update(tile, found);
+        }
+    };
+    constexpr int passes = 20;
+    std::vector<double> u = random_state<double>(30);
+    const std::vector<double> expected = Smoothing::expected(u, passes, true);
+    detail::PassLoop<double> loop({circle(20), nullptr, {Smoothing::cell_size}}, 1, 2,
+                                  {.threads = 2});
+    HeldUp work{{passes}};
+    loop.run(work, u, loop.add_tiling(10, 2), 1);
+    EXPECT_LT(work.tiles_of_others, passes);
+    EXPECT_TRUE(same_bits(u, expected));
 }
 
 } // namespace

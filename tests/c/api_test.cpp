@@ -5,6 +5,7 @@
 
 #include <afsbp/afsbp.h>
 
+#include <algorithm>
 #include <bit>
 #include <cmath>
 #include <memory>
@@ -361,6 +362,43 @@ TEST_F(CErrors, BelongToTheirThread) {
     const afsbp_status status = afsbp_grid_create(0, 1, -3, &none);
     std::thread([&] { afsbp_grid_create(0, 1, -4, &none); }).join();
     EXPECT_TRUE(fails(status, AFSBP_INVALID_ARGUMENT, "not -3"));
+}
+
+int waves(const double* x, double* f, size_t count, void* status) {
+    std::transform(x, x + count, f, wave);
+    return *static_cast<int*>(status);
+}
+
+TYPED_TEST(CApi, BatchesAndAxesAreThoseOfCpp) {
+    const afsbp_grid* const handle = this->handle.get();
+    std::vector<TypeParam> u(this->grid.size());
+    int status = 0;
+    ASSERT_EQ(FOR_TYPE(afsbp_project_batch)(handle, waves, &status, u.data(), u.size(), nullptr),
+              AFSBP_OK);
+    EXPECT_TRUE(same_bits(u, project<TypeParam>(this->grid, wave)));
+    ASSERT_EQ(FOR_TYPE(afsbp_sample_batch)(handle, waves, &status, u.data(), u.size(), nullptr),
+              AFSBP_OK);
+    EXPECT_TRUE(same_bits(u, sample<TypeParam>(this->grid, wave)));
+    double error = 0;
+    ASSERT_EQ(
+        FOR_TYPE(afsbp_error_l2_batch)(handle, u.data(), u.size(), waves, &status, nullptr, &error),
+        AFSBP_OK);
+    EXPECT_EQ(error, error_l2(this->grid, u, wave));
+    status = 7;
+    EXPECT_TRUE(
+        fails(FOR_TYPE(afsbp_project_batch)(handle, waves, &status, u.data(), u.size(), nullptr),
+              AFSBP_OTHER_ERROR, "returned 7"));
+
+    const std::size_t shape[] = {74, 3};
+    const auto columns = random_state<TypeParam>(111);
+    auto out = columns;
+    auto expected = columns;
+    ASSERT_EQ(FOR_TYPE(afsbp_apply_along)(this->op(afsbp_derivative_minus).get(), 0, shape, 2,
+                                          columns.data(), out.data(), out.size(), 2.0, 0.5,
+                                          nullptr),
+              AFSBP_OK);
+    apply_along(derivative_minus(this->grid), 0, shape, columns, expected, 2.0, 0.5);
+    EXPECT_TRUE(same_bits(out, expected));
 }
 
 } // namespace

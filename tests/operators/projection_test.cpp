@@ -337,5 +337,35 @@ TEST(Function, IsCalledInsideTheIntervalAndWithOneThreadOnlyOnTheCallers) {
     EXPECT_FALSE(elsewhere);
 }
 
+TYPED_TEST(Projection, InBatchesHasTheBitsOfOneValueAtATimeAndFewCalls) {
+    const auto f = [](double x) { return wave(x) + (x < 1 ? 1 : 0); };
+    std::size_t calls = 0;
+    const auto in_batches = [&](auto x, auto values) {
+        ++calls;
+        std::transform(x.begin(), x.end(), values.begin(), f);
+    };
+    const Execution alone{.threads = 1};
+    for (const std::size_t cells : {1, 37, 5000}) {
+        const Grid grid = circle(cells);
+        calls = 0;
+        const auto u = project<TypeParam>(grid, in_batches, alone);
+        EXPECT_LT(calls, 150U) << cells;
+        EXPECT_TRUE(same_bits(u, project<TypeParam>(grid, f)));
+        EXPECT_TRUE(
+            same_bits(sample<TypeParam>(grid, in_batches, alone), sample<TypeParam>(grid, f)));
+        const Advection problem{grid, -0.3};
+        EXPECT_EQ(error_l2(grid, u, exact_solution(problem, in_batches, 25.0), alone),
+                  error_l2(grid, u, exact_solution(problem, f, 25.0)));
+    }
+}
+
+TEST(Function, OfAnyArgumentsIsStillOneOfASingleValue) {
+    const Grid grid = circle(3);
+    const auto first_argument = [](auto x, auto... /*ignored*/) { return std::sin(x); };
+    EXPECT_EQ(sample(grid, first_argument)[2], std::sin(grid.edge(1)));
+    EXPECT_TRUE(refuses([&] { (void)project(grid, {}); }, {"empty"}));
+    EXPECT_TRUE(refuses([&] { (void)project(grid, nullptr); }, {"empty"}));
+}
+
 } // namespace
 } // namespace afsbp::test

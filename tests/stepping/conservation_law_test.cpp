@@ -72,18 +72,81 @@ TYPED_TEST(LawSteps, MatchPlainLoopsAroundTileAndThreadBoundaries) {
 TYPED_TEST(LawSteps, InOneCallOnAnyThreadsAreSingleSteps) {
     const Grid grid = circle(threaded_stepping_cells());
     for (const auto& [name, law, plain] : all_laws(grid)) {
-        auto expected = random_state<TypeParam>(grid.cells());
-        Integrator<TypeParam> single(law, rdpk35(), {.cfl = 0.2}, {.threads = 1});
-        for (int step = 0; step < 4; ++step) {
-            single.steps(expected, 1);
-        }
-        for (const int threads : {1, 2, 5}) {
-            auto u = random_state<TypeParam>(grid.cells());
-            Integrator<TypeParam> together(law, rdpk35(), {.cfl = 0.2}, {.threads = threads});
-            EXPECT_EQ(together.steps(u, 4), single.progress()) << name;
-            EXPECT_TRUE(same_bits(u, expected)) << name << ", " << threads << " threads";
+        for (const bool relax : {false, true}) {
+            const StepOptions options{.cfl = 0.2, .relax = relax};
+            auto expected = random_state<TypeParam>(grid.cells());
+            Integrator<TypeParam> single(law, rdpk35(), options, {.threads = 1});
+            for (int step = 0; step < 4; ++step) {
+                single.steps(expected, 1);
+            }
+            for (const int threads : {1, 2, 5}) {
+                auto u = random_state<TypeParam>(grid.cells());
+                Integrator<TypeParam> together(law, rdpk35(), options, {.threads = threads});
+                EXPECT_EQ(together.steps(u, 4), single.progress()) << name;
+                EXPECT_TRUE(same_bits(u, expected)) << name << ", " << threads << " threads";
+            }
         }
     }
+}
+
+// A System keeps a vector for each stage, and is itself held against the reference.
+template <Real T>
+void check_relaxed(const Method& method, const Mass& mass, const ConservationLaw& law, double cfl,
+                   int threads) {
+    const Grid& grid = law.grid;
+    const StepOptions options{.dt = cfl * grid.dx(), .relax = true, .mass = mass};
+    const System<T> system{
+        grid, [&](double, std::span<const T> u, std::span<T> du) { right_hand_side(law, u, du); }};
+    auto expected = random_state<T>(grid.cells());
+    const Progress end = Integrator<T>(system, method.tableau, options).steps(expected, 2);
+    for (const Execution& execution : every_isa(threads)) {
+        SCOPED_TRACE(method.name + ", " + std::to_string(grid.cells()) + " cells, " +
+                     describe(execution));
+        const Guarded<T> u(random_state<T>(grid.cells()), 3);
+        const Progress progress =
+            Integrator<T>(law, method.tableau, options, execution).steps(u.span(), 2);
+        ASSERT_TRUE(u.guards_intact());
+        ASSERT_EQ(progress.retries, end.retries);
+        // As for plain steps; γ is a ratio of sums of such slopes.
+        const Number tolerance = 4 * epsilon<T> * (1 + 48 * 2 * cfl);
+        ASSERT_TRUE(near(progress.gamma, end.gamma, tolerance));
+        ASSERT_TRUE(near(u.span(), widen(expected), tolerance));
+    }
+}
+
+TYPED_TEST(LawSteps, OfEachKernelRelaxAsASystemDoes) {
+    for (const std::size_t cells : {2, 7, 401}) {
+        const Grid grid = skewed_grid(cells);
+        const Mass wide =
+            mass_banded(grid, {.m_v = 1, .m_p = 0.4, .m_vv = 0.05, .m_vvp = 0.02, .m_vvv = 0.01});
+        for (const Mass& mass : {mass_upwind_definite(grid), mass_radau(grid), wide}) {
+            for (const LawCase& one : all_laws(grid)) {
+                ASSERT_NO_FATAL_FAILURE(
+                    check_relaxed<TypeParam>(built_in_methods().front(), mass, one.law, 0.1, 1));
+            }
+        }
+    }
+}
+
+TYPED_TEST(LawSteps, OfEveryMethodRelaxAsASystemDoesAroundTileAndThreadBoundaries) {
+    for (const Method& method : all_methods()) {
+        for (const std::size_t cells :
+             method.can_relax_upwind ? law_boundaries<TypeParam>() : Sizes{}) {
+            const Grid grid = skewed_grid(cells);
+            ASSERT_NO_FATAL_FAILURE(check_relaxed<TypeParam>(
+                method, mass_upwind(grid), {grid, Flux::burgers()}, 0.1, boundary_threads));
+        }
+    }
+}
+
+TEST(LawRelaxation, HalvesAStepAsASystemDoes) {
+    const Grid grid = skewed_grid(300);
+    const ConservationLaw law{grid, Flux::burgers()};
+    auto u = random_state<double>(grid.cells());
+    EXPECT_GT(
+        Integrator<double>(law, rdpk35(), {.dt = 4 * grid.dx(), .relax = true}).steps(u, 1).retries,
+        0);
+    check_relaxed<double>(built_in_methods().front(), mass_upwind(grid), law, 4, 1);
 }
 
 TYPED_TEST(LawSteps, OfALinearFluxAreThoseOfAdvection) {

@@ -37,7 +37,7 @@ Sizes small_sizes() {
 }
 
 Sizes apply_boundaries() {
-    return around({tuning::threaded_pass_cells,
+    return around({tuning::small_grid_cells, tuning::threaded_pass_cells,
                    tuning::cells_for_team(tuning::threaded_pass_cells, boundary_threads)});
 }
 
@@ -52,8 +52,9 @@ template <Real T> std::size_t fused_transpose_cells() {
 }
 
 template <Real T> Sizes stepping_boundaries() {
-    constexpr std::size_t shallow = cells_in<T>(tuning::single_step_tile_bytes);
-    return around({fused_transpose_cells<T>(), shallow, 2 * shallow, tuning::threaded_step_cells,
+    constexpr std::size_t single_step = cells_in<T>(tuning::single_step_tile_bytes);
+    return around({tuning::small_grid_cells, fused_transpose_cells<T>(), single_step,
+                   2 * single_step, tuning::threaded_step_cells,
                    tuning::cells_for_team(tuning::threaded_step_cells, boundary_threads),
                    cells_in<T>(tuning::multi_step_tile_bytes)});
 }

@@ -25,15 +25,28 @@ private:
     Batch<T> here_;
 };
 
-// Sets each vector of the output to value(i, differences), where from<k>(differences) is u[i+k+1] -
-// u[i+k] for k from First to before Last. Differences come first: constants then give exactly zero,
-// and smooth data keep the digits that Σ tap u[i+k] would cancel.
+// from<k>(differences) is u[i+k+1] - u[i+k] for a vector of i, and for k from First to before Last.
+template <class T, int First, int Last>
+using Differences = VectorWindow<T, First, lanes<T> + std::max(Last - 1, 0)>;
+
+// Sets each vector of the output to value(i, differences). Differences come first: constants then
+// give exactly zero, and smooth data keep the digits that Σ tap u[i+k] would cancel.
+// `before` stands for u at negative indices.
 template <int First, int Last, bool Streaming, class T, class Value>
-void map_differences(const T* u, T* out, Index count, Value value) {
-    using Differences = VectorWindow<T, First, lanes<T> + std::max(Last - 1, 0)>;
+void map_differences(const T* before, const T* u, T* out, Index count, Value value) {
+    using Window = Differences<T, First, Last>;
     // One vector behind, so that each turn of the loop begins by moving on.
-    DifferenceReader<T> reader(u - (Differences::before + 1) * lanes<T>);
-    Differences differences([&](int) { return reader.next(); });
+    DifferenceReader<T> reader(u);
+    Window differences([&](int place) {
+        place -= lanes<T>;
+        if (place >= 0) {
+            return reader.next();
+        }
+        const Batch<T> here = load(before + place);
+        return place < -Window::before * lanes<T>
+                   ? here // it drops out of the window unread
+                   : slide<1>(here, load(place < -lanes<T> ? before + place + lanes<T> : u)) - here;
+    });
     // In the cache the loop is bound by its instructions, of which unrolling saves a third.
     constexpr int block = Streaming ? per_line<T> / lanes<T> : 4;
     for_each_vector<T, block>(count, [&](Index first, auto vectors) {
@@ -55,13 +68,68 @@ void map_differences(const T* u, T* out, Index count, Value value) {
     });
 }
 
+// The last vectors of a period, which read round its end. They may overlap those before them, so
+// they are computed first and stored last: `out` may be w.
+template <int First, int Last, class T> class PeriodEnd {
+    using Window = Differences<T, First, Last>;
+
+public:
+    static constexpr int vectors = Window::size - Window::before + 1;
+    static_assert((vectors + Window::before) * lanes<T> <= Lines<T>::shortest_period);
+
+    template <class Value> void compute(const Lines<T>& lines, const Value& value) {
+        const auto at = [&](int place) {
+            return load(lines.u + (place < 0 ? lines.count : 0) + place);
+        };
+        unroll<vectors>([&](auto n) {
+            constexpr int start = (n - vectors) * lanes<T>;
+            const Window differences([&](int place) {
+                const int i = start + place;
+                return (i + lanes<T> == 0 ? slide<1>(at(i), at(0)) : at(i + 1)) - at(i);
+            });
+            results_[n] = value(lines.count + start, differences);
+        });
+    }
+
+    void store_to(T* end) const {
+        unroll<vectors>([&](auto n) { store(end + (n - vectors) * lanes<T>, results_[n]); });
+    }
+
+private:
+    Batch<T> results_[vectors];
+};
+
 template <int First, int Last, class T, class Value>
 void map_differences(const Lines<T>& lines, const Value& value) {
     if (lines.streaming) {
-        map_differences<First, Last, true>(lines.u, lines.out, lines.count, value);
-    } else {
-        map_differences<First, Last, false>(lines.u, lines.out, lines.count, value);
+        map_differences<First, Last, true>(lines.u, lines.u, lines.out, lines.count, value);
+        return;
     }
+    PeriodEnd<First, Last, T> end{};
+    const T* before = lines.u;
+    Index count = lines.count;
+    if (lines.is_period) {
+        end.compute(lines, value);
+        before += count;
+        count -= (end.vectors - 1) * lanes<T> + 1;
+    }
+    map_differences<First, Last, false>(before, lines.u, lines.out, count, value);
+    if (lines.is_period) {
+        end.store_to(lines.out + lines.count);
+    }
+}
+
+// Σ_k weight(k) difference(k) added to `sum`, from the middle outwards, so that D's terms cancel in
+// pairs on its null vector.
+template <int First, int Last, class T, class Difference>
+Batch<T> add_differences(Batch<T> sum, const Batch<T>* weight, const Difference& difference) {
+    unroll<2 * reach>([&](auto n) {
+        constexpr int k = n % 2 == 0 ? -1 - n / 2 : n / 2;
+        if constexpr (k < 0 ? k >= First : k < Last) {
+            sum = mul_add(weight[k - First], difference(std::integral_constant<int, k>{}), sum);
+        }
+    });
+    return sum;
 }
 
 // Reads u (and w) once and writes out once. On the fast path there is no centre, offset or w.
@@ -78,14 +146,9 @@ template <class T, int First, int Last, bool FastPath>
 
     map_differences<First, Last>(
         lines, [=, u = lines.u, w = lines.w](Index i, const auto& differences) {
-            Batch<T> sum = FastPath ? Batch<T>(0) : mul_add(centre, load(u + i), offset);
-            // From the middle outwards, so that D's terms cancel in pairs on its null vector.
-            unroll<2 * reach>([&](auto n) {
-                constexpr int k = n % 2 == 0 ? -1 - n / 2 : n / 2;
-                if constexpr (k < 0 ? k >= First : k < Last) {
-                    sum = mul_add(weight[k - First], from<k>(differences), sum);
-                }
-            });
+            const Batch<T> sum = add_differences<First, Last>(
+                FastPath ? Batch<T>(0) : mul_add(centre, load(u + i), offset), weight,
+                [&](auto k) { return from<k>(differences); });
             return FastPath || w == nullptr ? sum : mul_add(beta, load(w + i), sum);
         });
 }

@@ -4,6 +4,8 @@
 #include "simd/neighbours.hpp"
 #include "simd/prefetch.hpp"
 
+#include <algorithm>
+
 namespace afsbp::detail {
 namespace {
 
@@ -11,7 +13,9 @@ namespace {
 // Differences come first: u·(M u) would lose all digits on fine grids, where the upwind energy is
 // O(dx²). Each distance from First to Last has its own sum, and is weighted at the end.
 template <class T, int First, int Last, bool Square>
-[[gnu::flatten]] double form_loop(const FormWeights& weights, const T* u, const T* v, Index count) {
+[[gnu::flatten]] double form_loop(const FormWeights& weights, const FormRange<T>& range) {
+    const T* const u = range.u;
+    const T* const v = Square ? u : range.v;
     constexpr int terms = Last - First + 1;
     constexpr int chains = terms <= 2 ? 4 : 2; // to hide the latency of the additions
     constexpr int width = lanes<double>;
@@ -36,25 +40,54 @@ template <class T, int First, int Last, bool Square>
                             factor(distance, from<at>(vs), from<at + distance>(vs)), total);
         });
     };
-    Index i = Square ? read_runs<chains * width, T>({u}, count, add_run)
-                     : read_runs<chains * width, T>({u, v}, count, add_run);
-
-    Batch<double> weighted(0.0);
+    // A run reads whole vectors beyond its own.
+    const Index in_runs =
+        std::min(range.count, range.readable - (Last + width - 1) / width * width);
+    Index i = Square ? read_runs<chains * width, T>({u}, in_runs, add_run)
+                     : read_runs<chains * width, T>({u, v}, in_runs, add_run);
     unroll<terms>([&](auto term) {
         unroll<chains - 1>([&](auto chain) { sum[term][0] += sum[term][chain + 1]; });
-        weighted = mul_add(alternating(weights.weight[First + term], 0), sum[term][0], weighted);
     });
-    double rest = 0;
-    for (; i < count; ++i) {
+    for (; i + width <= std::min(range.count, range.readable - Last); i += width) {
         unroll<terms>([&](auto term) {
-            constexpr int distance = First + term;
             const auto factor_of = [&](const T* x) {
-                return factor(distance, double{x[i]}, double{x[i + distance]});
+                return factor(First + term, load_as_double(x + i),
+                              load_as_double(x + i + First + term));
             };
-            rest += weights.weight[distance][i & 1] * (factor_of(u) * factor_of(v));
+            sum[term][0] = mul_add(factor_of(u), factor_of(v), sum[term][0]);
         });
     }
-    return sum_of_lanes(weighted) + rest;
+    Batch<double> weighted(0.0);
+    unroll<terms>([&](auto term) {
+        weighted = mul_add(alternating(weights.weight[First + term], 0), sum[term][0], weighted);
+    });
+
+    double rest[2] = {};
+    for (; i < range.count; i += 2) {
+        const auto cell_and_after = [&](const T* x, const T* beyond, double(&values)[Last + 2]) {
+            unroll<Last / 2 + 1>([&](auto n) {
+                const Index at = i + 2 * n;
+                const T* const pair = at < range.readable ? x + at : beyond + (at - range.readable);
+                values[2 * n] = pair[0];
+                values[2 * n + 1] = pair[1];
+            });
+        };
+        double us[Last + 2];
+        double vs[Last + 2];
+        cell_and_after(u, range.u_beyond, us);
+        cell_and_after(v, Square ? range.u_beyond : range.v_beyond, vs);
+        unroll<2>([&](auto row) {
+            double own = 0;
+            unroll<terms>([&](auto term) {
+                constexpr int distance = First + term;
+                own +=
+                    weights.weight[distance][row] * (factor(distance, us[row], us[row + distance]) *
+                                                     factor(distance, vs[row], vs[row + distance]));
+            });
+            rest[row] += own;
+        });
+    }
+    return sum_of_lanes(weighted) + (rest[0] + rest[1]);
 }
 
 template <class T, bool Square> auto form_loop_for(const FormWeights& weights) {
@@ -68,9 +101,10 @@ template <class T, bool Square> auto form_loop_for(const FormWeights& weights) {
     return form_loop<T, 0, reach, Square>;
 }
 
-template <class T> double form(const FormWeights& weights, const T* u, const T* v, Index count) {
-    const auto loop = u == v ? form_loop_for<T, true>(weights) : form_loop_for<T, false>(weights);
-    return loop(weights, u, v, count);
+template <class T> double form(const FormWeights& weights, const FormRange<T>& range) {
+    const bool is_square = range.u == range.v && range.u_beyond == range.v_beyond;
+    return (is_square ? form_loop_for<T, true>(weights) : form_loop_for<T, false>(weights))(weights,
+                                                                                            range);
 }
 
 template <class T> [[gnu::flatten]] double sum_of_averages(const T* u, Index count) {

@@ -50,7 +50,7 @@ template <class T>
 // of the two that meet at a point. `plus` and `minus` are half of them, which saves a rounding.
 // Twelve operations a cell for Burgers' flux, and two for each term of the stage.
 template <class T, bool Upwind, bool Burgers>
-[[gnu::flatten]] void law_loop(const LawStage<T>& stage, Index width) {
+[[gnu::flatten]] void law_loop(const double* flux, const LawStage<T>& stage, Index width) {
     static_assert(upwind_slope == 2 && upwind_gap == 3 * upwind_slope);
     const T* const y = stage.y;
     T* const k = stage.k;
@@ -82,10 +82,14 @@ template <class T, bool Upwind, bool Burgers>
             const Batch<T> before = right_edges;
             right_edges = slope - plus;
             const Batch<T> minus = slide<lanes<T> - 1>(before, right_edges);
-            const Batch<T> speed = Burgers ? p : load(k + i);
+            const Batch<T> speed =
+                Burgers ? p : narrowed<T>([&](Index at) { return load(flux + i + at); });
             sum[n] = Upwind ? (speed + speed) * select(speed > zero, minus, plus)
                             : speed * (minus + plus);
-            sum[vectors + n] = Burgers ? slope * mul_add(half, slope, p) : load(k + width + i);
+            sum[vectors + n] =
+                Burgers ? slope * mul_add(half, slope, p) : narrowed<T>([&](Index at) {
+                    return load(flux + width + i + at + 1) - load(flux + width + i + at);
+                });
         });
 
         // The last stage adds the state last, so that the increment is rounded into it only once.
@@ -108,10 +112,12 @@ template <class T, bool Upwind, bool Burgers>
     });
 }
 
-template <class T> void law(bool upwind, bool burgers, const LawStage<T>& stage, Index width) {
-    const auto loop = burgers ? (upwind ? law_loop<T, true, true> : law_loop<T, false, true>)
-                              : (upwind ? law_loop<T, true, false> : law_loop<T, false, false>);
-    loop(stage, width);
+template <class T>
+void law(bool upwind, const double* flux, const LawStage<T>& stage, Index width) {
+    const auto loop = flux == nullptr
+                          ? (upwind ? law_loop<T, true, true> : law_loop<T, false, true>)
+                          : (upwind ? law_loop<T, true, false> : law_loop<T, false, false>);
+    loop(flux, stage, width);
 }
 
 } // namespace

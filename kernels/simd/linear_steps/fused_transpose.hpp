@@ -62,9 +62,24 @@ private:
             }
             return at;
         };
-        out_ = for_squares(out_, done, [&](Index m) { square_out<Stride>(lane, m, tile, check_); });
-        in_ = for_squares(in_, end_ - in_ < batch_size ? end_ : in_ + batch_size,
-                          [&](Index m) { square_in<Stride>(lane, m, tile); });
+        const T* const until = end_ - in_ < batch_size ? end_ : in_ + batch_size;
+        if (range_.leaves_transposed) {
+            out_ = for_squares(out_, done, [&](Index m) {
+                unroll<lanes<T>>(
+                    [&](auto k) { store(lane[k] + m, load(tile + (m + k) * Stride)); });
+            });
+        } else {
+            out_ = for_squares(out_, done,
+                               [&](Index m) { square_out<Stride>(lane, m, tile, check_); });
+        }
+        if (range_.arrives_transposed) {
+            in_ = for_squares(in_, until, [&](Index m) {
+                unroll<lanes<T>>(
+                    [&](auto k) { store(tile + (m + k) * Stride, load(lane[k] + m)); });
+            });
+        } else {
+            in_ = for_squares(in_, until, [&](Index m) { square_in<Stride>(lane, m, tile); });
+        }
     }
 
     const TransposeRange<T>& range_;

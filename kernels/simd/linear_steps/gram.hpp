@@ -125,6 +125,17 @@ template <class T>
     complete_upwind_gram(stages, slope_totals, bulge_totals, sums);
 }
 
+// Adds column k from the sums of squares of v_k. D is skew-symmetric, so G_{j,j+1} = 0 and
+// G_jk = -G_{j+1,k-1}.
+inline void extend_central_gram(int k, double averages, double points, double* gram) {
+    constexpr double average_mass = coefficients::tap(coefficients::mass_diagonal.average, 0);
+    constexpr double point_mass = coefficients::tap(coefficients::mass_diagonal.point, 0);
+    gram[gram_index(k, k)] = average_mass * averages + point_mass * points;
+    for (int j = 1; j < k; ++j) {
+        gram[gram_index(j, k)] = j + 1 == k ? 0 : -gram[gram_index(j + 1, k - 1)];
+    }
+}
+
 // Each power lags one row behind the last. All lanes of all tiles lag alike, so on a periodic
 // grid every cell is still counted once.
 template <class T>
@@ -165,16 +176,9 @@ template <class T>
         carry.next_block();
     });
 
-    // D is skew-symmetric: G_{j,j+1} = 0 and G_jk = -G_{j+1,k-1}.
-    constexpr double average_mass = coefficients::tap(coefficients::mass_diagonal.average, 0);
-    constexpr double point_mass = coefficients::tap(coefficients::mass_diagonal.point, 0);
     sums[0] = sum_of_lanes(state);
     for (int k = 1; k <= stages; ++k) {
-        sums[gram_index(k, k)] =
-            average_mass * sum_of_lanes(averages[k]) + point_mass * sum_of_lanes(points[k]);
-        for (int j = 1; j < k; ++j) {
-            sums[gram_index(j, k)] = j + 1 == k ? 0 : -sums[gram_index(j + 1, k - 1)];
-        }
+        extend_central_gram(k, sum_of_lanes(averages[k]), sum_of_lanes(points[k]), sums);
     }
 }
 

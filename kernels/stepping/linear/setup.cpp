@@ -8,8 +8,10 @@
 #include "operators/symbol.hpp"
 #include "runge_kutta/polynomial.hpp"
 #include "runtime/dispatch.hpp"
+#include "runtime/tuning.hpp"
 #include "scheme/stencil_algebra.hpp"
 #include "stepping/linear/scheme_kernels.hpp"
+#include "stepping/linear/small_grid.hpp"
 #include "stepping/linear/stencil_kernels.hpp"
 #include "stepping/linear/stepper.hpp"
 #include "stepping/options.hpp"
@@ -17,6 +19,7 @@
 
 #include <cmath>
 #include <optional>
+#include <type_traits>
 #include <utility>
 
 namespace afsbp::detail {
@@ -55,7 +58,7 @@ with_stage_vectors(const LocalDomain& domain, const Operator& op, const Tableau&
                                    apply(op, values, du, 1, 0, execution);
                                });
                            }};
-    return system_stepper<T>(domain, system, tableau, StepSize(dt), {}, relax_in, execution);
+    return system_stepper<T>(domain, system, tableau, dt, relax_in, execution);
 }
 
 // Divides by a power of two, which changes no digit, so that the largest entry is from 1 to 2.
@@ -71,6 +74,11 @@ Banded mass_along_sweep(const Mass& mass, bool backwards) {
     return std::copysign(1.0, mass.scale()) * with_unit_entries(stencil).first;
 }
 
+bool is_own_mass(Scheme scheme, const Mass& mass) {
+    return are_proportional(mass.stencil(), scheme == Scheme::central ? coefficients::mass_diagonal
+                                                                      : coefficients::mass_upwind);
+}
+
 template <class T>
 TileKernels<T> kernels_for(const Advection& problem, const Tableau& tableau,
                            const std::optional<Mass>& relax_in, const Kernels<T>& simd) {
@@ -82,8 +90,7 @@ TileKernels<T> kernels_for(const Advection& problem, const Tableau& tableau,
     if (!relax_in) {
         return chosen;
     }
-    if (are_proportional(relax_in->stencil(),
-                         central ? coefficients::mass_diagonal : coefficients::mass_upwind)) {
+    if (is_own_mass(problem.scheme, *relax_in)) {
         chosen.gram = std::make_unique<SchemeGram<T>>(scheme, stages);
     } else {
         chosen.gram = autocorrelation_gram(
@@ -112,8 +119,16 @@ std::unique_ptr<Stepper<T>> stepper_for(const LocalDomain& domain, const Problem
     if (needs_stage_vectors(op, tableau, dt, relax_in)) {
         return with_stage_vectors<T>(domain, op, tableau, dt, relax_in, execution);
     }
-    return linear_stepper<T>(domain, kernels_for(problem, tableau, relax_in, kernels<T>(execution)),
-                             tableau, dt, execution);
+    auto tiled =
+        linear_stepper<T>(domain, kernels_for(problem, tableau, relax_in, kernels<T>(execution)),
+                          tableau, dt, execution);
+    if constexpr (std::is_same_v<Problem, Advection>) {
+        if (relax_in && is_own_mass(problem.scheme, *relax_in) && domain.is_whole() &&
+            problem.grid.cells() <= tuning::small_grid_cells) {
+            return small_grid_stepper<T>(problem, tableau, std::move(tiled), execution);
+        }
+    }
+    return tiled;
 }
 
 double dt_for(const Advection& problem, const Tableau& tableau, const StepOptions& options) {

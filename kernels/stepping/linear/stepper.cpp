@@ -71,7 +71,21 @@ public:
     bool advance(std::span<T> u, Progress& progress, const StopCriterion& criterion) override {
         const int steps = steps_a_pass(progress, criterion);
         Work work{*this, progress, criterion, steps};
-        return loop_.run(work, u, steps > 1 ? multi_step_ : single_step_, halo(steps).widest());
+        const auto restore_order = [&] {
+            if (work.pass.leaves_transposed()) {
+                work.pass = {.finds_transposed = true};
+                loop_.visit_tiles(work, u, single_step_, halo(steps).widest());
+            }
+        };
+        try {
+            const bool stopped =
+                loop_.run(work, u, steps > 1 ? multi_step_ : single_step_, halo(steps).widest());
+            restore_order();
+            return stopped;
+        } catch (...) {
+            restore_order();
+            throw;
+        }
     }
 
 private:
@@ -140,7 +154,9 @@ private:
                          [&](double dt) { return stepper.norms_(stepper.gram_, stepper.cfl(dt)); });
             Progress ahead = progress;
             record_step(ahead, criterion, step);
-            return {.steps = 1, .measures = !reached(ahead, criterion)};
+            return {.steps = 1,
+                    .measures = !reached(ahead, criterion),
+                    .finds_transposed = pass.leaves_transposed()};
         }
     };
 

@@ -3,18 +3,10 @@
 #include <algorithm>
 #include <cmath>
 #include <limits>
-#include <type_traits>
 #include <utility>
 
 namespace afsbp::detail {
 namespace {
-
-// Whether even the squares of the last digits were normal numbers, with room to add up all tiles.
-template <class T> bool is_in_range(const ScaledSums& gram) {
-    constexpr double smallest = std::is_same_v<T, float> ? 0x1p-52 : 0x1p-600;
-    constexpr double largest = 0x1p600;
-    return gram.sums[0] >= smallest && gram.sums[0] <= largest && gram.is_finite();
-}
 
 // The tile after this one, shared out between the two kernels of a pass.
 template <class T>
@@ -35,14 +27,20 @@ TileUpdate<T>::TileUpdate(const Kernels<T>& simd, const TileKernels<T>& kernels,
 template <class T>
 void TileUpdate<T>::operator()(const Tile<T>& tile, LinearPass pass, Reduction& found) {
     const auto [while_stepping, while_measuring] = next_tile(tile, pass);
-    tile_.lay_out(tile.partition, tile.cells, pass.steps == 1);
+    tile_.lay_out(tile.partition, tile.cells, pass.steps == 1 || pass.finds_transposed);
+    if (pass.steps == 0 && pass.finds_transposed) {
+        tile_.restore_order();
+        tile.partition.release(tile.cells);
+        return;
+    }
+    tile_.keep_transposed(pass.finds_transposed, pass.leaves_transposed());
     found.add_failure(advance(tile.partition, pass, while_stepping));
     tile.partition.release(tile.cells);
     if (pass.steps > 0 && !tile_.store()) {
         found.add_failure(pass.steps);
     }
-    if (pass.measures) {
-        measure(while_measuring, found.products);
+    if (pass.measures && !measure(while_measuring, found.products)) {
+        found.add_failure(pass.steps);
     }
 }
 
@@ -83,17 +81,17 @@ int TileUpdate<T>::advance(const Partition<T>& partition, LinearPass pass,
     return taken;
 }
 
-template <class T> void TileUpdate<T>::measure(PrefetchRange to_prefetch, ScaledSums& total) {
+template <class T> bool TileUpdate<T>::measure(PrefetchRange to_prefetch, ScaledSums& total) {
     ScaledSums gram;
     gram.size = total.size;
     gram.exponent = 0;
     kernels_.gram->sum(tile_, gram.sums.data(), to_prefetch);
-    if (!is_in_range<T>(gram)) {
+    if (!gram.is_in_range<T>()) {
         T* const first = tile_.row(-kernels_.gram->rows_before);
         T* const end = tile_.row(tile_.rows());
         const T largest = simd_.largest_magnitude(first, end - first);
         if (largest == 0 && gram.is_finite()) {
-            return;
+            return true;
         }
         // A power of two changes no digit. The limit keeps the factor a normal number.
         constexpr int limit = std::numeric_limits<T>::max_exponent - 2;
@@ -104,6 +102,7 @@ template <class T> void TileUpdate<T>::measure(PrefetchRange to_prefetch, Scaled
         gram.exponent = 2 * exponent;
     }
     total.add(gram);
+    return std::isfinite(gram.sums[0]);
 }
 
 template class TileUpdate<double>;

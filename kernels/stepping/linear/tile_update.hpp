@@ -11,6 +11,11 @@ struct LinearPass {
     int steps = 0;
     // Whether it then sums the Gram matrix of the result.
     bool measures = false;
+    // A step that measures is followed by another pass, for which it leaves the state transposed.
+    // A pass that finds it so and takes no step puts it back in order.
+    bool finds_transposed = false;
+
+    [[nodiscard]] bool leaves_transposed() const { return steps > 0 && measures; }
 };
 
 template <class T> class alignas(line_bytes) TileUpdate {
@@ -25,8 +30,8 @@ private:
     // Returns the first step known to have failed. A single step only checks its fused range.
     int advance(const Partition<T>& partition, LinearPass pass, PrefetchRange to_prefetch);
     bool take_steps(int repeats, Halo halo, PrefetchRange to_prefetch);
-    // Comes last, because it may scale the tile.
-    void measure(PrefetchRange to_prefetch, ScaledSums& total);
+    // Comes last, because it may scale the tile. Returns whether the tile is finite.
+    bool measure(PrefetchRange to_prefetch, ScaledSums& total);
 
     const Kernels<T>& simd_;
     const TileKernels<T>& kernels_;

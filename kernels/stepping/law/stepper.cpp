@@ -1,0 +1,180 @@
+// A pass takes one step of a conservation law, and measures the wave speed for the next. A tile's
+// stage values and slopes stay in the cache, so the state is read once and written once. Relaxation
+// first goes through the stages in a pass that only reads, and finds γ from their sums.
+#include "blocking/pass_loop.hpp"
+#include "operators/distributed.hpp"
+#include "operators/form_weights.hpp"
+#include "runge_kutta/relaxation.hpp"
+#include "stepping/law/tile.hpp"
+#include "stepping/options.hpp"
+#include "stepping/setup.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <limits>
+#include <optional>
+#include <utility>
+#include <vector>
+
+namespace afsbp::detail {
+namespace {
+
+template <class T> class LawStepper final : public Stepper<T> {
+public:
+    LawStepper(const LocalDomain& domain, ConservationLaw law, Tableau tableau,
+               const StepSize& size, const std::optional<Mass>& relax_in,
+               const Execution& execution)
+        : Stepper<T>(size), law_(std::move(law)), tableau_(std::move(tableau)), mass_(relax_in),
+          execution_(execution), kernel_(law_.flux, law_.scheme, execution),
+          loop_(domain, halo_cells(), tuning::threaded_law_cells, execution),
+          tiling_(loop_.add_tiling(LawTile<T>::max_cells(tableau_, mass_.has_value()),
+                                   mass_ ? tuning::sum_chunks : loop_.threads())),
+          undo_(law_.flux.is_burgers() ? 0 : domain.subdomain().size(), execution),
+          saved_(loop_.partitions()) {
+        if (mass_) {
+            form_ = form_weights(*mass_);
+        }
+        while (tiles_.size() < loop_.threads()) {
+            tiles_.emplace_back(kernel_, tableau_);
+        }
+    }
+
+    bool advance(std::span<T> u, Progress& progress, const StopCriterion& criterion) override {
+        Work work{*this, progress, criterion,
+                  this->step_size.is_fixed()
+                      ? 0
+                      : distributed::max_wave_speed<T>(loop_.domain(), law_.flux, u, execution_)};
+        try {
+            return loop_.run(work, u, tiling_, halo_cells());
+        } catch (...) {
+            for (const auto& [values] : saved_) {
+                std::copy_n(undo_.data() + values.begin, values.size(), u.data() + values.begin);
+            }
+            forget_saved();
+            throw;
+        }
+    }
+
+private:
+    // The values of a partition that an unfinished pass may have overwritten.
+    struct alignas(line_bytes) Saved {
+        Range values{0, 0};
+    };
+
+    struct Work {
+        LawStepper& stepper;
+        Progress& progress;
+        const StopCriterion& criterion;
+        double speed;
+        Step step{};
+        // Whether `step` is yet to be proposed, or to be tried for its γ.
+        bool is_new = true;
+        bool is_trial = false;
+
+        bool plan() {
+            if (reached(progress, criterion)) {
+                return false;
+            }
+            if (std::exchange(is_new, false)) {
+                step = propose_step(progress, criterion, stepper.step_size.follow(speed, progress));
+                is_trial = stepper.mass_.has_value();
+            }
+            return true;
+        }
+
+        [[nodiscard]] std::size_t products() const { return is_trial ? 3 : 0; }
+        [[nodiscard]] double dt_over_dx() const { return step.dt / stepper.law_.grid.dx(); }
+
+        void update(const Tile<T>& tile, Reduction& found) const {
+            LawTile<T>& law_tile = stepper.tiles_[tile.thread];
+            law_tile.set_step(dt_over_dx(), step.gamma, is_trial);
+            if (is_trial) {
+                found.products.exponent = 0;
+                law_tile.measure(tile.partition, tile.cells, stepper.form_,
+                                 found.products.sums.data());
+                return;
+            }
+            stepper.save(tile);
+            if (!law_tile.step(tile.partition, tile.cells)) {
+                found.add_failure(1);
+            } else if (!stepper.step_size.is_fixed()) {
+                found.maximum = max_or_nan(found.maximum, law_tile.wave_speed());
+            }
+        }
+
+        [[nodiscard]] bool should_stop() const { return !is_trial && asked_to_stop(criterion); }
+
+        void accept(const Reduction& total) {
+            if (is_trial) {
+                is_trial = !settle(step, norms(total.products), progress,
+                                   std::numeric_limits<T>::epsilon());
+                return;
+            }
+            if (total.failed_step != 0) {
+                fail_not_finite(progress);
+            }
+            stepper.forget_saved();
+            speed = total.maximum;
+            record_step(progress, criterion, step);
+            is_new = true;
+        }
+
+        // A mean weight does not count, since the slopes of the averages add up to zero.
+        [[nodiscard]] StepNorms norms(const ScaledSums& products) const {
+            const Mass& mass = stepper.mass_.value();
+            const double state = products.sums[2] * largest_entry(mass.stencil());
+            if (!std::isfinite(state)) {
+                throw StepError(progress.steps + 1, "the state or its energy is not finite");
+            }
+            const double unit = std::copysign(dt_over_dx() * dt_over_dx(), mass.scale());
+            return {2 * unit * products.sums[0], unit * products.sums[1], state};
+        }
+    };
+
+    [[nodiscard]] Index halo_cells() const {
+        return LawTile<T>::halo_cells(tableau_, mass_.has_value());
+    }
+
+    void save(const Tile<T>& tile) {
+        if (!undo_.empty()) {
+            const std::size_t offset = tile.partition.offset();
+            std::copy_n(tile.partition.rest().data(), 2 * tile.cells, &undo_[offset]);
+            Range& values = saved_[tile.partition_index].values;
+            values = {values.size() > 0 ? values.begin : offset, offset + 2 * tile.cells};
+        }
+    }
+
+    void forget_saved() { std::ranges::fill(saved_, Saved{}); }
+
+    ConservationLaw law_;
+    Tableau tableau_;
+    std::optional<Mass> mass_;
+    Execution execution_;
+    LawKernel<T> kernel_;
+    PassLoop<T> loop_;
+    Tiling tiling_;
+    FormWeights form_{};
+    Vector<T> undo_; // a callback may throw when half the state has moved on
+    std::vector<Saved> saved_;
+    std::vector<LawTile<T>> tiles_; // one a thread
+};
+
+} // namespace
+
+template <class T>
+Setup<T> set_up(const LocalDomain& domain, const ConservationLaw& problem, const Tableau& tableau,
+                const StepOptions& options, const Execution& execution) {
+    const Mass mass = mass_for(problem.grid, problem.scheme, options);
+    const auto relax_in = relaxation_mass(options.relax.value_or(false), mass, tableau,
+                                          problem.scheme == Scheme::upwind);
+    const StepSize step_size = step_size_for(problem.grid, problem.scheme, tableau, options);
+    return {mass, std::make_unique<LawStepper<T>>(domain, problem, tableau, step_size, relax_in,
+                                                  execution)};
+}
+
+template Setup<double> set_up(const LocalDomain&, const ConservationLaw&, const Tableau&,
+                              const StepOptions&, const Execution&);
+template Setup<float> set_up(const LocalDomain&, const ConservationLaw&, const Tableau&,
+                             const StepOptions&, const Execution&);
+
+} // namespace afsbp::detail
