@@ -20,9 +20,10 @@ add_library(afsbp_cli_parts STATIC
   support/text.cpp
   formula/advice.cpp
   formula/builtins.cpp
+  formula/compiler.cpp
+  formula/evaluator.cpp
   formula/expression.cpp
   formula/parser.cpp
-  formula/program.cpp
   formula/tokens.cpp
   files/file_format.cpp
   files/line_reader.cpp
@@ -55,6 +56,10 @@ add_library(afsbp_cli_parts STATIC
   simulation/setup.cpp
   simulation/side_by_side.cpp
   simulation/simulate.cpp)
+
+# A formula must round alike on every CPU. The other flags only let its loops be vectorised.
+set_source_files_properties(formula/evaluator.cpp PROPERTIES
+  COMPILE_OPTIONS "-ffp-contract=off;-fopenmp-simd;-fno-math-errno;-fno-trapping-math")
 
 # The parts that use CLI11 or nlohmann-json, which are slow to compile and to optimise. As one batch,
 # they read those headers once.

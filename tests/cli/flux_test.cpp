@@ -26,6 +26,14 @@ TEST_F(FluxFlag, FormulasGiveTheRunOfTheBuiltInFlux) {
     }
 }
 
+TEST_F(FluxFlag, HasAWaveSpeedWhereTheChainRuleGivesZeroTimesInfinity) {
+    const std::string flags = " --initial 'x < 1 ? 0 : sin(x - 1)^2/4' --steps 3 --dt 0.01 --json";
+    const Value report(run("run --flux 'u*sqrt(abs(u))'" + flags).out);
+    const Value expected(
+        run("run --flux 'u*sqrt(abs(u))' --flux-derivative '1.5*sqrt(abs(u))'" + flags).out);
+    EXPECT_TRUE(close_to(report["energy_final"].number(), expected["energy_final"].number(), 1e-5));
+}
+
 TEST_F(FluxFlag, LinearFluxIsAdvectionAndFormsNoShock) {
     const Value report = json("run --flux '-2*u' --relax");
     EXPECT_TRUE(report["shock_time"].is_null());

@@ -2,6 +2,8 @@
 #include "cli/harness.hpp"
 #include "formula/expression.hpp"
 #include "formula/parser.hpp"
+#include "support/compare.hpp"
+#include "support/states.hpp"
 
 #include <array>
 #include <cmath>
@@ -270,8 +272,104 @@ TEST(Formula, MayHaveAnyNumberOfTermsThatFitsItsLength) {
 
 TEST(Formula, TakesSeveralVariablesInTheOrderGiven) {
     constexpr std::array<std::string_view, 3> names{"x", "t", "u"};
-    EXPECT_EQ(cli::formula::parse("u - 10*t + 100*x", names).run(std::array{1.0, 2.0, 3.0}), 83);
-    EXPECT_EQ(cli::formula::parse("t", names).run(std::array{1.0, 2.0, 3.0}), 2);
+    const auto at_1_2_3 = [&](std::string_view text) {
+        const double values[] = {1, 2, 3};
+        double result = 0;
+        cli::formula::Evaluator(cli::formula::parse(text, names))(
+            std::array{values, values + 1, values + 2}, std::array{&result}, 1);
+        return result;
+    };
+    EXPECT_EQ(at_1_2_3("u - 10*t + 100*x"), 83);
+    EXPECT_EQ(at_1_2_3("t"), 2);
+}
+
+// Of every size, and close to the zeros of sine and cosine.
+std::vector<double> awkward_places() {
+    std::vector<double> places{
+        0.0, -0.0, 5e-324, 709.7, 710, -745, -746, 1e22, infinity, -infinity, not_a_number<double>};
+    for (const double random : random_state<double>(20'000)) {
+        const int exponent = static_cast<int>(places.size() % 32) - 12;
+        const double x = std::ldexp(random, exponent);
+        places.insert(places.end(), {x, 700 * random, std::round(x) * std::numbers::pi / 2});
+    }
+    return places;
+}
+
+TEST(Formula, HasItsVectorisedFunctionsWithinAUnitInTheLastPlace) {
+    const std::vector<double> x = awkward_places();
+    std::vector<double> f(x.size());
+    const std::pair<const char*, long double (*)(long double)> functions[] = {
+        {"sin(x)", sinl}, {"cos(x)", cosl}, {"exp(x)", expl}};
+    for (const auto& [text, exact] : functions) {
+        cli::Expression(text, "x")(x, f);
+        for (std::size_t i = 0; i < x.size(); ++i) {
+            const long double expected = exact(x[i]);
+            const auto rounded = static_cast<double>(expected);
+            if (std::isnormal(rounded)) {
+                ASSERT_TRUE(near(f[i], expected, std::ldexp(epsilon<double>, std::ilogb(rounded))))
+                    << text << " at " << x[i];
+            } else {
+                ASSERT_TRUE(std::isnan(rounded)
+                                ? std::isnan(f[i])
+                                : f[i] == rounded && std::signbit(f[i]) == std::signbit(rounded))
+                    << text << " at " << x[i];
+            }
+        }
+    }
+}
+
+TEST(Formula, HasTheSameBitsInABatchAsAlone) {
+    std::vector<double> x = awkward_places();
+    std::erase_if(x, [](double place) { return !(std::abs(place) < 1e9); });
+    std::vector<double> f(x.size());
+    // The last has more values alive at once than the scratch memory on the stack holds.
+    for (const std::string& text :
+         Strings{"x", "2*pi", "exp(sin(x)) - cos(3*x)^5/7",
+                 "0 < x <= 1 || x == -2 ? sqrt(abs(x)) : min(x, tanh(x), max(-x, 0.5))",
+                 repeated("x*(1 + ", 3) + "1" + repeated(")", 3), [] {
+                     std::string pieces;
+                     for (int i = 0; i < 300; ++i) {
+                         pieces += "x<" + std::to_string(i) + "?x*" + std::to_string(i + 2) + ":";
+                     }
+                     return pieces + "0";
+                 }()}) {
+        const cli::Expression formula(text, "x");
+        formula(x, f);
+        for (std::size_t i = 0; i < x.size(); i += 13) {
+            ASSERT_EQ(f[i], formula(x[i])) << text << " at " << x[i];
+        }
+    }
+}
+
+double slope_of(const std::string& text, double x) {
+    double f = 0;
+    double slope = 0;
+    cli::Expression(text, "x")({&x, 1}, {&f, 1}, {&slope, 1});
+    return slope;
+}
+
+TEST(Formula, HasTheDerivativeOfEveryFunction) {
+    Strings texts{"-x^3/3 + 2/x - x/(1 + x)", "x^x",       "2^x",          "x^-2.5",
+                  "x < 1 ? x*x : sqrt(-x)",   "(x > 0)*x", "acosh(1 + x)", "avg(x, 2, x^2)"};
+    for (const char* name :
+         {"sin",   "cos",  "tan",  "sec",       "csc",   "cot",   "asin",  "acos",  "atan",
+          "sinh",  "cosh", "tanh", "sech",      "csch",  "coth",  "asinh", "atanh", "exp",
+          "expm1", "log",  "ln",   "log1p",     "log2",  "log10", "sqrt",  "cbrt",  "erf",
+          "erfc",  "abs",  "sign", "heaviside", "floor", "ceil",  "rint"}) {
+        texts.push_back(std::string(name) + "(1 - x^2)");
+    }
+    for (const char* name : {"atan2", "pow", "hypot", "heaviside", "mod", "min", "max", "sum"}) {
+        texts.push_back(std::string(name) + "(3*x, x^2 + 0.1)");
+    }
+    for (const std::string& text : texts) {
+        // The central difference is off by h² f‴/6 and by ε f/h.
+        constexpr double h = 1e-6;
+        const double expected = (value_of(text, 0.6 + h) - value_of(text, 0.6 - h)) / (2 * h);
+        EXPECT_NEAR(slope_of(text, 0.6), expected, 1e-8) << text;
+    }
+    EXPECT_EQ(slope_of("x^3 - 1e20", 1e-3), 3 * (1e-3 * 1e-3));
+    EXPECT_EQ(slope_of("x^2", -3), -6);
+    EXPECT_EQ(slope_of("max(x, 0) + abs(x)", 0), 0.5);
 }
 
 TEST(Formula, MayBeEvaluatedByManyThreadsAtOnce) {

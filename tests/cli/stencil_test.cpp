@@ -76,7 +76,8 @@ TEST_F(StencilFile, StoredCheckpointStillOpens) {
     const Result resumed = run("run --resume stencil.h5 --steps 40 --json");
     ASSERT_EQ(resumed.code, 0) << resumed.err;
     const Value whole = json("run --cells 20 --stencil minus.json --relax --mass radau --steps 40");
-    EXPECT_TRUE(close_to(Value(resumed.out)["error_l2"].number(), whole["error_l2"].number(), 1e-10));
+    EXPECT_TRUE(
+        close_to(Value(resumed.out)["error_l2"].number(), whole["error_l2"].number(), 1e-10));
 }
 
 TEST_F(StencilFile, FaultsAreNamed) {

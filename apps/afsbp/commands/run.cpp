@@ -104,9 +104,10 @@ RunRequest read_request(const Arguments& typed) {
         resumed = read_checkpoint(*path);
     }
     const Arguments arguments = resumed ? resumed_arguments(typed, *resumed, run_flags()) : typed;
-    RunRequest request{arguments, resumed, read_outputs(arguments),
-                       Setup(arguments, resumed ? resumed->method : read_method(arguments),
- resumed && resumed->stencil ? saved_scheme(*resumed) : read_scheme(arguments))};
+    RunRequest request{
+        arguments, resumed, read_outputs(arguments),
+        Setup(arguments, resumed ? resumed->method : read_method(arguments),
+              resumed && resumed->stencil ? saved_scheme(*resumed) : read_scheme(arguments))};
     if (resumed) {
         require_ahead(arguments, request.setup.end, resumed->progress);
         request.resumed->history = resumed_history(typed, *resumed, request.outputs.history);
@@ -125,10 +126,12 @@ Outcome run_to_end(const RunRequest& request, RunState<T>& run,
                            const Outcome& so_far) {
             const Progress& progress = run.integrator.progress();
             const auto add_run = [&](Hdf5Writer& file) {
-                write_checkpoint(file, {settings, request.setup.method, request.setup.scheme.stencil, run.estimates, progress,
-                                        so_far, history.save()});
+                write_checkpoint(file,
+                                 {settings, request.setup.method, request.setup.scheme.stencil,
+                                  run.estimates, progress, so_far, history.save()});
             };
-            write_hdf5_state<T>(*outputs.checkpoint, run.part, run.u, progress.time, {add_run, format_for(settings)});
+            write_hdf5_state<T>(*outputs.checkpoint, run.part, run.u, progress.time,
+                                {add_run, format_for(settings)});
         };
     }
     // Rows that stream to the terminal would be mixed up with the bar.
@@ -154,7 +157,7 @@ Report finish(const RunRequest& request, const RunState<T>& run, const Outcome& 
     } else if (state) {
         write_state<T>(*state, grid, run.u);
     }
-    const Function exact = exact_solution(request.setup, run.estimates, time);
+    const std::optional<BatchFunction> exact = exact_solution(request.setup, run.estimates, time);
     if (plot) {
         const Panel solution = solution_panel<T>(grid, run.u, time, exact);
         if (processes().is_root()) {
@@ -163,7 +166,7 @@ Report finish(const RunRequest& request, const RunState<T>& run, const Outcome& 
     }
     std::optional<double> error;
     if (exact) {
-        error = total_error<T>(run.part, run.u, exact, request.setup.execution);
+        error = total_error<T>(run.part, run.u, *exact, request.setup.execution);
         warn_if_unconverged(last_quadrature(), "the exact solution for the L2 error");
     }
     Report report = report_of(request.setup, run.estimates, outcome, error);

@@ -29,11 +29,12 @@ Operator derivative_of(const NamedScheme& scheme, std::size_t cells) {
 }
 
 Panel region_panel(const Method& method, const NamedScheme& scheme, std::size_t cells, double cfl) {
-    Panel panel{.title = fmt::format("{}, {}, CFL {:.5g}", scheme.short_name(), method.short_name(), cfl),
-                .x_label = "Re z",
-                .y_label = "Im z,  z = −λ dt",
-                .series = {},
-                .equal_scales = true};
+    Panel panel{
+        .title = fmt::format("{}, {}, CFL {:.5g}", scheme.short_name(), method.short_name(), cfl),
+        .x_label = "Re z",
+        .y_label = "Im z,  z = −λ dt",
+        .series = {},
+        .equal_scales = true};
     for (const auto& curve : stability_boundary(method.tableau)) {
         panel.series.push_back({panel.series.empty() ? "stable" : "", {}, Style::area});
         for (const std::complex<double> z : curve) {
@@ -95,7 +96,8 @@ Report spectrum(const Arguments& arguments) {
     const NamedScheme scheme = read_scheme(arguments);
     const Method method = read_method(arguments);
     const double limit = scheme.cfl_limit(method.tableau);
-    const double cfl = arguments.positive("cfl").value_or(limit > 0 && std::isfinite(limit) ? limit : 0.5);
+    const double cfl =
+        arguments.positive("cfl").value_or(limit > 0 && std::isfinite(limit) ? limit : 0.5);
     const auto output = read_output(arguments, "output", {});
     const auto plot = read_plot(arguments, {"output"});
 

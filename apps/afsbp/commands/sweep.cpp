@@ -139,8 +139,8 @@ Panel map_panel(const Sweep& sweep) {
             panel.series[series].points.push_back({sweep.cfls[i], y});
         }
         if (std::isfinite(line.limit)) {
-panel.series.back().points.push_back({line.limit, y});
-}
+            panel.series.back().points.push_back({line.limit, y});
+        }
     }
     return panel;
 }

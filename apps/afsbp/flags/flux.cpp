@@ -3,24 +3,46 @@
 #include "formula/expression.hpp"
 #include "support/text.hpp"
 
+#include <bit>
 #include <cmath>
+#include <cstdint>
 #include <utility>
 
 namespace afsbp::cli {
 namespace {
 
-Function read_formula(const Arguments& arguments, std::string_view name) {
-    const auto text = arguments.text(name);
-    return text ? Function(arguments.blame(name, [&] { return Expression(*text, "u"); })) : nullptr;
+Expression read_formula(const Arguments& arguments, std::string_view name) {
+    return arguments.blame(name, [&] { return Expression(arguments.text(name).value(), "u"); });
+}
+
+// The chain rule can give 0 times infinity where f has a slope, as u sqrt(|u|) has at 0.
+Flux differentiated(const Expression& formula) {
+    return Flux([formula, numerical = Flux::pointwise(formula)](
+                    std::span<const double> u, std::span<double> f, std::span<double> speed) {
+        formula(u, f, speed);
+        // Only an exponent of all ones carries into the sign bit. Integers let the loop be
+        // vectorised.
+        std::uint64_t carries = 0;
+        for (const double value : speed) {
+            carries |= std::bit_cast<std::uint64_t>(std::abs(value)) + (std::uint64_t{1} << 52U);
+        }
+        for (std::size_t i = 0; carries >> 63U != 0 && i < u.size(); ++i) {
+            if (!std::isfinite(speed[i]) && std::isfinite(f[i])) {
+                numerical(u.subspan(i, 1), f.subspan(i, 1), speed.subspan(i, 1));
+            }
+        }
+    });
 }
 
 } // namespace
 
 FlagGroup flux_flags() {
-    return {
-        "Nonlinear law u_t + f(u)_x = 0",
-        {{"flux", "burgers|EXPR", "f, in place of --speed: u^2/2, or a formula in u", {"speed", "stencil"}},
-         {"flux-derivative", "EXPR", "f' for such a formula [numerical]"}}};
+    return {"Nonlinear law u_t + f(u)_x = 0",
+            {{"flux",
+              "burgers|EXPR",
+              "f, in place of --speed: u^2/2, or a formula in u",
+              {"speed", "stencil"}},
+             {"flux-derivative", "EXPR", "f' for such a formula [found from the formula]"}}};
 }
 
 std::optional<NamedFlux> read_flux(const Arguments& arguments) {
@@ -35,10 +57,16 @@ std::optional<NamedFlux> read_flux(const Arguments& arguments) {
     if (burgers) {
         return NamedFlux{"burgers", Flux::burgers()};
     }
-    const Function f = read_formula(arguments, "flux");
-    const Function derivative = read_formula(arguments, "flux-derivative");
-    // NOLINTNEXTLINE(clang-analyzer-cplusplus.NewDeleteLeaks): it loses track of std::function
-    return NamedFlux{*text, Flux::pointwise(f, derivative), derivative != nullptr};
+    const Expression formula = read_formula(arguments, "flux");
+    if (!arguments.has("flux-derivative")) {
+        return NamedFlux{*text, differentiated(formula)};
+    }
+    const auto both = [formula, derivative = read_formula(arguments, "flux-derivative")](
+                          std::span<const double> u, std::span<double> f, std::span<double> speed) {
+        formula(u, f);
+        derivative(u, speed);
+    };
+    return NamedFlux{*text, Flux(both), true};
 }
 
 void check_derivative(const NamedFlux& named, double low, double high) {

@@ -107,15 +107,16 @@ Method read_method(const Arguments& arguments) {
 }
 
 FlagGroup stepping_flags() {
-    return {"Time stepping",
-            {{"cfl", "C", "|speed| dt / dx [0.5, or 0.9 of the stability limit if less]"},
-             {"dt", "DT", "Step size, in place of --cfl", {"cfl"}},
-             {"t-end", "T", "End time [2*pi]"},
-             {"steps", "K", "Number of steps, in place of --t-end", {"t-end"}},
-             {.name = "relax",
-              .values = "",
-              .help = "Scale each step to the scheme's energy [on, but off with --flux or --stencil]",
-              .negatable = true}}};
+    return {
+        "Time stepping",
+        {{"cfl", "C", "|speed| dt / dx [0.5, or 0.9 of the stability limit if less]"},
+         {"dt", "DT", "Step size, in place of --cfl", {"cfl"}},
+         {"t-end", "T", "End time [2*pi]"},
+         {"steps", "K", "Number of steps, in place of --t-end", {"t-end"}},
+         {.name = "relax",
+          .values = "",
+          .help = "Scale each step to the scheme's energy [on, but off with --flux or --stencil]",
+          .negatable = true}}};
 }
 
 StepOptions read_step_options(const Arguments& arguments) {

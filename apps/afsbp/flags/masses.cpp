@@ -104,7 +104,9 @@ std::optional<Mass> read_any_mass(const Arguments& arguments, const Grid& grid,
 }
 
 FlagGroup mass_flags() {
-    return {"Energy", {{"mass", "NAME", join(mass_names(), ", ") + " [the scheme's own; diagonal with --stencil]"}}};
+    return {"Energy",
+            {{"mass", "NAME",
+              join(mass_names(), ", ") + " [the scheme's own; diagonal with --stencil]"}}};
 }
 
 std::optional<Mass> read_mass(const Arguments& arguments, const Grid& grid,

@@ -1,6 +1,8 @@
 // The constants and functions that a formula may name.
 #pragma once
 
+#include "formula/program.hpp"
+
 #include <optional>
 #include <string_view>
 
@@ -13,6 +15,9 @@ struct Builtin {
     enum class Reduction { none, fold, sum, mean };
 
     std::string_view name;
+    /// The partial derivatives, as formulas in the arguments x and y, and the function's value f.
+    std::string_view by_x;
+    std::string_view by_y;
     double (*unary)(double) = nullptr;
     double (*binary)(double, double) = nullptr;
     Reduction reduction = Reduction::none;
@@ -20,6 +25,9 @@ struct Builtin {
 
 /// Null if there is none of that name.
 [[nodiscard]] const Builtin* find_function(std::string_view name);
+
+/// The operation that stands for a function on the vector units, if there is one.
+[[nodiscard]] std::optional<Operation> operation_of(const Builtin& function);
 
 [[nodiscard]] std::optional<double> find_constant(std::string_view name);
 

@@ -1,8 +1,9 @@
 // Formulas that users type, such as "2*pi" and "exp(sin(x))".
 #pragma once
 
-#include "formula/program.hpp"
+#include "formula/evaluator.hpp"
 
+#include <span>
 #include <string_view>
 
 namespace afsbp::cli {
@@ -16,10 +17,17 @@ public:
     /// Rejects text that is not a formula.
     Expression(std::string_view text, std::string_view variable);
 
-    [[nodiscard]] double operator()(double value) const { return program_.run({&value, 1}); }
+    [[nodiscard]] double operator()(double x) const;
+    void operator()(std::span<const double> x, std::span<double> f) const;
+    /// With the exact derivative, which at the edge of f's domain may not be finite.
+    void operator()(std::span<const double> x, std::span<double> f,
+                    std::span<double> derivative) const;
 
 private:
-    formula::Program program_;
+    explicit Expression(const formula::Program& program);
+
+    formula::Evaluator value_;
+    formula::Evaluator with_derivative_;
 };
 
 } // namespace afsbp::cli

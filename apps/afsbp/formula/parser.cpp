@@ -54,7 +54,7 @@ public:
         if (next().kind != Token::Kind::end) {
             reject("{}", explain_missing_operator(tokens_[at_ - 1], next(), "", variables_));
         }
-        return {std::move(instructions_), result};
+        return {std::move(instructions_), {result}};
     }
 
 private:
@@ -85,14 +85,12 @@ private:
 
     Index emit(const Instruction& instruction) {
         instructions_.push_back(instruction);
-        return last();
+        return static_cast<Index>(instructions_.size() - 1);
     }
 
     Index emit_number(double number) {
         return emit({.operation = Operation::number, .number = number});
     }
-
-    [[nodiscard]] Index last() const { return static_cast<Index>(instructions_.size() - 1); }
 
     // Every recursion goes through here.
     Index nested(Rule rule) {
@@ -117,22 +115,17 @@ private:
         struct Piece {
             Index condition;
             Index value;
-            Index skip_rest;
         };
         std::vector<Piece> pieces;
         Index value = disjunction();
         while (accept("?")) {
             const Index condition = value;
-            const Index skip = emit({Operation::skip_unless, condition});
-            value = nested(&Parser::conditional);
-            instructions_[skip].b = last();
+            pieces.push_back({condition, nested(&Parser::conditional)});
             expect(":");
-            pieces.push_back({condition, value, emit({Operation::skip_if, condition})});
             value = disjunction();
         }
         for (; !pieces.empty(); pieces.pop_back()) {
             const Piece& piece = pieces.back();
-            instructions_[piece.skip_rest].b = last();
             value = emit({Operation::select, piece.condition, piece.value, value});
         }
         return value;

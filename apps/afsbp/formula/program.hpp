@@ -1,9 +1,8 @@
-// A compiled formula: a flat list of instructions, each of which computes one value from earlier
-// ones. Nothing is reordered or fused, so a formula rounds as it is written.
+// A formula as a flat list of instructions, each of which computes one value from earlier ones.
+// Nothing is reordered or fused, so a formula rounds as it is written.
 #pragma once
 
 #include <cstdint>
-#include <span>
 #include <vector>
 
 namespace afsbp::cli::formula {
@@ -30,10 +29,14 @@ enum class Operation : std::uint8_t {
     call_unary,
     call_binary,
     select, // a ? b : c
-    // If a is zero, or is not, no select needs the values from here up to and including b. These
-    // two only save work: the result is the same if they are ignored.
-    skip_unless,
-    skip_if,
+    // The functions that run on the vector units. The compiler puts them in place of calls.
+    abs,
+    sqrt,
+    exp,
+    sin,
+    cos,
+    min,
+    max,
 };
 
 /// Names an instruction, and the value that it computes.
@@ -46,14 +49,23 @@ struct Instruction {
     Index c = 0;
     double number = 0;
     const Builtin* function = nullptr;
+
+    /// How many of a, b and c are values.
+    [[nodiscard]] int operands() const {
+        const auto is = [this](auto... any) { return ((operation == any) || ...); };
+        return is(Operation::number, Operation::variable) ? 0
+               : is(Operation::negate, Operation::call_unary, Operation::abs, Operation::sqrt,
+                    Operation::exp, Operation::sin, Operation::cos)
+                   ? 1
+               : is(Operation::select) ? 3
+                                       : 2;
+    }
 };
 
 struct Program {
+    /// The variables come first.
     std::vector<Instruction> instructions;
-    Index result = 0;
-
-    /// Keeps no state, so several threads may call it at once.
-    [[nodiscard]] double run(std::span<const double> variables) const;
+    std::vector<Index> results;
 };
 
 } // namespace afsbp::cli::formula

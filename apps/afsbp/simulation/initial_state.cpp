@@ -96,6 +96,10 @@ bool read_single_precision(const Arguments& arguments) {
     return arguments.choice("precision", {"double", "float"}) == "float";
 }
 
+BatchFunction batches_of(const Expression& formula) {
+    return [formula](std::span<const double> x, std::span<double> f) { formula(x, f); };
+}
+
 InitialState::InitialState(const Arguments& arguments)
     : formula_(read_formula(arguments)),
       sampled_(arguments.choice("init", {"average", "sample"}) == "sample"),
@@ -111,9 +115,9 @@ template <Real T> Vector<T> InitialState::take(const Subdomain& part, const Exec
         std::ranges::transform(std::span(values).subspan(2 * part.first(), part.size()), u.begin(),
                                [](double value) { return static_cast<T>(value); });
     } else if (sampled_) {
-        blame(origin_, [&] { sample(part, *formula_, std::span<T>(u), execution); });
+        blame(origin_, [&] { sample(part, batches_of(*formula_), std::span<T>(u), execution); });
     } else {
-        blame(origin_, [&] { project(part, *formula_, std::span<T>(u), execution); });
+        blame(origin_, [&] { project(part, batches_of(*formula_), std::span<T>(u), execution); });
         quadrature_ = last_quadrature();
     }
     blame(origin_, [&] { require_finite(part, u, execution); });

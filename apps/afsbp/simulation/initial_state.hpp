@@ -19,6 +19,8 @@ inline constexpr const char* default_formula = "exp(sin(x))";
 [[nodiscard]] FlagGroup initial_state_flags();
 [[nodiscard]] bool read_single_precision(const Arguments& arguments);
 
+[[nodiscard]] BatchFunction batches_of(const Expression& formula);
+
 /// Where a run starts, on which grid: a formula, or the contents of a file.
 class InitialState {
 public:
@@ -32,7 +34,7 @@ public:
     [[nodiscard]] Vector<T> take(const Subdomain& part, const Execution& execution);
 
     /// Empty for a file, unless that is the checkpoint of a run which had one.
-    [[nodiscard]] Function formula() const { return formula_ ? Function(*formula_) : nullptr; }
+    [[nodiscard]] const std::optional<Expression>& formula() const { return formula_; }
 
     /// This rank's report from take.
     [[nodiscard]] const QuadratureReport& quadrature() const { return quadrature_; }

@@ -70,7 +70,8 @@ Panel energy_panel(std::string title, const History& history) {
 }
 
 template <Real T>
-Panel solution_panel(const Grid& grid, std::span<const T> u, double time, const Function& exact) {
+Panel solution_panel(const Grid& grid, std::span<const T> u, double time,
+                     const std::optional<BatchFunction>& exact) {
     const PlotSamples kept = samples_of(grid, u);
     if (!processes().is_root()) {
         return {};
@@ -81,7 +82,12 @@ Panel solution_panel(const Grid& grid, std::span<const T> u, double time, const 
                 {{"reconstruction", reconstruction(grid, kept)}}};
     if (exact) {
         const std::size_t samples = std::clamp(grid.cells(), smooth_samples, 500 * smooth_samples);
-        panel.series.push_back({"exact", trace(grid, samples, exact), Style::dashed});
+        const auto at = [&](double x) {
+            double f = 0;
+            (*exact)({&x, 1}, {&f, 1});
+            return f;
+        };
+        panel.series.push_back({"exact", trace(grid, samples, at), Style::dashed});
     }
     // On a coarse grid, shows where one parabola meets the next.
     if (grid.cells() <= 50) {
@@ -94,7 +100,9 @@ Panel solution_panel(const Grid& grid, std::span<const T> u, double time, const 
     return panel;
 }
 
-template Panel solution_panel(const Grid&, std::span<const double>, double, const Function&);
-template Panel solution_panel(const Grid&, std::span<const float>, double, const Function&);
+template Panel solution_panel(const Grid&, std::span<const double>, double,
+                              const std::optional<BatchFunction>&);
+template Panel solution_panel(const Grid&, std::span<const float>, double,
+                              const std::optional<BatchFunction>&);
 
 } // namespace afsbp::cli

@@ -6,6 +6,7 @@
 
 #include <afsbp/projection.hpp>
 
+#include <optional>
 #include <span>
 #include <string>
 
@@ -20,6 +21,6 @@ namespace afsbp::cli {
 /// Collective. For the root, the reconstruction of u, beside `exact` unless that is empty.
 template <Real T>
 [[nodiscard]] Panel solution_panel(const Grid& grid, std::span<const T> u, double time,
-                                   const Function& exact);
+                                   const std::optional<BatchFunction>& exact);
 
 } // namespace afsbp::cli

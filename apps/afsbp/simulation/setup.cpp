@@ -110,14 +110,14 @@ Estimates estimates_for_law(const Setup& setup, const Subdomain& part, std::span
             "its domain, give --flux-derivative",
             excerpt(setup.flux->name));
     }
-    const Function formula = setup.initial.formula();
+    const std::optional<Expression>& formula = setup.initial.formula();
     if (setup.flux->has_typed_derivative) {
         check_derivative_on(*setup.flux, u);
     }
 
     const double dt = dt_at(speed, setup);
     return {setup.options.cfl.value_or(speed * dt / law.grid.dx()), dt,
-            shock_time(law, formula ? formula : reconstruction_of(part, u))};
+            shock_time(law, formula ? Function(*formula) : reconstruction_of(part, u))};
 }
 
 template <Real T> Summary summarise_in(Setup& setup, bool progress_bar) {
@@ -138,7 +138,7 @@ template <Real T> Summary summarise_in(Setup& setup, bool progress_bar) {
                             static_cast<double>(last.progress.steps);
     summary.grew = std::sqrt(last.energy) > std::sqrt(first.energy) + rounding;
     if (const auto exact = exact_solution(setup, estimates, last.progress.time)) {
-        summary.error = error_l2(grid, std::span<const T>(u), exact, setup.execution);
+        summary.error = error_l2(grid, std::span<const T>(u), *exact, setup.execution);
         if (summary.quadrature.converged()) {
             summary.quadrature = last_quadrature();
         }
@@ -184,7 +184,7 @@ template <Real T> RunState<T> start(Setup& setup, const std::optional<Estimates>
 
 // Scaled, so that the squares stay in range and a single rank's error comes back as it is.
 template <Real T>
-double total_error(const Subdomain& part, std::span<const T> u, const Function& exact,
+double total_error(const Subdomain& part, std::span<const T> u, const BatchFunction& exact,
                    const Execution& execution) {
     const double own = error_l2(part, u, exact, execution);
     const double largest = processes().max(own);
@@ -194,18 +194,24 @@ double total_error(const Subdomain& part, std::span<const T> u, const Function& 
 
 template RunState<double> start(Setup&, const std::optional<Estimates>&);
 template RunState<float> start(Setup&, const std::optional<Estimates>&);
-template double total_error(const Subdomain&, std::span<const double>, const Function&,
+template double total_error(const Subdomain&, std::span<const double>, const BatchFunction&,
                             const Execution&);
-template double total_error(const Subdomain&, std::span<const float>, const Function&,
+template double total_error(const Subdomain&, std::span<const float>, const BatchFunction&,
                             const Execution&);
 
-Function exact_solution(const Setup& setup, const Estimates& estimates, double time) {
-    const Function initial = setup.initial.formula();
+std::optional<BatchFunction> exact_solution(const Setup& setup, const Estimates& estimates,
+                                            double time) {
+    const std::optional<Expression>& initial = setup.initial.formula();
     if (!initial || time > estimates.shock_time) {
-        return {};
+        return std::nullopt;
     }
-    return setup.flux ? afsbp::exact_solution(law_of(setup), initial, time)
-                      : afsbp::exact_solution(advection_of(setup), initial, time);
+    if (!setup.flux) {
+        return afsbp::exact_solution(advection_of(setup), batches_of(*initial), time);
+    }
+    return BatchFunction([exact = afsbp::exact_solution(law_of(setup), *initial, time)](
+                             std::span<const double> x, std::span<double> f) {
+        std::ranges::transform(x, f.begin(), std::cref(exact));
+    });
 }
 
 bool warn_if_unstable(const Setup& setup, const Estimates& estimates) {

@@ -56,11 +56,12 @@ template <Real T>
 
 /// Collective: error_l2 over all ranks.
 template <Real T>
-[[nodiscard]] double total_error(const Subdomain& part, std::span<const T> u, const Function& exact,
-                                 const Execution& execution);
+[[nodiscard]] double total_error(const Subdomain& part, std::span<const T> u,
+                                 const BatchFunction& exact, const Execution& execution);
 
 /// Empty for a state from a file, and past a shock.
-[[nodiscard]] Function exact_solution(const Setup& setup, const Estimates& estimates, double time);
+[[nodiscard]] std::optional<BatchFunction> exact_solution(const Setup& setup,
+                                                          const Estimates& estimates, double time);
 
 /// Returns whether it warned.
 bool warn_if_unstable(const Setup& setup, const Estimates& estimates);
