@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any, Self
+from typing import TYPE_CHECKING, Any, Self
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -15,6 +15,8 @@ from afsbp._core import Grid
 from afsbp._execution import Execution, packed
 
 _TAPS = 9
+# Up to this many values, a product is over before another thread could use the GIL.
+_SMALL_SIZE = 4096
 
 
 @dataclass(frozen=True)
@@ -76,25 +78,35 @@ class Operator(LinearOperator):
         rows, columns, values = triplets(self)
         return csr_array((values, (rows, columns)), shape=(self.grid.size, self.grid.size))
 
+    if not TYPE_CHECKING:  # SciPy's annotations hold as they are
+
+        def __matmul__(self, x):
+            """SciPy's own checks take longer than a small product."""
+            product = self._small_product(x)
+            return super().__matmul__(x) if product is None else product
+
+    def _small_product(self, x: object) -> NDArray[np.float64] | None:
+        if type(x) is np.ndarray and x.size <= _SMALL_SIZE:
+            product = np.empty(x.size)
+            if self._native.try_product(x, product):
+                return product
+        return None
+
     def _matvec(self, x: ArrayLike) -> NDArray[Any]:
         """Of the shape (..., 2n), or (2n, 1) before SciPy 1.18."""
+        if (product := self._small_product(x)) is not None:
+            return product
         u = np.asarray(x)
-        return self._times_rows(u[:, 0] if u.shape[-1] == 1 else u)
+        return self._times(u[:, 0] if u.shape[-1] == 1 else u, -1)
 
     def _matmat(self, x: ArrayLike) -> NDArray[Any]:
         """Of the shape (..., 2n, k)."""
-        return self._times_rows(np.asarray(x).swapaxes(-1, -2)).swapaxes(-1, -2)
+        return self._times(np.asarray(x), -2)
 
-    def _times_rows(self, rows: NDArray[Any]) -> NDArray[Any]:
-        """The product with each state along the last axis."""
-        if rows.dtype.kind == "c":
-            return np.asarray(self._times_rows(rows.real) + 1j * self._times_rows(rows.imag))
-        if rows.ndim == 1:
-            return apply(self, rows)
-        product = np.empty(rows.shape, type_for(rows))
-        for index in np.ndindex(rows.shape[:-1]):
-            apply(self, rows[index], product[index])
-        return product
+    def _times(self, u: NDArray[Any], axis: int) -> NDArray[Any]:
+        if u.dtype.kind == "c":
+            return np.asarray(self._times(u.real, axis) + 1j * self._times(u.imag, axis))
+        return apply(self, u, axis=axis)
 
     def _adjoint(self) -> "Operator":
         return transpose(self)
@@ -202,13 +214,47 @@ def apply(
     alpha: float = 1.0,
     beta: float = 0.0,
     execution: Execution | None = None,
+    *,
+    axis: int | None = None,
 ) -> State:
-    """out = alpha op u + beta out. Returns `out`, which is made if there is none."""
+    """out = alpha op u + beta out. Returns `out`, which is made if there is none.
+
+    With `axis`, u may have any number of dimensions, and op acts along that one.
+    """
     if out is None and beta != 0:
         raise ValueError("beta scales out, so it needs one")
+    if axis is not None:
+        return _apply_along(op, axis, np.asarray(u), out, alpha, beta, execution)
     u, out = input_and_output(u, out)
     _core.stage(native(op), u, out, out, alpha, beta, packed(execution))
     return out
+
+
+def _apply_along(
+    op: Operator,
+    axis: int,
+    u: NDArray[Any],
+    out: State | None,
+    alpha: float,
+    beta: float,
+    execution: Execution | None,
+) -> State:
+    if not -u.ndim <= axis < u.ndim:
+        raise ValueError(f"axis {axis} does not exist in an array of the shape {u.shape}")
+    axis %= u.ndim
+    if out is not None and np.shape(out) != u.shape:
+        raise ValueError(f"out has the shape {np.shape(out)}, but u has {u.shape}")
+    # In Fortran's order an array is the transpose of one in C's, and needs no copy.
+    leading = u if out is None else np.asarray(out)
+    if leading.flags.f_contiguous and not leading.flags.c_contiguous:
+        mirrored = None if out is None else out.T
+        product = _apply_along(op, u.ndim - 1 - axis, u.T, mirrored, alpha, beta, execution).T
+        return product if out is None else out
+    if out is not None and not (isinstance(out, np.ndarray) and out.flags.c_contiguous):
+        raise ValueError("out is updated in place, so it must be a contiguous NumPy array")
+    values, flat = input_and_output(u.reshape(-1), None if out is None else out.reshape(-1))
+    _core.apply_along(native(op), axis, u.shape, values, flat, alpha, beta, packed(execution))
+    return flat.reshape(u.shape) if out is None else out
 
 
 def stage(

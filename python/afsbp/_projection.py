@@ -1,8 +1,11 @@
-"""From functions to states, and back. A function takes one number at a time."""
+"""From functions to states, and back. A function takes one number at a time.
+
+With vectorized=True it takes an array of places and returns their values, which is far quicker.
+"""
 
 import warnings
 from collections.abc import Callable
-from typing import TypeAlias, overload
+from typing import Any, TypeAlias, overload
 
 import numpy as np
 from numpy.typing import ArrayLike, DTypeLike, NDArray
@@ -13,6 +16,7 @@ from afsbp._core import Grid
 from afsbp._execution import Execution, packed
 
 Function: TypeAlias = Callable[[float], float]
+_AnyFunction: TypeAlias = Callable[[Any], Any]
 
 
 class QuadratureWarning(RuntimeWarning):
@@ -30,20 +34,37 @@ def _warn_if_unconverged(worst: tuple[float, float] | None) -> None:
         )
 
 
-def project(grid: Grid, f: Function, *, dtype: DTypeLike = np.float64) -> State:
+def _checked(f: _AnyFunction, vectorized: bool) -> tuple[_AnyFunction, bool]:
+    def on_arrays(x: NDArray[np.float64]) -> NDArray[np.float64]:
+        shape = x.shape
+        values = np.asarray(f(x))
+        if values.shape not in (shape, ()):
+            raise ValueError(f"f must return the shape {shape} of its argument, not {values.shape}")
+        if values.ndim == 0:
+            values = np.broadcast_to(values, shape)
+        return as_input("the result of f", values, np.dtype(np.float64))
+
+    return (on_arrays, True) if vectorized else (f, False)
+
+
+def project(
+    grid: Grid, f: _AnyFunction, *, dtype: DTypeLike = np.float64, vectorized: bool = False
+) -> State:
     """The point values of f and its exact averages, or else a QuadratureWarning.
 
     It is sure to find a feature as wide as 1/3000 of the domain or a third of a cell.
     """
     u = np.empty(grid.size, state_type(dtype))
-    _warn_if_unconverged(_core.project(grid, f, u))
+    _warn_if_unconverged(_core.project(grid, *_checked(f, vectorized), u))
     return u
 
 
-def sample(grid: Grid, f: Function, *, dtype: DTypeLike = np.float64) -> State:
+def sample(
+    grid: Grid, f: _AnyFunction, *, dtype: DTypeLike = np.float64, vectorized: bool = False
+) -> State:
     """Like project, with f at each cell's centre in place of its average."""
     u = np.empty(grid.size, state_type(dtype))
-    _core.sample(grid, f, u)
+    _core.sample(grid, *_checked(f, vectorized), u)
     return u
 
 
@@ -64,8 +85,8 @@ def integral(grid: Grid, u: ArrayLike, execution: Execution | None = None) -> fl
     return _core.integral(grid, as_input("u", u), packed(execution))
 
 
-def error_l2(grid: Grid, u: ArrayLike, f: Function) -> float:
+def error_l2(grid: Grid, u: ArrayLike, f: _AnyFunction, *, vectorized: bool = False) -> float:
     """The distance from u to project(grid, f) in the norm of mass_diagonal."""
-    error, worst = _core.error_l2(grid, as_input("u", u), f)
+    error, worst = _core.error_l2(grid, as_input("u", u), *_checked(f, vectorized))
     _warn_if_unconverged(worst)
     return error

@@ -68,6 +68,8 @@ void check_signals();
 
 // Holds no reference, so that the garbage collector sees every cycle: the caller keeps f alive.
 Function function_of(nb::handle f);
+// The same for a function from an array to a contiguous one of float64, of the same size.
+BatchFunction batch_function_of(nb::handle f);
 
 void bind_operators(nb::module_& module);
 void bind_stepping(nb::module_& module);

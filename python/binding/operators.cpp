@@ -46,6 +46,47 @@ void bind_grid(nb::module_& module) {
         });
 }
 
+// The memory of an object if it is one contiguous and aligned state of double.
+class DoubleBuffer {
+public:
+    DoubleBuffer(nb::handle array, int flags)
+        : is_held_(PyObject_GetBuffer(array.ptr(), &view_,
+                                      flags | PyBUF_C_CONTIGUOUS | PyBUF_FORMAT) == 0) {
+        PyErr_Clear();
+    }
+    DoubleBuffer(const DoubleBuffer&) = delete;
+    DoubleBuffer& operator=(const DoubleBuffer&) = delete;
+    ~DoubleBuffer() {
+        if (is_held_) {
+            PyBuffer_Release(&view_);
+        }
+    }
+
+    // Empty for any other.
+    [[nodiscard]] std::span<double> values() const {
+        const bool suits = is_held_ && view_.ndim == 1 && std::string_view(view_.format) == "d" &&
+                           reinterpret_cast<std::uintptr_t>(view_.buf) % sizeof(double) == 0;
+        return {static_cast<double*>(view_.buf),
+                suits ? static_cast<std::size_t>(view_.shape[0]) : 0};
+    }
+
+private:
+    Py_buffer view_{};
+    bool is_held_;
+};
+
+// out = op u, or false if an array does not suit. On a small grid, nanobind's arrays and releasing
+// the GIL would take several times as long as the product.
+bool try_product(const Operator& op, nb::handle u, nb::handle out) {
+    const DoubleBuffer from(u, PyBUF_SIMPLE);
+    const DoubleBuffer to(out, PyBUF_WRITABLE);
+    if (from.values().size() != op.grid().size()) {
+        return false;
+    }
+    apply(op, from.values(), to.values());
+    return true;
+}
+
 void bind_matrices(nb::module_& module) {
     nb::class_<Operator>(module, "Operator")
         .def("__init__",
@@ -57,6 +98,7 @@ void bind_matrices(nb::module_& module) {
              [](const Operator& op) {
                  return std::tuple(op.grid(), rows_of(op.stencil()), op.scale(), op.mean_weight());
              })
+        .def("try_product", try_product, "u"_a, "out"_a)
         .def("require_symmetric", [](const Operator& op) { (void)Mass(op); });
 
     module.def("derivative_central", derivative_central);
@@ -84,6 +126,10 @@ std::optional<std::pair<double, double>> unconverged() {
     return report.converged() ? std::nullopt : std::optional(std::pair(report.x, report.error));
 }
 
+template <class Action> auto with_function(nb::handle f, bool vectorized, const Action& action) {
+    return vectorized ? action(batch_function_of(f)) : action(function_of(f));
+}
+
 // No array is converted here: a converted output would be written and thrown away.
 template <class T> void bind_kernels(nb::module_& module) {
     using In = Array<const T>;
@@ -97,6 +143,15 @@ template <class T> void bind_kernels(nb::module_& module) {
             stage(op, span_of(u), span_of(w), span_of(out), alpha, beta, execution_of(execution));
         },
         "op"_a, exact("u"), exact("w"), exact("out"), "alpha"_a, "beta"_a, "execution"_a,
+        WithoutGil());
+    module.def(
+        "apply_along",
+        [](const Operator& op, std::size_t axis, const std::vector<std::size_t>& shape, const In& u,
+           const Out& out, double alpha, double beta, const ExecutionTuple& execution) {
+            apply_along(op, axis, shape, span_of(u), span_of(out), alpha, beta,
+                        execution_of(execution));
+        },
+        "op"_a, "axis"_a, "shape"_a, exact("u"), exact("out"), "alpha"_a, "beta"_a, "execution"_a,
         WithoutGil());
     module.def(
         "inner",
@@ -123,24 +178,30 @@ template <class T> void bind_kernels(nb::module_& module) {
     // These call Python, so more threads would only wait for the GIL.
     module.def(
         "project",
-        [](const Grid& grid, nb::handle f, const Out& u) {
-            project(grid, function_of(f), span_of(u), {.threads = 1});
+        [](const Grid& grid, nb::handle f, bool vectorized, const Out& u) {
+            with_function(f, vectorized, [&](const auto& function) {
+                project(grid, function, span_of(u), {.threads = 1});
+            });
             return unconverged();
         },
-        "grid"_a, "f"_a, exact("u"));
+        "grid"_a, "f"_a, "vectorized"_a, exact("u"));
     module.def(
         "sample",
-        [](const Grid& grid, nb::handle f, const Out& u) {
-            sample(grid, function_of(f), span_of(u), {.threads = 1});
+        [](const Grid& grid, nb::handle f, bool vectorized, const Out& u) {
+            with_function(f, vectorized, [&](const auto& function) {
+                sample(grid, function, span_of(u), {.threads = 1});
+            });
         },
-        "grid"_a, "f"_a, exact("u"));
+        "grid"_a, "f"_a, "vectorized"_a, exact("u"));
     module.def(
         "error_l2",
-        [](const Grid& grid, const In& u, nb::handle f) {
-            const double error = error_l2(grid, span_of(u), function_of(f), {.threads = 1});
+        [](const Grid& grid, const In& u, nb::handle f, bool vectorized) {
+            const double error = with_function(f, vectorized, [&](const auto& function) {
+                return error_l2(grid, span_of(u), function, {.threads = 1});
+            });
             return std::pair(error, unconverged());
         },
-        "grid"_a, exact("u"), "f"_a);
+        "grid"_a, exact("u"), "f"_a, "vectorized"_a);
 }
 
 } // namespace

@@ -247,3 +247,58 @@ def test_a_quadrature_that_gives_up_warns_its_caller():
         u = afsbp.project(grid, burst)
         assert afsbp.error_l2(grid, u, burst) == 0
     assert [warning.filename for warning in caught] == [__file__] * 2
+
+
+@pytest.mark.parametrize("order", ["C", "F"])
+@pytest.mark.parametrize("dtype", [np.float64, np.float32])
+@pytest.mark.parametrize("axis", [0, 1, -1])
+def test_apply_takes_any_axis_in_either_order(axis, dtype, order):
+    op = afsbp.derivative_minus(GRID)
+    u = np.array(np.moveaxis(noise(GRID.size, 3, 20), 0, axis), dtype, order=order)
+    expected = np.apply_along_axis(lambda line: afsbp.apply(op, line), axis, u)
+    product = afsbp.apply(op, u, axis=axis)
+    assert product.dtype == dtype
+    assert_array_equal(product, expected)
+    for out in (np.ones_like(u), np.ones(u.shape, dtype)):
+        assert afsbp.apply(op, u, out, beta=2, axis=axis) is out
+        close(out, expected + 2, np.finfo(dtype).eps)
+
+
+def test_an_axis_that_does_not_suit_is_named():
+    op, u = afsbp.derivative_minus(GRID), noise(GRID.size, 4)
+    with pytest.raises(ValueError, match="axis 2 does not exist"):
+        afsbp.apply(op, u, axis=2)
+    with pytest.raises(ValueError, match="axis has 4 values"):
+        afsbp.apply(op, u, axis=1)
+    with pytest.raises(ValueError, match="contiguous"):
+        afsbp.apply(op, u, np.empty((GRID.size, 8))[:, ::2], axis=0)
+    with pytest.raises(ValueError, match="shape"):
+        afsbp.apply(op, u, np.empty((4, GRID.size)), axis=0)
+
+
+def test_a_small_product_takes_what_a_large_one_does():
+    op, u = afsbp.derivative_minus(GRID), np.arange(GRID.size) ** 2
+    for given in (u, u.astype(">f8"), np.repeat(u * 1.0, 2)[::2], list(u), u * 1.0):
+        assert_array_equal(op @ given, afsbp.apply(op, u))
+    with pytest.raises(ValueError, match=r"dimension|shape"):
+        op @ np.ones(GRID.size + 2)
+
+
+def test_a_vectorized_function_gives_the_same_state_in_few_calls():
+    calls = []
+
+    def f(x):
+        calls.append(np.size(x))
+        return x * x * (x > 0.3)
+
+    grid = afsbp.Grid(-1, 2, 5000)
+    u = afsbp.project(grid, f, vectorized=True)
+    assert len(calls) < 150
+    assert_array_equal(u, afsbp.project(grid, f))
+    assert_array_equal(afsbp.sample(grid, f, vectorized=True), afsbp.sample(grid, f))
+    assert afsbp.error_l2(grid, u + 1, f, vectorized=True) == afsbp.error_l2(grid, u + 1, f)
+    assert_array_equal(afsbp.project(grid, lambda x: 2, vectorized=True), 2)
+    with pytest.raises(ValueError, match="shape"):
+        afsbp.project(grid, lambda x: x[1:], vectorized=True)
+    with pytest.raises(TypeError, match="real numbers"):
+        afsbp.project(grid, lambda x: None, vectorized=True)
