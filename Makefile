@@ -29,6 +29,8 @@ WHEEL_SOURCES = pyproject.toml CMakeLists.txt \
 
 # Clang's analyser looks into the sources of a batch only if the batch's path has this word.
 LINT = $(BUILD)/lint-UnifiedSource
+RELEASE_COMMIT = 444e22e
+RELEASE = $(BUILD)/release-0.1
 VENV = $(abspath $(BUILD))/venv
 PYTEST = AFSBP_BUILD=$(BUILD) $(VENV)/bin/pytest tests/system --verbose --durations=10
 # pystencils would keep the kernels that it compiles in the home directory.
@@ -39,8 +41,8 @@ cmake --preset $(1) -B $(BUILD) $(CMAKE_FLAGS)
 cmake --build $(BUILD) --parallel $(JOBS)
 endef
 
-.PHONY: build paper test test-all test-newest package wheel bench bench-build bench-check lint \
-    format clean
+.PHONY: build paper test test-all test-newest package wheel bench bench-build bench-release \
+    bench-check lint format clean
 # The targets share one build directory and one package manager.
 .NOTPARALLEL:
 
@@ -99,7 +101,16 @@ bench-build: $(VENV)/has-bench wheel
 	@scripts/install-packages build bench mpi
 	$(call build_preset,bench)
 
-bench: bench-build
+# The benchmarks time today's code against this. Without the history, they leave those rows out.
+bench-release:
+	@scripts/install-packages build bench release
+	if git cat-file -e $(RELEASE_COMMIT) 2>/dev/null; then \
+	    mkdir -p $(RELEASE) && git archive $(RELEASE_COMMIT) | tar -x -C $(RELEASE) && \
+	    cmake -S $(RELEASE) --preset bench -DAFSBP_BUILD_MPI=OFF && \
+	    cmake --build $(RELEASE)/build --parallel $(JOBS) --target afsbp_bridge afsbp_cli; \
+	fi
+
+bench: bench-build bench-release
 	@mkdir -p out/bench
 	$(BUILD)/afsbp_sweep --benchmark_min_time=0.03 --benchmark_out=out/bench/sweep.json
 	$(BENCH_PYTHON) bench/run_targets.py --build $(BUILD) --out out/bench $(BENCH_FLAGS)

@@ -3,6 +3,7 @@
 import argparse
 import json
 import re
+import sys
 from collections.abc import Sequence
 from dataclasses import asdict, replace
 from pathlib import Path
@@ -28,6 +29,9 @@ def _parser() -> argparse.ArgumentParser:
 
 def _select(pattern: str, rivals: Sequence[str]) -> list[Row]:
     left_out = set(RIVALS) - set(rivals)
+    if not (native.release_directory() / "afsbp").exists():
+        print("Release 0.1.0 is not built, so its rows are left out.", file=sys.stderr)
+        left_out.add("release")
     rows = []
     for row in all_rows():
         ratios = [ratio for ratio in row.ratios if ratio.top.contender not in left_out]

@@ -46,6 +46,8 @@ std::vector<Job> list_jobs() {
         {"apply/mass_upwind", Apply{mass_upwind}, {1, 1, 8}},
         {"apply/mass_upwind_definite", Apply{mass_upwind_definite}, {2, 1, 10}},
         {"apply/mass_banded", Apply{mass_with_nine_diagonals}, {1, 1, 18}},
+        {"apply/slow_axis", ApplyAlong{0}, {1, 1, 5}},
+        {"apply/fast_axis", ApplyAlong{1}, {1, 1, 5}},
         {"stage/central", Stage{derivative_central}, {2, 1, 8}},
         {"stage/upwind", Stage{derivative_minus}, {2, 1, 7}},
         {"energy/diagonal", Energy{mass_diagonal}, {1, 0, 2}},
@@ -79,6 +81,7 @@ std::vector<Job> list_jobs() {
          16},
         {"burgers/slopes", BurgersSlopes{}, {1, 1, 10}},
         {"burgers/step", BurgersSteps{}, {1, 1, 80}},
+        {"burgers/relaxed_step", BurgersSteps{true}, {2, 1, 235}},
     };
 }
 

@@ -21,6 +21,11 @@ struct Apply {
     std::function<Operator(const Grid&)> op;
 };
 
+// out = D- u along one axis of the state, taken as an array of two nearly equal dimensions.
+struct ApplyAlong {
+    std::size_t axis;
+};
+
 // out = op u + out / 2
 struct Stage {
     std::function<Operator(const Grid&)> op;
@@ -58,6 +63,8 @@ struct BurgersSlopes {};
 struct BurgersSteps {
     // dt / dx. It does not change the work, and keeps noise from blowing up over many calls.
     static constexpr double ratio = 1e-3;
+
+    bool relax = false;
 };
 
 // The least that one step, or one call without steps, must do.
@@ -69,8 +76,8 @@ struct Cost {
 
 struct Job {
     std::string name;
-    std::variant<Copy, Read, Apply, Stage, Energy, Inner, Steps, OperatorSteps, StepsInMass,
-                 BurgersSlopes, BurgersSteps>
+    std::variant<Copy, Read, Apply, ApplyAlong, Stage, Energy, Inner, Steps, OperatorSteps,
+                 StepsInMass, BurgersSlopes, BurgersSteps>
         kind;
     Cost cost;
     int steps = 1; // a call

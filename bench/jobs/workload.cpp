@@ -2,6 +2,8 @@
 
 #include "jobs/limits.hpp"
 
+#include <array>
+#include <bit>
 #include <memory>
 
 namespace afsbp::bench {
@@ -20,6 +22,14 @@ template <class T> Workload set_up(Read /*kind*/, const Task<T>& task) {
 
 template <class T> Workload set_up(const Apply& kind, const Task<T>& task) {
     return {[=, op = kind.op(task.grid())] { apply(op, task.u, task.out, 1, 0, task.execution); }};
+}
+
+template <class T> Workload set_up(ApplyAlong kind, const Task<T>& task) {
+    const std::size_t rows = std::size_t{1} << (std::countr_zero(task.u.size()) + 1) / 2;
+    const std::array shape{rows, task.u.size() / rows};
+    return {[=, op = derivative_minus({0.0, 1.0, shape.at(kind.axis) / 2})] {
+        apply_along(op, kind.axis, shape, task.u, task.out, 1, 0, task.execution);
+    }};
 }
 
 template <class T> Workload set_up(const Stage& kind, const Task<T>& task) {
@@ -74,10 +84,10 @@ template <class T> Workload set_up(BurgersSlopes /*kind*/, const Task<T>& task) 
     }};
 }
 
-template <class T> Workload set_up(BurgersSteps /*kind*/, const Task<T>& task) {
+template <class T> Workload set_up(BurgersSteps kind, const Task<T>& task) {
     return stepping(task, {ConservationLaw{task.grid(), Flux::burgers()},
                            rdpk35(),
-                           {.dt = BurgersSteps::ratio * task.grid().dx()},
+                           {.dt = BurgersSteps::ratio * task.grid().dx(), .relax = kind.relax},
                            task.execution});
 }
 

@@ -3,9 +3,12 @@
 #include "peers/peers.hpp"
 #include "peers/polynomial.hpp"
 
+#include <omp.h>
+
 #include <map>
 #include <memory>
 #include <stdexcept>
+#include <string>
 
 namespace afsbp::bench {
 namespace {
@@ -77,7 +80,9 @@ public:
         : task_(task), cells_(static_cast<Index>(task.cells())), u_(new_state()), result_(u_) {}
 
     void load() {
-        write(u_, [in = task_.u.data()](Index i) { return Pair{in[2 * i], in[2 * i + 1]}; });
+        for (const State to : {u_, result_}) {
+            write(to, [in = task_.u.data()](Index i) { return Pair{in[2 * i], in[2 * i + 1]}; });
+        }
     }
 
     void store() {
@@ -93,14 +98,25 @@ public:
         return [=, this] { write_scaled(result_, rows, u_, scale); };
     }
 
+    // The result starts as u.
+    template <class Rows> std::function<void()> stage(Rows rows, double scale) {
+        result_ = new_state();
+        return [=, this] {
+            write(result_, [=, u = u_, w = result_](Index i) {
+                return Pair{scale * rows(u, i).first + 0.5 * w.p(i),
+                            scale * rows(u, i).second + 0.5 * w.a(i)};
+            });
+        };
+    }
+
     // The sum takes the place of the first value.
     template <class Method> std::function<void()> energy() {
         result_ = new_state();
-        return [this] {
+        return [this, dx = task_.grid().dx()] {
             const Pair total = sum([u = u_](Index i) {
                 return Pair{product<Method>(Method::squared(u, i), Method::squared(u, i)), 0};
             });
-            result_.p(0) = task_.grid().dx() * total.first;
+            result_.p(0) = dx * total.first;
         };
     }
 
@@ -149,18 +165,55 @@ public:
     std::function<void()> burgers_step() {
         std::array<State, degree> y{u_};
         std::generate(y.begin() + 1, y.end(), [this] { return new_state(); });
-        return [this, y, method = rdpk35_shu_osher()] { burgers_stages<0>(y, method); };
+        return [this, y, method = rdpk35_shu_osher()] {
+            burgers_stages<0>(y, method, [&](std::size_t stage, const auto& formula) {
+                write(y[(stage + 1) % degree], formula);
+            });
+        };
+    }
+
+    // The same loops on overlapping tiles, whose stage values stay in the cache.
+    std::function<void()> burgers_step_in_tiles(Index tile) {
+        const int threads = task_.execution.threads;
+        std::vector<std::array<State, degree>> stages(static_cast<std::size_t>(threads));
+        for (auto& y : stages) {
+            std::generate(y.begin() + 1, y.end(),
+                          [&] { return new_state(static_cast<std::size_t>(tile)); });
+        }
+        return [=, this, next = new_state(), method = rdpk35_shu_osher()]() mutable {
+            constexpr auto halo = static_cast<Index>(degree);
+            for (Index i = 0; i < halo; ++i) {
+                set(u_, -1 - i, identity(u_, cells_ - 1 - i));
+                set(u_, cells_ + i, identity(u_, i));
+            }
+#pragma omp parallel for schedule(static) num_threads(threads)
+            for (Index first = 0; first < cells_; first += tile) {
+                std::array<State, degree> y =
+                    stages[static_cast<std::size_t>(omp_get_thread_num())];
+                y[0] = {&u_.p(first), &u_.a(first)};
+                const State out{&next.p(first), &next.a(first)};
+                burgers_stages<0>(y, method, [&](std::size_t stage, const auto& formula) {
+                    const Index rest = halo - 1 - static_cast<Index>(stage);
+                    write_stretch(rest > 0 ? y[stage + 1] : out, formula, -rest,
+                                  std::min(tile, cells_ - first) + rest);
+                });
+            }
+            std::swap(u_, next);
+            result_ = u_;
+        };
     }
 
 private:
     using State = Cells<Stride>;
     static constexpr std::size_t degree = Polynomial::degree;
 
-    template <std::size_t Stage>
-    void burgers_stages(const std::array<State, degree>& y, const ShuOsher& method) {
+    // Calls take(stage, the formula for its result) for each stage.
+    template <std::size_t Stage, class Take>
+    static void burgers_stages(const std::array<State, degree>& y, const ShuOsher& method,
+                               const Take& take) {
         if constexpr (Stage < degree) {
             const double factor = -BurgersSteps::ratio * method.slope[Stage];
-            write(y[(Stage + 1) % degree], [=, weights = method.value[Stage]](Index i) {
+            take(Stage, [=, weights = method.value[Stage]](Index i) {
                 const Pair slope = burgers(y[Stage], i);
                 Pair next{factor * slope.first, factor * slope.second};
 #pragma GCC unroll 5
@@ -169,14 +222,18 @@ private:
                 }
                 return next;
             });
-            burgers_stages<Stage + 1>(y, method);
+            burgers_stages<Stage + 1>(y, method, take);
         }
     }
 
     State new_state() {
-        constexpr std::size_t margin = 8; // holds the ghosts and keeps the alignment
+        return new_state(task_.cells());
+    }
+
+    State new_state(std::size_t cells) {
+        constexpr std::size_t margin = 16; // holds the ghosts and keeps the alignment
         const auto new_array = [&] {
-            return arrays_.emplace_back(Stride * task_.cells() + 2 * margin).data() + margin;
+            return arrays_.emplace_back(Stride * cells + 2 * margin).data() + margin;
         };
         double* const points = new_array();
         return {points, Stride == 1 ? new_array() : points + 1};
@@ -248,20 +305,24 @@ private:
     State result_;
 };
 
-template <class Loop> std::function<void()> choose(Loop& loops, std::string_view job, double dx) {
+template <class Loop>
+std::function<void()> choose(Loop& loops, std::string_view job, double dx, Index tile) {
     const std::map<std::string_view, std::function<std::function<void()>()>> jobs{
         {"apply/central", [&] { return loops.apply(central, 1 / dx); }},
         {"apply/minus", [&] { return loops.apply(minus, 1 / dx); }},
         {"apply/plus", [&] { return loops.apply(plus, 1 / dx); }},
         {"apply/mass_diagonal", [&] { return loops.apply(diagonal_mass, dx); }},
         {"apply/mass_upwind", [&] { return loops.apply(upwind_mass, dx); }},
+        {"stage/central", [&] { return loops.stage(central, 1 / dx); }},
+        {"stage/upwind", [&] { return loops.stage(minus, 1 / dx); }},
         {"energy/diagonal", [&] { return loops.template energy<Central>(); }},
         {"energy/upwind", [&] { return loops.template energy<Upwind>(); }},
         {"step/central", [&] { return loops.template step<Central>(); }},
         {"step/upwind", [&] { return loops.template step<Upwind>(); }},
         {"relaxed_steps/central", [&] { return loops.template relaxed_step<Central>(); }},
         {"relaxed_steps/upwind", [&] { return loops.template relaxed_step<Upwind>(); }},
-        {"burgers/step", [&] { return loops.burgers_step(); }},
+        {"burgers/step",
+         [&] { return tile > 0 ? loops.burgers_step_in_tiles(tile) : loops.burgers_step(); }},
     };
     if (!jobs.contains(job)) {
         throw std::invalid_argument("there are no plain loops for " + std::string(job));
@@ -269,9 +330,10 @@ template <class Loop> std::function<void()> choose(Loop& loops, std::string_view
     return jobs.at(job)();
 }
 
-template <Index Stride, int Lanes> Workload set_up(const Job& job, const Task<double>& task) {
+template <Index Stride, int Lanes>
+Workload set_up(const Job& job, const Task<double>& task, Index tile) {
     const auto loops = std::make_shared<Loops<Stride, Lanes>>(task);
-    return {.run = choose(*loops, job.name, task.grid().dx()),
+    return {.run = choose(*loops, job.name, task.grid().dx(), tile),
             .load = [=] { loops->load(); },
             .store = [=] { loops->store(); }};
 }
@@ -279,13 +341,19 @@ template <Index Stride, int Lanes> Workload set_up(const Job& job, const Task<do
 } // namespace
 
 Workload loops_workload(const Job& job, const Task<double>& task, std::string_view schedule) {
-    const std::map<std::string_view, Workload (*)(const Job&, const Task<double>&)> schedules{
-        {"split, 4 lanes", set_up<1, 4>},
-        {"split, 8 lanes", set_up<1, 8>},
-        {"interleaved, 4 lanes", set_up<2, 4>},
-        {"interleaved, 8 lanes", set_up<2, 8>},
-    };
-    return schedules.at(schedule)(job, task);
+    const std::map<std::string_view, Workload (*)(const Job&, const Task<double>&, Index)>
+        schedules{
+            {"split, 4 lanes", set_up<1, 4>},
+            {"split, 8 lanes", set_up<1, 8>},
+            {"interleaved, 4 lanes", set_up<2, 4>},
+            {"interleaved, 8 lanes", set_up<2, 8>},
+        };
+    constexpr std::string_view tiles = ", tiles of ";
+    const std::size_t end = schedule.find(tiles);
+    const Index tile = end == std::string_view::npos
+                           ? 0
+                           : std::stol(std::string(schedule.substr(end + tiles.size())));
+    return schedules.at(schedule.substr(0, end))(job, task, tile);
 }
 
 } // namespace afsbp::bench

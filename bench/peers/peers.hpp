@@ -10,7 +10,8 @@ namespace afsbp::bench {
 
 Workload eigen_workload(const Job& job, const Task<double>& task);
 
-// The schedule names a layout and a vector length, as in "split, 8 lanes".
+// The schedule names a layout and a vector length, as in "split, 8 lanes". For Burgers' step it may
+// go on with ", tiles of 512".
 Workload loops_workload(const Job& job, const Task<double>& task, std::string_view schedule);
 
 } // namespace afsbp::bench

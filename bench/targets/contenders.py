@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from targets import native
+from targets import native, programs
 from targets.case import LIBRARY, Array, Case, Contender, Rival
 from targets.states import arrays_of
 from targets.timing import Effort, alternate
@@ -70,6 +70,8 @@ def tuning_time(case: Case, schedule: object) -> float:
 
 
 def enter(case: Case, tune: bool) -> Entry:
+    if programs.is_program(case.job):
+        return Entry(programs.set_up(case))
     if case.contender == LIBRARY:
         return Entry(_library(case, native.steps_of(case.job)))
     best, *others = rival_named(case.contender).shortlist(case.job)

@@ -10,7 +10,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 
-from targets import contenders, states
+from targets import contenders, programs, states
 from targets.case import LIBRARY, Case, power_of_two
 from targets.rows import Ratio, Row, usual
 from targets.timing import Effort, alternate, median_ratio
@@ -45,12 +45,14 @@ class Verdict:
     group: str
     job: str
     sense: str
-    bound: float
+    bound: float | None
     value: float
-    met: bool
+    met: bool | None
     worst: str
     """The label of the ratio that gave the value."""
     ratios: dict[str, float]
+    spread: list[float]
+    """The least and the greatest of that ratio over the rounds."""
     nanoseconds: list[float]
     """The median times on top of that ratio and below it."""
 
@@ -94,10 +96,13 @@ def _judge(row: Row, timings: dict[tuple[Case, Case], Timing], settings: Setting
         values = {"": _states_beside(settings.cap(usual(row.job)))}
     sign = 1 if row.sense == "at most" else -1
     worst = max(values, key=lambda label: sign * values[label])
-    met = sign * values[worst] <= sign * row.bound
+    met = None if row.bound is None else sign * values[worst] <= sign * row.bound
+    top, bottom = [timing.samples for timing in pairs.get(worst, [])] or ([], [])
+    rounds = [a / b for a, b in zip(top, bottom, strict=False)]
+    spread = [min(rounds), max(rounds)] if rounds else []
     times = [timing.median for timing in pairs.get(worst, [])]
     return Verdict(
-        row.group, row.job, row.sense, row.bound, values[worst], met, worst, values, times
+        row.group, row.job, row.sense, row.bound, values[worst], met, worst, values, spread, times
     )
 
 
@@ -107,7 +112,10 @@ def measure(rows: Sequence[Row], settings: Settings) -> tuple[list[Verdict], lis
         cases = together[ratio.anchor]
         cases.extend(case for case in dict.fromkeys((ratio.top, ratio.bottom)) if case not in cases)
     # Import now: an import that keeps a traceback would keep its callers' gigabytes alive.
-    for name in {case.contender for cases in together.values() for case in cases} - {LIBRARY}:
+    kernels = [
+        case for cases in together.values() for case in cases if not programs.is_program(case.job)
+    ]
+    for name in {case.contender for case in kernels} - {LIBRARY}:
         contenders.rival_named(name)
     timings = {
         (anchor, timing.case): timing

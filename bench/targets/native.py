@@ -25,7 +25,9 @@ _SIGNATURES: dict[str, tuple[Any, list[Any]]] = {
     "run": (c_double, [c_void_p, c_int64]),
     "store": (None, [c_void_p]),
 }
-_functions: dict[str, Any] = {}
+Bridge = dict[str, Any]
+_functions: Bridge = {}
+_directories: dict[str, Path] = {}
 
 
 class _Request(ctypes.Structure):
@@ -44,18 +46,32 @@ class _Request(ctypes.Structure):
     )
 
 
-def open_bridge(build: Path) -> None:
+def load_bridge(build: Path) -> Bridge:
     library = ctypes.CDLL(str(build.resolve() / "libafsbp_bridge.so"))
-    for name, (result, arguments) in _SIGNATURES.items():
-        function = library[f"bench_{name}"]
-        function.restype, function.argtypes = result, arguments
-        _functions[name] = function
+    functions = {name: library[f"bench_{name}"] for name in _SIGNATURES}
+    for name, function in functions.items():
+        function.restype, function.argtypes = _SIGNATURES[name]
+    return functions
 
 
-def _checked(name: str, *arguments: object) -> Any:
-    result = _functions[name](*arguments)
+def open_bridge(build: Path) -> None:
+    _functions.update(load_bridge(build))
+    _directories["build"] = build.resolve()
+
+
+def build_directory() -> Path:
+    return _directories["build"]
+
+
+def release_directory() -> Path:
+    """Where the Makefile builds release 0.1.0."""
+    return build_directory() / "release-0.1" / "build"
+
+
+def _checked(name: str, *arguments: object, bridge: Bridge = _functions) -> Any:
+    result = bridge[name](*arguments)
     if result is None or (not isinstance(result, bytes) and result < 0):
-        raise RuntimeError(_functions["error"]().decode())
+        raise RuntimeError(bridge["error"]().decode())
     return result
 
 
@@ -96,23 +112,31 @@ def allocate(size: int, precision: str = "double") -> Array:
 class Native:
     """A contender in C++. It repeats calls there, so that tiny grids pay nothing for Python."""
 
-    def __init__(self, case: Case, schedule: str, u: Array, out: Array, steps: int) -> None:
-        self.steps = steps
+    def __init__(
+        self,
+        case: Case,
+        schedule: str,
+        u: Array,
+        out: Array,
+        steps: int,
+        bridge: Bridge = _functions,
+    ) -> None:
+        self.steps, self._bridge = steps, bridge
         self._u, self._out = u, out
         names = (name.encode() for name in (case.contender, schedule, case.job, case.isa))
         arrays = (u.ctypes.data, out.ctypes.data, u.size, u.itemsize)
         request = _Request(*names, *arrays, case.threads, steps, case.flush_subnormals)
-        self._workload = _checked("create", ctypes.byref(request))
-        weakref.finalize(self, _functions["destroy"], self._workload)
+        self._workload = _checked("create", ctypes.byref(request), bridge=bridge)
+        weakref.finalize(self, bridge["destroy"], self._workload)
 
     def load(self) -> None:
-        _functions["load"](self._workload)
+        self._bridge["load"](self._workload)
 
     def run(self, calls: int) -> float:
-        return float(_checked("run", self._workload, calls))
+        return float(_checked("run", self._workload, calls, bridge=self._bridge))
 
     def result(self) -> Array:
-        _functions["store"](self._workload)
+        self._bridge["store"](self._workload)
         return self._out
 
 

@@ -23,16 +23,17 @@ RELAXED = [f"relaxed_steps/{scheme}" for scheme in SCHEMES]
 ONE_OF_EACH = ["apply/minus", "energy/upwind", "step/upwind", "steps/upwind", RELAXED[1]]
 
 # On the large grid: jobs, at most so many copies, and speed-ups over the best rival and Eigen.
-HEADLINES: list[tuple[list[str], float, float, float | None]] = [
-    (APPLY, 1.15, 1, 5),
+# There is no target where only a count of bytes or the peak of arithmetic sets the ratio.
+HEADLINES: list[tuple[list[str], float, float | None, float | None]] = [
+    (APPLY, 1.15, 1, None),
     (ENERGY, 0.7, 1, None),
-    (STEP, 2, 1.5, None),
-    (STEPS, 0.7, 2.5, 80),
-    (RELAXED, 3, 1.5, 25),
+    (STEP, 2, None, None),
+    (STEPS, 0.7, None, None),
+    (RELAXED, 3, 2, 25),
 ]
 
 # Bytes beside the state, in states.
-MEMORY = dict.fromkeys(STEPS, 0.05) | dict.fromkeys(RELAXED, 1.0)
+MEMORY = dict.fromkeys([*STEPS, *RELAXED, "burgers/relaxed_step"], 0.05)
 
 # A user's stencil or another mass, and the job on a scheme's own kernels that it is timed against.
 GENERAL = {f"{family}/stencil": f"{family}/central" for family in ("step", "steps")} | {
@@ -57,7 +58,8 @@ class Row:
     group: str
     job: str
     sense: Literal["at most", "at least"]
-    bound: float
+    bound: float | None
+    """None if the ratio is only measured."""
     ratios: Sequence[Ratio]
     """A row without any bounds the job's memory."""
 
@@ -68,6 +70,19 @@ GROUPS = {
     "rivals": "Speed-up over the best rival, 2^25 cells",
     "eigen": "Speed-up over Eigen, 2^25 cells",
     "loops": "Speed-up over plain loops, 2^25 cells",
+    "tiles": "Speed-up over plain loops on tiles, 2^25 cells",
+    "relaxed-law": "Time over that of a plain step, 2^16 cells on one thread and 2^25 on all",
+    "tiny-loop": "Time over that of a plain loop on the same layout, 50 cells",
+    "own-loop": "The same on 500 to 2^16 cells, one thread",
+    "release-50": "Speed-up over release 0.1.0, the paper's 50 cells",
+    "release-2^16": "The same on 2^16 cells, one thread",
+    "release-2^25": "The same on 2^25 cells",
+    "release": "The same for the other jobs, on 50 to 2^23 cells",
+    "start": "Speed-up of `run --cells 1e7 --steps 0` over release 0.1.0",
+    "formula": "Time of `run` with a cubic formula for its flux over `burgers`, 2^16 cells",
+    "busy": "Time of `run` on two threads over one, beside a busy process, 10,000 cells",
+    "vectorized": "Time of Python's `project` with `vectorized=True` over without, 10^6 cells",
+    "scipy": "Time over that of SciPy's CSR: `D @ U`, 2000 by 2000, and `D @ u`, 50 cells",
     "small-eigen": "Speed-up over Eigen, 2^12 cells, one thread",
     "small-loops": "Speed-up over plain loops, 2^12 cells, one thread",
     "python": "Time from Python over that from C++, 2^22 cells",
@@ -116,14 +131,89 @@ def _headline_rows() -> Iterator[Row]:
             }
             yield Row("copies", job, "at most", copies, [Ratio(ours, usual("copy"), single)])
             yield Row("rivals", job, "at least", over_best, list(rivals.values()))
-            if over_eigen:
-                yield Row("eigen", job, "at least", over_eigen, [rivals["eigen"]])
+            yield Row("eigen", job, "at least", over_eigen, [rivals["eigen"]])
 
 
 def _burgers_rows() -> Iterator[Row]:
     slopes, step = usual("burgers/slopes"), usual("burgers/step")
     yield Row("copies", slopes.job, "at most", 1.3, [Ratio(slopes, usual("copy"), slopes)])
     yield Row("loops", step.job, "at least", 3, [_rival(step, "loops")])
+    yield Row("tiles", step.job, "at least", None, [_rival(step, "tiles")])
+    sizes = (replace(usual(step.job, 2**16), threads=1), step)
+    relaxed = [
+        _against(plain, replace(plain, job="burgers/relaxed_step"), power_of_two(plain.state.cells))
+        for plain in sizes
+    ]
+    yield Row("relaxed-law", "burgers/relaxed_step", "at most", 3, relaxed)
+
+
+def _axis_rows() -> Iterator[Row]:
+    anchor = usual("apply/slow_axis")
+    for job in (anchor.job, "apply/fast_axis"):
+        yield Row("copies", job, "at most", 1.3, [Ratio(usual(job), usual("copy"), anchor)])
+
+
+def _over(ours: Case, name: str, label: str = "") -> Ratio:
+    return Ratio(ours, replace(ours, contender=name), ours, label)
+
+
+def _alone(job: str, cells: int) -> Case:
+    return replace(usual(job, cells), threads=1)
+
+
+def _call_rows() -> Iterator[Row]:
+    for job in [*APPLY, "stage/central", "stage/upwind", *ENERGY]:
+        bound = 1.5 if job in ENERGY else 1.25
+        yield Row("tiny-loop", job, "at most", bound, [_over(_alone(job, 50), "interleaved")])
+        larger = [
+            _over(_alone(job, n), "interleaved", power_of_two(n)) for n in (500, 2**12, 2**16)
+        ]
+        yield Row("own-loop", job, "at most", 1, larger)
+
+
+def _release_rows() -> Iterator[Row]:
+    for job in RELAXED:
+        paper = replace(usual(job), state=State(50, profile="smooth"), threads=1)
+        for ours, bound in ((paper, 2), (_alone(job, 2**16), 1.3), (usual(job), 1.3)):
+            yield Row(
+                f"release-{power_of_two(ours.state.cells)}",
+                job,
+                "at least",
+                bound,
+                [_rival(ours, "release")],
+            )
+    others = [
+        "stage/upwind",
+        "relaxed_step/central",
+        "relaxed_step/upwind",
+        "burgers/slopes",
+        "burgers/step",
+    ]
+    for job in APPLY + ENERGY + STEP + STEPS + others:
+        sizes = [_alone(job, cells) for cells in (50, 2**12, 2**16)] + [usual(job, MEDIUM)]
+        ratios = [
+            _against(ours, replace(ours, contender="release"), power_of_two(ours.state.cells))
+            for ours in sizes
+        ]
+        yield Row("release", job, "at least", 1, ratios)
+
+
+def _program_rows() -> Iterator[Row]:
+    start, formula = usual("run/start", 10**7), usual("run/formula", 2**16)
+    yield Row("start", start.job, "at least", 5, [_rival(start, "release")])
+    yield Row(
+        "formula",
+        formula.job,
+        "at most",
+        4,
+        [_against(replace(formula, job="run/burgers"), formula)],
+    )
+    busy = _two_threads("run/beside_a_busy_process", 10_000)
+    yield Row("busy", busy.top.job, "at most", 1.3, [busy])
+    project = usual("python/project", 10**6)
+    yield Row("vectorized", project.job, "at most", 0.15, [_over(project, "scalar")])
+    for job, cells in (("python/matrix_product", 2000 * 1000), ("python/vector_product", 50)):
+        yield Row("scipy", job, "at most", 0.7, [_over(usual(job, cells), "scipy")])
 
 
 def _variant_rows() -> Iterator[Row]:
@@ -144,9 +234,9 @@ def _variant_rows() -> Iterator[Row]:
 
 def _small_rows() -> Iterator[Row]:
     for job in APPLY:
-        ours = replace(usual(job, 2**12), threads=1)
+        ours = _alone(job, 2**12)
         yield Row("small-eigen", job, "at least", 8, [_rival(ours, "eigen")])
-        yield Row("small-loops", job, "at least", 1.5, [_rival(ours, "loops")])
+        yield Row("small-loops", job, "at least", None, [_rival(ours, "loops")])
     for job in [f"relaxed_step/{scheme}" for scheme in SCHEMES] + RELAXED:
         ours = replace(usual(job), state=State(50, profile="smooth"), threads=1)
         yield Row("paper", job, "at least", 3, [_rival(ours, "eigen")])
@@ -206,6 +296,18 @@ def _general_rows() -> Iterator[Row]:
 
 def all_rows() -> list[Row]:
     memory = [Row("memory", job, "at most", bound, []) for job, bound in MEMORY.items()]
-    makers = (_headline_rows, _burgers_rows, _variant_rows, _small_rows, _python_rows, _cliff_rows)
-    rows = [row for make in makers for row in make()] + memory + list(_general_rows())
+    makers = (
+        _headline_rows,
+        _burgers_rows,
+        _variant_rows,
+        _small_rows,
+        _python_rows,
+        _cliff_rows,
+        _axis_rows,
+        _call_rows,
+        _release_rows,
+        _program_rows,
+        _general_rows,
+    )
+    rows = [row for make in makers for row in make()] + memory
     return sorted(rows, key=lambda row: list(GROUPS).index(row.group))

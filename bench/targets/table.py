@@ -30,8 +30,9 @@ def _verdict_line(verdict: Verdict) -> list[str]:
     return [
         f"`{verdict.job}`",
         f"{verdict.value:.3g}",
-        f"{verdict.sense} {verdict.bound:g}",
-        "met" if verdict.met else "**missed**",
+        " to ".join(f"{ratio:.3g}" for ratio in verdict.spread),
+        "" if verdict.bound is None else f"{verdict.sense} {verdict.bound:g}",
+        {None: "", True: "met", False: "**missed**"}[verdict.met],
         " / ".join(f"{time:.3g}" for time in verdict.nanoseconds),
         verdict.worst if len(verdict.ratios) > 1 else "",
     ]
@@ -44,9 +45,9 @@ def _rival_line(timing: Timing) -> list[str]:
 
 
 def markdown(verdicts: Sequence[Verdict], timings: Sequence[Timing]) -> str:
-    header = ["job", "measured", "target", "verdict", "ns a cell and step", "worst case"]
-    met = sum(verdict.met for verdict in verdicts)
-    parts = [f"{machine()}: {met} of {len(verdicts)} targets are met.\n"]
+    header = ["job", "measured", "range", "target", "verdict", "ns a cell and step", "worst case"]
+    judged = [verdict.met for verdict in verdicts if verdict.met is not None]
+    parts = [f"{machine()}: {sum(judged)} of {len(judged)} targets are met.\n"]
     if shrunk := [timing.cells for timing in timings if timing.cells < timing.case.state.cells]:
         parts += [f"**Larger grids were shrunk to {power_of_two(shrunk[0])} cells.**\n"]
     for group, members in groupby(verdicts, key=lambda verdict: verdict.group):
