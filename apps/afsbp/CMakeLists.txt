@@ -57,7 +57,7 @@ add_library(afsbp_cli_parts STATIC
   simulation/side_by_side.cpp
   simulation/simulate.cpp)
 
-# A formula must round alike on every CPU. The other flags only let its loops be vectorised.
+# A formula must round as it is written. The other flags only let its loops be vectorised.
 set_source_files_properties(formula/evaluator.cpp PROPERTIES
   COMPILE_OPTIONS "-ffp-contract=off;-fopenmp-simd;-fno-math-errno;-fno-trapping-math")
 

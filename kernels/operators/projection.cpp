@@ -86,7 +86,7 @@ public:
 
 private:
     // Enough to spread the cost of a call into Python, and few enough for L2.
-    static constexpr std::size_t batch_panels = 256;
+    static constexpr std::size_t batch_panels = 512;
 
     const Subdomain& part_;
     const BatchFunction& f_;

@@ -10,6 +10,12 @@
 
 namespace afsbp::detail {
 
+// The power of two that brings a state of this magnitude to about 1. It and its inverse are normal.
+template <class T> int scaling_exponent(T largest) {
+    constexpr int limit = std::numeric_limits<T>::max_exponent - 2;
+    return largest == 0 ? 0 : std::clamp(std::ilogb(largest), -limit, limit);
+}
+
 // Sums of products over part of the grid, times 2^exponent. With an exponent of their own the
 // squares of any finite state stay in range, so their ratios do not depend on the state's scale.
 struct ScaledSums {

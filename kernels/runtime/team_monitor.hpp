@@ -20,8 +20,11 @@ public:
     // A pass of the team took `seconds`, where one thread would have needed `alone`.
     void record_team_pass(double seconds, double alone) {
         lead_ = std::min(lead_ + alone - seconds, std::max(most_lead, 4 * alone));
-        if (lead_ < -tolerated_loss) {
-            rest_ = std::min(-lead_ * rest_per_loss, longest_rest);
+        if (lead_ >= most_lead) {
+            rest_per_loss_ = first_rest_per_loss;
+        } else if (lead_ < -(tolerated_loss + alone)) {
+            rest_ = std::min(-lead_ * rest_per_loss_, longest_rest);
+            rest_per_loss_ = std::min(4 * rest_per_loss_, longest_rest / tolerated_loss);
             lead_ = 0;
         }
     }
@@ -33,12 +36,13 @@ private:
     static constexpr double tolerated_loss = 1e-3;
     // What the team has gained excuses a stall or two, but not a long run of them.
     static constexpr double most_lead = 20e-3;
-    // So trying the team again wastes a few per cent at most.
-    static constexpr double rest_per_loss = 30;
+    // Trying the team again must waste little, and less each time that it fails.
+    static constexpr double first_rest_per_loss = 30;
     static constexpr double longest_rest = 1;
 
     double lead_ = 0;
     double rest_ = 0;
+    double rest_per_loss_ = first_rest_per_loss;
 };
 
 } // namespace afsbp::detail

@@ -7,33 +7,59 @@
 namespace afsbp::detail {
 namespace {
 
-// The whole vectors that hold the values from place Begin ≤ 0 to before End.
+// AVX2 shifts only within the halves of a vector, and on some CPUs the step across is slow. So
+// there a window also holds the vectors that start halfway.
+template <class T> constexpr int window_stride = sizeof(Batch<T>) == 32 ? lanes<T> / 2 : lanes<T>;
+
+// The vectors that hold the values from place Begin ≤ 0 to before End.
 template <class T, int Begin, int End> struct VectorWindow {
-    static constexpr int before = (lanes<T> - 1 - Begin) / lanes<T>;
-    static constexpr int size = before + (End + lanes<T> - 1) / lanes<T>;
+    static constexpr int stride = window_stride<T>;
+    // Where the first and the last vector start.
+    static constexpr int first = -((stride - 1 - Begin) / stride) * stride;
+    static constexpr int last = (End - lanes<T> + stride - 1) / stride * stride;
+    static constexpr int size = (last - first) / stride + 1;
 
     Batch<T> vectors[size];
 
-    // vector_at(place) gives the vector that starts there, and is asked in order.
+    // vector_at(place) gives the vector that starts there. It is asked in order, with constants.
     template <class Source> explicit VectorWindow(const Source& vector_at) {
-        unroll<size>([&](auto n) { vectors[n] = vector_at((n - before) * lanes<T>); });
+        unroll<size>([&](auto n) {
+            vectors[n] = vector_at(std::integral_constant<int, first + n * stride>{});
+        });
     }
 
-    void advance(Batch<T> next) {
-        unroll<size - 1>([&](auto n) { vectors[n] = vectors[n + 1]; });
-        vectors[size - 1] = next;
+    // Moves on by a vector, and asks for the new places as seen from there.
+    template <class Source> void advance(const Source& vector_at) {
+        unroll<size>([&](auto n) {
+            if constexpr (constexpr int old = n + lanes<T> / stride; old < size) {
+                vectors[n] = vectors[old];
+            } else {
+                vectors[n] = vector_at(std::integral_constant<int, first + n * stride>{});
+            }
+        });
     }
 };
 
 // The vector that starts at a place.
 template <int Place, class T, int Begin, int End>
-Batch<T> from(const VectorWindow<T, Begin, End>& run) {
-    constexpr int index = Place + VectorWindow<T, Begin, End>::before * lanes<T>;
-    if constexpr (index % lanes<T> == 0) {
-        return run.vectors[index / lanes<T>];
+Batch<T> from(const VectorWindow<T, Begin, End>& window) {
+    constexpr int stride = window_stride<T>;
+    constexpr int index = Place - VectorWindow<T, Begin, End>::first;
+    if constexpr (index % stride == 0) {
+        return window.vectors[index / stride];
     } else {
-        return slide<index % lanes<T>>(run.vectors[index / lanes<T>],
-                                       run.vectors[index / lanes<T> + 1]);
+        return slide_within<index % stride, stride>(window.vectors[index / stride],
+                                                    window.vectors[index / stride + 1]);
+    }
+}
+
+// The vector that starts at a place, where negative places lie before `end` and the others from
+// `begin` on.
+template <int Place, class T> Batch<T> across(const T* end, const T* begin) {
+    if constexpr (Place >= 0 || Place <= -lanes<T>) {
+        return load((Place >= 0 ? begin : end) + Place);
+    } else {
+        return slide<Place + lanes<T>>(load(end - lanes<T>), load(begin));
     }
 }
 

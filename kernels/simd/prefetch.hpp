@@ -22,14 +22,16 @@ template <Index Size, class T> void prefetch_ahead(const T* values, Index ahead 
 
 // Covers whole runs of `Size` values in [0, count) with body(i), and returns where they end. It
 // takes four page-long stretches in turns, which memory serves faster than a single one.
-template <Index Size, class T, std::size_t Arrays, class Body>
+template <Index Size, class T, bool Prefetch = true, std::size_t Arrays, class Body>
 Index read_runs(const T* const (&arrays)[Arrays], Index count, const Body& body) {
     constexpr Index page = 4096 / sizeof(T);
     constexpr int pages = 4;
     // Skylake servers want the whole distance for each stretch. Zen 3 wants it shared among them.
     constexpr Index near = read_ahead<T> / (lanes<T> == per_line<T> ? 1 : pages);
-    const auto run = [&](Index i, Index ahead) {
-        unroll<Arrays>([&](auto array) { prefetch_ahead<Size>(arrays[array] + i, ahead); });
+    const auto run = [&](Index i, [[maybe_unused]] Index ahead) {
+        if constexpr (Prefetch) {
+            unroll<Arrays>([&](auto array) { prefetch_ahead<Size>(arrays[array] + i, ahead); });
+        }
         body(i);
     };
     Index i = 0;

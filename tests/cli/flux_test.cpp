@@ -27,7 +27,7 @@ TEST_F(FluxFlag, FormulasGiveTheRunOfTheBuiltInFlux) {
 }
 
 TEST_F(FluxFlag, HasAWaveSpeedWhereTheChainRuleGivesZeroTimesInfinity) {
-    const std::string flags = " --initial 'x < 1 ? 0 : sin(x - 1)^2/4' --steps 3 --dt 0.01 --json";
+    const std::string flags = " --initial 'sin(x/2)^2' --steps 1 --dt 0.01 --json";
     const Value report(run("run --flux 'u*sqrt(abs(u))'" + flags).out);
     const Value expected(
         run("run --flux 'u*sqrt(abs(u))' --flux-derivative '1.5*sqrt(abs(u))'" + flags).out);

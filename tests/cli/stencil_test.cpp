@@ -97,10 +97,10 @@ TEST_F(StencilFile, FaultsAreNamed) {
 }
 
 TEST_F(StencilFile, ThatIsNoDerivativeGetsOneWarning) {
-    write_with_point_row("s.json", "0, 0, 1, -3, 2, 0, 0, 0, 0");
+    write_with_point_row("s.json", "0, 0, 0, -3, 0, 3, 0, 0, 0");
     const Result result = run("converge --stencil s.json --cells 10 20 --cfl 0.1");
     EXPECT_EQ(result.code, 0);
-    EXPECT_TRUE(is_one_line(result.err, {"warning", "s.json", "point row", "0.5 for u = x/dx"}));
+    EXPECT_TRUE(is_one_line(result.err, {"warning", "s.json", "point row", "3 for u = x/dx"}));
 }
 
 using RadauFlag = CommandTest;

@@ -340,16 +340,18 @@ TEST(Function, IsCalledInsideTheIntervalAndWithOneThreadOnlyOnTheCallers) {
 TYPED_TEST(Projection, InBatchesHasTheBitsOfOneValueAtATimeAndFewCalls) {
     const auto f = [](double x) { return wave(x) + (x < 1 ? 1 : 0); };
     std::size_t calls = 0;
+    std::size_t places = 0;
     const auto in_batches = [&](auto x, auto values) {
         ++calls;
+        places += x.size();
         std::transform(x.begin(), x.end(), values.begin(), f);
     };
     const Execution alone{.threads = 1};
     for (const std::size_t cells : {1, 37, 5000}) {
         const Grid grid = circle(cells);
-        calls = 0;
+        calls = places = 0;
         const auto u = project<TypeParam>(grid, in_batches, alone);
-        EXPECT_LT(calls, 150U) << cells;
+        EXPECT_GT(places, 20 * calls) << cells;
         EXPECT_TRUE(same_bits(u, project<TypeParam>(grid, f)));
         EXPECT_TRUE(
             same_bits(sample<TypeParam>(grid, in_batches, alone), sample<TypeParam>(grid, f)));

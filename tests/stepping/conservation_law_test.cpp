@@ -8,6 +8,8 @@
 #include <atomic>
 #include <cmath>
 
+#include <algorithm>
+
 namespace afsbp::test {
 namespace {
 
@@ -107,8 +109,10 @@ void check_relaxed(const Method& method, const Mass& mass, const ConservationLaw
             Integrator<T>(law, method.tableau, options, execution).steps(u.span(), 2);
         ASSERT_TRUE(u.guards_intact());
         ASSERT_EQ(progress.retries, end.retries);
-        // As for plain steps; γ is a ratio of sums of such slopes.
-        const Number tolerance = 4 * epsilon<T> * (1 + 48 * 2 * cfl);
+        // As for plain steps, whose slopes are cubic in u; γ is a ratio of sums of such slopes.
+        const Number size =
+            std::max({T{1}, std::ranges::max(expected), -std::ranges::min(expected)});
+        const Number tolerance = 4 * epsilon<T> * (size + 48 * 2 * cfl * size * size * size);
         ASSERT_TRUE(near(progress.gamma, end.gamma, tolerance));
         ASSERT_TRUE(near(u.span(), widen(expected), tolerance));
     }

@@ -4,6 +4,7 @@
 
 #include "flags/groups.hpp"
 #include "flags/schemes.hpp"
+#include "formula/expression.hpp"
 #include "simulation/panels.hpp"
 #include "simulation/simulate.hpp"
 
@@ -47,8 +48,7 @@ std::string kind(bool relax) {
 Result perform(const PaperRun& run, const Execution& execution) {
     const Grid grid{0.0, 2 * std::numbers::pi, run.experiment.cells};
     // As in the authors' code, the averages start as samples at the centres.
-    Vector<double> u = sample(
-        grid, [](double x) { return std::exp(std::sin(x)); }, execution);
+    Vector<double> u = sample(grid, Expression("exp(sin(x))", "x"), execution);
     Integrator<double> integrator{Advection{grid, 1.0, run.experiment.scheme},
                                   rdpk35(),
                                   {.cfl = 0.5, .relax = run.relax},

@@ -5,6 +5,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <cstdint>
 
 namespace afsbp::cli::formula {
 namespace {
@@ -44,15 +45,21 @@ template <std::size_t Block> struct Loop {
     // Replaces the results for those arguments that `suits` does not hold of.
     template <class Suits>
     [[gnu::always_inline]] void mend(const Suits& suits, const Builtin& function) const {
-        for (std::size_t i = 0; i < count; ++i) {
-            if (const double x = a.values[a.advance == 0 ? 0 : i]; !suits(x)) [[unlikely]] {
+        const std::size_t distinct = a.advance == 0 ? 1 : count;
+        std::int64_t misfits = 0;
+#pragma omp simd reduction(+ : misfits)
+        for (std::size_t i = 0; i < distinct; ++i) {
+            misfits += suits(a.values[i]) ? 0 : 1;
+        }
+        for (std::size_t i = 0; misfits > 0 && i < count; ++i) {
+            if (const double x = a.values[a.advance == 0 ? 0 : i]; !suits(x)) {
                 out[i] = function.unary(x);
             }
         }
     }
 };
 
-template <std::size_t Block>
+template <std::size_t Block, bool Fused>
 [[gnu::always_inline]] inline void run_loop(const Instruction& instruction,
                                             const Loop<Block> loop) {
     const Builtin* const function = instruction.function;
@@ -84,13 +91,13 @@ template <std::size_t Block>
     case Operation::max:           return loop.map([](X a, X b, X) { return a < b ? b : a; });
         // clang-format on
     case Operation::exp:
-        loop.map([](X a, X, X) { return exp_within_range(a); });
+        loop.map([](X a, X, X) { return exp_within_range<Fused>(a); });
         return loop.mend(suits_exp, *function);
     case Operation::sin:
-        loop.map([](X a, X, X) { return sine_within_range<0>(a); });
+        loop.map([](X a, X, X) { return sine_within_range<Fused, 0>(a); });
         return loop.mend(suits_sine, *function);
     case Operation::cos:
-        loop.map([](X a, X, X) { return sine_within_range<1>(a); });
+        loop.map([](X a, X, X) { return sine_within_range<Fused, 1>(a); });
         return loop.mend(suits_sine, *function);
     }
 }
@@ -103,44 +110,46 @@ struct Batch {
     std::size_t count;
 };
 
-template <std::size_t Block> [[gnu::always_inline]] inline void run_steps_of(const Batch& batch) {
+template <std::size_t Block, bool Fused>
+[[gnu::always_inline]] inline void run_steps_of(const Batch& batch) {
     const auto operand = [&](Evaluator::Place place) {
         return place.is_constant ? Operand{batch.constants + place.row * block_size, 0}
                                  : Operand{batch.scratch + place.row * batch.row_size, Block};
     };
     for (const auto& [instruction, from, to] : batch.steps) {
-        run_loop<Block>(instruction, {operand(from[0]), operand(from[1]), operand(from[2]),
-                                      batch.scratch + to.row * batch.row_size, batch.count});
+        run_loop<Block, Fused>(instruction, {operand(from[0]), operand(from[1]), operand(from[2]),
+                                             batch.scratch + to.row * batch.row_size, batch.count});
     }
 }
 
-[[gnu::flatten]] void run_singly(const Batch& batch) {
-    run_steps_of<1>(batch);
-}
-
-[[gnu::flatten]] void run_on_baseline(const Batch& batch) {
-    run_steps_of<block_size>(batch);
-}
-
 #if defined(__x86_64__)
-[[gnu::flatten, gnu::target("avx2")]] void run_on_avx2(const Batch& batch) {
-    run_steps_of<block_size>(batch);
+template <std::size_t Block> [[gnu::flatten]] void run_on_sse2(const Batch& batch) {
+    run_steps_of<Block, false>(batch);
 }
 
-[[gnu::flatten, gnu::target("avx512f")]] void run_on_avx512(const Batch& batch) {
-    run_steps_of<block_size>(batch);
+template <std::size_t Block>
+[[gnu::flatten, gnu::target("avx2,fma")]] void run_on_avx2(const Batch& batch) {
+    run_steps_of<Block, true>(batch);
 }
-#endif
 
-void run_on_vectors(const Batch& batch) {
-#if defined(__x86_64__)
-    (__builtin_cpu_supports("avx512f") ? run_on_avx512
-     : __builtin_cpu_supports("avx2")  ? run_on_avx2
-                                       : run_on_baseline)(batch);
+[[gnu::flatten, gnu::target("avx512f,fma")]] void run_on_avx512(const Batch& batch) {
+    run_steps_of<block_size, true>(batch);
+}
+
+template <std::size_t Block> void run_steps(const Batch& batch) {
+    if (!__builtin_cpu_supports("avx2") || !__builtin_cpu_supports("fma")) {
+        run_on_sse2<Block>(batch);
+    } else if (Block > 1 && __builtin_cpu_supports("avx512f")) {
+        run_on_avx512(batch);
+    } else {
+        run_on_avx2<Block>(batch);
+    }
+}
 #else
-    run_on_baseline(batch);
-#endif
+template <std::size_t Block> [[gnu::flatten]] void run_steps(const Batch& batch) {
+    run_steps_of<Block, true>(batch);
 }
+#endif
 
 // For each instruction, the last one that reads it; the program's size for a result, 0 if none
 // does.
@@ -163,7 +172,7 @@ std::vector<std::size_t> last_readers(const Program& program) {
 
 double evaluate_once(const Instruction& instruction, double a, double b, double c) {
     double result = 0;
-    run_loop<1>(instruction, {{&a, 0}, {&b, 0}, {&c, 0}, &result, 1});
+    run_loop<1, false>(instruction, {{&a, 0}, {&b, 0}, {&c, 0}, &result, 1});
     return result;
 }
 
@@ -201,10 +210,9 @@ Evaluator::Evaluator(const Program& program) : constants_(block_size) {
     }
 }
 
-template <std::size_t Block, class RunSteps>
+template <std::size_t Block>
 void Evaluator::run_batches(std::span<const double* const> variables,
-                            std::span<double* const> results, std::size_t count,
-                            const RunSteps& run_steps) const {
+                            std::span<double* const> results, std::size_t count) const {
     constexpr std::size_t capacity = 4096;
     alignas(64) double few[capacity];
     std::vector<double> many(scratch_rows_ * Block > capacity ? scratch_rows_ * Block : 0);
@@ -221,7 +229,7 @@ void Evaluator::run_batches(std::span<const double* const> variables,
             std::fill(std::copy_n(variables[n] + first, own, row), row + filled,
                       variables[n][first]);
         }
-        run_steps({steps_, constants_.data(), scratch, row_size, filled});
+        run_steps<Block>({steps_, constants_.data(), scratch, row_size, filled});
         for (std::size_t n = 0; n < results.size(); ++n) {
             if (const auto [row, is_constant] = results_[n]; is_constant) {
                 std::fill_n(results[n] + first, own, constants_[row * block_size]);
@@ -235,9 +243,9 @@ void Evaluator::run_batches(std::span<const double* const> variables,
 void Evaluator::operator()(std::span<const double* const> variables,
                            std::span<double* const> results, std::size_t count) const {
     if (count < block_size / 2) {
-        run_batches<1>(variables, results, count, run_singly);
+        run_batches<1>(variables, results, count);
     } else {
-        run_batches<block_size>(variables, results, count, run_on_vectors);
+        run_batches<block_size>(variables, results, count);
     }
 }
 

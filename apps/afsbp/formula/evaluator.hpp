@@ -1,5 +1,5 @@
 // Runs a program on many values at once: each instruction is a loop over a batch that stays in L1.
-// A value has the same bits in any batch, and with any width of vector.
+// A value has the same bits in any batch, and on every CPU with fused multiply-adds.
 #pragma once
 
 #include "formula/program.hpp"
@@ -36,9 +36,9 @@ public:
     };
 
 private:
-    template <std::size_t Block, class RunSteps>
+    template <std::size_t Block>
     void run_batches(std::span<const double* const> variables, std::span<double* const> results,
-                     std::size_t count, const RunSteps& run_steps) const;
+                     std::size_t count) const;
 
     std::vector<Step> steps_;
     std::vector<double> constants_;

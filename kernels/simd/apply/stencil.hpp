@@ -9,25 +9,31 @@
 namespace afsbp::detail {
 namespace {
 
-// Hands out u[i+1] - u[i], one vector of i after the other.
+// Hands out u[i+1] - u[i] for the places of a window, in order. Where a vector is a whole line,
+// each is loaded only once.
 template <class T> class DifferenceReader {
 public:
-    explicit DifferenceReader(const T* u) : u_(u), here_(load(u)) {}
+    explicit DifferenceReader(const T* first) : here_(load(first)) {}
 
-    Batch<T> next() {
-        const Batch<T> here = here_;
-        here_ = load(u_ += lanes<T>);
-        return one_further(u_ - lanes<T>, here, here_) - here;
+    Batch<T> at(const T* u) {
+        if constexpr (lanes<T> == per_line<T>) {
+            const Batch<T> here = std::exchange(here_, load(u + lanes<T>));
+            return slide<1>(here, here_) - here;
+        } else {
+            return load(u + 1) - load(u);
+        }
     }
 
 private:
-    const T* u_;
     Batch<T> here_;
 };
 
 // from<k>(differences) is u[i+k+1] - u[i+k] for a vector of i, and for k from First to before Last.
+// A window reaches far enough for all that it asks for when it advances to lie at or after place 0.
 template <class T, int First, int Last>
-using Differences = VectorWindow<T, First, lanes<T> + std::max(Last - 1, 0)>;
+using Differences =
+    VectorWindow<T, First,
+                 lanes<T> + std::max(Last - 1, First < 0 ? lanes<T> - window_stride<T> : 0)>;
 
 // Sets each vector of the output to value(i, differences). Differences come first: constants then
 // give exactly zero, and smooth data keep the digits that Σ tap u[i+k] would cancel.
@@ -36,17 +42,10 @@ template <int First, int Last, bool Streaming, class T, class Value>
 void map_differences(const T* before, const T* u, T* out, Index count, Value value) {
     using Window = Differences<T, First, Last>;
     // One vector behind, so that each turn of the loop begins by moving on.
-    DifferenceReader<T> reader(u);
-    Window differences([&](int place) {
-        place -= lanes<T>;
-        if (place >= 0) {
-            return reader.next();
-        }
-        const Batch<T> here = load(before + place);
-        return place < -Window::before * lanes<T>
-                   ? here // it drops out of the window unread
-                   : slide<1>(here, load(place < -lanes<T> ? before + place + lanes<T> : u)) - here;
+    Window differences([&](auto place) {
+        return across<place - lanes<T> + 1>(before, u) - across<place - lanes<T>>(before, u);
     });
+    DifferenceReader<T> reader(u + Window::last);
     // In the cache the loop is bound by its instructions, of which unrolling saves a third.
     constexpr int block = Streaming ? per_line<T> / lanes<T> : 4;
     for_each_vector<T, block>(count, [&](Index first, auto vectors) {
@@ -58,7 +57,7 @@ void map_differences(const T* before, const T* u, T* out, Index count, Value val
         }
         unroll<vectors>([&](auto n) {
             const Index i = first + n * lanes<T>;
-            differences.advance(reader.next());
+            differences.advance([&](int place) { return reader.at(u + i + place); });
             if constexpr (Streaming) {
                 stream(out + i, value(i, differences));
             } else {
@@ -74,18 +73,18 @@ template <int First, int Last, class T> class PeriodEnd {
     using Window = Differences<T, First, Last>;
 
 public:
-    static constexpr int vectors = Window::size - Window::before + 1;
-    static_assert((vectors + Window::before) * lanes<T> <= Lines<T>::shortest_period);
+    // How far the main loop reads beyond a vector.
+    static constexpr int overrun = Window::last + (lanes<T> == per_line<T> ? lanes<T> : 1);
+    static constexpr int vectors = (overrun + 2 * lanes<T> - 2) / lanes<T>;
+    static_assert(vectors * lanes<T> - Window::first <= Lines<T>::shortest_period);
 
     template <class Value> void compute(const Lines<T>& lines, const Value& value) {
-        const auto at = [&](int place) {
-            return load(lines.u + (place < 0 ? lines.count : 0) + place);
-        };
+        const T* const end = lines.u + lines.count;
         unroll<vectors>([&](auto n) {
             constexpr int start = (n - vectors) * lanes<T>;
-            const Window differences([&](int place) {
-                const int i = start + place;
-                return (i + lanes<T> == 0 ? slide<1>(at(i), at(0)) : at(i + 1)) - at(i);
+            const Window differences([&](auto place) {
+                return across<start + place + 1>(end, lines.u) -
+                       across<start + place>(end, lines.u);
             });
             results_[n] = value(lines.count + start, differences);
         });
@@ -111,7 +110,7 @@ void map_differences(const Lines<T>& lines, const Value& value) {
     if (lines.is_period) {
         end.compute(lines, value);
         before += count;
-        count -= (end.vectors - 1) * lanes<T> + 1;
+        count -= end.overrun;
     }
     map_differences<First, Last, false>(before, lines.u, lines.out, count, value);
     if (lines.is_period) {

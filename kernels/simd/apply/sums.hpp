@@ -42,9 +42,11 @@ template <class T, int First, int Last, bool Square>
     };
     // A run reads whole vectors beyond its own.
     const Index in_runs =
-        std::min(range.count, range.readable - (Last + width - 1) / width * width);
-    Index i = Square ? read_runs<chains * width, T>({u}, in_runs, add_run)
-                     : read_runs<chains * width, T>({u, v}, in_runs, add_run);
+        std::min(range.count, range.readable - VectorWindow<double, 0, width + Last>::last);
+    // A diagonal form is so short that on Zen the loads run far enough ahead by themselves.
+    constexpr bool prefetches = Last > 0 || lanes<T> == per_line<T>;
+    Index i = Square ? read_runs<chains * width, T, prefetches>({u}, in_runs, add_run)
+                     : read_runs<chains * width, T, prefetches>({u, v}, in_runs, add_run);
     unroll<terms>([&](auto term) {
         unroll<chains - 1>([&](auto chain) { sum[term][0] += sum[term][chain + 1]; });
     });

@@ -24,26 +24,26 @@ inline constexpr int step_block = vector_registers == 32 ? 12 : 6;
 #endif
 
 // u ← u + factor y, which also stays in y.
-template <class T, int Block>
-void add_increment(Rows<T, Block>& y, Batch<T> average_factor, Batch<T> point_factor, T* u) {
+template <class T, int Block> void add_increment(Rows<T, Block>& y, Batch<T> factor, T* u) {
     unroll_backwards<Block>([&](auto i) {
-        y.q[i] = mul_add(point_factor, y.q[i], point_in(u, i));
-        y.a[i] = mul_add(average_factor, y.a[i], average_in(u, i));
+        y.q[i] = mul_add(factor, y.q[i], point_in(u, i));
+        y.a[i] = mul_add(factor, y.a[i], average_in(u, i));
         store_row(u, i, y.a[i], y.q[i]);
     });
 }
 
-// Five operations a cell and stage. The points of v and of the stages are kept at half their size.
+// Five operations a cell and stage.
 template <class T, bool FastPath>
 [[gnu::flatten]] bool upwind_loop(T* rows, Index count, const HornerStep<T>& step, int repeats,
                                   const TransposeRange<T>& fused_range, PrefetchRange to_prefetch) {
     constexpr int block = step_block;
     const int stages = step.stages;
-    const Batch<T> two(T{upwind_slope});
-    const Batch<T> gap(T{upwind_gap / upwind_slope / upwind_slope});
-    T doubled_factors[max_stages];
+    static_assert(upwind_slope == 2);
+    T gap_factors[max_stages];
+    T slope_factors[max_stages];
     for (int j = 0; j < stages; ++j) {
-        doubled_factors[j] = T{upwind_slope} * step.factor[j];
+        gap_factors[j] = T{upwind_gap} * step.factor[j];
+        slope_factors[j] = -T{upwind_slope} * step.factor[j];
     }
     alignas(line_bytes) T slopes[block * row_size<T>];
     Carry<UpwindCarry<T>> carry(repeats * stages, {{Batch<T>(0)}});
@@ -69,22 +69,25 @@ template <class T, bool FastPath>
                     [&](auto i) { row(i, y.q[i] - element<i - 1>(y.q, before.q)); });
             };
             take_stage(0, [&](auto i, Batch<T> slope) {
-                y.q[i] = mul_sub(Batch<T>(T{upwind_gap / upwind_slope}), y.q[i] - y.a[i], slope);
+                const Batch<T> half =
+                    mul_sub(Batch<T>(T{upwind_gap / upwind_slope}), y.q[i] - y.a[i], slope);
+                y.q[i] = half + half;
                 y.a[i] = slope;
                 store_row(slopes, i, y.a[i], y.q[i]);
             });
             for (int j = 1; j < stages; ++j) {
-                const Batch<T> factor(doubled_factors[j - 1]);
+                const Batch<T> factor(step.factor[j - 1]);
+                const Batch<T> gap_factor(gap_factors[j - 1]);
+                const Batch<T> slope_factor(slope_factors[j - 1]);
                 const T* const v =
                     opaque(!FastPath && step.skips_slope[j - 1] ? zero_rows<T> : slopes);
                 take_stage(j, [&](auto i, Batch<T> slope) {
-                    const Batch<T> point = mul_sub(gap, mul_sub(two, y.q[i], y.a[i]), slope);
-                    y.q[i] = mul_add(factor, point, point_in(v, i));
+                    y.q[i] = mul_add(slope_factor, slope,
+                                     mul_add(gap_factor, y.q[i] - y.a[i], point_in(v, i)));
                     y.a[i] = mul_add(factor, slope, average_in(v, i));
                 });
             }
-            add_increment(y, Batch<T>(step.factor[stages - 1]),
-                          Batch<T>(doubled_factors[stages - 1]), opaque(here));
+            add_increment(y, Batch<T>(step.factor[stages - 1]), opaque(here));
         }
     }
     return FastPath || transposes.finish();
@@ -153,8 +156,7 @@ template <class T, bool FastPath>
                     });
             }
             here -= stages * row_size<T>;
-            const Batch<T> factor(step.factor[stages - 1]);
-            add_increment(y, factor, factor, here);
+            add_increment(y, Batch<T>(step.factor[stages - 1]), here);
         }
     }
     return FastPath || transposes.finish();

@@ -45,17 +45,6 @@ private:
     Index cells_;
 };
 
-// Hands out x[i - 1] for one vector of x after the other.
-template <class T> class Predecessors {
-public:
-    Predecessors(const T* x, Index cells) : before_(x[cells - 1]) {}
-
-    Batch<T> of(Batch<T> here) { return slide<lanes<T> - 1>(std::exchange(before_, here), here); }
-
-private:
-    Batch<T> before_;
-};
-
 // With the recurrence of upwind_gram. The doubled bulges take the place of one more power.
 template <class T>
 [[gnu::flatten]] void upwind_powers(T* first, Index cells, Index pitch, int stages, double* sums) {
@@ -71,12 +60,12 @@ template <class T>
     double slope_totals[max_stages + 1];
     double bulge_totals[max_stages + 1];
 
-    Predecessors<T> before(first + half, cells);
+    first[half - 1] = first[half + cells - 1];
     squares.take(
         [&](Index i) {
             const Batch<T> a = load(first + i);
             const Batch<T> q = load(first + half + i);
-            const Batch<T> slope = q - before.of(q);
+            const Batch<T> slope = q - load(first + half + i - 1);
             store_next(first, i, slope, (q - a) + ((q - a) - slope));
             return std::pair(a, q);
         },
@@ -85,11 +74,11 @@ template <class T>
 
     for (int j = 1; j <= stages; ++j) {
         T* const v = first + j * pitch;
-        before = {v + half, cells};
+        v[half - 1] = v[half + cells - 1];
         squares.take(
             [&](Index i) {
                 const Batch<T> q = load(v + half + i);
-                const Batch<T> slope = q - before.of(q);
+                const Batch<T> slope = q - load(v + half + i - 1);
                 const Batch<T> bulge = mul_sub(Batch<T>(T{upwind_gap}), load(bulges + i), slope);
                 if (j < stages) {
                     store_next(v, i, slope, bulge);

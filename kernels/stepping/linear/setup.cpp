@@ -119,16 +119,14 @@ std::unique_ptr<Stepper<T>> stepper_for(const LocalDomain& domain, const Problem
     if (needs_stage_vectors(op, tableau, dt, relax_in)) {
         return with_stage_vectors<T>(domain, op, tableau, dt, relax_in, execution);
     }
-    auto tiled =
-        linear_stepper<T>(domain, kernels_for(problem, tableau, relax_in, kernels<T>(execution)),
-                          tableau, dt, execution);
     if constexpr (std::is_same_v<Problem, Advection>) {
         if (relax_in && is_own_mass(problem.scheme, *relax_in) && domain.is_whole() &&
             problem.grid.cells() <= tuning::small_grid_cells) {
-            return small_grid_stepper<T>(problem, tableau, std::move(tiled), execution);
+            return small_grid_stepper<T>(problem, tableau, dt, execution);
         }
     }
-    return tiled;
+    return linear_stepper<T>(domain, kernels_for(problem, tableau, relax_in, kernels<T>(execution)),
+                             tableau, dt, execution);
 }
 
 double dt_for(const Advection& problem, const Tableau& tableau, const StepOptions& options) {

@@ -11,9 +11,9 @@
 #include "runtime/dispatch.hpp"
 #include "runtime/team.hpp"
 
+#include <algorithm>
 #include <cmath>
 #include <limits>
-#include <utility>
 #include <vector>
 
 namespace afsbp::detail {
@@ -21,18 +21,17 @@ namespace {
 
 template <class T> class SmallGridStepper final : public Stepper<T> {
 public:
-    SmallGridStepper(const Advection& problem, const Tableau& tableau,
-                     std::unique_ptr<Stepper<T>> tiled, const Execution& execution)
-        : Stepper<T>(tiled->step_size), tiled_(std::move(tiled)), execution_(execution),
-          simd_(kernels<T>(execution)),
+    SmallGridStepper(const Advection& problem, const Tableau& tableau, double dt,
+                     const Execution& execution)
+        : Stepper<T>(StepSize(dt)), execution_(execution), simd_(kernels<T>(execution)),
           scheme_(problem.scheme == Scheme::central ? simd_.central : simd_.upwind),
           polynomial_(step_polynomial(tableau)), norms_(tableau),
           stages_(static_cast<int>(tableau.stages())), cells_(problem.grid.cells()),
           filled_(round_up(cells_, per_line<T>)), half_pitch_(filled_ + per_line<T>),
           cfl_per_time_(std::abs(problem.speed) / problem.grid.dx()), backwards_(problem.speed < 0),
-          memory_((tableau.stages() + 2) * 2 * half_pitch_, {.threads = 1}) {
+          memory_((tableau.stages() + 3) * 2 * half_pitch_, {.threads = 1}) {
+        require_thread_count(execution.threads);
         gram_.clear(norms_.sums());
-        update_.base = memory_.data();
         update_.terms = static_cast<int>(polynomial_.size()) - 1;
         for (std::size_t j = 1; j < polynomial_.size(); ++j) {
             update_.term[j - 1] = memory_.data() + j * 2 * half_pitch_;
@@ -40,31 +39,17 @@ public:
     }
 
     bool advance(std::span<T> u, Progress& progress, const StopCriterion& criterion) override {
-        bool stopped = false;
-        while (!stopped && !reached(progress, criterion)) {
-            stopped =
-                run_alone(execution_, [&] { return advance_in_range(u, progress, criterion); });
-            if (!stopped && !reached(progress, criterion)) {
-                stopped = tiled_->advance(u, progress,
-                                          {progress.steps + 1, criterion.time, criterion.stop});
-            }
-        }
-        return stopped;
-    }
-
-private:
-    // Also ends at a state whose sums leave the range of their type. From any other, a step that
-    // relaxation accepts is finite.
-    bool advance_in_range(std::span<T> u, Progress& progress, const StopCriterion& criterion) {
+        const FlushedSubnormals flushed(execution_.flush_subnormals);
         load(u);
         bool stopped = false;
         try {
-            while (!stopped && !reached(progress, criterion) && measure()) {
+            while (!stopped && !reached(progress, criterion)) {
+                const int exponent = measure(progress);
                 const Step step =
                     relax(propose_step(progress, criterion, this->step_size.latest()), progress,
                           std::numeric_limits<T>::epsilon(),
                           [&](double dt) { return norms_(gram_, cfl_per_time_ * dt); });
-                take(step);
+                take(step, exponent, progress);
                 stopped = asked_to_stop(criterion);
                 record_step(progress, criterion, step);
             }
@@ -76,20 +61,53 @@ private:
         return stopped;
     }
 
-    bool measure() {
-        scheme_.powers(memory_.data(), static_cast<Index>(cells_),
-                       static_cast<Index>(2 * half_pitch_), stages_, gram_.sums.data());
-        return gram_.is_in_range<T>();
+private:
+    [[nodiscard]] Index size() const { return static_cast<Index>(half_pitch_ + filled_); }
+    // After the powers and what their kernel needs.
+    T* spare() { return memory_.end() - 2 * half_pitch_; }
+
+    // If the squares would leave the range of their type, the powers are those of u / 2^exponent,
+    // which changes no digit. Returns that exponent.
+    int measure(const Progress& progress) {
+        T* const u = memory_.data();
+        const auto find_powers = [&] {
+            scheme_.powers(u, static_cast<Index>(cells_), static_cast<Index>(2 * half_pitch_),
+                           stages_, gram_.sums.data());
+        };
+        find_powers();
+        if (gram_.is_in_range<T>()) {
+            return 0;
+        }
+        std::fill(u + filled_, u + half_pitch_, T{0});
+        if (!simd_.all_finite(u, size())) {
+            fail_not_finite(progress);
+        }
+        const int exponent = scaling_exponent(simd_.largest_magnitude(u, size()));
+        std::copy_n(u, size(), spare());
+        simd_.combine({nullptr, 1, {std::ldexp(T{1}, -exponent)}, {u}}, 0, size(), u);
+        find_powers();
+        std::copy_n(spare(), size(), u);
+        return exponent;
     }
 
-    void take(const Step& step) {
+    // Without scaling, a step that relaxation has accepted is finite.
+    void take(const Step& step, int exponent, const Progress& progress) {
         const double z = -cfl_per_time_ * step.dt;
         double power = 1;
         for (std::size_t j = 1; j < polynomial_.size(); ++j) {
             power *= z;
             update_.factor[j - 1] = static_cast<T>(step.gamma * (power * polynomial_[j]));
         }
-        simd_.combine(update_, 0, static_cast<Index>(half_pitch_ + filled_), memory_.data());
+        T* const u = memory_.data();
+        update_.base = exponent == 0 ? u : nullptr;
+        simd_.combine(update_, 0, size(), exponent == 0 ? u : spare());
+        if (exponent != 0) {
+            simd_.combine({u, 1, {std::ldexp(T{1}, exponent)}, {spare()}}, 0, size(), u);
+            std::fill(u + filled_, u + half_pitch_, T{0});
+            if (!simd_.all_finite(u, size())) {
+                fail_not_finite(progress);
+            }
+        }
     }
 
     // Calls visit(value in u, value here) for the whole state.
@@ -124,7 +142,6 @@ private:
         for_each_value(u, [](T& to, T from) { to = from; });
     }
 
-    std::unique_ptr<Stepper<T>> tiled_;
     Execution execution_;
     const Kernels<T>& simd_;
     const SchemeKernels<T>& scheme_;
@@ -145,16 +162,13 @@ private:
 
 template <class T>
 std::unique_ptr<Stepper<T>> small_grid_stepper(const Advection& problem, const Tableau& tableau,
-                                               std::unique_ptr<Stepper<T>> tiled,
-                                               const Execution& execution) {
-    return std::make_unique<SmallGridStepper<T>>(problem, tableau, std::move(tiled), execution);
+                                               double dt, const Execution& execution) {
+    return std::make_unique<SmallGridStepper<T>>(problem, tableau, dt, execution);
 }
 
 template std::unique_ptr<Stepper<double>> small_grid_stepper(const Advection&, const Tableau&,
-                                                             std::unique_ptr<Stepper<double>>,
-                                                             const Execution&);
+                                                             double, const Execution&);
 template std::unique_ptr<Stepper<float>> small_grid_stepper(const Advection&, const Tableau&,
-                                                            std::unique_ptr<Stepper<float>>,
-                                                            const Execution&);
+                                                            double, const Execution&);
 
 } // namespace afsbp::detail

@@ -2,7 +2,6 @@
 
 #include <algorithm>
 #include <cmath>
-#include <limits>
 #include <utility>
 
 namespace afsbp::detail {
@@ -93,9 +92,8 @@ template <class T> bool TileUpdate<T>::measure(PrefetchRange to_prefetch, Scaled
         if (largest == 0 && gram.is_finite()) {
             return true;
         }
-        // A power of two changes no digit. The limit keeps the factor a normal number.
-        constexpr int limit = std::numeric_limits<T>::max_exponent - 2;
-        const int exponent = std::clamp(std::ilogb(largest), -limit, limit);
+        // A power of two changes no digit.
+        const int exponent = scaling_exponent(largest);
         simd_.combine({nullptr, 1, {std::ldexp(T{1}, -exponent)}, {first}}, 0, end - first, first);
         std::fill(end, tile_.row(tile_.rows() + row_padding), T{0});
         kernels_.gram->sum(tile_, gram.sums.data(), {});
