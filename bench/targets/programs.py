@@ -47,7 +47,7 @@ def _product(case: Case) -> Call:
     op = afsbp.derivative_minus(afsbp.Grid(0, 2 * math.pi, cells))
     matrix = op.to_sparse()
     u = np.random.default_rng(0).random((2 * cells,) * (2 if is_square else 1))
-    np.testing.assert_allclose(op @ u, matrix @ u, rtol=0, atol=1e-13 * op.scale)
+    np.testing.assert_allclose(op @ u, np.asarray(matrix @ u), rtol=0, atol=1e-13 * op.scale)
     return (lambda: matrix @ u) if case.contender == "scipy" else (lambda: op @ u)
 
 

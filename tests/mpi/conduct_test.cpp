@@ -141,7 +141,7 @@ TEST_F(Conduct, AStateThatIsNotFiniteOnOneRankFailsTheSameStepOnAll) {
 
 TEST_F(Conduct, ACallbackThatThrowsOnOneRankLeavesAllAtTheLastWholeStep) {
     for (const bool relax : {false, true}) {
-        int calls_left = 23;
+        int calls_left = 53;
         const Flux flux([&, cubic = cubic_flux()](auto values, auto f, auto speed) {
             if (is_last_rank() && --calls_left == 0) {
                 throw std::invalid_argument("enough");
