@@ -49,6 +49,7 @@ add_library(afsbp_cli_parts STATIC
   flags/masses.cpp
   flags/schemes.cpp
   simulation/checkpoint.cpp
+  simulation/grid_model.cpp
   simulation/history.cpp
   simulation/initial_state.cpp
   simulation/panels.cpp

@@ -159,8 +159,8 @@ public:
     /// The size of a full step, before relaxation. Where it follows the wave speed, that of the
     /// latest step, and 0 before the first.
     [[nodiscard]] double dt() const noexcept;
-    /// The mass whose energy relaxation controls.
-    [[nodiscard]] const Mass& mass() const noexcept;
+    /// The mass whose energy relaxation controls. Throws unless the problem is on a Grid.
+    [[nodiscard]] const Mass& mass() const;
     [[nodiscard]] const Progress& progress() const noexcept;
 
     /// Sets the clock: to a saved progress(), to `{.time = t}`, or with `{}` back to the start.

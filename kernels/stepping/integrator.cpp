@@ -6,7 +6,6 @@
 #include <afsbp/integrator.hpp>
 
 #include <algorithm>
-#include <bit>
 
 namespace afsbp {
 namespace {
@@ -18,66 +17,18 @@ std::int64_t step_after(std::int64_t step, std::int64_t count) {
     return step + std::min(count, StopCriterion{}.step - step);
 }
 
-// Tells whether all processes were given the same numbers.
-class Digest {
-public:
-    template <class... Numbers> Digest& add(Numbers... numbers) {
-        (mix(static_cast<double>(numbers)), ...);
-        return *this;
-    }
-
-    Digest& add_all(std::span<const double> numbers) {
-        for (const double number : numbers) {
-            mix(number);
-        }
-        return *this;
-    }
-
-    [[nodiscard]] std::uint64_t value() const { return value_; }
-
-private:
-    void mix(double number) {
-        value_ = std::rotl(value_ ^ std::bit_cast<std::uint64_t>(number), 23) * 0x9E3779B97F4A7C15;
-    }
-
-    std::uint64_t value_ = 1;
-};
-
-template <class Problem> const Grid& grid_in(const Problem& problem) {
-    return problem.grid;
-}
-
-const Grid& grid_in(const Operator& problem) {
-    return problem.grid();
-}
-
-Digest digest_of(const Operator& problem) {
-    return Digest()
-        .add_all(problem.stencil().point)
-        .add_all(problem.stencil().average)
-        .add(problem.scale(), problem.mean_weight());
-}
-
-Digest digest_of(const Advection& problem) {
-    return Digest().add(problem.speed, problem.scheme);
-}
-
-Digest digest_of(const ConservationLaw& problem) {
-    return Digest().add(problem.flux.is_burgers(), problem.scheme, 1);
-}
-
-template <class T> Digest digest_of(const System<T>& problem) {
-    return Digest().add(problem.fields);
-}
-
 Digest with_method(Digest digest, const Tableau& tableau, const StepOptions& options,
-                   const Mass& mass) {
+                   const std::optional<Mass>& mass) {
     for (const auto& row : tableau.a()) {
         digest.add_all(row);
     }
-    digest.add_all(tableau.b()).add_all(mass.stencil().point).add_all(mass.stencil().average);
-    return digest.add(options.cfl.value_or(0), options.dt.value_or(0),
-                      options.relax ? 1 + int{*options.relax} : 0, mass.mean_weight());
+    if (mass) {
+        digest.add_all(mass->stencil().point).add_all(mass->stencil().average);
+        digest.add(mass->mean_weight());
+    }
+    return digest.add_all(tableau.b())
+        .add(options.cfl.value_or(0), options.dt.value_or(0),
+             options.relax ? 1 + int{*options.relax} : 0);
 }
 
 } // namespace
@@ -90,16 +41,15 @@ public:
     template <class Problem>
     Driver(const Problem& problem, const Tableau& tableau, const StepOptions& options,
            const Execution& execution, std::shared_ptr<Communicator> communicator)
-        : domain_(grid_in(problem), std::move(communicator)) {
+        : domain_(grid_in(problem), std::move(communicator), layout_of(problem)) {
         domain_.together([&](Reduction& reduction) {
             require_same_grid("the problem", grid_in(problem), "the decomposition",
                               domain_.subdomain().grid());
             setup_ = set_up<T>(domain_, problem, consistent(tableau), options,
                                domain_.is_whole() ? execution
                                                   : domain_.communicator()->permit(execution));
-            reduction.digest = with_method(digest_of(problem), tableau, options, setup_->mass)
-                                   .add(sizeof(T))
-                                   .value();
+            reduction.digest =
+                with_method(setup_->digest, tableau, options, setup_->mass).add(sizeof(T)).value();
         });
     }
 
@@ -127,7 +77,7 @@ public:
         thrown_ = nullptr;
         domain_.together([&](Reduction& reduction) {
             criterion = find_criterion();
-            require_size("u", u.size(), domain_.subdomain(), setup_->fields);
+            setup_->require_state(u.size());
             if (every < 1) {
                 reject("every must be at least 1, not ", every);
             }
@@ -246,8 +196,12 @@ template <Real T> double Integrator<T>::dt() const noexcept {
     return driver_->setup().stepper->step_size.latest();
 }
 
-template <Real T> const Mass& Integrator<T>::mass() const noexcept {
-    return driver_->setup().mass;
+template <Real T> const Mass& Integrator<T>::mass() const {
+    const std::optional<Mass>& mass = driver_->setup().mass;
+    if (!mass) {
+        reject("this problem's energy has no mass on a periodic grid; ask for energy(problem, u)");
+    }
+    return *mass;
 }
 
 template <Real T> const Progress& Integrator<T>::progress() const noexcept {

@@ -2,17 +2,42 @@
 // options, and picks the stepper for them.
 #pragma once
 
+#include "domain/digest.hpp"
 #include "domain/local_domain.hpp"
+#include "domain/size_checks.hpp"
 #include "stepping/stepper.hpp"
 
+#include <functional>
 #include <memory>
+#include <optional>
 
 namespace afsbp::detail {
 
+// The cells that threads and ranks share out, and how a state holds them. A problem that is not on
+// a periodic Grid overloads both, beside its set_up.
+template <class Problem> Grid grid_in(const Problem& problem) {
+    return problem.grid;
+}
+inline Grid grid_in(const Operator& problem) {
+    return problem.grid();
+}
+template <class Problem> Layout layout_of(const Problem& /*problem*/) {
+    return {};
+}
+
+// Throws unless this rank's part of a state has that many values.
+using SizeCheck = std::function<void(std::size_t)>;
+
+inline SizeCheck size_check(const Subdomain& part, std::size_t fields = 1) {
+    return [part, fields](std::size_t size) { require_size("u", size, part, fields); };
+}
+
 template <class T> struct Setup {
-    Mass mass;
     std::unique_ptr<Stepper<T>> stepper;
-    std::size_t fields = 1;
+    SizeCheck require_state;
+    // Of the problem's own numbers, on which all ranks must agree.
+    Digest digest;
+    std::optional<Mass> mass{};
 };
 
 template <class T>

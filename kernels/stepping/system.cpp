@@ -28,12 +28,11 @@ Mass yardstick_for(const Mass& mass) {
 
 template <class T> class SystemStepper final : public Stepper<T> {
 public:
-    SystemStepper(LocalDomain domain, System<T> system, Tableau tableau, double dt,
-                  const std::optional<Mass>& relax_in, const Execution& execution)
+    SystemStepper(LocalDomain domain, System<T> system, Field<T> field, Tableau tableau, double dt,
+                  const Execution& execution)
         : Stepper<T>(StepSize(dt)), domain_(std::move(domain)), system_(std::move(system)),
-          tableau_(std::move(tableau)), mass_(relax_in), execution_(execution),
-          simd_(kernels<T>(execution)),
-          stage_(system_.fields * domain_.subdomain().size(), execution) {
+          field_(std::move(field)), tableau_(std::move(tableau)), execution_(execution),
+          simd_(kernels<T>(execution)), stage_(system_.fields * field_.size, execution) {
         for (std::size_t i = 0; i < tableau_.stages(); ++i) {
             slopes_.emplace_back(stage_.size(), execution);
             slope_data_[i] = slopes_.back().data();
@@ -46,7 +45,7 @@ public:
             Step step = propose_step(progress, criterion, this->step_size.latest());
             // The first slope does not depend on the step's size, so a retry keeps it.
             system_.right_hand_side(state_time(progress), u, slopes_[0]);
-            if (mass_) {
+            if (field_.inner) {
                 step = relaxed(u, progress, step);
             } else {
                 fill_slopes(u, state_time(progress), step.dt);
@@ -96,13 +95,13 @@ private:
         }
     }
 
-    [[nodiscard]] double inner(const Mass& mass, std::span<const T> a, std::span<const T> b) const {
-        const std::size_t size = domain_.subdomain().size();
+    [[nodiscard]] double inner(const typename Field<T>::InnerProduct& product, std::span<const T> a,
+                               std::span<const T> b) const {
+        const std::size_t size = field_.size;
         double sum = 0;
         for (std::size_t field = 0; field < system_.fields; ++field) {
             const double weight = system_.weights.empty() ? 1 : system_.weights[field];
-            sum += weight * distributed::inner(domain_, mass, a.subspan(field * size, size),
-                                               b.subspan(field * size, size), execution_);
+            sum += weight * product(a.subspan(field * size, size), b.subspan(field * size, size));
         }
         return sum;
     }
@@ -112,14 +111,14 @@ private:
         double gain = 0;
         for (std::size_t i = 1; i < tableau_.stages(); ++i) {
             combine(nullptr, tableau_.a()[i], dt, stage_);
-            gain += 2 * dt * tableau_.b()[i] * inner(*mass_, stage_, slopes_[i]);
+            gain += 2 * dt * tableau_.b()[i] * inner(field_.inner, stage_, slopes_[i]);
         }
         combine(nullptr, tableau_.b(), dt, stage_);
-        return {gain, inner(*mass_, stage_, stage_), state};
+        return {gain, inner(field_.inner, stage_, stage_), state};
     }
 
     Step relaxed(std::span<const T> u, const Progress& progress, const Step& proposal) {
-        const double state = inner(yardstick_for(*mass_), u, u);
+        const double state = inner(field_.yardstick, u, u);
         if (!std::isfinite(state)) {
             throw StepError(progress.steps + 1, "the state or its energy is not finite");
         }
@@ -131,8 +130,8 @@ private:
 
     LocalDomain domain_;
     System<T> system_;
+    Field<T> field_;
     Tableau tableau_;
-    std::optional<Mass> mass_;
     Execution execution_;
     const Kernels<T>& simd_;
     Vector<T> stage_;
@@ -159,19 +158,34 @@ template <class T> void require_usable(const System<T>& problem) {
 } // namespace
 
 template <class T>
-std::unique_ptr<Stepper<T>>
-system_stepper(const LocalDomain& domain, const System<T>& system, const Tableau& tableau,
-               double dt, const std::optional<Mass>& relax_in, const Execution& execution) {
-    return std::make_unique<SystemStepper<T>>(domain, system, tableau, dt, relax_in, execution);
+Field<T> field_on_grid(const LocalDomain& domain, const std::optional<Mass>& relax_in,
+                       const Execution& execution) {
+    const auto in = [&](const Mass& mass) {
+        return [domain, mass, execution](std::span<const T> a, std::span<const T> b) {
+            return distributed::inner(domain, mass, a, b, execution);
+        };
+    };
+    const std::size_t size = domain.subdomain().size();
+    return relax_in ? Field<T>{size, in(*relax_in), in(yardstick_for(*relax_in))} : Field<T>{size};
 }
 
+template <class T>
+std::unique_ptr<Stepper<T>> system_stepper(const LocalDomain& domain, const System<T>& system,
+                                           Field<T> field, const Tableau& tableau, double dt,
+                                           const Execution& execution) {
+    return std::make_unique<SystemStepper<T>>(domain, system, std::move(field), tableau, dt,
+                                              execution);
+}
+
+template Field<double> field_on_grid(const LocalDomain&, const std::optional<Mass>&,
+                                     const Execution&);
 template std::unique_ptr<Stepper<double>> system_stepper(const LocalDomain&, const System<double>&,
-                                                         const Tableau&, double,
-                                                         const std::optional<Mass>&,
+                                                         Field<double>, const Tableau&, double,
                                                          const Execution&);
+template Field<float> field_on_grid(const LocalDomain&, const std::optional<Mass>&,
+                                    const Execution&);
 template std::unique_ptr<Stepper<float>> system_stepper(const LocalDomain&, const System<float>&,
-                                                        const Tableau&, double,
-                                                        const std::optional<Mass>&,
+                                                        Field<float>, const Tableau&, double,
                                                         const Execution&);
 
 template <class T>
@@ -184,8 +198,9 @@ Setup<T> set_up(const LocalDomain& domain, const System<T>& problem, const Table
     if (!dt) {
         reject("a system has no known wave speed, so it needs dt");
     }
-    return {mass, system_stepper<T>(domain, problem, tableau, *dt, relax_in, execution),
-            problem.fields};
+    return {system_stepper<T>(domain, problem, field_on_grid<T>(domain, relax_in, execution),
+                              tableau, *dt, execution),
+            size_check(domain.subdomain(), problem.fields), Digest().add(problem.fields), mass};
 }
 
 template Setup<double> set_up(const LocalDomain&, const System<double>&, const Tableau&,

@@ -3,15 +3,33 @@
 #include "domain/local_domain.hpp"
 #include "stepping/stepper.hpp"
 
+#include <functional>
 #include <memory>
 #include <optional>
+#include <span>
 
 namespace afsbp::detail {
 
-// Steps with a vector for each stage, relaxed if there is a mass.
+// All that steps of a System need to know of its domain.
+template <class T> struct Field {
+    using InnerProduct = std::function<double(std::span<const T>, std::span<const T>)>;
+
+    // This rank's values.
+    std::size_t size;
+    // Both are collective, and empty without relaxation. The second is definite and about as
+    // large as the first, and measures rounding.
+    InnerProduct inner{};
+    InnerProduct yardstick{};
+};
+
 template <class T>
-std::unique_ptr<Stepper<T>>
-system_stepper(const LocalDomain& domain, const System<T>& system, const Tableau& tableau,
-               double dt, const std::optional<Mass>& relax_in, const Execution& execution);
+Field<T> field_on_grid(const LocalDomain& domain, const std::optional<Mass>& relax_in,
+                       const Execution& execution);
+
+// Steps with a vector for each stage.
+template <class T>
+std::unique_ptr<Stepper<T>> system_stepper(const LocalDomain& domain, const System<T>& system,
+                                           Field<T> field, const Tableau& tableau, double dt,
+                                           const Execution& execution);
 
 } // namespace afsbp::detail

@@ -40,11 +40,11 @@ std::vector<Setup> read_setups(const Arguments& arguments) {
     return setups;
 }
 
-void require_exact_solution(Setup setup) {
+void require_exact_solution(const Setup& setup) {
     if (!setup.flux) {
         return;
     }
-    if (const double shock = start<double>(setup).estimates.shock_time; setup.end.time > shock) {
+    if (const double shock = start<double>(setup)->estimates.shock_time; setup.end.time > shock) {
         reject(
             "a shock forms at t = {:.6g}, so the exact solution at t = {:.6g} is not known; give "
             "a smaller --t-end",

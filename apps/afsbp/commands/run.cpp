@@ -62,7 +62,7 @@ Outputs read_outputs(const Arguments& arguments) {
 
 std::string plot_title(const Setup& setup, const Estimates& estimates) {
     return fmt::format("{}, {}, {}, CFL {:.3g}, {}", setup.equation_name(),
-                       counted(setup.grid.cells(), "cell"), setup.method.short_name(),
+                       counted(setup.model->cells(), "cell"), setup.method.short_name(),
                        estimates.cfl, setup.relaxed() ? "relaxed" : "plain");
 }
 
@@ -130,16 +130,14 @@ Outcome run_to_end(const RunRequest& request, RunState<T>& run,
                                  {settings, request.setup.method, request.setup.scheme.stencil,
                                   run.estimates, progress, so_far, history.save()});
             };
-            write_hdf5_state<T>(*outputs.checkpoint, run.part, run.u, progress.time,
-                                {add_run, format_for(settings)});
+            run.write_hdf5(*outputs.checkpoint, {add_run, format_for(settings)});
         };
     }
     // Rows that stream to the terminal would be mixed up with the bar.
     const bool rows_on_terminal = outputs.take_stdout() && isatty(STDOUT_FILENO) == 1;
     return simulate<T>(
-        run.integrator, run.part, run.u,
+        run.integrator, run.u, [&] { return run.measure(); },
         {.end = request.setup.end,
-         .execution = request.setup.execution,
          .history = outputs.history || outputs.plot ? &history : nullptr,
          .progress_bar = !rows_on_terminal,
          .saving = saving,
@@ -150,23 +148,19 @@ template <Real T>
 Report finish(const RunRequest& request, const RunState<T>& run, const Outcome& outcome,
               const Panel& energy) {
     const auto& [state, history, plot, checkpoint, every] = request.outputs;
-    const Grid& grid = run.part.grid();
-    const double time = outcome.last.progress.time;
     if (state && is_hdf5_name(state->name())) {
-        write_hdf5_state<T>(*state, run.part, run.u, time);
+        run.write_hdf5(*state, {});
     } else if (state) {
-        write_state<T>(*state, grid, run.u);
+        run.write_table(*state);
     }
-    const std::optional<BatchFunction> exact = exact_solution(request.setup, run.estimates, time);
     if (plot) {
-        const Panel solution = solution_panel<T>(grid, run.u, time, exact);
+        const Panel solution = run.solution();
         if (processes().is_root()) {
             draw({energy, solution}, *plot);
         }
     }
-    std::optional<double> error;
-    if (exact) {
-        error = total_error<T>(run.part, run.u, *exact, request.setup.execution);
+    const std::optional<double> error = run.error_l2();
+    if (error) {
         warn_if_unconverged(last_quadrature(), "the exact solution for the L2 error");
     }
     Report report = report_of(request.setup, run.estimates, outcome, error);
@@ -174,16 +168,18 @@ Report finish(const RunRequest& request, const RunState<T>& run, const Outcome& 
     return report;
 }
 
-template <Real T> Report run_in(RunRequest& request) {
+template <Real T> Report run_in(const RunRequest& request) {
     const std::optional<CheckpointSchedule> saving = read_saving(request.arguments);
     const Setup& setup = request.setup;
-    RunState<T> run = start<T>(
-        request.setup, request.resumed ? std::optional(request.resumed->estimates) : std::nullopt);
+    const RunPointer<T> started =
+        start<T>(setup, request.resumed ? std::optional(request.resumed->estimates) : std::nullopt);
+    RunState<T>& run = *started;
+    setup.model->release_input();
     if (request.resumed) {
         blame(*request.arguments.text("resume"),
               [&] { run.integrator.restore(request.resumed->progress); });
     }
-    warn_if_unconverged(setup.initial.quadrature(), "the initial state");
+    warn_if_unconverged(run.quadrature, "the initial state");
     warn_if_unstable(setup, run.estimates);
     if (!setup.end.steps) {
         warn_if_past_shock(run.estimates, setup.end.time);
@@ -208,7 +204,7 @@ template <Real T> Report run_in(RunRequest& request) {
 }
 
 Report run(const Arguments& arguments) {
-    RunRequest request = read_request(arguments);
+    const RunRequest request = read_request(arguments);
     return request.setup.single_precision ? run_in<float>(request) : run_in<double>(request);
 }
 

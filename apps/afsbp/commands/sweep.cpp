@@ -92,7 +92,8 @@ Sweep read_sweep(const Arguments& arguments) {
             setup.options.mass = read_mass(arguments, setup.grid, scheme);
         }
         for (const Method& method : methods) {
-            const double limit = scheme.cfl_limit(method.tableau, grids.front().speed);
+            grids.front().method = method;
+            const double limit = grids.front().model->cfl_limit(grids.front());
             for (const bool relax : relaxation) {
                 for (Setup setup : grids) {
                     setup.method = method;
@@ -155,7 +156,7 @@ Json::array_t perform(Sweep& sweep) {
         const std::size_t column = index % sweep.cfls.size();
         Setup setup = line.setup;
         setup.options.cfl = sweep.cfls[column];
-        const Summary run = summarise(std::move(setup), false);
+        const Summary run = summarise(setup, false);
         line.runs[column] = status_of(run);
         rows[index] = row_of(line, sweep.cfls[column], run);
         quadratures[index] = run.quadrature;

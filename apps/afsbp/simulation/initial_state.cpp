@@ -106,25 +106,33 @@ InitialState::InitialState(const Arguments& arguments)
       origin_(arguments.text("input").value_or(arguments.origin("initial"))),
       hdf5_(open_if_hdf5(arguments)), state_(read_grid_and_values(arguments, hdf5_.get())) {}
 
-template <Real T> Vector<T> InitialState::take(const Subdomain& part, const Execution& execution) {
+template <Real T>
+Vector<T> InitialState::take(const Subdomain& part, const Execution& execution,
+                             QuadratureReport& quadrature) const {
     Vector<T> u(part.size(), execution);
     if (hdf5_) {
-        read_hdf5_values<T>(*std::exchange(hdf5_, nullptr), part, u);
+        read_hdf5_values<T>(*hdf5_, part, u);
     } else if (!formula_) {
-        const std::vector<double> values = std::move(state_.values);
-        std::ranges::transform(std::span(values).subspan(2 * part.first(), part.size()), u.begin(),
-                               [](double value) { return static_cast<T>(value); });
+        std::ranges::transform(std::span(state_.values).subspan(2 * part.first(), part.size()),
+                               u.begin(), [](double value) { return static_cast<T>(value); });
     } else if (sampled_) {
         blame(origin_, [&] { sample(part, batches_of(*formula_), std::span<T>(u), execution); });
     } else {
         blame(origin_, [&] { project(part, batches_of(*formula_), std::span<T>(u), execution); });
-        quadrature_ = last_quadrature();
+        quadrature = last_quadrature();
     }
     blame(origin_, [&] { require_finite(part, u, execution); });
     return u;
 }
 
-template Vector<double> InitialState::take(const Subdomain&, const Execution&);
-template Vector<float> InitialState::take(const Subdomain&, const Execution&);
+void InitialState::release() {
+    hdf5_ = nullptr;
+    state_.values = std::vector<double>();
+}
+
+template Vector<double> InitialState::take(const Subdomain&, const Execution&,
+                                           QuadratureReport&) const;
+template Vector<float> InitialState::take(const Subdomain&, const Execution&,
+                                          QuadratureReport&) const;
 
 } // namespace afsbp::cli

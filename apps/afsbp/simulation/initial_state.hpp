@@ -29,15 +29,16 @@ public:
 
     [[nodiscard]] const Grid& grid() const { return state_.grid; }
 
-    /// A part of the state, rejected unless it is finite in T. A file's contents are given up.
+    /// A part of the state, rejected unless it is finite in T.
     template <Real T>
-    [[nodiscard]] Vector<T> take(const Subdomain& part, const Execution& execution);
+    [[nodiscard]] Vector<T> take(const Subdomain& part, const Execution& execution,
+                                 QuadratureReport& quadrature) const;
+
+    /// Gives up a file's contents.
+    void release();
 
     /// Empty for a file, unless that is the checkpoint of a run which had one.
     [[nodiscard]] const std::optional<Expression>& formula() const { return formula_; }
-
-    /// This rank's report from take.
-    [[nodiscard]] const QuadratureReport& quadrature() const { return quadrature_; }
 
 private:
     std::optional<Expression> formula_;
@@ -46,7 +47,6 @@ private:
     /// Kept open, so that it is still the same file when its values are read.
     std::shared_ptr<const Hdf5Reader> hdf5_;
     State state_;
-    QuadratureReport quadrature_;
 };
 
 } // namespace afsbp::cli

@@ -12,7 +12,7 @@ namespace {
 Json summary_json(const Setup& setup, const Estimates& estimates, const Outcome& outcome,
                   std::optional<double> error) {
     const Progress& progress = outcome.last.progress;
-    Json json{{"cells", setup.grid.cells()},
+    Json json{{"cells", setup.model->cells()},
               {"steps", progress.steps},
               {"t", progress.time},
               {"dt", estimates.dt},
@@ -39,17 +39,15 @@ Json summary_json(const Setup& setup, const Estimates& estimates, const Outcome&
 
 std::string summary_text(const Setup& setup, const Estimates& estimates, const Outcome& outcome,
                          std::optional<double> error) {
-    const Grid& grid = setup.grid;
     const Progress& progress = outcome.last.progress;
     const auto change = [](double first, double last) {
         return fmt::format("{:.15g} -> {:.15g} (change {:.3g})", first, last, last - first);
     };
-    Table table{{"grid", fmt::format("{} on [{:.9g}, {:.9g}], {}", counted(grid.cells(), "cell"),
-                                     grid.x_min(), grid.x_max(),
+    Table table{{"grid", fmt::format("{}, {}", setup.model->domain_text(),
                                      setup.single_precision ? "float" : "double")},
-                {"scheme",
-                 setup.flux ? setup.equation_name()
-                            : fmt::format("{}, speed {:.9g}", setup.equation_name(), setup.speed)},
+                {"scheme", setup.flux ? setup.equation_name()
+                                      : fmt::format("{}, {}", setup.equation_name(),
+                                                    setup.model->speed_text())},
                 {"method", fmt::format("{}, {}, {}dt = {:.6g} (CFL {:.6g})", setup.method.name,
                                        setup.relaxed() ? "relaxed" : "plain",
                                        setup.flux && !setup.options.dt ? "first " : "",
@@ -76,7 +74,7 @@ std::string summary_text(const Setup& setup, const Estimates& estimates, const O
                      counted(static_cast<std::size_t>(setup.execution.threads), "thread"))});
     if (progress.steps > 0) {
         const double updates =
-            static_cast<double>(progress.steps) * static_cast<double>(grid.cells());
+            static_cast<double>(progress.steps) * static_cast<double>(setup.model->cells());
         table.push_back(
             {"stepping", fmt::format("{:.3g} s, {:.3g} ns per cell and step", outcome.seconds,
                                      1e9 * outcome.seconds / updates)});

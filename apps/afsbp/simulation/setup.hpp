@@ -4,9 +4,11 @@
 #include "flags/groups.hpp"
 #include "flags/schemes.hpp"
 #include "simulation/initial_state.hpp"
+#include "simulation/model.hpp"
 #include "simulation/simulate.hpp"
+#include "support/process_group.hpp"
 
-#include <limits>
+#include <memory>
 #include <optional>
 #include <string>
 #include <string_view>
@@ -18,7 +20,9 @@ struct Setup {
     /// The method and the scheme are given, since they may come from files or from a checkpoint.
     Setup(const Arguments& arguments, Method given_method, NamedScheme given_scheme);
 
-    [[nodiscard]] bool relaxed() const { return options.relax.value_or(!flux && !scheme.stencil); }
+    [[nodiscard]] bool relaxed() const {
+        return options.relax.value_or(model->relaxes_by_default(*this));
+    }
     /// The scheme, and a flux if there is one.
     [[nodiscard]] std::string equation_name() const;
 
@@ -27,41 +31,24 @@ struct Setup {
     StepOptions options;
     End end;
     bool single_precision;
-    InitialState initial;
+    std::shared_ptr<Model> model;
+    /// The model's.
     Grid grid;
     NamedScheme scheme;
-    /// Of advection; a flux has its own.
-    double speed;
     std::optional<NamedFlux> flux;
 };
 
-/// What the initial state says about a run.
-struct Estimates {
-    double cfl = 0;
-    double dt = 0;
-    double shock_time = std::numeric_limits<double>::infinity();
-};
-
-template <Real T> struct RunState {
-    Integrator<T> integrator;
-    /// This rank's cells, and their values.
-    Subdomain part;
-    Vector<T> u;
-    Estimates estimates;
-};
-
-/// Collective. Uses up the setup's initial state. A resumed run has saved its estimates.
+/// Collective, as Model::start.
 template <Real T>
-[[nodiscard]] RunState<T> start(Setup& setup, const std::optional<Estimates>& known = {});
+[[nodiscard]] RunPointer<T> start(const Setup& setup, const std::optional<Estimates>& known = {});
 
-/// Collective: error_l2 over all ranks.
+/// Collective: the integrator on the grid that was last decomposed.
 template <Real T>
-[[nodiscard]] double total_error(const Subdomain& part, std::span<const T> u,
-                                 const BatchFunction& exact, const Execution& execution);
+[[nodiscard]] Integrator<T> integrator_for(const Problem& problem, const Setup& setup,
+                                           const StepOptions& options);
 
-/// Empty for a state from a file, and past a shock.
-[[nodiscard]] std::optional<BatchFunction> exact_solution(const Setup& setup,
-                                                          const Estimates& estimates, double time);
+/// Collective: the L2 error over all ranks, from each rank's own.
+[[nodiscard]] double total_error(double own);
 
 /// Returns whether it warned.
 bool warn_if_unstable(const Setup& setup, const Estimates& estimates);
@@ -82,6 +69,6 @@ struct Summary {
 };
 
 /// Makes a run that writes nothing.
-[[nodiscard]] Summary summarise(Setup setup, bool progress_bar);
+[[nodiscard]] Summary summarise(const Setup& setup, bool progress_bar);
 
 } // namespace afsbp::cli

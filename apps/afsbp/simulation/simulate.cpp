@@ -29,9 +29,9 @@ double fraction_done(const Progress& start, const Progress& now, const End& end)
 
 template <Real T> class Simulation {
 public:
-    Simulation(Integrator<T>& integrator, const Subdomain& part, std::span<T> u,
+    Simulation(Integrator<T>& integrator, std::span<T> u, const Measure& measure,
                const RunOptions& options)
-        : integrator_(integrator), part_(part), u_(u), options_(options),
+        : integrator_(integrator), u_(u), measure_(measure), options_(options),
           sample_every_(options.history != nullptr ? options.history->every() : never),
           save_every_(options.saving ? options.saving->every_steps.value_or(never) : never),
           outcome_(options.before.value_or(Outcome{})) {}
@@ -61,12 +61,7 @@ private:
 
     [[nodiscard]] bool finished() const { return options_.end.is_reached(integrator_.progress()); }
 
-    void measure() {
-        outcome_.last = {
-            integrator_.progress(),
-            processes().energy(integrator_.mass(), std::span<const T>(u_), options_.execution),
-            processes().sum(integral(part_, u_, options_.execution))};
-    }
+    void measure() { outcome_.last = measure_(); }
 
     void record() {
         if (options_.history != nullptr) {
@@ -149,8 +144,8 @@ private:
     }
 
     Integrator<T>& integrator_;
-    const Subdomain& part_;
     std::span<T> u_;
+    const Measure& measure_;
     const RunOptions& options_;
     std::int64_t sample_every_;
     std::int64_t save_every_;
@@ -163,23 +158,33 @@ private:
 } // namespace
 
 template <Real T>
-Outcome simulate(Integrator<T>& integrator, const Subdomain& part, std::span<T> u,
+Sample sample_on_grid(const Integrator<T>& integrator, const Subdomain& part, std::span<const T> u,
+                      const Execution& execution) {
+    return {integrator.progress(), processes().energy(integrator.mass(), u, execution),
+            processes().sum(integral(part, u, execution))};
+}
+
+template <Real T>
+Outcome simulate(Integrator<T>& integrator, std::span<T> u, const Measure& measure,
                  const RunOptions& options) {
     // With nothing to save, a signal ends the run at once.
     std::optional<DeferSignals> deferred;
     if (options.history != nullptr || options.saving) {
         deferred.emplace();
     }
-    Outcome outcome = Simulation<T>(integrator, part, u, options).run();
+    Outcome outcome = Simulation<T>(integrator, u, measure, options).run();
     if (options.history != nullptr) {
         options.history->commit();
     }
     return outcome;
 }
 
-template Outcome simulate(Integrator<double>&, const Subdomain&, std::span<double>,
+template Sample sample_on_grid(const Integrator<double>&, const Subdomain&, std::span<const double>,
+                               const Execution&);
+template Outcome simulate(Integrator<double>&, std::span<double>, const Measure&,
                           const RunOptions&);
-template Outcome simulate(Integrator<float>&, const Subdomain&, std::span<float>,
-                          const RunOptions&);
+template Sample sample_on_grid(const Integrator<float>&, const Subdomain&, std::span<const float>,
+                               const Execution&);
+template Outcome simulate(Integrator<float>&, std::span<float>, const Measure&, const RunOptions&);
 
 } // namespace afsbp::cli

@@ -7,6 +7,7 @@
 #include <afsbp/subdomain.hpp>
 
 #include <exception>
+#include <functional>
 #include <span>
 
 namespace afsbp::cli {
@@ -32,7 +33,6 @@ struct CheckpointSchedule {
 
 struct RunOptions {
     End end;
-    Execution execution{};
     /// Filled and committed, however the run ends. Without it nothing is evaluated between steps.
     History* history = nullptr;
     bool progress_bar = false;
@@ -41,9 +41,16 @@ struct RunOptions {
     std::optional<Outcome> before{};
 };
 
+/// Collective: the sample of the state as it is.
+using Measure = std::function<Sample()>;
+
+template <Real T>
+[[nodiscard]] Sample sample_on_grid(const Integrator<T>& integrator, const Subdomain& part,
+                                    std::span<const T> u, const Execution& execution);
+
 /// Takes a rank's part of a state from the integrator's time to `options.end`.
 template <Real T>
-[[nodiscard]] Outcome simulate(Integrator<T>& integrator, const Subdomain& part, std::span<T> u,
+[[nodiscard]] Outcome simulate(Integrator<T>& integrator, std::span<T> u, const Measure& measure,
                                const RunOptions& options);
 
 } // namespace afsbp::cli

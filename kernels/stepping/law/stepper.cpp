@@ -168,8 +168,10 @@ Setup<T> set_up(const LocalDomain& domain, const ConservationLaw& problem, const
     const auto relax_in = relaxation_mass(options.relax.value_or(false), mass, tableau,
                                           problem.scheme == Scheme::upwind);
     const StepSize step_size = step_size_for(problem.grid, problem.scheme, tableau, options);
-    return {mass, std::make_unique<LawStepper<T>>(domain, problem, tableau, step_size, relax_in,
-                                                  execution)};
+    return {
+        std::make_unique<LawStepper<T>>(domain, problem, tableau, step_size, relax_in, execution),
+        size_check(domain.subdomain()), Digest().add(problem.flux.is_burgers(), problem.scheme, 1),
+        mass};
 }
 
 template Setup<double> set_up(const LocalDomain&, const ConservationLaw&, const Tableau&,

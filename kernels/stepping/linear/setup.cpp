@@ -58,7 +58,8 @@ with_stage_vectors(const LocalDomain& domain, const Operator& op, const Tableau&
                                    apply(op, values, du, 1, 0, execution);
                                });
                            }};
-    return system_stepper<T>(domain, system, tableau, dt, relax_in, execution);
+    return system_stepper<T>(domain, system, field_on_grid<T>(domain, relax_in, execution), tableau,
+                             dt, execution);
 }
 
 // Divides by a power of two, which changes no digit, so that the largest entry is from 1 to 2.
@@ -169,7 +170,8 @@ Setup<T> set_up(const LocalDomain& domain, const Advection& problem, const Table
     }
     const auto relax_in = relaxation_mass(options.relax.value_or(true), mass, tableau, upwind);
     const double dt = dt_for(problem, tableau, options);
-    return {mass, stepper_for<T>(domain, problem, op, tableau, dt, relax_in, execution)};
+    return {stepper_for<T>(domain, problem, op, tableau, dt, relax_in, execution),
+            size_check(domain.subdomain()), Digest().add(problem.speed, problem.scheme), mass};
 }
 
 template <class T>
@@ -182,7 +184,11 @@ Setup<T> set_up(const LocalDomain& domain, const Operator& problem, const Tablea
                                     mass) == EnergyLaw::dissipated;
     const auto relax_in = relaxation_mass(relax, mass, tableau, dissipates);
     const double dt = dt_for(problem, tableau, options);
-    return {mass, stepper_for<T>(domain, problem, problem, tableau, dt, relax_in, execution)};
+    Digest digest;
+    digest.add_all(problem.stencil().point).add_all(problem.stencil().average);
+    return {stepper_for<T>(domain, problem, problem, tableau, dt, relax_in, execution),
+            size_check(domain.subdomain()), digest.add(problem.scale(), problem.mean_weight()),
+            mass};
 }
 
 template Setup<double> set_up(const LocalDomain&, const Advection&, const Tableau&,

@@ -1,0 +1,243 @@
+#include "simulation/grid_model.hpp"
+
+#include "simulation/panels.hpp"
+#include "simulation/setup.hpp"
+#include "support/memory.hpp"
+#include "support/process_group.hpp"
+#include "support/text.hpp"
+
+#include <algorithm>
+#include <array>
+#include <cmath>
+#include <limits>
+
+namespace afsbp::cli {
+namespace {
+
+ConservationLaw law_of(const Setup& setup) {
+    return {setup.grid, setup.flux.value().flux, setup.scheme.built_in};
+}
+
+// The reconstruction of a state that is spread over the ranks. All must ask for the same places.
+template <Real T> Function reconstruction_of(const Subdomain& part, std::span<const T> u) {
+    return [part, u](double x) {
+        const Grid& grid = part.grid();
+        const double place = std::max(0.0, (x - grid.x_min()) / grid.dx());
+        const std::size_t cell = std::min(static_cast<std::size_t>(place), grid.cells() - 1);
+        std::array<double, 4> two_cells{};
+        for (std::size_t i = 0; i < two_cells.size(); ++i) {
+            const std::size_t index = (2 * cell + i) % grid.size() - 2 * part.first();
+            two_cells[i] = index < u.size() ? u[index] : 0;
+        }
+        processes().all_reduce(ProcessGroup::Reduction::sum, two_cells);
+        return reconstruct({0.0, 2.0, 2}, two_cells, place - static_cast<double>(cell));
+    };
+}
+
+template <Real T> void check_derivative_on(const NamedFlux& flux, std::span<const T> u) {
+    double low = std::numeric_limits<double>::infinity();
+    double high = -low;
+    for (std::size_t i = 0; i < u.size(); i += 2 * (u.size() / 128 + 1)) {
+        low = std::min<double>(low, u[i]);
+        high = std::max<double>(high, u[i]);
+    }
+    low = -processes().max(-low);
+    check_derivative(flux, low, processes().max(high));
+}
+
+class GridModel final : public Model {
+public:
+    explicit GridModel(const Arguments& arguments)
+        : initial_(arguments), speed_(read_speed(arguments)) {}
+
+    [[nodiscard]] const Grid& grid() const override { return initial_.grid(); }
+
+    [[nodiscard]] std::string domain_text() const override {
+        return fmt::format("{} on [{:.9g}, {:.9g}]", counted(cells(), "cell"), grid().x_min(),
+                           grid().x_max());
+    }
+
+    [[nodiscard]] std::string speed_text() const override {
+        return fmt::format("speed {:.9g}", speed_);
+    }
+
+    [[nodiscard]] bool relaxes_by_default(const Setup& setup) const override {
+        return !setup.flux && !setup.scheme.stencil;
+    }
+
+    [[nodiscard]] double cfl_limit(const Setup& setup) const override {
+        return setup.scheme.cfl_limit(setup.method.tableau, speed_);
+    }
+
+    [[nodiscard]] RunPointer<double> start(const Setup& setup,
+                                           const std::optional<Estimates>& known,
+                                           double /*type*/) const override {
+        return start_in<double>(setup, known);
+    }
+
+    [[nodiscard]] RunPointer<float> start(const Setup& setup, const std::optional<Estimates>& known,
+                                          float /*type*/) const override {
+        return start_in<float>(setup, known);
+    }
+
+    void release_input() override { initial_.release(); }
+
+    // Empty for a state from a file, and past a shock.
+    [[nodiscard]] std::optional<BatchFunction>
+    exact_solution(const Setup& setup, const Estimates& estimates, double time) const {
+        const std::optional<Expression>& initial = initial_.formula();
+        if (!initial || time > estimates.shock_time) {
+            return std::nullopt;
+        }
+        if (!setup.flux) {
+            return afsbp::exact_solution(advection_of(setup), batches_of(*initial), time);
+        }
+        return BatchFunction([exact = afsbp::exact_solution(law_of(setup), *initial, time)](
+                                 std::span<const double> x, std::span<double> f) {
+            std::ranges::transform(x, f.begin(), std::cref(exact));
+        });
+    }
+
+private:
+    [[nodiscard]] Advection advection_of(const Setup& setup) const {
+        return {grid(), speed_, setup.scheme.built_in};
+    }
+
+    // The default CFL number is that of the built-in schemes, with the stencil's own limit.
+    [[nodiscard]] std::optional<double> cfl_of(const Setup& setup) const {
+        if (!setup.scheme.stencil || setup.options.cfl || setup.options.dt) {
+            return setup.options.cfl;
+        }
+        const double limit = cfl_limit(setup);
+        if (limit == 0) {
+            reject("no CFL number is stable for {} with {} at a {} speed, so there is no default: "
+                   "give "
+                   "--cfl or --dt",
+                   setup.scheme.name, setup.method.name, speed_ < 0 ? "negative" : "positive");
+        }
+        return std::min(0.5, 0.9 * limit);
+    }
+
+    // The library's step size at a wave speed. One cell is enough to ask it.
+    [[nodiscard]] double dt_at(double speed, const Setup& setup) const {
+        const Advection one_cell{{0.0, grid().dx(), 1}, speed, setup.scheme.built_in};
+        const StepOptions options{.cfl = cfl_of(setup), .dt = setup.options.dt, .relax = false};
+        return Integrator<double>(one_cell, setup.method.tableau, options, {.threads = 1}).dt();
+    }
+
+    template <Real T> [[nodiscard]] Integrator<T> integrator_of(const Setup& setup) const {
+        if (!setup.scheme.stencil) {
+            return integrator_for<T>(setup.flux ? Problem(law_of(setup)) : advection_of(setup),
+                                     setup, setup.options);
+        }
+        StepOptions options = setup.options;
+        options.dt = dt_at(speed_, setup);
+        options.cfl.reset();
+        return integrator_for<T>(Operator(grid(), *setup.scheme.stencil, -speed_ / grid().dx()),
+                                 setup, options);
+    }
+
+    template <Real T>
+    [[nodiscard]] Estimates estimates_for_law(const Setup& setup, const Subdomain& part,
+                                              std::span<const T> u) const {
+        const ConservationLaw law = law_of(setup);
+        const double speed = processes().max(max_wave_speed(law.flux, u, setup.execution));
+        if (!std::isfinite(speed)) {
+            reject("the flux {} has no finite derivative somewhere on the initial state; at the "
+                   "edge of "
+                   "its domain, give --flux-derivative",
+                   excerpt(setup.flux->name));
+        }
+        const std::optional<Expression>& formula = initial_.formula();
+        if (setup.flux->has_typed_derivative) {
+            check_derivative_on(*setup.flux, u);
+        }
+
+        const double dt = dt_at(speed, setup);
+        return {setup.options.cfl.value_or(speed * dt / law.grid.dx()), dt,
+                shock_time(law, formula ? Function(*formula) : reconstruction_of(part, u))};
+    }
+
+    template <Real T>
+    [[nodiscard]] RunPointer<T> start_in(const Setup& setup,
+                                         const std::optional<Estimates>& known) const;
+
+    InitialState initial_;
+    double speed_;
+};
+
+template <Real T> class GridRun final : public RunState<T> {
+public:
+    GridRun(const GridModel& model, const Setup& setup, const Subdomain& part, Integrator<T> made,
+            Vector<T> values)
+        : RunState<T>(std::move(made), std::move(values)), model_(model), setup_(setup),
+          part_(part) {}
+
+    [[nodiscard]] Sample measure() const override {
+        return sample_on_grid<T>(this->integrator, part_, this->u, setup_.execution);
+    }
+
+    [[nodiscard]] double magnitude() const override {
+        return std::sqrt(
+            processes().energy(mass_diagonal(part_.grid()), values(), setup_.execution));
+    }
+
+    [[nodiscard]] std::optional<double> error_l2() const override {
+        const std::optional<BatchFunction> known = exact();
+        if (!known) {
+            return std::nullopt;
+        }
+        return total_error(afsbp::error_l2(part_, values(), *known, setup_.execution));
+    }
+
+    void write_table(const OutputPath& path) const override {
+        write_state(path, part_.grid(), values());
+    }
+
+    void write_hdf5(const OutputPath& path, const Hdf5Extras& extras) const override {
+        write_hdf5_state(path, part_, values(), time(), extras);
+    }
+
+    [[nodiscard]] Panel solution() const override {
+        return solution_panel(part_.grid(), values(), time(), exact());
+    }
+
+private:
+    [[nodiscard]] std::span<const T> values() const { return this->u; }
+    [[nodiscard]] double time() const { return this->integrator.progress().time; }
+    [[nodiscard]] std::optional<BatchFunction> exact() const {
+        return model_.exact_solution(setup_, this->estimates, time());
+    }
+
+    const GridModel& model_;
+    const Setup& setup_;
+    Subdomain part_;
+};
+
+template <Real T>
+RunPointer<T> GridModel::start_in(const Setup& setup, const std::optional<Estimates>& known) const {
+    // The stepper keeps a copy, in case the flux throws.
+    if (setup.flux && !setup.flux->flux.is_burgers()) {
+        blame("this run keeps 2 copies of its state",
+              [&] { require_memory(static_cast<std::int64_t>(cells()), 2 * 2 * sizeof(T)); });
+    }
+    const Subdomain part = processes().decompose(grid());
+    Integrator<T> integrator = integrator_of<T>(setup);
+    const double dt = integrator.dt();
+    QuadratureReport quadrature;
+    auto run = std::make_unique<GridRun<T>>(*this, setup, part, std::move(integrator),
+                                            initial_.take<T>(part, setup.execution, quadrature));
+    run->quadrature = quadrature;
+    run->estimates = known        ? *known
+                     : setup.flux ? estimates_for_law<T>(setup, part, run->u)
+                                  : Estimates{std::abs(speed_) * dt / grid().dx(), dt};
+    return run;
+}
+
+} // namespace
+
+std::shared_ptr<Model> read_grid_model(const Arguments& arguments) {
+    return std::make_shared<GridModel>(arguments);
+}
+
+} // namespace afsbp::cli
