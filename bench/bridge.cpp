@@ -54,6 +54,9 @@ Workload workload_for(const Request& request) {
     if (contender == "eigen") {
         return eigen_workload(job, task_for<double>(request));
     }
+    if (contender == "transport_loops") {
+        return transport_loops_workload(job, task_for<double>(request));
+    }
     if (contender == "loops") {
         return loops_workload(job, task_for<double>(request), request.schedule);
     }

@@ -30,6 +30,7 @@ afsbp_add_public_library(afsbp afsbp
   runtime/vector.cpp
   runtime/version.cpp
   domain/grid.cpp
+  domain/mesh.cpp
   domain/subdomain.cpp
   operators/apply.cpp
   operators/apply_along.cpp
@@ -42,6 +43,11 @@ afsbp_add_public_library(afsbp afsbp
   operators/flux.cpp
   operators/law_kernel.cpp
   operators/masses.cpp
+  operators/mesh/characteristics.cpp
+  operators/mesh/operators.cpp
+  operators/mesh/projection.cpp
+  operators/mesh/speed_field.cpp
+  operators/mesh/transport.cpp
   operators/operator.cpp
   operators/projection.cpp
   operators/symbol.cpp
@@ -63,8 +69,13 @@ afsbp_add_public_library(afsbp afsbp
   stepping/linear/tile_update.cpp
   stepping/options.cpp
   stepping/system.cpp
+  stepping/transport/ends.cpp
+  stepping/transport/open_advection.cpp
+  stepping/transport/stepper.cpp
+  stepping/transport/tile.cpp
   analysis/checks/central.cpp
   analysis/checks/fourier.cpp
+  analysis/checks/mesh.cpp
   analysis/checks/operators_under_test.cpp
   analysis/checks/radau.cpp
   analysis/checks/upwind.cpp
@@ -76,6 +87,7 @@ afsbp_add_public_library(afsbp afsbp
   c/errors.cpp
   c/grid.cpp
   c/integrator.cpp
+  c/mesh.cpp
   c/operators.cpp)
 if(OpenMP_CXX_FOUND)
   # The installed package names the runtime itself; see afsbpConfig.cmake.in.

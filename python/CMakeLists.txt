@@ -1,5 +1,6 @@
 nanobind_add_module(_core NB_SUPPRESS_WARNINGS
   binding/analysis.cpp
+  binding/mesh.cpp
   binding/module.cpp
   binding/operators.cpp
   binding/stepping.cpp)

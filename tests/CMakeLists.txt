@@ -17,7 +17,8 @@ add_library(afsbp_reference STATIC
   reference/conservation_law.cpp
   reference/matrix.cpp
   reference/operators.cpp
-  reference/runge_kutta.cpp)
+  reference/runge_kutta.cpp
+  reference/transport.cpp)
 target_compile_features(afsbp_reference PUBLIC cxx_std_20)
 target_compile_options(afsbp_reference PRIVATE -O2 -Wall -Wextra)
 target_include_directories(afsbp_reference PUBLIC .)
@@ -27,6 +28,7 @@ add_library(afsbp_test_support STATIC
   support/compare.cpp
   support/laws.cpp
   support/linear_problems.cpp
+  support/meshes.cpp
   support/methods.cpp
   support/operator_cases.cpp
   support/sizes.cpp
@@ -88,6 +90,8 @@ if(NOT BUILD_SHARED_LIBS)
   target_sources(afsbp_tests PRIVATE
     domain/halo_view_test.cpp blocking/pass_loop_test.cpp blocking/tiles_test.cpp)
 endif()
+
+afsbp_add_tests(afsbp_mesh_tests operators/mesh_test.cpp stepping/transport_test.cpp)
 
 afsbp_add_tests(afsbp_analysis_tests
   analysis/dense.cpp

@@ -47,6 +47,7 @@ add_library(afsbp_cli_parts STATIC
   flags/groups.cpp
   flags/lists.cpp
   flags/masses.cpp
+  flags/mesh.cpp
   flags/schemes.cpp
   simulation/checkpoint.cpp
   simulation/grid_model.cpp
@@ -56,7 +57,8 @@ add_library(afsbp_cli_parts STATIC
   simulation/resume.cpp
   simulation/setup.cpp
   simulation/side_by_side.cpp
-  simulation/simulate.cpp)
+  simulation/simulate.cpp
+  simulation/transport_model.cpp)
 
 # A formula must round as it is written. The other flags only let its loops be vectorised.
 set_source_files_properties(formula/evaluator.cpp PROPERTIES

@@ -82,10 +82,31 @@ std::vector<Job> list_jobs() {
         {"burgers/slopes", BurgersSlopes{}, {1, 1, 10}},
         {"burgers/step", BurgersSteps{}, {1, 1, 80}},
         {"burgers/relaxed_step", BurgersSteps{true}, {2, 1, 235}},
+        // Three or four coefficients a cell count as 1.5 or 2 states.
+        {"transport/slopes_upwind", VaryingTransport{upwind, false}, {2.5, 1, 12}},
+        {"transport/slopes_central", VaryingTransport{central, false}, {3, 1, 14}},
+        {"transport/step_upwind", VaryingTransport{upwind}, {2.5, 1, 90}},
+        {"transport/step_central", VaryingTransport{central}, {3, 1, 100}},
+        {"transport/relaxed_step", VaryingTransport{upwind, true, true}, {5, 1, 240}},
+        {"open_steps/upwind", OpenSteps{upwind}, {1.0 / 64, 1.0 / 64, 25}, 64},
+        {"open_steps/central", OpenSteps{central}, {1.0 / 64, 1.0 / 64, 30}, 64},
     };
 }
 
 } // namespace
+
+Transport VaryingTransport::problem(const Grid& grid, const Execution& execution) const {
+    // Polynomials, so that setting up takes less time than the timing.
+    const auto hump = [length = grid.length()](double x) { return x / length * (1 - x / length); };
+    std::vector<double> edges(grid.cells() + 1);
+    for (std::size_t i = 0; i < edges.size(); ++i) {
+        edges[i] = grid.edge(i) + 2 * hump(grid.edge(i));
+    }
+    const auto speed = [hump](std::span<const double> x, std::span<double> c) {
+        std::ranges::transform(x, c.begin(), [&](double at) { return 0.5 + 4 * hump(at); });
+    };
+    return {Mesh(edges, Ends::periodic), speed, scheme, 0, execution};
+}
 
 const std::vector<Job>& all_jobs() {
     static const std::vector<Job> jobs = list_jobs();

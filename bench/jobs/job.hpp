@@ -67,6 +67,24 @@ struct BurgersSteps {
     bool relax = false;
 };
 
+// Transport on uneven, periodic cells at a speed that varies: its right-hand side, or steps of
+// rdpk35.
+struct VaryingTransport {
+    static constexpr double cfl = 0.5;
+
+    // For a grid on [0, 2π].
+    [[nodiscard]] Transport problem(const Grid& grid, const Execution& execution) const;
+
+    Scheme scheme;
+    bool takes_steps = true;
+    bool relax = false;
+};
+
+// Plain Steps between open ends, with an inflow.
+struct OpenSteps {
+    Scheme scheme;
+};
+
 // The least that one step, or one call without steps, must do.
 struct Cost {
     double reads;      // states
@@ -77,7 +95,7 @@ struct Cost {
 struct Job {
     std::string name;
     std::variant<Copy, Read, Apply, ApplyAlong, Stage, Energy, Inner, Steps, OperatorSteps,
-                 StepsInMass, BurgersSlopes, BurgersSteps>
+                 StepsInMass, BurgersSlopes, BurgersSteps, VaryingTransport, OpenSteps>
         kind;
     Cost cost;
     int steps = 1; // a call

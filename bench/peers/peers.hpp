@@ -14,4 +14,7 @@ Workload eigen_workload(const Job& job, const Task<double>& task);
 // go on with ", tiles of 512".
 Workload loops_workload(const Job& job, const Task<double>& task, std::string_view schedule);
 
+// A plain upwind step of transport.
+Workload transport_loops_workload(const Job& job, const Task<double>& task);
+
 } // namespace afsbp::bench

@@ -100,6 +100,9 @@ GROUPS = {
     "general-small": "Time with a user's stencil or another mass over a scheme's own, 2^16 cells",
     "general-large": "The same on 2^25 cells",
     "general-memory": "Their memory beside the state, in states, 2^25 cells",
+    "mesh-copies": "Time in copies of the state on uneven cells at a varying speed, 2^24 cells",
+    "mesh-loops": "Speed-up over plain loops with a pass a stage, on the same",
+    "open-ends": "Time with open ends over that of the periodic run, 2^24 cells",
 }
 
 
@@ -294,6 +297,26 @@ def _general_rows() -> Iterator[Row]:
         yield Row("general-memory", job, "at most", 0.05, [])
 
 
+def _mesh_rows() -> Iterator[Row]:
+    cells = 2**24
+    copy = usual("copy", cells)
+    # A copy moves 4 values a cell, and a right-hand side 3 or 4 coefficients beside those.
+    for job, bound in (
+        ("slopes_upwind", 1.2 * 7 / 4),
+        ("slopes_central", 1.2 * 8 / 4),
+        ("step_upwind", None),
+        ("step_central", None),
+        ("relaxed_step", None),
+    ):
+        ours = usual(f"transport/{job}", cells)
+        yield Row("mesh-copies", ours.job, "at most", bound, [Ratio(ours, copy, ours)])
+    step = usual("transport/step_upwind", cells)
+    yield Row("mesh-loops", step.job, "at least", 2.5, [_rival(step, "transport_loops")])
+    for scheme in SCHEMES:
+        periodic, ours = usual(f"steps/{scheme}", cells), usual(f"open_steps/{scheme}", cells)
+        yield Row("open-ends", ours.job, "at most", 1.2, [_against(periodic, ours)])
+
+
 def all_rows() -> list[Row]:
     memory = [Row("memory", job, "at most", bound, []) for job, bound in MEMORY.items()]
     makers = (
@@ -308,6 +331,7 @@ def all_rows() -> list[Row]:
         _release_rows,
         _program_rows,
         _general_rows,
+        _mesh_rows,
     )
     rows = [row for make in makers for row in make()] + memory
     return sorted(rows, key=lambda row: list(GROUPS).index(row.group))

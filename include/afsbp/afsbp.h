@@ -297,6 +297,126 @@ AFSBP_API afsbp_status afsbp_integrator_progress(const afsbp_integrator* integra
 AFSBP_API afsbp_status afsbp_integrator_restore(afsbp_integrator* integrator,
                                                 const afsbp_progress* progress);
 
+/* Meshes. With open ends a state has one more value, the point value at the right end. */
+
+typedef struct afsbp_mesh afsbp_mesh;
+typedef struct afsbp_mesh_operator afsbp_mesh_operator;
+typedef struct afsbp_transport afsbp_transport;
+
+enum { AFSBP_PERIODIC = 0, AFSBP_OPEN = 1 };
+
+/* There is one more edge than there are cells. */
+AFSBP_API afsbp_status afsbp_mesh_create(const double* edges, size_t count, int ends,
+                                         afsbp_mesh** mesh);
+AFSBP_API afsbp_status afsbp_mesh_create_uniform(const afsbp_grid* grid, int ends,
+                                                 afsbp_mesh** mesh);
+AFSBP_API void afsbp_mesh_destroy(afsbp_mesh* mesh);
+/* These give 0 or NaN for NULL, and for an edge that does not exist. */
+AFSBP_API size_t afsbp_mesh_cells(const afsbp_mesh* mesh);
+AFSBP_API size_t afsbp_mesh_size(const afsbp_mesh* mesh);
+AFSBP_API double afsbp_mesh_edge(const afsbp_mesh* mesh, size_t cell);
+
+AFSBP_API afsbp_status afsbp_mesh_project(const afsbp_mesh* mesh, afsbp_function f, void* context,
+                                          double* u, size_t size, const afsbp_execution* execution);
+AFSBP_API afsbp_status afsbp_mesh_project_float(const afsbp_mesh* mesh, afsbp_function f,
+                                                void* context, float* u, size_t size,
+                                                const afsbp_execution* execution);
+AFSBP_API afsbp_status afsbp_mesh_sample(const afsbp_mesh* mesh, afsbp_function f, void* context,
+                                         double* u, size_t size, const afsbp_execution* execution);
+AFSBP_API afsbp_status afsbp_mesh_sample_float(const afsbp_mesh* mesh, afsbp_function f,
+                                               void* context, float* u, size_t size,
+                                               const afsbp_execution* execution);
+AFSBP_API afsbp_status afsbp_mesh_reconstruct(const afsbp_mesh* mesh, const double* u, size_t size,
+                                              double x, double* value);
+AFSBP_API afsbp_status afsbp_mesh_reconstruct_float(const afsbp_mesh* mesh, const float* u,
+                                                    size_t size, double x, double* value);
+AFSBP_API afsbp_status afsbp_mesh_integral(const afsbp_mesh* mesh, const double* u, size_t size,
+                                           const afsbp_execution* execution, double* integral);
+AFSBP_API afsbp_status afsbp_mesh_integral_float(const afsbp_mesh* mesh, const float* u,
+                                                 size_t size, const afsbp_execution* execution,
+                                                 double* integral);
+AFSBP_API afsbp_status afsbp_mesh_error_l2(const afsbp_mesh* mesh, const double* u, size_t size,
+                                           afsbp_function f, void* context,
+                                           const afsbp_execution* execution, double* error);
+AFSBP_API afsbp_status afsbp_mesh_error_l2_float(const afsbp_mesh* mesh, const float* u,
+                                                 size_t size, afsbp_function f, void* context,
+                                                 const afsbp_execution* execution, double* error);
+
+AFSBP_API afsbp_status afsbp_mesh_derivative_central(const afsbp_mesh* mesh,
+                                                     afsbp_mesh_operator** op);
+AFSBP_API afsbp_status afsbp_mesh_derivative_minus(const afsbp_mesh* mesh,
+                                                   afsbp_mesh_operator** op);
+AFSBP_API afsbp_status afsbp_mesh_derivative_plus(const afsbp_mesh* mesh, afsbp_mesh_operator** op);
+AFSBP_API afsbp_status afsbp_mesh_mass_diagonal(const afsbp_mesh* mesh, afsbp_mesh_operator** mass);
+AFSBP_API afsbp_status afsbp_mesh_mass_radau(const afsbp_mesh* mesh, double speed,
+                                             afsbp_mesh_operator** mass);
+AFSBP_API afsbp_status afsbp_mesh_transpose(const afsbp_mesh_operator* op,
+                                            afsbp_mesh_operator** transposed);
+AFSBP_API void afsbp_mesh_operator_destroy(afsbp_mesh_operator* op);
+
+AFSBP_API afsbp_status afsbp_mesh_apply(const afsbp_mesh_operator* op, const double* u, double* out,
+                                        size_t size, double alpha, double beta,
+                                        const afsbp_execution* execution);
+AFSBP_API afsbp_status afsbp_mesh_apply_float(const afsbp_mesh_operator* op, const float* u,
+                                              float* out, size_t size, double alpha, double beta,
+                                              const afsbp_execution* execution);
+AFSBP_API afsbp_status afsbp_mesh_stage(const afsbp_mesh_operator* op, const double* u,
+                                        const double* w, double* out, size_t size, double alpha,
+                                        double beta, const afsbp_execution* execution);
+AFSBP_API afsbp_status afsbp_mesh_stage_float(const afsbp_mesh_operator* op, const float* u,
+                                              const float* w, float* out, size_t size, double alpha,
+                                              double beta, const afsbp_execution* execution);
+AFSBP_API afsbp_status afsbp_mesh_energy(const afsbp_mesh_operator* mass, const double* u,
+                                         size_t size, const afsbp_execution* execution,
+                                         double* energy);
+AFSBP_API afsbp_status afsbp_mesh_energy_float(const afsbp_mesh_operator* mass, const float* u,
+                                               size_t size, const afsbp_execution* execution,
+                                               double* energy);
+AFSBP_API afsbp_status afsbp_mesh_inner(const afsbp_mesh_operator* mass, const double* u,
+                                        const double* v, size_t size,
+                                        const afsbp_execution* execution, double* inner);
+AFSBP_API afsbp_status afsbp_mesh_inner_float(const afsbp_mesh_operator* mass, const float* u,
+                                              const float* v, size_t size,
+                                              const afsbp_execution* execution, double* inner);
+
+/* u_t + (speed(x) u)_x = 0. A null inflow is 0. Both functions get the context, which must outlive
+ * the problem and its integrators. */
+AFSBP_API afsbp_status afsbp_transport_create(const afsbp_mesh* mesh, afsbp_function speed,
+                                              int scheme, afsbp_function inflow, void* context,
+                                              const afsbp_execution* execution,
+                                              afsbp_transport** problem);
+AFSBP_API afsbp_status afsbp_transport_create_constant(const afsbp_mesh* mesh, double speed,
+                                                       int scheme, afsbp_function inflow,
+                                                       void* context,
+                                                       const afsbp_execution* execution,
+                                                       afsbp_transport** problem);
+AFSBP_API void afsbp_transport_destroy(afsbp_transport* problem);
+
+AFSBP_API afsbp_status afsbp_transport_right_hand_side(const afsbp_transport* problem, double time,
+                                                       const double* u, double* out, size_t size,
+                                                       const afsbp_execution* execution);
+AFSBP_API afsbp_status afsbp_transport_right_hand_side_float(const afsbp_transport* problem,
+                                                             double time, const float* u,
+                                                             float* out, size_t size,
+                                                             const afsbp_execution* execution);
+AFSBP_API afsbp_status afsbp_transport_energy(const afsbp_transport* problem, const double* u,
+                                              size_t size, const afsbp_execution* execution,
+                                              double* energy);
+AFSBP_API afsbp_status afsbp_transport_energy_float(const afsbp_transport* problem, const float* u,
+                                                    size_t size, const afsbp_execution* execution,
+                                                    double* energy);
+
+AFSBP_API afsbp_status afsbp_integrator_create_transport(const afsbp_transport* problem,
+                                                         const afsbp_tableau* tableau,
+                                                         const afsbp_step_options* options,
+                                                         const afsbp_execution* execution,
+                                                         afsbp_integrator** integrator);
+/* Through open ends, since the integrator was made or last restored. */
+AFSBP_API afsbp_status afsbp_integrator_energy_in(const afsbp_integrator* integrator,
+                                                  double* energy);
+AFSBP_API afsbp_status afsbp_integrator_energy_out(const afsbp_integrator* integrator,
+                                                   double* energy);
+
 #ifdef __cplusplus
 }
 #endif

@@ -6,6 +6,8 @@
 #include <afsbp/execution.hpp>
 #include <afsbp/grid.hpp>
 #include <afsbp/integrator.hpp>
+#include <afsbp/mesh.hpp>
+#include <afsbp/mesh_operators.hpp>
 #include <afsbp/operators.hpp>
 #include <afsbp/projection.hpp>
 #include <afsbp/sbp.hpp>
@@ -13,6 +15,7 @@
 #include <afsbp/stability.hpp>
 #include <afsbp/subdomain.hpp>
 #include <afsbp/tableau.hpp>
+#include <afsbp/transport.hpp>
 #include <afsbp/triplets.hpp>
 #include <afsbp/vector.hpp>
 #include <afsbp/verify.hpp>

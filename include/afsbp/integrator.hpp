@@ -5,8 +5,10 @@
 #include <afsbp/execution.hpp>
 #include <afsbp/export.h>
 #include <afsbp/grid.hpp>
+#include <afsbp/mesh_operators.hpp>
 #include <afsbp/operators.hpp>
 #include <afsbp/tableau.hpp>
+#include <afsbp/transport.hpp>
 #include <afsbp/vector.hpp>
 
 #include <cstdint>
@@ -51,12 +53,19 @@ template <Real T> struct System {
            std::vector<double> field_weights = {})
         : grid(on), right_hand_side(std::move(slopes)), fields(field_count),
           weights(std::move(field_weights)) {}
+    /// Each field then has the mesh's size.
+    System(const Mesh& on, RightHandSide slopes, std::size_t field_count = 1,
+           std::vector<double> field_weights = {})
+        : System(on.grid(), std::move(slopes), field_count, std::move(field_weights)) {
+        mesh = on;
+    }
 
     Grid grid;
     RightHandSide right_hand_side;
     std::size_t fields;
     /// What each field's energy counts in relaxation. Empty stands for ones.
     std::vector<double> weights;
+    std::optional<Mesh> mesh{};
 };
 
 /// The largest dt up to which plain steps of du/dt = op u let no wave grow, on any grid with op's
@@ -73,7 +82,7 @@ struct StepOptions {
     /// dt = cfl dx / |speed|, or cfl dx at speed 0; for a conservation law, with max_wave_speed
     /// before each step. Give this or `dt`; with neither it is default_cfl. A value above
     /// cfl_limit is accepted. A System needs `dt`. An Operator takes only `dt`, by default 0.9 of
-    /// step_limit.
+    /// step_limit. For Transport, dt is cfl times its crossing_time.
     std::optional<double> cfl{};
     std::optional<double> dt{};
     /// Scale each step by the γ that gives the energy of the semi-discrete scheme: for advection,
@@ -84,6 +93,8 @@ struct StepOptions {
     /// mass_diagonal. For advection or an Operator, any semidefinite mass will do in which the
     /// energy cannot grow.
     std::optional<Mass> mass{};
+    /// In its place for a System on a mesh; by default mass_diagonal. Transport takes neither.
+    std::optional<MeshMass> mesh_mass{};
 };
 
 /// An integrator's clock and statistics. They run on from one call to the next.
@@ -101,6 +112,10 @@ struct Progress {
     /// What `time` leaves out: rounding, and the (γ - 1) dt by which the last relaxed step of
     /// advance_to missed its end. The next call makes it up, so the clock does not drift.
     double time_remainder = 0;
+    /// The energy of Transport that has come in and gone out through open ends. The central
+    /// scheme's changes by their difference, and the upwind scheme's also loses some in the cells.
+    double energy_in = 0;
+    double energy_out = 0;
 
     friend bool operator==(const Progress&, const Progress&) = default;
 };
@@ -131,6 +146,8 @@ public:
     Integrator(const ConservationLaw& problem, const Tableau& tableau,
                const StepOptions& options = {}, const Execution& execution = {});
     Integrator(const System<T>& problem, const Tableau& tableau, const StepOptions& options,
+               const Execution& execution = {});
+    Integrator(const Transport& problem, const Tableau& tableau, const StepOptions& options = {},
                const Execution& execution = {});
     /// For du/dt = op u. As a template it yields to the others where braces would fit both.
     template <class = void>
@@ -168,6 +185,8 @@ public:
 
 protected:
     /// For mpi::Integrator.
+    Integrator(std::shared_ptr<detail::Communicator> communicator, const Transport& problem,
+               const Tableau& tableau, const StepOptions& options, const Execution& execution);
     Integrator(std::shared_ptr<detail::Communicator> communicator, const Advection& problem,
                const Tableau& tableau, const StepOptions& options, const Execution& execution);
     Integrator(std::shared_ptr<detail::Communicator> communicator, const ConservationLaw& problem,

@@ -52,6 +52,9 @@ public:
                const StepOptions& options = {}, const Execution& execution = {});
     Integrator(const Decomposition& ranks, const ConservationLaw& problem, const Tableau& tableau,
                const StepOptions& options = {}, const Execution& execution = {});
+    /// The decomposition is one of mesh().grid(), and the end point goes with the last cell.
+    Integrator(const Decomposition& ranks, const Transport& problem, const Tableau& tableau,
+               const StepOptions& options = {}, const Execution& execution = {});
     template <class = void>
     Integrator(const Decomposition& ranks, const Operator& op, const Tableau& tableau,
                const StepOptions& options = {}, const Execution& execution = {})
@@ -73,6 +76,11 @@ AFSBP_API void apply(const Decomposition& ranks, const Operator& op, std::span<c
 [[nodiscard]] AFSBP_API double energy(const Decomposition& ranks, const Mass& mass,
                                       std::span<const double> u, const Execution& execution = {});
 [[nodiscard]] AFSBP_API double energy(const Decomposition& ranks, const Mass& mass,
+                                      std::span<const float> u, const Execution& execution = {});
+
+[[nodiscard]] AFSBP_API double energy(const Decomposition& ranks, const Transport& problem,
+                                      std::span<const double> u, const Execution& execution = {});
+[[nodiscard]] AFSBP_API double energy(const Decomposition& ranks, const Transport& problem,
                                       std::span<const float> u, const Execution& execution = {});
 
 [[nodiscard]] AFSBP_API double inner(const Decomposition& ranks, const Mass& mass,

@@ -5,6 +5,7 @@
 
 #include <afsbp/afsbp.h>
 #include <afsbp/operators.hpp>
+#include <afsbp/transport.hpp>
 
 #include <span>
 
@@ -15,6 +16,10 @@ struct afsbp_grid {
 
 struct afsbp_operator {
     afsbp::Operator value;
+};
+
+struct afsbp_transport {
+    afsbp::Transport value;
 };
 // NOLINTEND(readability-identifier-naming)
 
@@ -70,6 +75,22 @@ inline const Operator& operator_of(const afsbp_operator* op) {
 
 inline Mass mass_of(const afsbp_operator* mass) {
     return Mass(at("the mass", mass).value);
+}
+
+inline const Transport& transport_of(const afsbp_transport* problem) {
+    return at("the problem", problem).value;
+}
+
+inline int choice(const char* name, int value, int last) {
+    if (value < 0 || value > last) {
+        detail::reject(name, " must be from 0 to ", last, ", not ", value);
+    }
+    return value;
+}
+
+inline Scheme scheme_of(int scheme) {
+    return choice("scheme", scheme, AFSBP_CENTRAL) == AFSBP_CENTRAL ? Scheme::central
+                                                                    : Scheme::upwind;
 }
 
 Execution execution_of(const afsbp_execution* execution);

@@ -31,18 +31,6 @@ template <class To, class From> To convert_progress(const From& from) {
             from.gamma_max, from.retries, from.fallbacks, from.time_remainder};
 }
 
-int choice(const char* name, int value, int last) {
-    if (value < 0 || value > last) {
-        detail::reject(name, " must be from 0 to ", last, ", not ", value);
-    }
-    return value;
-}
-
-Scheme scheme_of(int scheme) {
-    return choice("scheme", scheme, AFSBP_CENTRAL) == AFSBP_CENTRAL ? Scheme::central
-                                                                    : Scheme::upwind;
-}
-
 StepOptions options_of(const afsbp_step_options& given) {
     const auto unless_zero = [](double value) {
         return value != 0 ? std::optional(value) : std::nullopt;
@@ -247,5 +235,29 @@ afsbp_status afsbp_integrator_restore(afsbp_integrator* integrator,
         in_either_precision(integrator, [&](auto& rk) {
             rk.restore(progress != nullptr ? convert_progress<Progress>(*progress) : Progress{});
         });
+    });
+}
+
+afsbp_status afsbp_integrator_create_transport(const afsbp_transport* problem,
+                                               const afsbp_tableau* tableau,
+                                               const afsbp_step_options* options,
+                                               const afsbp_execution* execution,
+                                               afsbp_integrator** integrator) {
+    return create(integrator, [&] {
+        return integrator_for(transport_of(problem), tableau, options, execution);
+    });
+}
+
+afsbp_status afsbp_integrator_energy_in(const afsbp_integrator* integrator, double* energy) {
+    return result(energy, [&] {
+        return in_either_precision(integrator,
+                                   [](const auto& rk) { return rk.progress().energy_in; });
+    });
+}
+
+afsbp_status afsbp_integrator_energy_out(const afsbp_integrator* integrator, double* energy) {
+    return result(energy, [&] {
+        return in_either_precision(integrator,
+                                   [](const auto& rk) { return rk.progress().energy_out; });
     });
 }

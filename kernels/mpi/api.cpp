@@ -1,3 +1,4 @@
+#include "domain/mesh_checks.hpp"
 #include "domain/size_checks.hpp"
 #include "mpi/ranks.hpp"
 #include "operators/distributed.hpp"
@@ -53,6 +54,19 @@ double energy_of(const Decomposition& ranks, const Mass& mass, std::span<const T
 }
 
 template <class T>
+double energy_of(const Decomposition& ranks, const Transport& problem, std::span<const T> u,
+                 const Execution& execution) {
+    const CheckedDomain domain(ranks, problem.mesh().grid(), {}, execution);
+    const Submesh part(problem.mesh(), ranks.subdomain().first(), ranks.subdomain().cells());
+    domain.together(
+        [&](detail::Reduction&) { detail::require_mesh_size("a state", u.size(), part); });
+    const T next_point =
+        distributed::exchange_halo(domain, u.first(2 * part.cells())).right.front();
+    return static_cast<double>(distributed::sum(
+        domain, [&] { return afsbp::energy(problem, part, u, next_point, domain.execution); }));
+}
+
+template <class T>
 double inner_of(const Decomposition& ranks, const Mass& mass, std::span<const T> u,
                 std::span<const T> v, const Execution& execution) {
     const CheckedDomain domain(ranks, mass.grid(), {u.size(), v.size()}, execution);
@@ -89,6 +103,12 @@ Integrator<T>::Integrator(const Decomposition& ranks, const ConservationLaw& pro
                           const Execution& execution)
     : afsbp::Integrator<T>(Access::communicator(ranks), problem, tableau, options, execution) {}
 
+template <Real T>
+Integrator<T>::Integrator(const Decomposition& ranks, const Transport& problem,
+                          const Tableau& tableau, const StepOptions& options,
+                          const Execution& execution)
+    : afsbp::Integrator<T>(Access::communicator(ranks), problem, tableau, options, execution) {}
+
 template class Integrator<double>;
 template class Integrator<float>;
 
@@ -110,6 +130,16 @@ double energy(const Decomposition& ranks, const Mass& mass, std::span<const doub
 double energy(const Decomposition& ranks, const Mass& mass, std::span<const float> u,
               const Execution& execution) {
     return energy_of(ranks, mass, u, execution);
+}
+
+double energy(const Decomposition& ranks, const Transport& problem, std::span<const double> u,
+              const Execution& execution) {
+    return energy_of(ranks, problem, u, execution);
+}
+
+double energy(const Decomposition& ranks, const Transport& problem, std::span<const float> u,
+              const Execution& execution) {
+    return energy_of(ranks, problem, u, execution);
 }
 
 double inner(const Decomposition& ranks, const Mass& mass, std::span<const double> u,

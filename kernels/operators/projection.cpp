@@ -1,5 +1,5 @@
 #include "domain/size_checks.hpp"
-#include "operators/cell_average.hpp"
+#include "operators/projector.hpp"
 #include "runtime/reduce.hpp"
 #include "scheme/coefficients.hpp"
 
@@ -8,7 +8,6 @@
 
 #include <algorithm>
 #include <cmath>
-#include <mutex>
 
 namespace afsbp {
 namespace {
@@ -17,18 +16,7 @@ using namespace detail;
 
 thread_local QuadratureReport latest_report;
 
-// Keeps the larger error, and of two equal ones the left, so the order of the calls does not
-// matter.
-void merge(QuadratureReport& report, const QuadratureReport& other) {
-    if (other.error > report.error ||
-        (other.error > 0 && other.error == report.error && other.x < report.x)) {
-        report.error = other.error;
-        report.x = other.x;
-    }
-    report.magnitude = std::max(report.magnitude, other.magnitude);
-}
-
-enum class Rule { exact_average, centre_value };
+using Rule = Projector::Rule;
 
 BatchFunction in_batches(const Function& f) {
     require_function(f);
@@ -36,65 +24,6 @@ BatchFunction in_batches(const Function& f) {
         std::ranges::transform(x, values.begin(), std::cref(f));
     };
 }
-
-// One call's evaluation of f on a subdomain, which its threads share.
-class Projector {
-public:
-    Projector(const Subdomain& part, const BatchFunction& f, Rule rule)
-        : part_(part), f_(f), rule_(rule), panels_(panels_per_cell(part.grid())) {}
-
-    // Calls visit(cell, point, average) for each cell of the range.
-    template <class Visit> void visit_cells(Range cells, const Visit& visit) {
-        const std::size_t batch_cells = std::max<std::size_t>(batch_panels / panels_, 1);
-        double edges[batch_panels + 1];
-        double points[batch_panels + 1];
-        CellAverages quadrature(f_, panels_);
-        QuadratureReport own;
-        for (std::size_t first = cells.begin; first < cells.end; first += batch_cells) {
-            const std::size_t count = std::min(batch_cells, cells.end - first);
-            // A batch begins at the edge where the one before it ended.
-            const std::size_t known = first > cells.begin ? 1 : 0;
-            points[0] = known > 0 ? points[batch_cells] : 0;
-            for (std::size_t i = 0; i <= count; ++i) {
-                edges[i] = part_.grid().edge(part_.first() + first + i);
-            }
-            f_({edges + known, edges + count + 1}, {points + known, points + count + 1});
-            if (rule_ == Rule::centre_value) {
-                double centres[batch_panels];
-                double values[batch_panels];
-                for (std::size_t i = 0; i < count; ++i) {
-                    centres[i] = edges[i] + (edges[i + 1] - edges[i]) / 2;
-                }
-                f_({centres, count}, {values, count});
-                for (std::size_t i = 0; i < count; ++i) {
-                    visit(first + i, points[i], values[i]);
-                }
-                continue;
-            }
-            const auto averages = quadrature.between({edges, count + 1}, {points, count + 1});
-            for (std::size_t i = 0; i < count; ++i) {
-                visit(first + i, points[i], averages[i].value);
-                merge(own, {averages[i].error, edges[i], averages[i].magnitude});
-            }
-        }
-        const std::scoped_lock lock(mutex_);
-        merge(report_, own);
-    }
-
-    // Valid once the threads have ended.
-    [[nodiscard]] const QuadratureReport& report() const { return report_; }
-
-private:
-    // Enough to spread the cost of a call into Python, and few enough for L2.
-    static constexpr std::size_t batch_panels = 512;
-
-    const Subdomain& part_;
-    const BatchFunction& f_;
-    Rule rule_;
-    std::size_t panels_;
-    std::mutex mutex_;
-    QuadratureReport report_;
-};
 
 int threads_for(const Subdomain& part, const BatchFunction& f, std::size_t size,
                 const Execution& execution) {
@@ -106,17 +35,7 @@ int threads_for(const Subdomain& part, const BatchFunction& f, std::size_t size,
 template <class T>
 void fill(const Subdomain& part, const BatchFunction& f, Rule rule, std::span<T> u,
           const Execution& execution) {
-    Projector projector(part, f, rule);
-    run_team(threads_for(part, f, u.size(), execution), execution, [&](const Team& team) {
-        projector.visit_cells(team.share(part.cells()),
-                              [&](std::size_t cell, double point, double average) {
-                                  u[2 * cell] = static_cast<T>(point);
-                                  u[2 * cell + 1] = static_cast<T>(average);
-                              });
-    });
-    if (rule == Rule::exact_average) {
-        latest_report = projector.report();
-    }
+    Projector(part, f, rule).fill(u, threads_for(part, f, u.size(), execution), execution);
 }
 
 template <class T>
@@ -137,7 +56,7 @@ double distance(const Subdomain& part, std::span<const T> u, const BatchFunction
             });
             return sum;
         });
-    latest_report = projector.report();
+    projector.publish_report();
     return static_cast<double>(std::sqrt(part.grid().dx() * total));
 }
 
@@ -151,14 +70,14 @@ template <class T> double parabola_at(const Grid& grid, std::span<const T> u, do
     const std::size_t cell = std::min(static_cast<std::size_t>(place), grid.cells() - 1);
     const auto xi = static_cast<double>(place - static_cast<long double>(cell) - 0.5L);
 
-    const double left = u[2 * cell];
-    const double average = u[2 * cell + 1];
-    const double right = u[(2 * cell + 2) % u.size()];
-    const double bulge = ((left - average) + (right - average)) / 2;
-    return average + ((right - left) * xi + bulge * (6 * xi * xi - 0.5));
+    return parabola(u[2 * cell], u[2 * cell + 1], u[(2 * cell + 2) % u.size()], xi);
 }
 
 } // namespace
+
+void detail::set_last_quadrature(const QuadratureReport& report) {
+    latest_report = report;
+}
 
 QuadratureReport last_quadrature() noexcept {
     return latest_report;

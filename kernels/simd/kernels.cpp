@@ -13,6 +13,9 @@
 #include "simd/linear_steps/horner.hpp"
 #include "simd/linear_steps/powers.hpp"
 #include "simd/linear_steps/transpose.hpp"
+#include "simd/mesh/element.hpp"
+#include "simd/mesh/products.hpp"
+#include "simd/mesh/transport.hpp"
 #include "simd/vectors.hpp"
 
 namespace afsbp::detail {
@@ -28,6 +31,10 @@ template <class T> consteval Kernels<T> kernels_for() {
         .zip = zip<T>,
         .law = law<T>,
         .slope_products = slope_products<T>,
+        .mesh_element = mesh_element<T>,
+        .transport_rates = transport_rates<T>,
+        .transport_stage = transport_stage<T>,
+        .mesh_products = mesh_products<T>,
         .form = form<T>,
         .sum_of_averages = sum_of_averages<T>,
         .transpose_in = transpose_in<T>,

@@ -3,6 +3,7 @@
 #pragma once
 
 #include "scheme/coefficients.hpp"
+#include "simd/mesh/kernels.hpp"
 
 #include <afsbp/tableau.hpp>
 
@@ -219,6 +220,18 @@ template <class T> struct Kernels {
 
     // Adds the weighted products of `count` cells' slopes to sums[0] and sums[1].
     void (*slope_products)(const SlopeProducts<T>& products, Index count, double* sums);
+
+    // On a mesh. The widths and coefficients are those of the first cell.
+    void (*mesh_element)(const MeshElement<T>& element, const T* widths, const CellRange<T>& range);
+    // out = du/dt.
+    void (*transport_rates)(const TransportCoefficients<T>& at, const CellRange<T>& range);
+    // As `law`, with k = -du/dt.
+    void (*transport_stage)(const TransportCoefficients<T>& at, const LawStage<T>& stage,
+                            Index width);
+    // As `slope_products`, in the energy of transport. A slope's averages lie `to` after its
+    // points.
+    void (*mesh_products)(const TransportCoefficients<T>& at, const SlopeProducts<T>& products,
+                          Index count, double* sums);
 
     double (*form)(const FormWeights& weights, const FormRange<T>& range);
     // From a point on, for an even `count`.

@@ -159,6 +159,18 @@ Integrator<T>::Integrator(std::shared_ptr<Communicator> communicator, const Oper
     : driver_(std::make_unique<Driver<T>>(problem, tableau, options, execution,
                                           std::move(communicator))) {}
 
+template <Real T>
+Integrator<T>::Integrator(const Transport& problem, const Tableau& tableau,
+                          const StepOptions& options, const Execution& execution)
+    : Integrator(nullptr, problem, tableau, options, execution) {}
+
+template <Real T>
+Integrator<T>::Integrator(std::shared_ptr<Communicator> communicator, const Transport& problem,
+                          const Tableau& tableau, const StepOptions& options,
+                          const Execution& execution)
+    : driver_(std::make_unique<Driver<T>>(problem, tableau, options, execution,
+                                          std::move(communicator))) {}
+
 template <Real T> Integrator<T>::Integrator(Integrator&& other) noexcept = default;
 template <Real T> Integrator<T>& Integrator<T>::operator=(Integrator&& other) noexcept = default;
 template <Real T> Integrator<T>::~Integrator() = default;

@@ -27,6 +27,9 @@ StepSize step_size_for(const Grid& grid, Scheme scheme, const Tableau& tableau,
 }
 
 Mass mass_for(const Grid& grid, Scheme scheme, const StepOptions& options) {
+    if (options.mesh_mass) {
+        reject("the mass is on a mesh, but the problem is on a grid");
+    }
     if (!options.mass) {
         return scheme == Scheme::central ? mass_diagonal(grid) : mass_upwind(grid);
     }

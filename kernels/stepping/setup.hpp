@@ -25,6 +25,13 @@ template <class Problem> Layout layout_of(const Problem& /*problem*/) {
     return {};
 }
 
+inline Grid grid_in(const Transport& problem) {
+    return problem.mesh().grid();
+}
+inline Layout layout_of(const Transport& problem) {
+    return {.is_periodic = !problem.mesh().is_open()};
+}
+
 // Throws unless this rank's part of a state has that many values.
 using SizeCheck = std::function<void(std::size_t)>;
 
@@ -48,6 +55,9 @@ Setup<T> set_up(const LocalDomain& domain, const Operator& problem, const Tablea
                 const StepOptions& options, const Execution& execution);
 template <class T>
 Setup<T> set_up(const LocalDomain& domain, const ConservationLaw& problem, const Tableau& tableau,
+                const StepOptions& options, const Execution& execution);
+template <class T>
+Setup<T> set_up(const LocalDomain& domain, const Transport& problem, const Tableau& tableau,
                 const StepOptions& options, const Execution& execution);
 template <class T>
 Setup<T> set_up(const LocalDomain& domain, const System<T>& problem, const Tableau& tableau,

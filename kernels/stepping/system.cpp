@@ -2,6 +2,7 @@
 // that throws.
 #include "stepping/system.hpp"
 
+#include "domain/mesh_checks.hpp"
 #include "operators/distributed.hpp"
 #include "runge_kutta/relaxation.hpp"
 #include "runtime/checks.hpp"
@@ -155,6 +156,40 @@ template <class T> void require_usable(const System<T>& problem) {
     }
 }
 
+double required_dt(const StepOptions& options) {
+    const auto dt = given_dt(options);
+    if (!dt) {
+        reject("a system has no known wave speed, so it needs dt");
+    }
+    return *dt;
+}
+
+template <class T>
+Setup<T> set_up_on_mesh(const LocalDomain& domain, const System<T>& problem, const Mesh& mesh,
+                        const Tableau& tableau, const StepOptions& options,
+                        const Execution& execution) {
+    const MeshMass mass = options.mesh_mass.value_or(mass_diagonal(mesh));
+    if (options.mass || mass.mesh() != mesh) {
+        reject("the mass is on ", options.mass ? "a grid" : "another mesh",
+               ", not on the system's mesh");
+    }
+    const auto in = [&](const MeshMass& own) {
+        return [own, execution](std::span<const T> a, std::span<const T> b) {
+            return inner(own, a, b, execution);
+        };
+    };
+    Field<T> field{mesh.size()};
+    if (options.relax.value_or(false)) {
+        require_relaxable(tableau, false);
+        field = {mesh.size(), in(mass), in(mass_diagonal(mesh))};
+    }
+    return {system_stepper<T>(domain, problem, field, tableau, required_dt(options), execution),
+            [mesh, fields = problem.fields](std::size_t size) {
+                require_mesh_size("u", size, mesh, fields);
+            },
+            Digest()};
+}
+
 } // namespace
 
 template <class T>
@@ -192,14 +227,13 @@ template <class T>
 Setup<T> set_up(const LocalDomain& domain, const System<T>& problem, const Tableau& tableau,
                 const StepOptions& options, const Execution& execution) {
     require_usable(problem);
+    if (problem.mesh) {
+        return set_up_on_mesh(domain, problem, *problem.mesh, tableau, options, execution);
+    }
     const Mass mass = mass_for(problem.grid, Scheme::central, options);
     const auto relax_in = relaxation_mass(options.relax.value_or(false), mass, tableau, false);
-    const auto dt = given_dt(options);
-    if (!dt) {
-        reject("a system has no known wave speed, so it needs dt");
-    }
     return {system_stepper<T>(domain, problem, field_on_grid<T>(domain, relax_in, execution),
-                              tableau, *dt, execution),
+                              tableau, required_dt(options), execution),
             size_check(domain.subdomain(), problem.fields), Digest().add(problem.fields), mass};
 }
 

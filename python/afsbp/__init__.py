@@ -35,6 +35,7 @@ from afsbp._core import (
 )
 from afsbp._execution import Execution, resolve
 from afsbp._integrator import Integrator, Observer, Progress, StepError
+from afsbp._mesh import Ends, Mesh, MeshMass, MeshOperator, Transport
 from afsbp._methods import (
     cfl_limit,
     default_cfl,
@@ -89,6 +90,11 @@ from afsbp._projection import (
 __version__ = version()
 
 __all__ = [
+    "Ends",
+    "Mesh",
+    "MeshMass",
+    "MeshOperator",
+    "Transport",
     "Advection",
     "BasisMass",
     "Check",

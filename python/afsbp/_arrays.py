@@ -1,5 +1,6 @@
 """Arrays on their way to the kernels. Inputs may be converted; what is written never is."""
 
+from collections.abc import Callable
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -63,3 +64,18 @@ def input_and_output(u: ArrayLike, out: State | None) -> tuple[State, State]:
         values = as_input("u", u)
         return values, np.empty_like(values)
     return as_input("u", u, in_place("out", out).dtype), out
+
+
+def on_arrays(f: Callable[[Any], Any]) -> Callable[[Any], Any]:
+    """A vectorized function, with its results checked and as the kernels need them."""
+
+    def checked(x: NDArray[np.float64]) -> NDArray[np.float64]:
+        shape = x.shape
+        values = np.asarray(f(x))
+        if values.shape not in (shape, ()):
+            raise ValueError(f"f must return the shape {shape} of its argument, not {values.shape}")
+        if values.ndim == 0:
+            values = np.broadcast_to(values, shape)
+        return as_input("the result of f", values, np.dtype(np.float64))
+
+    return checked

@@ -13,6 +13,7 @@ from afsbp import _core
 from afsbp._arrays import State, in_place, state_type
 from afsbp._core import Tableau
 from afsbp._execution import Execution, packed
+from afsbp._mesh import Mesh, MeshMass, Transport
 from afsbp._methods import as_tableau
 from afsbp._operators import Mass, Operator, native, require_type
 from afsbp._problems import Advection, ConservationLaw, System
@@ -30,6 +31,9 @@ class Progress:
     retries: int = 0
     fallbacks: int = 0
     time_remainder: float = 0.0
+    energy_in: float = 0.0
+    """The energy of Transport that has come in through open ends; and next, that has gone out."""
+    energy_out: float = 0.0
 
 
 # Sees the run between steps. Any false value but None stops it: False, 0 or numpy.False_.
@@ -58,17 +62,17 @@ class Integrator:
 
     def __init__(
         self,
-        problem: Advection | ConservationLaw | System | Operator,
+        problem: Advection | ConservationLaw | System | Operator | Transport,
         tableau: Tableau | str,
         *,
         cfl: float | None = None,
         dt: float | None = None,
         relax: bool | None = None,
-        mass: Mass | None = None,
+        mass: Mass | MeshMass | None = None,
         execution: Execution | None = None,
         dtype: DTypeLike = np.float64,
     ) -> None:
-        require_type(problem, Advection, ConservationLaw, System, Operator)
+        require_type(problem, Advection, ConservationLaw, System, Operator, Transport)
         self._problem = problem  # the native integrator only borrows its callbacks
         self._dtype = state_type(dtype)
         self._in_use = Lock()
@@ -78,13 +82,19 @@ class Integrator:
             cfl,
             dt,
             None if relax is None else bool(relax),
-            None if mass is None else native(mass),
+            None if mass is None or isinstance(mass, MeshMass) else native(mass),
+            mass._native if isinstance(mass, MeshMass) else None,
         )
         rest = (as_tableau(tableau), options, packed(execution), self._dtype.char == "f")
         if isinstance(problem, System):
             fields = _core.count("fields", problem.fields)
-            system = (problem.grid, problem.right_hand_side, fields, problem.weights)
-            self._native = _core.Integrator(system, *rest)
+            system = (problem.right_hand_side, fields, problem.weights)
+            if isinstance(problem.grid, Mesh):
+                self._native = _core.Integrator((problem.grid._native, *system), *rest)
+            else:
+                self._native = _core.Integrator((problem.grid, *system), *rest)
+        elif isinstance(problem, Transport):
+            self._native = _core.Integrator(problem._native, *rest)
         elif isinstance(problem, Operator):
             self._native = _core.Integrator(native(problem), *rest)
         else:
@@ -97,7 +107,7 @@ class Integrator:
 
     @property
     def mass(self) -> Mass:
-        """The mass whose energy relaxation controls."""
+        """The mass whose energy relaxation controls, for a problem on a Grid."""
         return Mass._of(self._native.mass())
 
     @property

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any, Self
+from typing import TYPE_CHECKING, Any, Self, overload
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -13,6 +13,7 @@ from afsbp import _core
 from afsbp._arrays import State, as_input, input_and_output, type_for
 from afsbp._core import Grid
 from afsbp._execution import Execution, packed
+from afsbp._mesh import Mesh, MeshMass, MeshOperator, Transport
 
 _TAPS = 9
 # Up to this many values, a product is over before another thread could use the GIL.
@@ -140,18 +141,40 @@ def native(op: Operator) -> _core.Operator:
     return op._native
 
 
-def derivative_central(grid: Grid) -> Operator:
+def _any_native(op: Operator | MeshOperator) -> _core.Operator | _core.MeshOperator:
+    return op._native if isinstance(op, MeshOperator) else native(op)
+
+
+@overload
+def derivative_central(grid: Grid) -> Operator: ...
+@overload
+def derivative_central(grid: Mesh) -> MeshOperator: ...
+def derivative_central(grid: Grid | Mesh) -> Operator | MeshOperator:
     """D, skew-symmetric in every mass of the banded family."""
+    if isinstance(grid, Mesh):
+        return MeshOperator(grid, "central")
     return Operator._of(_core.derivative_central(grid))
 
 
-def derivative_minus(grid: Grid) -> Operator:
+@overload
+def derivative_minus(grid: Grid) -> Operator: ...
+@overload
+def derivative_minus(grid: Mesh) -> MeshOperator: ...
+def derivative_minus(grid: Grid | Mesh) -> Operator | MeshOperator:
     """D-, the upwind derivative for a positive speed."""
+    if isinstance(grid, Mesh):
+        return MeshOperator(grid, "minus")
     return Operator._of(_core.derivative_minus(grid))
 
 
-def derivative_plus(grid: Grid) -> Operator:
+@overload
+def derivative_plus(grid: Grid) -> Operator: ...
+@overload
+def derivative_plus(grid: Mesh) -> MeshOperator: ...
+def derivative_plus(grid: Grid | Mesh) -> Operator | MeshOperator:
     """D+, the upwind derivative for a negative speed."""
+    if isinstance(grid, Mesh):
+        return MeshOperator(grid, "plus")
     return Operator._of(_core.derivative_plus(grid))
 
 
@@ -160,8 +183,14 @@ def dissipation(grid: Grid) -> Operator:
     return Operator._of(_core.dissipation(grid))
 
 
-def mass_diagonal(grid: Grid) -> Mass:
+@overload
+def mass_diagonal(grid: Grid) -> Mass: ...
+@overload
+def mass_diagonal(grid: Mesh) -> MeshMass: ...
+def mass_diagonal(grid: Grid | Mesh) -> Mass | MeshMass:
     """dx/4 on points and 3dx/4 on averages: the central scheme's norm."""
+    if isinstance(grid, Mesh):
+        return MeshMass(grid, "diagonal")
     return Mass._of(_core.mass_diagonal(grid))
 
 
@@ -175,8 +204,14 @@ def mass_upwind_definite(grid: Grid) -> Mass:
     return Mass._of(_core.mass_upwind_definite(grid))
 
 
-def mass_radau(grid: Grid, speed: float = 1.0) -> Mass:
+@overload
+def mass_radau(grid: Grid, speed: float = 1.0) -> Mass: ...
+@overload
+def mass_radau(grid: Mesh, speed: float = 1.0) -> MeshMass: ...
+def mass_radau(grid: Grid | Mesh, speed: float = 1.0) -> Mass | MeshMass:
     """The upwind scheme's local, definite energy. Only the sign counts, and 0 as positive."""
+    if isinstance(grid, Mesh):
+        return MeshMass(grid, _core.radau_kind(grid._native, speed).name)
     return Mass._of(_core.mass_radau(grid, speed))
 
 
@@ -198,17 +233,23 @@ def normalise(mass: Mass) -> Mass:
     return Mass._of(_core.normalise(native(mass)))
 
 
-def transpose(op: Operator) -> Operator:
+@overload
+def transpose(op: Operator) -> Operator: ...
+@overload
+def transpose(op: MeshOperator) -> MeshOperator: ...
+def transpose(op: Operator | MeshOperator) -> Operator | MeshOperator:
+    if isinstance(op, MeshOperator):
+        return op._transpose()
     return Operator._of(_core.transpose(native(op)))
 
 
-def triplets(op: Operator) -> tuple[NDArray[np.int64], NDArray[np.int64], NDArray[np.float64]]:
+def triplets(op: Operator | MeshOperator) -> tuple[NDArray[np.int64], NDArray[np.int64], NDArray[np.float64]]:
     """The rows, columns and values of the entries that are not zero."""
-    return _core.triplets(native(op))
+    return _core.triplets(_any_native(op))
 
 
 def apply(
-    op: Operator,
+    op: Operator | MeshOperator,
     u: ArrayLike,
     out: State | None = None,
     alpha: float = 1.0,
@@ -224,9 +265,11 @@ def apply(
     if out is None and beta != 0:
         raise ValueError("beta scales out, so it needs one")
     if axis is not None:
+        if isinstance(op, MeshOperator):
+            raise TypeError("an operator on a mesh takes no axis; op @ u acts on the columns of u")
         return _apply_along(op, axis, np.asarray(u), out, alpha, beta, execution)
     u, out = input_and_output(u, out)
-    _core.stage(native(op), u, out, out, alpha, beta, packed(execution))
+    _core.stage(_any_native(op), u, out, out, alpha, beta, packed(execution))
     return out
 
 
@@ -258,7 +301,7 @@ def _apply_along(
 
 
 def stage(
-    op: Operator,
+    op: Operator | MeshOperator,
     u: ArrayLike,
     w: ArrayLike,
     out: State | None,
@@ -271,20 +314,25 @@ def stage(
         u, w = np.asarray(u), np.asarray(w)
         u = as_input("u", u, type_for(u, w))
     u, out = input_and_output(u, out)
-    _core.stage(native(op), u, as_input("w", w, out.dtype), out, alpha, beta, packed(execution))
+    _core.stage(_any_native(op), u, as_input("w", w, out.dtype), out, alpha, beta, packed(execution))
     return out
 
 
-def energy(mass: Mass, u: ArrayLike, execution: Execution | None = None) -> float:
-    """u^T M u, in one pass and in double. Unlike u @ (M @ u), it keeps its digits on fine grids."""
+def energy(mass: Mass | MeshMass | Transport, u: ArrayLike, execution: Execution | None = None) -> float:
+    """u^T M u, in one pass and in double. Unlike u @ (M @ u), it keeps its digits on fine grids.
+
+    For Transport it is the scheme's rule for the integral of |c| u^2.
+    """
     values = as_input("u", u)
-    return _core.inner(native(mass), values, values, packed(execution))
+    if isinstance(mass, Transport):
+        return _core.transport_energy(mass._native, values, packed(execution))
+    return _core.inner(_any_native(mass), values, values, packed(execution))
 
 
-def inner(mass: Mass, u: ArrayLike, v: ArrayLike, execution: Execution | None = None) -> float:
+def inner(mass: Mass | MeshMass, u: ArrayLike, v: ArrayLike, execution: Execution | None = None) -> float:
     """u^T M v, evaluated like the energy."""
     u, v = np.asarray(u), np.asarray(v)
     dtype = type_for(u, v)
     return _core.inner(
-        native(mass), as_input("u", u, dtype), as_input("v", v, dtype), packed(execution)
+        _any_native(mass), as_input("u", u, dtype), as_input("v", v, dtype), packed(execution)
     )

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from enum import StrEnum
-from typing import Any
+from typing import Any, overload
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -12,6 +12,7 @@ from afsbp import _core
 from afsbp._arrays import State, as_input, input_and_output
 from afsbp._core import Grid
 from afsbp._execution import Execution, packed
+from afsbp._mesh import Mesh, Transport, transport_rates, transport_solution
 from afsbp._operators import Operator, require_type
 from afsbp._projection import Function
 
@@ -111,7 +112,7 @@ class System:
     only a part of du, the rest is 0.
     """
 
-    grid: Grid
+    grid: Grid | Mesh
     right_hand_side: Callable[[float, State, State], object]
     fields: int = 1
     weights: Sequence[float] = ()
@@ -124,10 +125,24 @@ def jacobian(problem: Advection) -> Operator:
     return Operator._of(problem._native().jacobian())
 
 
+@overload
 def right_hand_side(
     law: ConservationLaw, u: ArrayLike, out: State | None = None, execution: Execution | None = None
+) -> State: ...
+@overload
+def right_hand_side(
+    problem: Transport, /, time: float, u: ArrayLike, out: State | None = None, execution: Execution | None = None
+) -> State: ...
+def right_hand_side(*arguments: Any, **keywords: Any) -> State:
+    """out = du/dt. Returns `out`, which is made if there is none. Transport needs the time too."""
+    if arguments and isinstance(arguments[0], Transport):
+        return transport_rates(*arguments, **keywords)
+    return _rates(*arguments, **keywords)
+
+
+def _rates(
+    law: ConservationLaw, u: ArrayLike, out: State | None = None, execution: Execution | None = None
 ) -> State:
-    """out = du/dt. Returns `out`, which is made if there is none."""
     require_type(law, ConservationLaw)
     u, out = input_and_output(u, out)
     _core.right_hand_side(law._native(), u, out, packed(law.flux._limit(execution)))
@@ -158,8 +173,10 @@ class _Solution:
 
 
 def exact_solution(
-    problem: Advection | ConservationLaw, initial: Function, time: float
+    problem: Advection | ConservationLaw | Transport, initial: Function, time: float
 ) -> Function:
     """The solution from `initial`, at a time before any shock."""
-    require_type(problem, Advection, ConservationLaw)
+    require_type(problem, Advection, ConservationLaw, Transport)
+    if isinstance(problem, Transport):
+        return transport_solution(problem, initial, time)
     return _Solution(problem._native().exact_solution(initial, time), (problem, initial))

@@ -11,9 +11,10 @@ import numpy as np
 from numpy.typing import ArrayLike, DTypeLike, NDArray
 
 from afsbp import _core
-from afsbp._arrays import State, as_input, state_type
+from afsbp._arrays import State, as_input, on_arrays, state_type
 from afsbp._core import Grid
 from afsbp._execution import Execution, packed
+from afsbp._mesh import Mesh, native_cells
 
 Function: TypeAlias = Callable[[float], float]
 _AnyFunction: TypeAlias = Callable[[Any], Any]
@@ -35,58 +36,49 @@ def _warn_if_unconverged(worst: tuple[float, float] | None) -> None:
 
 
 def _checked(f: _AnyFunction, vectorized: bool) -> tuple[_AnyFunction, bool]:
-    def on_arrays(x: NDArray[np.float64]) -> NDArray[np.float64]:
-        shape = x.shape
-        values = np.asarray(f(x))
-        if values.shape not in (shape, ()):
-            raise ValueError(f"f must return the shape {shape} of its argument, not {values.shape}")
-        if values.ndim == 0:
-            values = np.broadcast_to(values, shape)
-        return as_input("the result of f", values, np.dtype(np.float64))
-
-    return (on_arrays, True) if vectorized else (f, False)
+    return (on_arrays(f), True) if vectorized else (f, False)
 
 
 def project(
-    grid: Grid, f: _AnyFunction, *, dtype: DTypeLike = np.float64, vectorized: bool = False
+    grid: Grid | Mesh, f: _AnyFunction, *, dtype: DTypeLike = np.float64, vectorized: bool = False
 ) -> State:
     """The point values of f and its exact averages, or else a QuadratureWarning.
 
     It is sure to find a feature as wide as 1/3000 of the domain or a third of a cell.
     """
     u = np.empty(grid.size, state_type(dtype))
-    _warn_if_unconverged(_core.project(grid, *_checked(f, vectorized), u))
+    _warn_if_unconverged(_core.project(native_cells(grid), *_checked(f, vectorized), u))
     return u
 
 
 def sample(
-    grid: Grid, f: _AnyFunction, *, dtype: DTypeLike = np.float64, vectorized: bool = False
+    grid: Grid | Mesh, f: _AnyFunction, *, dtype: DTypeLike = np.float64, vectorized: bool = False
 ) -> State:
     """Like project, with f at each cell's centre in place of its average."""
     u = np.empty(grid.size, state_type(dtype))
-    _core.sample(grid, *_checked(f, vectorized), u)
+    _core.sample(native_cells(grid), *_checked(f, vectorized), u)
     return u
 
 
 @overload
-def reconstruct(grid: Grid, u: ArrayLike, x: float) -> float: ...
+def reconstruct(grid: Grid | Mesh, u: ArrayLike, x: float) -> float: ...
 @overload
-def reconstruct(grid: Grid, u: ArrayLike, x: ArrayLike) -> NDArray[np.float64] | float: ...
-def reconstruct(grid: Grid, u: ArrayLike, x: ArrayLike) -> NDArray[np.float64] | float:
+def reconstruct(grid: Grid | Mesh, u: ArrayLike, x: ArrayLike) -> NDArray[np.float64] | float: ...
+def reconstruct(grid: Grid | Mesh, u: ArrayLike, x: ArrayLike) -> NDArray[np.float64] | float:
     """The piecewise parabolic function that u stands for, at one place or an array of them."""
     places = as_input("x", np.ravel(x), np.dtype(np.float64))
     values = np.empty(places.size)
-    _core.reconstruct(grid, as_input("u", u), places, values)
+    _core.reconstruct(native_cells(grid), as_input("u", u), places, values)
     return values.reshape(np.shape(x)) if np.ndim(x) else float(values[0])
 
 
-def integral(grid: Grid, u: ArrayLike, execution: Execution | None = None) -> float:
-    """dx times the sum of the averages, which both schemes conserve."""
-    return _core.integral(grid, as_input("u", u), packed(execution))
+def integral(grid: Grid | Mesh, u: ArrayLike, execution: Execution | None = None) -> float:
+    """The sum of the averages times the widths, which both schemes conserve."""
+    return _core.integral(native_cells(grid), as_input("u", u), packed(execution))
 
 
-def error_l2(grid: Grid, u: ArrayLike, f: _AnyFunction, *, vectorized: bool = False) -> float:
+def error_l2(grid: Grid | Mesh, u: ArrayLike, f: _AnyFunction, *, vectorized: bool = False) -> float:
     """The distance from u to project(grid, f) in the norm of mass_diagonal."""
-    error, worst = _core.error_l2(grid, as_input("u", u), *_checked(f, vectorized))
+    error, worst = _core.error_l2(native_cells(grid), as_input("u", u), *_checked(f, vectorized))
     _warn_if_unconverged(worst)
     return error

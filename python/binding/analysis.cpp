@@ -107,6 +107,17 @@ void bind_sbp(nb::module_& module) {
 
 } // namespace
 
+std::tuple<Array<std::int64_t>, Array<std::int64_t>, Array<double>>
+columns_of(const std::vector<Triplet>& entries) {
+    const auto indices = [&](std::size_t Triplet::*index) {
+        return array_of(list_of(entries, [index](const Triplet& entry) {
+            return static_cast<std::int64_t>(entry.*index);
+        }));
+    };
+    return {indices(&Triplet::row), indices(&Triplet::column),
+            array_of(list_of(entries, [](const Triplet& entry) { return entry.value; }))};
+}
+
 void bind_analysis(nb::module_& module) {
     bind_spectrum(module);
     bind_sbp(module);
@@ -114,15 +125,7 @@ void bind_analysis(nb::module_& module) {
     module.def("stability_polynomial", stability_polynomial);
     module.def("stability_boundary", stability_boundary);
     module.def("triplets", [](const Operator& op) {
-        const std::vector<Triplet> entries = without_gil([&] { return triplets(op); });
-        return std::tuple(
-            array_of(
-                list_of(entries,
-                        [](const Triplet& entry) { return static_cast<std::int64_t>(entry.row); })),
-            array_of(list_of(
-                entries,
-                [](const Triplet& entry) { return static_cast<std::int64_t>(entry.column); })),
-            array_of(list_of(entries, [](const Triplet& entry) { return entry.value; })));
+        return columns_of(without_gil([&] { return triplets(op); }));
     });
 }
 

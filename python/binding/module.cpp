@@ -87,6 +87,7 @@ NB_MODULE(_core, module) {
                           resolved.flush_subnormals);
     });
     bind_operators(module);
+    bind_mesh(module);
     bind_stepping(module);
     bind_analysis(module);
 }

@@ -120,12 +120,6 @@ void bind_matrices(nb::module_& module) {
     module.def("normalise", [](const Operator& mass) -> Operator { return normalise(Mass(mass)); });
 }
 
-// The place and size of the last quadrature's largest error, unless it converged.
-std::optional<std::pair<double, double>> unconverged() {
-    const QuadratureReport report = last_quadrature();
-    return report.converged() ? std::nullopt : std::optional(std::pair(report.x, report.error));
-}
-
 template <class Action> auto with_function(nb::handle f, bool vectorized, const Action& action) {
     return vectorized ? action(batch_function_of(f)) : action(function_of(f));
 }

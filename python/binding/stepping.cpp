@@ -10,15 +10,16 @@ namespace afsbp::python {
 namespace {
 
 using Rows = std::vector<std::vector<double>>;
-using ProgressTuple =
-    std::tuple<double, std::int64_t, double, double, double, std::int64_t, std::int64_t, double>;
-// cfl, dt, relax, mass.
+using ProgressTuple = std::tuple<double, std::int64_t, double, double, double, std::int64_t,
+                                 std::int64_t, double, double, double>;
+// cfl, dt, relax, mass, mesh_mass.
 using OptionsTuple = std::tuple<std::optional<double>, std::optional<double>, std::optional<bool>,
-                                std::optional<Operator>>;
+                                std::optional<Operator>, std::optional<MeshOperator>>;
 
 StepOptions options_of(const OptionsTuple& options) {
-    const auto& [cfl, dt, relax, mass] = options;
-    return {cfl, dt, relax, mass ? std::optional(Mass(*mass)) : std::nullopt};
+    const auto& [cfl, dt, relax, mass, mesh_mass] = options;
+    return {cfl, dt, relax, mass ? std::optional(Mass(*mass)) : std::nullopt,
+            mesh_mass ? std::optional(MeshMass(*mesh_mass)) : std::nullopt};
 }
 
 // Python sees copies: it could keep a view beyond the life of the kernel's buffers.
@@ -231,12 +232,14 @@ void construct(AnyIntegrator* self, const Problem& problem, const Tableau& table
         single, [&](AnyIntegrator&, auto) { return problem; }, tableau, options, execution);
 }
 
-// Grid, right-hand side, fields, weights.
-using SystemTuple = std::tuple<Grid, nb::handle, std::size_t, std::vector<double>>;
+// Grid or mesh, right-hand side, fields, weights.
+template <class Cells>
+using SystemTuple = std::tuple<Cells, nb::handle, std::size_t, std::vector<double>>;
 
-void construct_for_system(AnyIntegrator* self, const SystemTuple& system, const Tableau& tableau,
-                          const OptionsTuple& options, const ExecutionTuple& execution,
-                          bool single) {
+template <class Cells>
+void construct_for_system(AnyIntegrator* self, const SystemTuple<Cells>& system,
+                          const Tableau& tableau, const OptionsTuple& options,
+                          const ExecutionTuple& execution, bool single) {
     const auto make = [&]<class T>(AnyIntegrator& owner, T) {
         const auto& [grid, slopes, fields, weights] = system;
         return System<T>(grid, owner.slopes_of<T>(slopes), fields, weights);
@@ -254,7 +257,9 @@ void bind_stepping(nb::module_& module) {
     integrator.def("__init__", construct<Advection>)
         .def("__init__", construct<ConservationLaw>)
         .def("__init__", construct<Operator>)
-        .def("__init__", construct_for_system)
+        .def("__init__", construct<Transport>)
+        .def("__init__", construct_for_system<Grid>)
+        .def("__init__", construct_for_system<Mesh>)
         .def("dt", [](AnyIntegrator& self) { return self.visit([](auto& rk) { return rk.dt(); }); })
         .def("mass",
              [](AnyIntegrator& self) {
@@ -264,7 +269,8 @@ void bind_stepping(nb::module_& module) {
              [](AnyIntegrator& self) {
                  const Progress now = self.visit([](auto& rk) { return rk.progress(); });
                  return ProgressTuple(now.time, now.steps, now.gamma, now.gamma_min, now.gamma_max,
-                                      now.retries, now.fallbacks, now.time_remainder);
+                                      now.retries, now.fallbacks, now.time_remainder, now.energy_in,
+                                      now.energy_out);
              })
         .def("restore", [](AnyIntegrator& self, const ProgressTuple& fields) {
             const auto progress =

@@ -31,7 +31,8 @@ struct Saved {
 
 RC_GTEST_PROP(Property, ATableGivesItsStateBack, ()) {
     const Saved saved;
-    cli::write_state<double>(cli::OutputPath(saved.file.path()), saved.grid, saved.u);
+    cli::write_state<double>(cli::OutputPath(saved.file.path()), {saved.grid, Ends::periodic},
+                             saved.u);
     const cli::State state =
         cli::read_state(saved.file.path(), cli::Domain{saved.grid.x_min(), saved.grid.x_max()});
     RC_ASSERT(static_cast<bool>(same_bits(state.values, saved.u)));
@@ -40,7 +41,7 @@ RC_GTEST_PROP(Property, ATableGivesItsStateBack, ()) {
 RC_GTEST_PROP(Property, ATableGivesItsGridBack, ()) {
     Saved saved;
     saved.u.front() = 1e308; // or the last row might pass for a repeated end point
-    cli::write_state<double>(cli::OutputPath(saved.file.path()), saved.grid, saved.u);
+    cli::write_state<double>(cli::OutputPath(saved.file.path()), {saved.grid, Ends::periodic}, saved.u);
     RC_ASSERT(cli::read_state(saved.file.path(), std::nullopt).grid == saved.grid);
 }
 

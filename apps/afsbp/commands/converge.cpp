@@ -2,6 +2,7 @@
 
 #include "flags/lists.hpp"
 #include "flags/masses.hpp"
+#include "flags/mesh.hpp"
 #include "plots/figure.hpp"
 #include "simulation/setup.hpp"
 #include "support/records.hpp"
@@ -143,6 +144,7 @@ Command converge_command() {
             "Measure errors and orders on a series of grids",
             {with_list(grid_flags(), "cells", "Rising numbers, or FROM:TO:STEP [20 40 ... 640]"),
              equation_flags(),
+             mesh_flags(),
              flux_flags(),
              without(initial_state_flags(), {"input"}),
              method_flags(),

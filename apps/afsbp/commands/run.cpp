@@ -2,6 +2,7 @@
 
 #include "files/hdf5/state_file.hpp"
 #include "flags/masses.hpp"
+#include "flags/mesh.hpp"
 #include "simulation/panels.hpp"
 #include "simulation/report.hpp"
 #include "simulation/resume.hpp"
@@ -20,9 +21,10 @@ FlagGroup output_flags() {
 }
 
 std::vector<FlagGroup> run_flags() {
-    return {grid_flags(),   equation_flags(),   flux_flags(),      initial_state_flags(),
-            method_flags(), stepping_flags(),   mass_flags(),      mass_parameter_flags(),
-            output_flags(), checkpoint_flags(), execution_flags(), config_flags()};
+    return {grid_flags(),           equation_flags(), mesh_flags(),       flux_flags(),
+            initial_state_flags(),  method_flags(),   stepping_flags(),   mass_flags(),
+            mass_parameter_flags(), output_flags(),   checkpoint_flags(), execution_flags(),
+            config_flags()};
 }
 
 struct Outputs {
@@ -186,9 +188,13 @@ template <Real T> Report run_in(const RunRequest& request) {
     }
 
     processes().propagate_failure(); // before any file is touched
+    HistorySoFar fresh;
+    if (setup.model->has_open_ends()) {
+        fresh.energy_balance.emplace();
+    }
     History history(request.outputs.history, request.outputs.every,
                     saving ? WriteMode::resumable : WriteMode::temporary,
-                    request.resumed ? request.resumed->history : HistorySoFar{});
+                    request.resumed ? request.resumed->history : fresh);
     const Outcome outcome = run_to_end(request, run, saving, history);
     if (setup.end.steps) {
         warn_if_past_shock(run.estimates, run.integrator.progress().time);
@@ -211,9 +217,10 @@ Report run(const Arguments& arguments) {
 } // namespace
 
 Command run_command() {
-    return {"run",
-            "Solve u_t + speed u_x = 0, or a nonlinear law. Numbers may be written as 1e6 or 2*pi",
-            run_flags(), run};
+    return {
+        "run",
+        "Solve u_t + (speed u)_x = 0, or a nonlinear law. Numbers may be written as 1e6 or 2*pi",
+        run_flags(), run};
 }
 
 } // namespace afsbp::cli

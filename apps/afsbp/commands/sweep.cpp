@@ -69,6 +69,7 @@ Sweep read_sweep(const Arguments& arguments) {
     for (const Arguments& one : each_value(arguments, "method")) {
         methods.push_back(read_method(one));
     }
+    (void)read_speed(arguments); // a formula is not offered here
     std::vector<Setup> grids;
     for (const Arguments& one : each_value(cfls.front(), "cells")) {
         grids.emplace_back(one, methods.front(), schemes.front());

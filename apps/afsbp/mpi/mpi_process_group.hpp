@@ -32,6 +32,10 @@ public:
     Integrator<float> integrator(const IntegratorArguments& given, float type) override;
     double energy(const Mass& mass, std::span<const double> u, const Execution& execution) override;
     double energy(const Mass& mass, std::span<const float> u, const Execution& execution) override;
+    double energy(const Transport& problem, std::span<const double> u,
+                  const Execution& execution) override;
+    double energy(const Transport& problem, std::span<const float> u,
+                  const Execution& execution) override;
 
 protected:
     void stream_to_root(std::span<const std::byte> own, const ByteVisitor& visit) override;

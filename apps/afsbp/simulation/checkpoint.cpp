@@ -1,6 +1,7 @@
 #include "simulation/checkpoint.hpp"
 
 #include "files/hdf5/state_file.hpp"
+#include "flags/mesh.hpp"
 #include "support/text.hpp"
 
 #include <algorithm>
@@ -33,6 +34,10 @@ void for_each_number(AnyCheckpoint& saved, const Visit& visit) {
     visit("shock_time", saved.estimates.shock_time, Bounds::any);
     visit("history_bytes", saved.history.rows.bytes, Bounds::finite);
     visit("history_hash", saved.history.rows.hash, Bounds::finite);
+    if (saved.settings.has("inflow")) {
+        visit("energy_in", saved.progress.energy_in, Bounds::any);
+        visit("energy_out", saved.progress.energy_out, Bounds::any);
+    }
 }
 
 using Rows = std::vector<std::vector<double>>;
@@ -84,19 +89,28 @@ Stencil read_saved_stencil(const Hdf5Reader& file) {
     return stencil;
 }
 
-Curve read_saved_curve(const Hdf5Reader& file) {
+void write_curve(Hdf5Writer& file, const std::string& name, const Curve& curve) {
+    Rows rows;
+    for (const auto& [x, y] : curve.points()) {
+        rows.push_back({x, y});
+    }
+    write_rows(file, name, rows, 2);
+    file.attribute<std::uint64_t>(name + "/samples", curve.count());
+}
+
+Curve read_saved_curve(const Hdf5Reader& file, const std::string& name) {
     std::vector<Point> points;
-    for (const std::vector<double>& row : read_rows(file, "run/energy_change", 0, 2)) {
+    for (const std::vector<double>& row : read_rows(file, name, 0, 2)) {
         points.push_back({row[0], row[1]});
     }
-    return {points, file.attribute<std::uint64_t>("run/energy_change/samples")};
+    return {points, file.attribute<std::uint64_t>(name + "/samples")};
 }
 
 } // namespace
 
 std::int64_t format_for(const Arguments& settings) {
     const bool is_radau = lower_case(trim(settings.text("mass").value_or(""))) == "radau";
-    return settings.has("stencil") || is_radau ? 2 : 1;
+    return settings.has("stencil") || is_radau || flag_for_mesh(settings) ? 2 : 1;
 }
 
 NamedScheme saved_scheme(const Checkpoint& checkpoint) {
@@ -126,13 +140,10 @@ void write_checkpoint(Hdf5Writer& file, const Checkpoint& checkpoint) {
         write_rows(file, "run/stencil", rows, stencil->point.size());
     }
 
-    rows.clear();
-    for (const auto& [x, y] : checkpoint.history.energy_change.points()) {
-        rows.push_back({x, y});
+    write_curve(file, "run/energy_change", checkpoint.history.energy_change);
+    if (const auto& balance = checkpoint.history.energy_balance) {
+        write_curve(file, "run/energy_balance", *balance);
     }
-    write_rows(file, "run/energy_change", rows, 2);
-    file.attribute<std::uint64_t>("run/energy_change/samples",
-                                  checkpoint.history.energy_change.count());
 }
 
 Checkpoint read_checkpoint(const std::string& path) {
@@ -142,19 +153,22 @@ Checkpoint read_checkpoint(const std::string& path) {
         reject("{}: this is a state and not a checkpoint; start from it with --input", path);
     }
     Checkpoint checkpoint{{}, read_saved_method(file), {}, {}, {}, {}, {}};
-    for_each_number(checkpoint,
-                    [&]<class Number>(const std::string& name, Number& number, Bounds bounds) {
-                        number = file.attribute<Number>("run/" + name, bounds == Bounds::any);
-                    });
     for (const std::string& name : file.attributes_of("run/settings")) {
         checkpoint.settings.set(name, file.texts("run/settings/" + name),
                                 fmt::format("{}: {}", path, name));
     }
+    for_each_number(checkpoint,
+                    [&]<class Number>(const std::string& name, Number& number, Bounds bounds) {
+                        number = file.attribute<Number>("run/" + name, bounds == Bounds::any);
+                    });
     if (checkpoint.settings.has("stencil")) {
         checkpoint.stencil = read_saved_stencil(file);
     }
     checkpoint.history.initial_energy = checkpoint.so_far.first.energy;
-    checkpoint.history.energy_change = read_saved_curve(file);
+    checkpoint.history.energy_change = read_saved_curve(file, "run/energy_change");
+    if (checkpoint.settings.has("inflow")) {
+        checkpoint.history.energy_balance = read_saved_curve(file, "run/energy_balance");
+    }
     return checkpoint;
 }
 

@@ -191,7 +191,7 @@ public:
     }
 
     void write_table(const OutputPath& path) const override {
-        write_state(path, part_.grid(), values());
+        write_state(path, {part_.grid(), Ends::periodic}, values());
     }
 
     void write_hdf5(const OutputPath& path, const Hdf5Extras& extras) const override {
@@ -199,7 +199,7 @@ public:
     }
 
     [[nodiscard]] Panel solution() const override {
-        return solution_panel(part_.grid(), values(), time(), exact());
+        return solution_panel({part_.grid(), Ends::periodic}, values(), time(), exact());
     }
 
 private:
@@ -225,8 +225,10 @@ RunPointer<T> GridModel::start_in(const Setup& setup, const std::optional<Estima
     Integrator<T> integrator = integrator_of<T>(setup);
     const double dt = integrator.dt();
     QuadratureReport quadrature;
-    auto run = std::make_unique<GridRun<T>>(*this, setup, part, std::move(integrator),
-                                            initial_.take<T>(part, setup.execution, quadrature));
+    auto run =
+        std::make_unique<GridRun<T>>(*this, setup, part, std::move(integrator),
+                                     initial_.take<T>({initial_.mesh(), part.first(), part.cells()},
+                                                      setup.execution, quadrature));
     run->quadrature = quadrature;
     run->estimates = known        ? *known
                      : setup.flux ? estimates_for_law<T>(setup, part, run->u)

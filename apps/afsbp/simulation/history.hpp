@@ -23,6 +23,8 @@ struct HistorySoFar {
     /// Empty if there are no rows to keep.
     Checksum rows{};
     Curve energy_change{};
+    /// The energy that has come in less what has gone out, if the ends are open.
+    std::optional<Curve> energy_balance{};
 };
 
 /// The course of a run, in constant memory: rows stream to a file, and a curve is kept for plots.
@@ -43,6 +45,9 @@ public:
     [[nodiscard]] std::int64_t every() const { return every_; }
     [[nodiscard]] double initial_energy() const { return initial_energy_.value_or(0); }
     [[nodiscard]] const Curve& energy_change() const { return energy_change_; }
+    [[nodiscard]] const std::optional<Curve>& energy_balance() const { return energy_balance_; }
+    /// At the latest sample.
+    [[nodiscard]] double energy_in() const { return energy_in_; }
     /// Known if step 1 was sampled.
     [[nodiscard]] std::optional<double> first_gamma() const { return first_gamma_; }
 
@@ -52,6 +57,8 @@ private:
     std::optional<double> initial_energy_;
     std::optional<double> first_gamma_;
     Curve energy_change_;
+    std::optional<Curve> energy_balance_;
+    double energy_in_ = 0;
 };
 
 } // namespace afsbp::cli

@@ -2,6 +2,7 @@
 
 #include "files/hdf5/state_file.hpp"
 #include "flags/groups.hpp"
+#include "flags/mesh.hpp"
 #include "support/memory.hpp"
 #include "support/process_group.hpp"
 #include "support/text.hpp"
@@ -30,7 +31,7 @@ std::shared_ptr<const Hdf5Reader> open_if_hdf5(const Arguments& arguments) {
 }
 
 // Every rank reads all of a table.
-State read_table(const std::string& path, const std::optional<Domain>& domain) {
+MeshState read_table(const std::string& path, const Arguments& arguments) {
     constexpr std::uintmax_t most_mebibytes = 64;
     if (std::error_code error; processes().ranks() > 1) {
         if (const auto bytes = std::filesystem::file_size(path, error);
@@ -40,43 +41,72 @@ State read_table(const std::string& path, const std::optional<Domain>& domain) {
                    path, most_mebibytes, path);
         }
     }
-    return read_state(path, domain);
+    return read_mesh_state(path, read_domain(arguments), read_ends(arguments),
+                           takes_edges_from_input(arguments));
+}
+
+// The flags must ask for what the file has.
+Mesh read_mesh_of(const Hdf5Reader& file, const Arguments& arguments) {
+    Mesh mesh = read_hdf5_mesh(file);
+    if (!mesh.is_uniform() && !arguments.has("mesh")) {
+        reject("{} has edges of its own; give --mesh input", file.path());
+    }
+    if (mesh.ends() != read_ends(arguments)) {
+        reject("{} {}", file.path(),
+               mesh.is_open() ? "has open ends; give --inflow"
+                              : "is periodic: it lacks the 'end_point' that --inflow needs");
+    }
+    return mesh;
 }
 
 // Only a table's values are read here.
-State read_grid_and_values(const Arguments& arguments, const Hdf5Reader* hdf5) {
+MeshState read_grid_and_values(const Arguments& arguments, const Hdf5Reader* hdf5) {
     const std::size_t cell_bytes =
         2 * (read_single_precision(arguments) ? sizeof(float) : sizeof(double));
     const auto path = arguments.text("input");
     if (!path) {
-        return {read_grid(arguments, cell_bytes), {}};
+        return {read_mesh(arguments, read_grid(arguments, cell_bytes)), {}};
+    }
+    const bool resumes = arguments.has("resume");
+    if (arguments.has("mesh") && !takes_edges_from_input(arguments) && !resumes) {
+        reject("{}: the cells of {} cannot be moved; --mesh input takes its edges",
+               arguments.origin("mesh"), *path);
     }
     const auto cells = arguments.count("cells", 1);
     const auto domain = read_domain(arguments);
-    State state = hdf5 != nullptr ? State{read_hdf5_grid(*hdf5), {}} : read_table(*path, domain);
-    if (cells && static_cast<std::size_t>(*cells) != state.grid.cells()) {
+    MeshState state = hdf5 != nullptr ? MeshState{read_mesh_of(*hdf5, arguments), {}}
+                                      : read_table(*path, arguments);
+    if (cells && static_cast<std::size_t>(*cells) != state.mesh.cells()) {
         reject("{} is {}, but {} has {}", arguments.origin("cells"), *cells, *path,
-               counted(state.grid.cells(), "cell"));
+               counted(state.mesh.cells(), "cell"));
     }
-    if (domain) {
-        state.grid = Grid(domain->x_min, domain->x_max, state.grid.cells());
+    if (const Mesh mesh = state.mesh; domain && mesh.is_uniform()) {
+        state.mesh = {Grid(domain->x_min, domain->x_max, mesh.cells()), mesh.ends()};
+    } else if (domain && !resumes &&
+               std::abs(domain->x_min - mesh.x_min()) + std::abs(domain->x_max - mesh.x_max()) >
+                   1e-5 * mesh.length()) {
+        reject("{} is from {} to {}, but the edges of {} go from {} to {}",
+               arguments.origin("domain"), domain->x_min, domain->x_max, *path, mesh.x_min(),
+               mesh.x_max());
     }
     blame(*path,
-          [&] { require_memory(static_cast<std::int64_t>(state.grid.cells()), cell_bytes); });
+          [&] { require_memory(static_cast<std::int64_t>(state.mesh.cells()), cell_bytes); });
     return state;
 }
 
 template <Real T>
-void require_finite(const Subdomain& part, const Vector<T>& u, const Execution& execution) {
+void require_finite(const Submesh& part, const Vector<T>& u, const Execution& execution) {
     // This looks at every value, and on all threads.
-    if (!std::isnan(max_wave_speed(Flux::burgers(), u, execution))) {
+    const std::span<const T> cells(u.data(), 2 * part.cells());
+    if (!std::isnan(max_wave_speed(Flux::burgers(), cells, execution)) &&
+        (u.empty() || std::isfinite(u[u.size() - 1]))) {
         return;
     }
     const T* bad = std::find_if(u.begin(), u.end(), [](T value) { return !std::isfinite(value); });
     const auto index = static_cast<std::size_t>(bad - u.begin());
     reject("the initial state is not finite{} {} x = {}",
            std::same_as<T, float> ? " as a float" : "", index % 2 == 0 ? "at" : "in the cell from",
-           part.grid().edge(part.first() + index / 2));
+           part.mesh().edge(part.first() + index / 2));
 }
 
 } // namespace
@@ -107,7 +137,7 @@ InitialState::InitialState(const Arguments& arguments)
       hdf5_(open_if_hdf5(arguments)), state_(read_grid_and_values(arguments, hdf5_.get())) {}
 
 template <Real T>
-Vector<T> InitialState::take(const Subdomain& part, const Execution& execution,
+Vector<T> InitialState::take(const Submesh& part, const Execution& execution,
                              QuadratureReport& quadrature) const {
     Vector<T> u(part.size(), execution);
     if (hdf5_) {
@@ -130,9 +160,9 @@ void InitialState::release() {
     state_.values = std::vector<double>();
 }
 
-template Vector<double> InitialState::take(const Subdomain&, const Execution&,
+template Vector<double> InitialState::take(const Submesh&, const Execution&,
                                            QuadratureReport&) const;
-template Vector<float> InitialState::take(const Subdomain&, const Execution&,
+template Vector<float> InitialState::take(const Submesh&, const Execution&,
                                           QuadratureReport&) const;
 
 } // namespace afsbp::cli

@@ -5,7 +5,7 @@
 #include "flags/arguments.hpp"
 #include "formula/expression.hpp"
 
-#include <afsbp/subdomain.hpp>
+#include <afsbp/mesh.hpp>
 
 #include <memory>
 #include <optional>
@@ -21,17 +21,18 @@ inline constexpr const char* default_formula = "exp(sin(x))";
 
 [[nodiscard]] BatchFunction batches_of(const Expression& formula);
 
-/// Where a run starts, on which grid: a formula, or the contents of a file.
+/// Where a run starts, on which cells: a formula, or the contents of a file.
 class InitialState {
 public:
-    /// Reads initial_state_flags and grid_flags.
+    /// Reads initial_state_flags, grid_flags and mesh_flags.
     explicit InitialState(const Arguments& arguments);
 
-    [[nodiscard]] const Grid& grid() const { return state_.grid; }
+    [[nodiscard]] const Mesh& mesh() const { return state_.mesh; }
+    [[nodiscard]] const Grid& grid() const { return state_.mesh.grid(); }
 
     /// A part of the state, rejected unless it is finite in T.
     template <Real T>
-    [[nodiscard]] Vector<T> take(const Subdomain& part, const Execution& execution,
+    [[nodiscard]] Vector<T> take(const Submesh& part, const Execution& execution,
                                  QuadratureReport& quadrature) const;
 
     /// Gives up a file's contents.
@@ -46,7 +47,7 @@ private:
     std::string origin_;
     /// Kept open, so that it is still the same file when its values are read.
     std::shared_ptr<const Hdf5Reader> hdf5_;
-    State state_;
+    MeshState state_;
 };
 
 } // namespace afsbp::cli

@@ -60,6 +60,8 @@ public:
     /// Equal cells along x, with the domain's number and ends.
     [[nodiscard]] virtual const Grid& grid() const = 0;
     [[nodiscard]] virtual std::size_t cells() const { return grid().cells(); }
+    /// Then energy comes in and goes out.
+    [[nodiscard]] virtual bool has_open_ends() const { return false; }
 
     /// For the report, as "100 cells on [0, 1]" and "speed 1". A flux has no speed.
     [[nodiscard]] virtual std::string domain_text() const = 0;

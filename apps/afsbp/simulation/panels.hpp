@@ -4,6 +4,7 @@
 #include "plots/figure.hpp"
 #include "simulation/history.hpp"
 
+#include <afsbp/mesh.hpp>
 #include <afsbp/projection.hpp>
 
 #include <optional>
@@ -15,12 +16,13 @@ namespace afsbp::cli {
 /// Axes for the change of energy over time.
 [[nodiscard]] Panel energy_panel(std::string title, std::vector<Series> series);
 
-/// One run's change of energy, on a logarithmic axis if it blew up.
+/// One run's change of energy, on a logarithmic axis if it blew up, beside what the ends account
+/// for.
 [[nodiscard]] Panel energy_panel(std::string title, const History& history);
 
 /// Collective. For the root, the reconstruction of u, beside `exact` unless that is empty.
 template <Real T>
-[[nodiscard]] Panel solution_panel(const Grid& grid, std::span<const T> u, double time,
+[[nodiscard]] Panel solution_panel(const Mesh& mesh, std::span<const T> u, double time,
                                    const std::optional<BatchFunction>& exact);
 
 } // namespace afsbp::cli

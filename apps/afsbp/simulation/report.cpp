@@ -24,6 +24,10 @@ Json summary_json(const Setup& setup, const Estimates& estimates, const Outcome&
               {"gamma_max", progress.gamma_max},
               {"retries", progress.retries},
               {"fallbacks", progress.fallbacks}};
+    if (setup.model->has_open_ends()) {
+        json.push_back({"energy_in", progress.energy_in});
+        json.push_back({"energy_out", progress.energy_out});
+    }
     if (error) {
         json.push_back({"error_l2", *error});
     }
@@ -55,6 +59,12 @@ std::string summary_text(const Setup& setup, const Estimates& estimates, const O
                 {"steps", fmt::format("{}, to t = {:.9g}", progress.steps, progress.time)},
                 {"energy", change(outcome.first.energy, outcome.last.energy)},
                 {"integral", change(outcome.first.integral, outcome.last.integral)}};
+    if (setup.model->has_open_ends()) {
+        table.push_back(
+            {"at the ends",
+             fmt::format("energy {:.15g} in, {:.15g} out (change {:.3g})", progress.energy_in,
+                         progress.energy_out, progress.energy_in - progress.energy_out)});
+    }
     if (setup.relaxed()) {
         table.push_back({"gamma", fmt::format("{:.9g} to {:.9g} (retries: {}, fallbacks to 1: {})",
                                               progress.gamma_min, progress.gamma_max,

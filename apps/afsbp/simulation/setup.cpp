@@ -1,7 +1,9 @@
 #include "simulation/setup.hpp"
 
 #include "flags/masses.hpp"
+#include "flags/mesh.hpp"
 #include "simulation/grid_model.hpp"
+#include "simulation/transport_model.hpp"
 #include "support/console.hpp"
 #include "support/process_group.hpp"
 #include "support/text.hpp"
@@ -13,7 +15,7 @@ namespace afsbp::cli {
 namespace {
 
 std::shared_ptr<Model> read_model(const Arguments& arguments) {
-    return read_grid_model(arguments);
+    return flag_for_mesh(arguments) ? read_transport_model(arguments) : read_grid_model(arguments);
 }
 
 template <Real T> Summary summarise_in(const Setup& setup, bool progress_bar) {

@@ -54,6 +54,16 @@ double ProcessGroup::energy(const Mass& mass, std::span<const float> u,
     return afsbp::energy(mass, u, execution);
 }
 
+double ProcessGroup::energy(const Transport& problem, std::span<const double> u,
+                            const Execution& execution) {
+    return afsbp::energy(problem, u, execution);
+}
+
+double ProcessGroup::energy(const Transport& problem, std::span<const float> u,
+                            const Execution& execution) {
+    return afsbp::energy(problem, u, execution);
+}
+
 ProcessGroup& processes() {
     return *current_group;
 }

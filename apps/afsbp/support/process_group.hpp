@@ -13,7 +13,7 @@
 
 namespace afsbp::cli {
 
-using Problem = std::variant<Advection, ConservationLaw, Operator>;
+using Problem = std::variant<Advection, ConservationLaw, Operator, Transport>;
 
 struct IntegratorArguments {
     const Problem& problem;
@@ -58,15 +58,26 @@ public:
     virtual double energy(const Mass& mass, std::span<const double> u, const Execution& execution);
     virtual double energy(const Mass& mass, std::span<const float> u, const Execution& execution);
 
+    virtual double energy(const Transport& problem, std::span<const double> u,
+                          const Execution& execution);
+    virtual double energy(const Transport& problem, std::span<const float> u,
+                          const Execution& execution);
+
+    /// The last value of a state with open ends, from the rank that has it.
+    template <Real T> double end_point(std::span<const T> u) {
+        return sum(u.size() % 2 == 1 ? u.back() : 0);
+    }
+
     /// Takes the whole state through the root, a few cells at a time: visit(cell, point, average).
     template <Real T, class Visit> void for_each_cell(std::span<const T> u, const Visit& visit) {
         std::size_t cell = 0;
-        stream_to_root(std::as_bytes(u), [&](std::span<const std::byte> bytes) {
-            const auto* const values = reinterpret_cast<const T*>(bytes.data());
-            for (std::size_t i = 0; i < bytes.size() / sizeof(T); i += 2) {
-                visit(cell++, values[i], values[i + 1]);
-            }
-        });
+        stream_to_root(std::as_bytes(u.first(u.size() / 2 * 2)),
+                       [&](std::span<const std::byte> bytes) {
+                           const auto* const values = reinterpret_cast<const T*>(bytes.data());
+                           for (std::size_t i = 0; i < bytes.size() / sizeof(T); i += 2) {
+                               visit(cell++, values[i], values[i + 1]);
+                           }
+                       });
     }
 
 protected:

@@ -101,5 +101,6 @@ std::vector<Statement> central_statements();
 std::vector<Statement> upwind_statements();
 std::vector<Statement> fourier_statements();
 std::vector<Statement> radau_statements();
+std::vector<Statement> mesh_statements();
 
 } // namespace afsbp::detail

@@ -46,6 +46,52 @@ template <class T>
     return check.passed();
 }
 
+// Finishes a stage from its slopes, for vectors of points and as many of averages.
+template <class T> class StageSum {
+public:
+    StageSum(const LawStage<T>& stage, Index width)
+        : stage_(stage), k_(stage.k), out_(stage.out), base_(stage.earlier.base),
+          terms_(stage.earlier.terms), is_last_(stage.is_last), width_(width) {}
+
+    template <int Size> void operator()(Batch<T> (&sum)[Size], Index first) const {
+        const auto for_all = [&](auto* array, const auto& body) {
+            auto* const points = opaque(array + first);
+            auto* const averages = opaque(points + width_);
+            unroll<Size / 2>([&](auto n) {
+                body(sum[n], points + n * lanes<T>);
+                body(sum[Size / 2 + n], averages + n * lanes<T>);
+            });
+        };
+        // The last stage adds the state last, so that the increment is rounded into it only once.
+        const Batch<T> own(stage_.factor);
+        if (is_last_) {
+            unroll<Size>([&](auto n) { sum[n] *= own; });
+        } else {
+            for_all(k_, [](Batch<T> x, T* to) { store(to, x); });
+            for_all(base_, [&](Batch<T>& x, const T* from) { x = mul_add(own, x, load(from)); });
+        }
+        for (int j = 0; j < terms_; ++j) {
+            const Batch<T> factor(stage_.earlier.factor[j]);
+            for_all(stage_.earlier.term[j],
+                    [&](Batch<T>& x, const T* from) { x = mul_add(factor, load(from), x); });
+        }
+        if (is_last_ && base_ != nullptr) {
+            for_all(base_, [](Batch<T>& x, const T* from) { x += load(from); });
+        }
+        for_all(out_, [](Batch<T> x, T* to) { store(to, x); });
+    }
+
+private:
+    const LawStage<T>& stage_;
+    // Copies, which a store of a vector cannot be suspected of changing.
+    T* k_;
+    T* out_;
+    const T* base_;
+    int terms_;
+    bool is_last_;
+    Index width_;
+};
+
 // A cell's parabola has the slope dx D+ u at its left edge and dx D- u at its right; D is the mean
 // of the two that meet at a point. `plus` and `minus` are half of them, which saves a rounding.
 // Twelve operations a cell for Burgers' flux, and two for each term of the stage.
@@ -53,11 +99,7 @@ template <class T, bool Upwind, bool Burgers>
 [[gnu::flatten]] void law_loop(const double* flux, const LawStage<T>& stage, Index width) {
     static_assert(upwind_slope == 2 && upwind_gap == 3 * upwind_slope);
     const T* const y = stage.y;
-    T* const k = stage.k;
-    T* const out = stage.out;
-    const T* const base = stage.earlier.base;
-    const int terms = stage.earlier.terms;
-    const bool is_last = stage.is_last;
+    const StageSum<T> add_up(stage, width);
     const Batch<T> zero(0);
     const Batch<T> half(T{0.5});
     Batch<T> next = load(y);
@@ -65,14 +107,6 @@ template <class T, bool Upwind, bool Burgers>
     for_each_vector<T, 4>(width, [&](Index first, auto vectors) {
         // Vectors of points, then of averages.
         Batch<T> sum[2 * vectors];
-        const auto for_all = [&](auto* array, const auto& body) {
-            auto* const points = opaque(array + first);
-            auto* const averages = opaque(points + width);
-            unroll<vectors>([&](auto n) {
-                body(sum[n], points + n * lanes<T>);
-                body(sum[vectors + n], averages + n * lanes<T>);
-            });
-        };
         unroll<vectors>([&](auto n) {
             const Index i = first + n * lanes<T>;
             const Batch<T> p = next;
@@ -91,24 +125,7 @@ template <class T, bool Upwind, bool Burgers>
                     return load(flux + width + i + at + 1) - load(flux + width + i + at);
                 });
         });
-
-        // The last stage adds the state last, so that the increment is rounded into it only once.
-        const Batch<T> own(stage.factor);
-        if (is_last) {
-            unroll<2 * vectors>([&](auto n) { sum[n] *= own; });
-        } else {
-            for_all(k, [](Batch<T> x, T* to) { store(to, x); });
-            for_all(base, [&](Batch<T>& x, const T* from) { x = mul_add(own, x, load(from)); });
-        }
-        for (int j = 0; j < terms; ++j) {
-            const Batch<T> factor(stage.earlier.factor[j]);
-            for_all(stage.earlier.term[j],
-                    [&](Batch<T>& x, const T* from) { x = mul_add(factor, load(from), x); });
-        }
-        if (is_last && base != nullptr) {
-            for_all(base, [](Batch<T>& x, const T* from) { x += load(from); });
-        }
-        for_all(out, [](Batch<T> x, T* to) { store(to, x); });
+        add_up(sum, first);
     });
 }
 

@@ -25,25 +25,7 @@ template <class T> void LawTile<T>::set_step(double dt_over_dx, double gamma, bo
     dt_over_dx_ = dt_over_dx;
     gamma_ = gamma;
     is_trial_ = is_trial;
-    const T* slopes[max_stages] = {};
-    for (int j = 0; j < stages_; ++j) {
-        slopes[j] = slope(j);
-    }
-    for (std::size_t i = 0; i < tableau_.stages(); ++i) {
-        const bool is_last = i + 1 == tableau_.stages();
-        const std::span<const double> weights = is_last ? tableau_.b() : tableau_.a()[i + 1];
-        const double scale = is_last ? -gamma * dt_over_dx : -dt_over_dx;
-        plan_[i] = {.y = i == 0 ? state() : stage(),
-                    .k = slope(static_cast<int>(i)),
-                    .out = stage(),
-                    .factor = static_cast<T>(scale * weights[i]),
-                    .earlier = combination<T>(state(), weights.first(i), scale, slopes),
-                    .is_last = is_last};
-    }
-    if (LawStage<T>& last = plan_[stages_ - 1]; is_trial) {
-        last = {
-            .y = last.y, .k = last.k, .out = last.k, .factor = 1, .earlier = {}, .is_last = true};
-    }
+    plan_stages(tableau_, state(), pitch, dt_over_dx, gamma, is_trial, plan_);
 }
 
 template <class T>

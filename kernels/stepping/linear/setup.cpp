@@ -159,6 +159,21 @@ double dt_for(const Operator& op, const Tableau& tableau, const StepOptions& opt
 } // namespace
 
 template <class T>
+std::optional<TileKernels<T>> horner_kernels(const Advection& problem, const Tableau& tableau,
+                                             double dt, const Execution& execution) {
+    if (step_polynomial(tableau).size() != tableau.stages() + 1 ||
+        polynomial_loses_digits(tableau, jacobian(problem), dt)) {
+        return std::nullopt;
+    }
+    return kernels_for(problem, tableau, std::nullopt, kernels<T>(execution));
+}
+
+template std::optional<TileKernels<double>> horner_kernels(const Advection&, const Tableau&, double,
+                                                           const Execution&);
+template std::optional<TileKernels<float>> horner_kernels(const Advection&, const Tableau&, double,
+                                                          const Execution&);
+
+template <class T>
 Setup<T> set_up(const LocalDomain& domain, const Advection& problem, const Tableau& tableau,
                 const StepOptions& options, const Execution& execution) {
     const bool upwind = problem.scheme == Scheme::upwind;

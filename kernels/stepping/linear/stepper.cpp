@@ -47,8 +47,9 @@ int best_steps_a_pass(const LocalDomain& domain, Halo one_step, const Execution&
 template <class T> class LinearStepper final : public Stepper<T> {
 public:
     LinearStepper(const LocalDomain& domain, TileKernels<T> tile_kernels, const Tableau& tableau,
-                  double dt, const Execution& execution)
-        : Stepper<T>(StepSize(dt)), kernels_(std::move(tile_kernels)), norms_(tableau), dt_(dt),
+                  double dt, const Execution& execution, std::unique_ptr<OpenEnds<T>> ends)
+        : Stepper<T>(StepSize(dt)), kernels_(std::move(tile_kernels)), ends_(std::move(ends)),
+          norms_(tableau), dt_(dt),
           most_steps_(relaxes() ? 1 : best_steps_a_pass<T>(domain, halo(1), execution)),
           loop_(domain, halo(most_steps_).widest(), tuning::threaded_step_cells, execution) {
         const std::size_t cells = loop_.interior_cells();
@@ -66,9 +67,13 @@ public:
         while (updates_.size() < loop_.threads()) {
             updates_.emplace_back(kernels<T>(execution), kernels_, largest, halo(most_steps_));
         }
+        if (ends_) {
+            ends_->prepare(kernels_, most_steps_, loop_.threads());
+        }
     }
 
     bool advance(std::span<T> u, Progress& progress, const StopCriterion& criterion) override {
+        u = ends_ ? ends_->begin(u) : u;
         const int steps = steps_a_pass(progress, criterion);
         Work work{*this, progress, criterion, steps};
         const auto restore_order = [&] {
@@ -106,16 +111,25 @@ private:
             pass = !stepper.relaxes() ? plan_plain()
                    : is_measured      ? plan_relaxed()
                                       : LinearPass{.steps = 0, .measures = true};
+            if (stepper.ends_) {
+                pass.steps = stepper.ends_->plan(progress, criterion, step, pass.steps);
+            }
             stepper.kernels_.step->set_step(stepper.cfl(step.dt), step.gamma);
             return true;
         }
 
         [[nodiscard]] std::size_t products() const {
-            return pass.measures ? stepper.norms_.sums() : 0;
+            return pass.measures   ? stepper.norms_.sums()
+                   : stepper.ends_ ? stepper.ends_->products()
+                                   : 0;
         }
 
         void update(const Tile<T>& tile, Reduction& found) const {
-            stepper.updates_[tile.thread](tile, pass, found);
+            if (TileUpdate<T>& own = stepper.updates_[tile.thread]; stepper.ends_) {
+                stepper.ends_->update(tile, own, found);
+            } else {
+                own(tile, pass, found);
+            }
         }
 
         [[nodiscard]] bool should_stop() const {
@@ -123,7 +137,11 @@ private:
         }
 
         void accept(const Reduction& total) {
-            for (int n = total.failed_step != 0 ? total.failed_step - 1 : pass.steps; n > 0; --n) {
+            const int taken = total.failed_step != 0 ? total.failed_step - 1 : pass.steps;
+            if (stepper.ends_) {
+                stepper.ends_->accept(total, taken, progress);
+            }
+            for (int n = 0; n < taken; ++n) {
                 record_step(progress, criterion, step);
             }
             if (total.failed_step != 0) {
@@ -177,6 +195,7 @@ private:
     }
 
     TileKernels<T> kernels_;
+    std::unique_ptr<OpenEnds<T>> ends_; // null on a periodic grid
     NormsFromGram norms_;
     double dt_;
     int most_steps_;
@@ -190,15 +209,18 @@ private:
 } // namespace
 
 template <class T>
-std::unique_ptr<Stepper<T>> linear_stepper(const LocalDomain& domain, TileKernels<T> kernels,
-                                           const Tableau& tableau, double dt,
-                                           const Execution& execution) {
-    return std::make_unique<LinearStepper<T>>(domain, std::move(kernels), tableau, dt, execution);
+std::unique_ptr<Stepper<T>>
+linear_stepper(const LocalDomain& domain, TileKernels<T> kernels, const Tableau& tableau, double dt,
+               const Execution& execution, std::unique_ptr<OpenEnds<T>> ends) {
+    return std::make_unique<LinearStepper<T>>(domain, std::move(kernels), tableau, dt, execution,
+                                              std::move(ends));
 }
 
 template std::unique_ptr<Stepper<double>> linear_stepper(const LocalDomain&, TileKernels<double>,
-                                                         const Tableau&, double, const Execution&);
+                                                         const Tableau&, double, const Execution&,
+                                                         std::unique_ptr<OpenEnds<double>>);
 template std::unique_ptr<Stepper<float>> linear_stepper(const LocalDomain&, TileKernels<float>,
-                                                        const Tableau&, double, const Execution&);
+                                                        const Tableau&, double, const Execution&,
+                                                        std::unique_ptr<OpenEnds<float>>);
 
 } // namespace afsbp::detail

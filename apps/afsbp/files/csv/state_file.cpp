@@ -11,6 +11,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <functional>
 
 namespace afsbp::cli {
 namespace {
@@ -32,7 +33,7 @@ std::optional<std::string_view> comment_text(std::string_view line) {
 
 class StateReader {
 public:
-    explicit StateReader(std::string path) : path_(std::move(path)) {
+    StateReader(std::string path, Ends ends) : path_(std::move(path)), ends_(ends) {
         LineReader reader(path_);
         for (std::string line; reader.next(line);) {
             undo_typography(line);
@@ -62,7 +63,69 @@ public:
         return {grid, std::move(values_)};
     }
 
+    MeshState finish_mesh(const std::optional<Domain>& domain, bool x_gives_edges) && {
+        const bool is_open = ends_ == Ends::open;
+        if (!is_open && !x_gives_edges) {
+            State state = std::move(*this).finish(domain);
+            return {{state.grid, ends_}, std::move(state.values)};
+        }
+        if (is_open && (!has_end_point() || values_.size() == 1)) {
+            reject("{}:{}: with open ends, a row for each cell must be followed by one with the "
+                   "right end's x and point, "
+                   "and no average",
+                   path_, lines_.back());
+        }
+        if (!columns_->x && (x_gives_edges || !domain)) {
+            reject("{}: a file without a column 'x' does not tell the width of the cells{}", path_,
+                   x_gives_edges ? "" : "; give --domain");
+        }
+        if (x_gives_edges) {
+            return {uneven_mesh(domain), std::move(values_)};
+        }
+        const std::vector<double>& x = edges_.values();
+        if (columns_->x) {
+            check_spacing();
+        }
+        const Domain ends = domain ? *domain : Domain{x.front(), x.back()};
+        return {
+            {blame(path_, [&] { return Grid(ends.x_min, ends.x_max, values_.size() / 2); }), ends_},
+            std::move(values_)};
+    }
+
 private:
+    [[nodiscard]] bool has_end_point() const { return values_.size() % 2 == 1; }
+
+    [[nodiscard]] Mesh uneven_mesh(const std::optional<Domain>& domain) const {
+        std::vector<double> x = edges_.values();
+        if (const auto fall = std::ranges::adjacent_find(x, std::greater_equal());
+            fall != x.end()) {
+            reject("{}:{}: the edges must rise, but x goes from {} to {}", path_,
+                   lines_[static_cast<std::size_t>(fall - x.begin()) + 1], fall[0], fall[1]);
+        }
+        if (ends_ == Ends::periodic) {
+            if (!domain) {
+                reject("{}: a periodic table does not tell where its last cell ends; give --domain",
+                       path_);
+            }
+            x.push_back(domain->x_max);
+        }
+        return blame(path_, [&] { return Mesh(x, ends_); });
+    }
+
+    // As pandas, NumPy and R write a value that is missing. Between spaces the field is gone.
+    bool is_end_row(const StateColumns& columns) {
+        if (ends_ != Ends::open) {
+            return false;
+        }
+        if (fields_.size() + 1 == columns.count &&
+            (columns.separator == ' ' || columns.average == fields_.size())) {
+            fields_.insert(fields_.begin() + static_cast<std::ptrdiff_t>(columns.average), "");
+        }
+        const std::string average =
+            fields_.size() == columns.count ? lower_case(fields_[columns.average]) : "0";
+        return average.empty() || average == "nan" || average == "na";
+    }
+
     void add_line(std::string_view line, std::size_t number) {
         if (const auto comment = comment_text(line)) {
             if (!columns_) {
@@ -88,6 +151,10 @@ private:
         while (fields_.size() > columns.count && fields_.back().empty()) {
             fields_.pop_back();
         }
+        if (has_end_point()) {
+            reject("only the last row may lack its average, and the one before this does");
+        }
+        const bool is_end = is_end_row(columns);
         if (fields_.size() != columns.count || (columns.numbered && !continues_numbering())) {
             reject("expected {} values, found {} in {}", columns.count - (columns.numbered ? 1 : 0),
                    fields_.size(), excerpt(line));
@@ -105,7 +172,9 @@ private:
             edges_.add(x);
         }
         values_.push_back(number_in(columns.point, "point").value);
-        values_.push_back(number_in(columns.average, "average").value);
+        if (!is_end) {
+            values_.push_back(number_in(columns.average, "average").value);
+        }
     }
 
     bool continues_numbering() {
@@ -118,7 +187,8 @@ private:
     Numeral number_in(std::size_t column, std::string_view name) {
         const std::string_view field = fields_[column];
         if (field.empty()) {
-            reject("the value of '{}' is empty", name);
+            reject("the value of '{}' is empty{}", name,
+                   name == "average" ? "; for the row of an open end, give --inflow" : "");
         }
         const std::optional<Numeral> numeral = parse_numeral(field);
         if (!numeral || !std::isfinite(numeral->value)) {
@@ -142,7 +212,8 @@ private:
             reject("{}: the range of x is too large", path_);
         }
         if (const auto row = edges_.uneven_row()) {
-            reject("{}:{}: x is uneven: it must rise in equal steps, and here goes from {} to {}",
+            reject("{}:{}: x is uneven: it must rise in equal steps, and here goes from {} to {}; "
+                   "for uneven cells, give --mesh input",
                    path_, lines_[*row], x[*row - 1], x[*row]);
         }
     }
@@ -183,6 +254,7 @@ private:
     }
 
     std::string path_;
+    Ends ends_;
     Preamble preamble_;
     std::optional<StateColumns> columns_;
     Fields fields_;
@@ -197,23 +269,33 @@ private:
 } // namespace
 
 State read_state(const std::string& path, const std::optional<Domain>& domain) {
-    return StateReader(path).finish(domain);
+    return StateReader(path, Ends::periodic).finish(domain);
 }
 
-template <Real T> void write_state(const OutputPath& path, const Grid& grid, std::span<const T> u) {
+MeshState read_mesh_state(const std::string& path, const std::optional<Domain>& domain, Ends ends,
+                          bool x_gives_edges) {
+    return StateReader(path, ends).finish_mesh(domain, x_gives_edges);
+}
+
+template <Real T> void write_state(const OutputPath& path, const Mesh& mesh, std::span<const T> u) {
     std::optional<CsvWriter> file;
     if (processes().is_root()) {
         file.emplace(path, "x,point,average");
     }
     processes().for_each_cell(u, [&](std::size_t cell, T point, T average) {
-        file->row(grid.edge(cell), point, average);
+        file->row(mesh.edge(cell), point, average);
     });
+    if (mesh.is_open()) {
+        if (const double point = processes().end_point(u); file) {
+            file->row(mesh.x_max(), point, std::nullopt);
+        }
+    }
     if (file) {
         file->commit();
     }
 }
 
-template void write_state(const OutputPath&, const Grid&, std::span<const double>);
-template void write_state(const OutputPath&, const Grid&, std::span<const float>);
+template void write_state(const OutputPath&, const Mesh&, std::span<const double>);
+template void write_state(const OutputPath&, const Mesh&, std::span<const float>);
 
 } // namespace afsbp::cli

@@ -1,9 +1,11 @@
-// States as tables with a row for each cell: x,point,average.
+// States as tables with a row for each cell: x,point,average. An open end has a row without an
+// average.
 #pragma once
 
 #include "files/output_file.hpp"
 
 #include <afsbp/grid.hpp>
+#include <afsbp/mesh.hpp>
 #include <afsbp/vector.hpp>
 
 #include <optional>
@@ -27,7 +29,17 @@ struct State {
 /// `domain`, x gives the grid. Rejects a file that it cannot trust, naming the line and the cause.
 [[nodiscard]] State read_state(const std::string& path, const std::optional<Domain>& domain);
 
+struct MeshState {
+    Mesh mesh;
+    std::vector<double> values;
+};
+
+/// The same for a mesh. If x gives uneven edges, a periodic mesh takes its right end from `domain`.
+[[nodiscard]] MeshState read_mesh_state(const std::string& path,
+                                        const std::optional<Domain>& domain, Ends ends,
+                                        bool x_gives_edges);
+
 /// Collective: u is this rank's part.
-template <Real T> void write_state(const OutputPath& path, const Grid& grid, std::span<const T> u);
+template <Real T> void write_state(const OutputPath& path, const Mesh& mesh, std::span<const T> u);
 
 } // namespace afsbp::cli

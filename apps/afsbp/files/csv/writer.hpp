@@ -3,6 +3,7 @@
 #include "files/output_file.hpp"
 
 #include <cstdint>
+#include <optional>
 #include <string>
 #include <string_view>
 
@@ -29,6 +30,7 @@ public:
 private:
     void append(double number);
     void append(std::int64_t number);
+    void append(std::nullopt_t /*empty*/) { line_ += ','; }
 
     OutputFile file_;
     std::string line_;

@@ -215,7 +215,7 @@ void Hdf5Writer::texts(const std::string& name, const std::vector<std::string>& 
 std::int64_t Hdf5Writer::create_table(const std::string& name, std::int64_t type, std::size_t rows,
                                       std::size_t columns) {
     const std::array<hsize_t, 2> extent{rows, columns};
-    const Hdf5Id space(H5Screate_simple(2, extent.data(), nullptr));
+    const Hdf5Id space(H5Screate_simple(columns > 0 ? 2 : 1, extent.data(), nullptr));
     const Hdf5Id creation(without_timestamps(H5P_DATASET_CREATE));
     H5Pset_alloc_time(creation, H5D_ALLOC_TIME_EARLY);
     H5Pset_fill_time(creation, H5D_FILL_TIME_NEVER);
@@ -225,7 +225,8 @@ std::int64_t Hdf5Writer::create_table(const std::string& name, std::int64_t type
 
 void Hdf5Writer::table(const std::string& name, std::span<const double> values,
                        std::size_t columns) {
-    Hdf5Id made(create_table(name, H5T_NATIVE_DOUBLE, values.size() / columns, columns));
+    Hdf5Id made(create_table(name, H5T_NATIVE_DOUBLE,
+                             values.size() / std::max<std::size_t>(columns, 1), columns));
     if (!values.empty()) {
         checked(H5Dwrite(made, H5T_NATIVE_DOUBLE, H5S_ALL, H5S_ALL, H5P_DEFAULT, values.data()));
     }
@@ -350,6 +351,23 @@ void Hdf5Reader::read(const std::string& table, std::size_t first_row,
         reject("{}: {}", path_, faults.missing_filter);
     }
     checked(result, table);
+}
+
+std::vector<double> Hdf5Reader::list(const std::string& name, std::size_t size) const {
+    const Hdf5Id found(open_table(name));
+    const Hdf5Id space(H5Dget_space(found));
+    if (H5Sget_simple_extent_ndims(space) != 1 ||
+        std::cmp_not_equal(H5Sget_simple_extent_npoints(space), size)) {
+        reject("{}: '{}' must have one dimension, and {} values", path_, name, size);
+    }
+    const StorageFaults faults =
+        blame(path_, [&] { return check_storage(found, fmt::format("'{}'", name)); });
+    if (!faults.unwritten.empty()) {
+        reject("{}: {}", path_, faults.unwritten);
+    }
+    std::vector<double> values(size);
+    checked(H5Dread(found, H5T_NATIVE_DOUBLE, H5S_ALL, H5S_ALL, H5P_DEFAULT, values.data()), name);
+    return values;
 }
 
 template void Hdf5Writer::attribute(const std::string&, double);

@@ -40,6 +40,7 @@ public:
     void group(const std::string& name);
     template <class Number> void attribute(const std::string& name, Number value);
     void texts(const std::string& name, const std::vector<std::string>& values);
+    /// With 0 columns, it has one dimension.
     void table(const std::string& name, std::span<const double> values, std::size_t columns);
 
     /// Makes room for a table, and returns where in the file its values are to be written.
@@ -82,6 +83,8 @@ public:
     /// As many rows as fill `values`. Warns of a table that was written only in part.
     template <class Number>
     void read(const std::string& table, std::size_t first_row, std::span<Number> values) const;
+    /// All of a dataset of one dimension, which must have this size.
+    [[nodiscard]] std::vector<double> list(const std::string& name, std::size_t size) const;
 
 private:
     std::int64_t checked(std::int64_t result, const std::string& name) const;

@@ -69,6 +69,27 @@ void write_hdf5_state(const OutputPath& path, const Subdomain& part, std::span<c
     }
 }
 
+template <Real T>
+void write_hdf5_state(const OutputPath& path, const Submesh& part, std::span<const T> u,
+                      double time, const Hdf5Extras& extras) {
+    const Mesh& mesh = part.mesh();
+    const double end_point = processes().end_point(u);
+    const auto add_mesh = [&](Hdf5Writer& file) {
+        if (!mesh.is_uniform()) {
+            file.table("edges", mesh.stored_edges(), 0);
+        }
+        if (mesh.is_open()) {
+            file.attribute("end_point", end_point);
+        }
+        if (extras.write) {
+            extras.write(file);
+        }
+    };
+    write_hdf5_state(path, Subdomain(mesh.grid(), part.first(), part.cells()),
+                     u.first(2 * part.cells()), time,
+                     {add_mesh, mesh.is_uniform() && !mesh.is_open() ? extras.format_version : 2});
+}
+
 Grid read_hdf5_grid(const Hdf5Reader& file) {
     const auto version = file.attribute<std::int64_t>("format_version");
     if (version < 1 || version > latest_format) {
@@ -86,16 +107,43 @@ Grid read_hdf5_grid(const Hdf5Reader& file) {
     return blame(file.path(), [&, cells = rows] { return Grid(x_min, x_max, cells); });
 }
 
+Mesh read_hdf5_mesh(const Hdf5Reader& file) {
+    const Grid grid = read_hdf5_grid(file);
+    // In format 1 these names are the user's own.
+    if (file.attribute<std::int64_t>("format_version") == 1) {
+        return {grid, Ends::periodic};
+    }
+    const std::vector<std::string> names = file.attributes_of("/");
+    const Ends ends = std::ranges::count(names, "end_point") > 0 ? Ends::open : Ends::periodic;
+    if (!file.has_group("edges")) {
+        return {grid, ends};
+    }
+    const std::vector<double> edges = file.list("edges", grid.cells() + 1);
+    Mesh mesh = blame(file.path(), [&] { return Mesh(edges, ends); });
+    if (mesh.grid() != grid) {
+        reject("{}: 'edges' go from {} to {}, and not from x_min to x_max", file.path(),
+               mesh.x_min(), mesh.x_max());
+    }
+    return mesh;
+}
+
 template <Real T>
-void read_hdf5_values(const Hdf5Reader& file, const Subdomain& part, std::span<T> u) {
-    file.read("state", part.first(), u);
+void read_hdf5_values(const Hdf5Reader& file, const Submesh& part, std::span<T> u) {
+    file.read("state", part.first(), u.first(2 * part.cells()));
+    if (part.has_end_point()) {
+        u.back() = static_cast<T>(file.attribute<double>("end_point"));
+    }
 }
 
 template void write_hdf5_state(const OutputPath&, const Subdomain&, std::span<const double>, double,
                                const Hdf5Extras&);
 template void write_hdf5_state(const OutputPath&, const Subdomain&, std::span<const float>, double,
                                const Hdf5Extras&);
-template void read_hdf5_values(const Hdf5Reader&, const Subdomain&, std::span<double>);
-template void read_hdf5_values(const Hdf5Reader&, const Subdomain&, std::span<float>);
+template void write_hdf5_state(const OutputPath&, const Submesh&, std::span<const double>, double,
+                               const Hdf5Extras&);
+template void write_hdf5_state(const OutputPath&, const Submesh&, std::span<const float>, double,
+                               const Hdf5Extras&);
+template void read_hdf5_values(const Hdf5Reader&, const Submesh&, std::span<double>);
+template void read_hdf5_values(const Hdf5Reader&, const Submesh&, std::span<float>);
 
 } // namespace afsbp::cli

@@ -4,6 +4,7 @@
 #include "files/hdf5/file.hpp"
 #include "files/output_file.hpp"
 
+#include <afsbp/mesh.hpp>
 #include <afsbp/subdomain.hpp>
 
 #include <functional>
@@ -24,10 +25,16 @@ template <Real T>
 void write_hdf5_state(const OutputPath& path, const Subdomain& part, std::span<const T> u,
                       double time, const Hdf5Extras& extras = {});
 
+/// The same with the edges, unless the mesh is uniform, and the end point, if it is open.
+template <Real T>
+void write_hdf5_state(const OutputPath& path, const Submesh& part, std::span<const T> u,
+                      double time, const Hdf5Extras& extras = {});
+
 /// Rejects a file that is no state, or of a later format.
 [[nodiscard]] Grid read_hdf5_grid(const Hdf5Reader& file);
+[[nodiscard]] Mesh read_hdf5_mesh(const Hdf5Reader& file);
 
 template <Real T>
-void read_hdf5_values(const Hdf5Reader& file, const Subdomain& part, std::span<T> u);
+void read_hdf5_values(const Hdf5Reader& file, const Submesh& part, std::span<T> u);
 
 } // namespace afsbp::cli

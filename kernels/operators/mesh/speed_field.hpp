@@ -1,0 +1,82 @@
+// A speed on a mesh, as a scheme sees it: what holds for the whole mesh, and the kernels'
+// coefficients for the cells that a rank asks for.
+#pragma once
+
+#include "runtime/team.hpp"
+#include "simd/kernels.hpp"
+
+#include <afsbp/transport.hpp>
+
+#include <map>
+#include <mutex>
+#include <tuple>
+#include <utility>
+
+namespace afsbp::detail {
+
+// The coefficients of consecutive cells, and of `margin` cells on either side.
+template <class T> struct CoefficientTable {
+    static constexpr Index margin = 64;
+    // A kernel reads no more cells than this from the one that it was given, apart from the margin.
+    static constexpr Index span = 1024;
+
+    Wind wind;
+    Index first;
+    // Equal cells at a constant speed differ only at the ends. Then this many are left out of the
+    // middle, and the table's size does not depend on the mesh.
+    Index left_out;
+    Vector<T> speed;
+    Vector<T> inverse_width;
+    Vector<T> inner[2];
+
+    [[nodiscard]] TransportCoefficients<T> from(Index cell) const {
+        const Index i = margin + (left_out == 0 || cell < span ? cell - first
+                                                               : std::max(span, cell - left_out));
+        return {wind,
+                speed.data() + i,
+                inverse_width.data() + i,
+                {inner[0].data() + i, inner[inner[1].empty() ? 0 : 1].data() + i}};
+    }
+};
+
+struct MeshEnd {
+    double speed = 0;
+    bool is_inflow = false;
+    // The central scheme pulls the point value towards the inflow at this rate.
+    double penalty = 0;
+};
+
+class SpeedField {
+public:
+    SpeedField(Mesh on, AnyFunction given, Scheme for_scheme, const Execution& execution);
+
+    // Equal cells and a speed that was given as a number.
+    [[nodiscard]] bool is_constant() const { return mesh.is_uniform() && speed.constant(); }
+    [[nodiscard]] bool has_inflow() const { return ends[0].is_inflow || ends[1].is_inflow; }
+
+    // Made at the first call for these cells. Any thread may call it.
+    template <class T> [[nodiscard]] const CoefficientTable<T>& table(Range cells) const;
+
+    Mesh mesh;
+    AnyFunction speed;
+    Scheme scheme;
+    Wind wind;
+    bool has_one_sign;
+    double crossing_time;
+    // Of all places and speeds, to tell whether ranks have the same.
+    double checksum;
+    // Left and right. On a periodic mesh neither is an inflow, and both have the speed 0.
+    MeshEnd ends[2];
+
+private:
+    template <class T>
+    using Tables = std::map<std::pair<std::size_t, std::size_t>, CoefficientTable<T>>;
+
+    template <class T> [[nodiscard]] CoefficientTable<T> tabulate(Range cells) const;
+
+    Execution execution_;
+    mutable std::mutex mutex_;
+    mutable std::tuple<Tables<double>, Tables<float>> tables_;
+};
+
+} // namespace afsbp::detail
