@@ -44,6 +44,7 @@ afsbp_add_public_library(afsbp afsbp
   operators/law_kernel.cpp
   operators/masses.cpp
   operators/mesh/characteristics.cpp
+  operators/mesh/exact_solution.cpp
   operators/mesh/operators.cpp
   operators/mesh/projection.cpp
   operators/mesh/speed_field.cpp

@@ -66,8 +66,8 @@ AFSBP_API void right_hand_side(const Transport& problem, double time, std::span<
                                       const Execution& execution = {});
 
 /// The solution from `initial` at time 0. The flux c u keeps its value along each characteristic,
-/// which is traced back numerically, to about 12 digits where c is smooth. It calls the inflow
-/// from the threads that call it.
+/// which is traced back by quadrature of 1/c, to about 12 digits; c may have kinks and jumps. It
+/// calls the speed and the inflow from the threads that call it.
 [[nodiscard]] AFSBP_API BatchFunction exact_solution(const Transport& problem,
                                                      const AnyFunction& initial, double time);
 

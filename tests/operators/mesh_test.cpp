@@ -212,6 +212,19 @@ TEST(ExactTransport, ReturnsAfterAPeriodAndCarriesTheInflow) {
         near(exact_at(open, 1, 2.5), wave(3.5 / std::numbers::e - 1) / std::numbers::e, 1e-12));
 }
 
+TEST(ExactTransport, CrossesJumpsOfTheSpeedButNeverItsZeros) {
+    const Mesh mesh({0, 3}, Ends::open);
+    const Transport faster(mesh, [](double x) { return x < 1.1 ? 1 : 4; });
+    EXPECT_TRUE(near(exact_at(faster, 1, 2.1), wave(1.1 - 0.75) / 4, 1e-13));
+    const Transport apart(mesh, [](double x) { return x < 1.1 ? -1 : 1; });
+    EXPECT_EQ(exact_at(apart, 1, 2), 0);
+    EXPECT_TRUE(near(exact_at(apart, 0.5, 0.2), wave(0.7), 1e-13));
+    // 1/(x - 1) falls at the rate 1 along dx/dt = (x - 1)².
+    const Transport ramp(mesh, [](double x) { return x < 1 ? 0 : (x - 1) * (x - 1); });
+    EXPECT_EQ(exact_at(ramp, 99, 1 - 1e-9), wave(1 - 1e-9));
+    EXPECT_TRUE(near(exact_at(ramp, 99, 2), wave(1.01) / 1e4, 1e-15));
+}
+
 TEST(Mesh, RefusesWhatMakesNoSenseAndWritesNothing) {
     EXPECT_TRUE(refuses([] { Mesh({0, 2, 2}, Ends::open); }, {"rise", "edge 2"}));
     EXPECT_TRUE(refuses([] { Mesh({0, infinity}, Ends::open); }, {"finite", "edge 1"}));

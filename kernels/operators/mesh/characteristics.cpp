@@ -1,198 +1,183 @@
-// The exact solution of transport. The flux c u keeps its value along dx/dt = c(x), so
-// u(x, t) = u(ξ, 0) c(ξ)/c(x) if the characteristic through x starts at ξ. One that enters through
-// an end carries the inflow's flux. To find when, the speed is continued as a constant beyond it.
-#include "operators/mesh/speed_field.hpp"
-#include "runtime/checks.hpp"
+#include "operators/mesh/characteristics.hpp"
 
 #include <algorithm>
 #include <cmath>
 #include <limits>
-#include <vector>
+#include <numbers>
+#include <numeric>
+#include <span>
+#include <utility>
 
-namespace afsbp {
+namespace afsbp::detail {
 namespace {
 
-using namespace detail;
-using Places = std::vector<double>;
+constexpr double speed_rounding = 16 * std::numeric_limits<double>::epsilon();
+constexpr double never = std::numeric_limits<double>::infinity();
 
-class TransportSolution {
-public:
-    TransportSolution(Transport problem, AnyFunction initial, double time)
-        : problem_(std::move(problem)), initial_(std::move(initial)), time_(within_period(time)) {}
+// The extrema of the Chebyshev polynomial of degree 6.
+constexpr std::array<double, 7> chebyshev_nodes{-1,  -std::numbers::sqrt3 / 2, -0.5, 0,
+                                                0.5, std::numbers::sqrt3 / 2,  1};
 
-    void operator()(std::span<const double> places, std::span<double> u) const {
-        Places x(places.begin(), places.end());
-        Places nearby = x;
-        std::ranges::transform(x, nearby.begin(), [&](double at) { return at + inward_step(at); });
-        const Places here = speeds(x);
-        nearby = speeds(std::move(nearby));
-        // Where c is about to vanish, c(ξ)/c(x) has no digits. It is extrapolated from two places.
-        const auto is_stagnant = [&](std::size_t i) {
-            return std::abs(here[i]) < std::abs(nearby[i] - here[i]) / 2;
-        };
-        for (std::size_t i = 0; i < u.size(); ++i) {
-            if (is_stagnant(i)) {
-                x.insert(x.end(), {x[i] + inward_step(x[i]), x[i] + 2 * inward_step(x[i])});
-            }
-        }
-        const Places feet = feet_of(x);
-        const Places at_feet = speeds(feet);
-        const Places at_x = x.size() == here.size() ? here : speeds(x);
-        const auto ratio = [&](std::size_t i) { return at_x[i] == 0 ? 1 : at_feet[i] / at_x[i]; };
-
-        Places inside(u.size());
-        std::transform(feet.begin(), feet.begin() + std::ssize(u), inside.begin(),
-                       [&](double at) { return into_mesh(at); });
-        initial_.batches()(inside, u);
-        for (std::size_t i = 0, extra = u.size(); i < u.size(); ++i) {
-            const MeshEnd& end = problem_.field().ends[feet[i] < inside[i] ? 0 : 1];
-            if (end.is_inflow && feet[i] != inside[i]) {
-                u[i] = problem_.inflow().at((inside[i] - feet[i]) / end.speed);
-            }
-            u[i] *= is_stagnant(i) ? 2 * ratio(extra) - ratio(extra + 1) : ratio(i);
-            extra += is_stagnant(i) ? 2U : 0U;
+// From the values at those nodes to the coefficients of the powers, after Björck and Pereyra.
+void interpolate_at_nodes(std::array<double, 7>& a) {
+    for (std::size_t j = 1; j < a.size(); ++j) {
+        for (std::size_t i = a.size() - 1; i >= j; --i) {
+            a[i] = (a[i] - a[i - 1]) / (chebyshev_nodes[i] - chebyshev_nodes[i - j]);
         }
     }
-
-private:
-    // The modified midpoint rule with 2, 4, … substeps, extrapolated: Gragg, Bulirsch and Stoer.
-    static constexpr std::size_t columns = 5;
-
-    struct Track {
-        std::size_t index;
-        double time_left;
-        double dt;
-    };
-
-    [[nodiscard]] const Mesh& mesh() const { return problem_.mesh(); }
-
-    [[nodiscard]] double inward_step(double x) const {
-        return (x < mesh().x_min() + mesh().length() / 2 ? 2e-6 : -2e-6) * mesh().length();
-    }
-
-    [[nodiscard]] double into_mesh(double x) const {
-        const double turns =
-            mesh().is_open() ? 0 : std::floor((x - mesh().x_min()) / mesh().length());
-        return std::clamp(x - turns * mesh().length(), mesh().x_min(), mesh().x_max());
-    }
-
-    [[nodiscard]] Places speeds(Places x) const {
-        std::ranges::transform(x, x.begin(), [&](double at) { return into_mesh(at); });
-        Places c(x.size());
-        problem_.speed().batches()(x, c);
-        return c;
-    }
-
-    // After ∫dx/|c| everything is back where it started.
-    [[nodiscard]] double within_period(double time) const {
-        if (mesh().is_open() || !problem_.has_one_sign()) {
-            return time;
-        }
-        const BatchFunction slowness = [&](std::span<const double> x, std::span<double> f) {
-            problem_.speed().batches()(x, f);
-            std::ranges::transform(f, f.begin(), [](double c) { return 1 / std::abs(c); });
-        };
-        const Grid one_cell(mesh().x_min(), mesh().x_max(), 1);
-        const double period = project(one_cell, slowness, {.threads = 1})[1] * mesh().length();
-        return std::isnormal(period) ? std::fmod(time, period) : time;
-    }
-
-    // How far each track moves back in its dt, by the midpoint rule. c is the speed at x.
-    [[nodiscard]] Places midpoint_rule(const std::vector<Track>& tracks, const Places& x,
-                                       const Places& c, std::size_t substeps) const {
-        Places before(x.size());
-        Places now(x.size());
-        const auto h = [&](std::size_t i) { return -tracks[i].dt / static_cast<double>(substeps); };
-        for (std::size_t i = 0; i < x.size(); ++i) {
-            now[i] = h(i) * c[i];
-        }
-        for (std::size_t substep = 1; substep <= substeps; ++substep) {
-            Places slope(x.size());
-            std::ranges::transform(x, now, slope.begin(), std::plus());
-            slope = speeds(std::move(slope));
-            for (std::size_t i = 0; i < x.size(); ++i) {
-                // Gragg's smoothing at the end also sees a kink in the last substep.
-                const double next = substep < substeps ? before[i] + 2 * h(i) * slope[i]
-                                                       : (before[i] + now[i] + h(i) * slope[i]) / 2;
-                before[i] = std::exchange(now[i], next);
-            }
-        }
-        return now;
-    }
-
-    // Tries a step on each track, and picks the size of its next. Tracks share only the calls of c.
-    void advance(std::vector<Track>& tracks, Places& feet) const {
-        Places x(tracks.size());
-        std::ranges::transform(tracks, x.begin(),
-                               [&](const Track& track) { return feet[track.index]; });
-        const Places c = speeds(x);
-        for (std::size_t i = 0; i < x.size(); ++i) {
-            // No step may jump over a feature of c.
-            const double reach = mesh().length() / 16;
-            const bool has_left = mesh().is_open() && x[i] != into_mesh(x[i]);
-            const double dt =
-                has_left ? tracks[i].time_left : std::min(tracks[i].dt, tracks[i].time_left);
-            tracks[i].dt = !has_left && std::abs(c[i]) * dt > reach ? reach / std::abs(c[i]) : dt;
-        }
-        Places table[columns];
-        for (std::size_t row = 0; row < columns; ++row) {
-            table[row] = midpoint_rule(tracks, x, c, 2 * (row + 1));
-            for (std::size_t j = row; j-- > 0;) {
-                const double ratio = static_cast<double>(row + 1) / static_cast<double>(j + 1);
-                std::ranges::transform(table[j + 1], table[j], table[j].begin(),
-                                       [&](double fine, double coarse) {
-                                           return fine + (fine - coarse) / (ratio * ratio - 1);
-                                       });
-            }
-        }
-        const double tolerance = 1e-15 * (std::abs(mesh().x_min()) + std::abs(mesh().x_max()));
-        for (std::size_t i = 0; i < x.size(); ++i) {
-            Track& track = tracks[i];
-            const double error = std::max(std::abs(table[0][i] - table[1][i]), 1e-6 * tolerance);
-            // The floor gets a track past a jump of c. A NaN ends it.
-            if (!(error > tolerance + 1e-14 * std::abs(table[0][i])) || track.dt <= 1e-14 * time_) {
-                feet[track.index] += table[0][i];
-                track.time_left = std::isfinite(error) ? track.time_left - track.dt : 0;
-            }
-            track.dt *=
-                std::clamp(0.8 * std::pow(tolerance / error, 1.0 / (2 * columns - 1)), 0.1, 4.0);
+    for (std::size_t j = a.size() - 1; j-- > 0;) {
+        for (std::size_t i = j; i + 1 < a.size(); ++i) {
+            a[i] -= chebyshev_nodes[j] * a[i + 1];
         }
     }
-
-    [[nodiscard]] Places feet_of(Places x) const {
-        if (const auto speed = problem_.speed().constant()) {
-            std::ranges::transform(x, x.begin(), [&](double at) { return at - *speed * time_; });
-            return x;
-        }
-        std::vector<Track> tracks;
-        for (std::size_t i = 0; time_ > 0 && i < x.size(); ++i) {
-            tracks.push_back({i, time_, time_});
-        }
-        // A track that is caught at a jump of c would creep on for ever.
-        constexpr int most_steps = 10000;
-        for (int step = 0; step < most_steps && !tracks.empty(); ++step) {
-            advance(tracks, x);
-            std::erase_if(tracks, [](const Track& track) { return track.time_left <= 0; });
-        }
-        for (const Track& track : tracks) {
-            x[track.index] = std::numeric_limits<double>::quiet_NaN();
-        }
-        return x;
-    }
-
-    Transport problem_;
-    AnyFunction initial_;
-    double time_;
-};
+}
 
 } // namespace
 
-BatchFunction exact_solution(const Transport& problem, const AnyFunction& initial, double time) {
-    require_finite("the time", time);
-    if (time < 0) {
-        reject("the time must not be negative, but is ", time);
-    }
-    return TransportSolution(problem, initial, time);
+double into_mesh(const Mesh& mesh, double x) {
+    const double turns = mesh.is_open() ? 0 : std::floor((x - mesh.x_min()) / mesh.length());
+    return std::clamp(x - turns * mesh.length(), mesh.x_min(), mesh.x_max());
 }
 
-} // namespace afsbp
+double Characteristics::Segment::time_at(double s) const {
+    return s * std::accumulate(time.rbegin(), time.rend(), 0.0,
+                               [s](double sum, double term) { return sum * s + term; });
+}
+
+// Newton's method. The slope varies at most twofold within a segment.
+double Characteristics::Segment::place_at(double time_from_centre) const {
+    double s = std::clamp(time_from_centre / time[0], -1.0, 1.0);
+    for (int iteration = 0; iteration < 16; ++iteration) {
+        double slope = 0;
+        for (std::size_t power = nodes; power > 0; --power) {
+            slope = slope * s + static_cast<double>(power) * time[power - 1];
+        }
+        const double change = (time_from_centre - time_at(s)) / slope;
+        s = std::clamp(s + change, -1.0, 1.0);
+        if (std::abs(change) < 1e-8) {
+            break;
+        }
+    }
+    return std::lerp(left, right, (s + 1) / 2);
+}
+
+Characteristics::Characteristics(const SpeedField& field)
+    : mesh_(field.mesh), constant_(field.speed.constant()),
+      resolution_(speed_rounding * std::max(-mesh_.x_min(), mesh_.x_max())), period_(never) {
+    if (constant_) {
+        return;
+    }
+    tabulate(field);
+    for (const Segment& segment : segments_) {
+        durations_.push_back(segment.direction != 0 ? segment.time_at(1) - segment.time_at(-1)
+                                                    : never);
+    }
+    if (!mesh_.is_open()) {
+        period_ = static_cast<double>(std::accumulate(durations_.begin(), durations_.end(), 0.0L));
+    }
+}
+
+// All segments of one size share a call of the speed.
+void Characteristics::tabulate(const SpeedField& field) {
+    constexpr std::size_t first_segments = 256;
+    // A zero of c takes about 200. Where there are too many, all lose their last halvings alike.
+    constexpr std::size_t most_segments = 1 << 18;
+    std::vector<Segment> pending;
+    const auto edge = [&](std::size_t i) {
+        return std::lerp(mesh_.x_min(), mesh_.x_max(), static_cast<double>(i) / first_segments);
+    };
+    for (std::size_t i = 0; i < first_segments; ++i) {
+        pending.push_back({edge(i), edge(i + 1)});
+    }
+    while (!pending.empty()) {
+        std::vector<double> x;
+        for (const Segment& segment : pending) {
+            for (const double s : chebyshev_nodes) {
+                x.push_back(std::lerp(segment.left, segment.right, (s + 1) / 2));
+            }
+        }
+        std::vector<double> speeds(x.size());
+        field.speed.batches()(x, speeds);
+        const bool is_last = segments_.size() + 2 * pending.size() > most_segments;
+        std::vector<Segment> halves;
+        for (std::size_t i = 0; i < pending.size(); ++i) {
+            Segment& segment = pending[i];
+            if (fit(segment, &speeds[nodes * i], field.fastest) || is_last ||
+                segment.right - segment.left <= resolution_) {
+                segments_.push_back(segment);
+            } else {
+                const double centre = std::midpoint(segment.left, segment.right);
+                halves.insert(halves.end(), {{segment.left, centre}, {centre, segment.right}});
+            }
+        }
+        pending = std::move(halves);
+    }
+    std::ranges::sort(segments_, {}, &Segment::left);
+}
+
+bool Characteristics::fit(Segment& segment, const double* speeds, double fastest) const {
+    const double noise = speed_rounding * fastest;
+    const std::span at_nodes(speeds, nodes);
+    const double sign = speeds[0] > 0 ? 1 : -1;
+    if (!std::ranges::all_of(at_nodes, [=](double c) { return sign * c > noise; })) {
+        return std::ranges::none_of(at_nodes, [=](double c) { return std::abs(c) > noise; });
+    }
+    segment.direction = static_cast<int>(sign);
+    const double width = segment.right - segment.left;
+    Polynomial slowness;
+    std::transform(speeds, speeds + nodes, slowness.begin(),
+                   [](double c) { return 1 / std::abs(c); });
+    const auto [least, most] = std::ranges::minmax(slowness);
+    if (most > 2 * least) {
+        segment.time = {width / 2 * most};
+        return false;
+    }
+    interpolate_at_nodes(slowness);
+    for (std::size_t power = 0; power < nodes; ++power) {
+        segment.time[power] = width / 2 * slowness[power] / static_cast<double>(power + 1);
+    }
+    // The last two Chebyshev coefficients, against the rounding of a place and of the speed.
+    const double error = (std::abs(slowness[5]) / 16 + std::abs(slowness[6]) / 32) / most;
+    return error <= resolution_ / width + noise * most;
+}
+
+Foot Characteristics::foot(double x, double time) const {
+    const auto entry = [&](double direction, double when) {
+        return Foot{Foot::Kind::inflow, direction > 0 ? mesh_.x_min() : mesh_.x_max(), when};
+    };
+    if (constant_) {
+        const double start = x - *constant_ * time;
+        const double inside = into_mesh(mesh_, start);
+        return mesh_.is_open() && start != inside ? entry(*constant_, (inside - start) / *constant_)
+                                                  : Foot{Foot::Kind::initial, inside};
+    }
+    const std::size_t last = segments_.size() - 1;
+    const auto after =
+        std::ranges::upper_bound(segments_.begin() + 1, segments_.end(), x, {}, &Segment::left);
+    auto i = static_cast<std::size_t>(after - segments_.begin()) - 1;
+    const Segment& own = segments_[i];
+    const int direction = own.direction;
+    if (direction == 0 || time == 0) {
+        return {Foot::Kind::initial, x};
+    }
+    // How long before it leaves segment i, were it to go on.
+    const double s = 2 * (x - own.left) / (own.right - own.left) - 1;
+    double before_exit =
+        std::fmod(time, period_) + direction * (own.time_at(direction) - own.time_at(s));
+    while (before_exit > durations_[i]) {
+        before_exit -= durations_[i];
+        const bool is_at_end = i == (direction > 0 ? 0 : last);
+        if (is_at_end && mesh_.is_open()) {
+            return entry(direction, before_exit);
+        }
+        i = is_at_end ? last - i : direction > 0 ? i - 1 : i + 1;
+        if (segments_[i].direction != direction) {
+            return {Foot::Kind::zero_of_speed, segments_[i].left};
+        }
+    }
+    const Segment& start = segments_[i];
+    return {Foot::Kind::initial,
+            start.place_at(start.time_at(direction) - direction * before_exit)};
+}
+
+} // namespace afsbp::detail

@@ -100,7 +100,7 @@ SpeedField::SpeedField(Mesh on, AnyFunction given, Scheme for_scheme, const Exec
     crossing_time = std::isfinite(found.crossing_time) ? found.crossing_time : found.narrowest;
     checksum = found.checksum;
 
-    const double fastest = std::max(-found.lowest, found.highest);
+    fastest = std::max(-found.lowest, found.highest);
     const double at_end[] = {speed.at(mesh.x_min()), speed.at(mesh.x_max())};
     if (!mesh.is_open()) {
         if (std::abs(at_end[0] - at_end[1]) > 1e-9 * fastest) {

@@ -62,6 +62,8 @@ public:
     Scheme scheme;
     Wind wind;
     bool has_one_sign;
+    // The largest |c|.
+    double fastest;
     double crossing_time;
     // Of all places and speeds, to tell whether ranks have the same.
     double checksum;

@@ -1,0 +1,94 @@
+// The exact solution of transport. The flux c u keeps its value along a characteristic, so
+// u(x, t) = u(ξ, 0) c(ξ)/c(x) if the one through x starts at ξ. One that enters through an end
+// carries the inflow's flux, and one that comes out of a zero of c carries none.
+#include "operators/mesh/characteristics.hpp"
+#include "runtime/checks.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <memory>
+#include <utility>
+#include <vector>
+
+namespace afsbp {
+namespace {
+
+using namespace detail;
+
+class TransportSolution {
+public:
+    TransportSolution(Transport problem, AnyFunction initial, double time)
+        : problem_(std::move(problem)), initial_(std::move(initial)), time_(time),
+          characteristics_(std::make_shared<Characteristics>(problem_.field())) {}
+
+    void operator()(std::span<const double> places, std::span<double> u) const {
+        // Each place, and then each foot.
+        const std::size_t count = places.size();
+        std::vector<double> x(2 * count);
+        std::vector<Foot> feet(count);
+        for (std::size_t i = 0; i < count; ++i) {
+            require_finite("x", places[i]);
+            const bool is_inside = places[i] >= mesh().x_min() && places[i] <= mesh().x_max();
+            x[i] = is_inside ? places[i] : into_mesh(mesh(), places[i]);
+            feet[i] = characteristics_->foot(x[i], time_);
+            x[count + i] = feet[i].x;
+        }
+        std::vector<double> c(x.size());
+        problem_.speed().batches()(x, c);
+        initial_.batches()(std::span(x).last(count), u);
+        for (std::size_t i = 0; i < count; ++i) {
+            if (feet[i].kind == Foot::Kind::inflow) {
+                u[i] = problem_.inflow().at(feet[i].time);
+            }
+            u[i] *= is_near_zero(x[i], c[i]) ? extrapolated_ratio(x[i])
+                                             : ratio(feet[i], c[count + i], c[i]);
+        }
+    }
+
+private:
+    [[nodiscard]] const Mesh& mesh() const { return problem_.mesh(); }
+
+    static double ratio(const Foot& foot, double speed_at_foot, double speed) {
+        return foot.kind == Foot::Kind::zero_of_speed ? 0 : speed == 0 ? 1 : speed_at_foot / speed;
+    }
+
+    [[nodiscard]] double inward_step(double x) const {
+        return (x < mesh().x_min() + mesh().length() / 2 ? 2e-6 : -2e-6) * mesh().length();
+    }
+
+    // Whether c has a zero within half a step, and is not 0 to either side.
+    [[nodiscard]] bool is_near_zero(double x, double speed) const {
+        const auto is_steep = [&](double at) {
+            return at < mesh().x_min() || at > mesh().x_max() ||
+                   2 * std::abs(speed) < std::abs(problem_.speed().at(at) - speed);
+        };
+        return std::abs(speed) < 1e-3 * problem_.field().fastest && is_steep(x + inward_step(x)) &&
+               is_steep(x - inward_step(x));
+    }
+
+    // There c(ξ)/c(x) has no digits.
+    [[nodiscard]] double extrapolated_ratio(double x) const {
+        const auto ratio_at = [&](double at) {
+            const Foot foot = characteristics_->foot(at, time_);
+            return ratio(foot, problem_.speed().at(foot.x), problem_.speed().at(at));
+        };
+        return 2 * ratio_at(x + inward_step(x)) - ratio_at(x + 2 * inward_step(x));
+    }
+
+    Transport problem_;
+    AnyFunction initial_;
+    double time_;
+    std::shared_ptr<const Characteristics> characteristics_;
+};
+
+} // namespace
+
+BatchFunction exact_solution(const Transport& problem, const AnyFunction& initial, double time) {
+    require_finite("the time", time);
+    if (time < 0) {
+        reject("the time must not be negative, but is ", time);
+    }
+    return TransportSolution(problem, initial, time);
+}
+
+} // namespace afsbp
