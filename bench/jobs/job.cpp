@@ -16,6 +16,11 @@ Mass upwind_mass_with_nine_diagonals(const Grid& grid) {
     return mass_banded(grid, {.m_v = 1, .m_p = 2 * (1 - t) / 3, .m_vv = -2 * t, .m_vvp = t});
 }
 
+// Picks that overload.
+template <class Result> auto on_grid(Result (*make)(const Grid&)) {
+    return make;
+}
+
 Mass radau_mass(const Grid& grid) {
     return mass_radau(grid);
 }
@@ -38,22 +43,22 @@ std::vector<Job> list_jobs() {
     return {
         {"copy", Copy{}, {1, 1, 0}},
         {"read", Read{}, {1, 0, 0}},
-        {"apply/central", Apply{derivative_central}, {1, 1, 6}},
-        {"apply/minus", Apply{derivative_minus}, {1, 1, 5}},
-        {"apply/plus", Apply{derivative_plus}, {1, 1, 5}},
+        {"apply/central", Apply{on_grid(derivative_central)}, {1, 1, 6}},
+        {"apply/minus", Apply{on_grid(derivative_minus)}, {1, 1, 5}},
+        {"apply/plus", Apply{on_grid(derivative_plus)}, {1, 1, 5}},
         {"apply/dissipation", Apply{dissipation}, {1, 1, 12}},
-        {"apply/mass_diagonal", Apply{mass_diagonal}, {1, 1, 2}},
+        {"apply/mass_diagonal", Apply{on_grid(mass_diagonal)}, {1, 1, 2}},
         {"apply/mass_upwind", Apply{mass_upwind}, {1, 1, 8}},
         {"apply/mass_upwind_definite", Apply{mass_upwind_definite}, {2, 1, 10}},
         {"apply/mass_banded", Apply{mass_with_nine_diagonals}, {1, 1, 18}},
         {"apply/slow_axis", ApplyAlong{0}, {1, 1, 5}},
         {"apply/fast_axis", ApplyAlong{1}, {1, 1, 5}},
-        {"stage/central", Stage{derivative_central}, {2, 1, 8}},
-        {"stage/upwind", Stage{derivative_minus}, {2, 1, 7}},
-        {"energy/diagonal", Energy{mass_diagonal}, {1, 0, 2}},
+        {"stage/central", Stage{on_grid(derivative_central)}, {2, 1, 8}},
+        {"stage/upwind", Stage{on_grid(derivative_minus)}, {2, 1, 7}},
+        {"energy/diagonal", Energy{on_grid(mass_diagonal)}, {1, 0, 2}},
         {"energy/upwind", Energy{mass_upwind}, {1, 0, 5}},
         {"energy/banded", Energy{mass_with_nine_diagonals}, {1, 0, 12}},
-        {"inner/diagonal", Inner{mass_diagonal}, {2, 0, 2}},
+        {"inner/diagonal", Inner{on_grid(mass_diagonal)}, {2, 0, 2}},
         {"inner/upwind", Inner{mass_upwind}, {2, 0, 8}},
         {"step/central", Steps{central, false}, {1, 1, 30}},
         {"step/upwind", Steps{upwind, false}, {1, 1, 25}},

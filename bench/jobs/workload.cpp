@@ -96,7 +96,10 @@ template <class T> Workload set_up(BurgersSteps kind, const Task<T>& task) {
 template <class T> Workload set_up(VaryingTransport kind, const Task<T>& task) {
     const Transport problem = kind.problem(task.grid(), task.execution);
     if (kind.takes_steps) {
-        return stepping(task, {problem, rdpk35(), {.cfl = VaryingTransport::cfl, .relax = kind.relax}, task.execution});
+        return stepping(task, {problem,
+                               rdpk35(),
+                               {.cfl = VaryingTransport::cfl, .relax = kind.relax},
+                               task.execution});
     }
     const auto run = [=] { right_hand_side(problem, 0, task.u, task.out, task.execution); };
     return {.run = run, .load = run}; // the first call tabulates the coefficients
@@ -104,11 +107,18 @@ template <class T> Workload set_up(VaryingTransport kind, const Task<T>& task) {
 
 // The state has one more value than the task's arrays.
 template <class T> Workload set_up(OpenSteps kind, const Task<T>& task) {
-    const Transport problem(Mesh(task.grid(), Ends::open), 1, kind.scheme, [](double t) { return std::cos(t); });
+    const Transport problem(Mesh(task.grid(), Ends::open), 1, kind.scheme,
+                            [](double t) { return std::cos(t); });
     const auto u = std::make_shared<Vector<T>>(problem.mesh().size(), task.execution);
-    const auto rk = std::make_shared<Integrator<T>>(problem, rdpk35(), StepOptions{.cfl = Steps::cfl}, task.execution);
+    const auto rk = std::make_shared<Integrator<T>>(problem, rdpk35(),
+                                                    StepOptions{.cfl = Steps::cfl}, task.execution);
     return {.run = [=] { rk->steps(*u, task.steps); },
-            .load = [=] { threaded_copy(std::as_bytes(task.u), std::as_writable_bytes(std::span<T>(*u).first(task.u.size())), task.execution.threads); },
+            .load =
+                [=] {
+                    threaded_copy(std::as_bytes(task.u),
+                                  std::as_writable_bytes(std::span<T>(*u).first(task.u.size())),
+                                  task.execution.threads);
+                },
             .store = [=] { std::copy_n(u->data(), task.out.size(), task.out.data()); }};
 }
 

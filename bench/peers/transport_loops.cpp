@@ -16,7 +16,8 @@ public:
     TransportLoops(const Transport& problem, const Task<double>& task)
         : task_(task), cells_(task.cells()), dt_(VaryingTransport::cfl * problem.crossing_time()),
           polynomial_(stability_polynomial(rdpk35())), speed_(array()), inner_(array()),
-          inverse_width_(array()), u_{array(), array()}, y_{array(), array()}, z_{array(), array()} {
+          inverse_width_(array()), u_{array(), array()}, y_{array(), array()}, z_{array(),
+                                                                                  array()} {
         const Mesh& mesh = problem.mesh();
 #pragma omp parallel for num_threads(task.execution.threads)
         for (std::size_t i = 0; i < cells_; ++i) {
@@ -45,7 +46,8 @@ public:
     void step() {
         const std::size_t degree = polynomial_.size() - 1;
         for (std::size_t power = degree; power > 0; --power) {
-            stage(power == degree ? u_ : y_, dt_ * polynomial_[power] / polynomial_[power - 1], power == 1 ? u_ : z_);
+            stage(power == degree ? u_ : y_, dt_ * polynomial_[power] / polynomial_[power - 1],
+                  power == 1 ? u_ : z_);
             std::swap(y_, z_);
         }
     }
@@ -57,7 +59,9 @@ private:
         Vector<double> averages;
     };
 
-    [[nodiscard]] Vector<double> array() const { return Vector<double>(cells_ + 1, task_.execution); }
+    [[nodiscard]] Vector<double> array() const {
+        return Vector<double>(cells_ + 1, task_.execution);
+    }
 
     // out = u + factor dy/dt, for each average and the point after it.
     void stage(const Split& y, double factor, Split& out) {
@@ -77,7 +81,8 @@ private:
             const double right = c[i + 1] * p[i + 1];
             const double scale = factor * inverse_width[i];
             new_a[i] = old_a[i] - scale * (right - left);
-            new_p[i + 1] = old_p[i + 1] - scale * (2 * left + 2.5 * right - 1.5 * inner[i] * (4 * a[i] - p[i + 1]));
+            new_p[i + 1] = old_p[i + 1] - scale * (2 * left + 2.5 * right -
+                                                   1.5 * inner[i] * (4 * a[i] - p[i + 1]));
         }
         new_p[0] = new_p[cells];
     }
@@ -100,8 +105,11 @@ Workload transport_loops_workload(const Job& job, const Task<double>& task) {
     if (job.name != "transport/step_upwind") {
         throw std::invalid_argument("the loops for transport lack the job " + job.name);
     }
-    const auto loops = std::make_shared<TransportLoops>(std::get<VaryingTransport>(job.kind).problem(task.grid(), task.execution), task);
-    return {.run = [loops] { loops->step(); }, .load = [loops] { loops->load(); }, .store = [loops] { loops->store(); }};
+    const auto loops = std::make_shared<TransportLoops>(
+        std::get<VaryingTransport>(job.kind).problem(task.grid(), task.execution), task);
+    return {.run = [loops] { loops->step(); },
+            .load = [loops] { loops->load(); },
+            .store = [loops] { loops->store(); }};
 }
 
 } // namespace afsbp::bench

@@ -103,6 +103,7 @@ GROUPS = {
     "mesh-copies": "Time in copies of the state on uneven cells at a varying speed, 2^24 cells",
     "mesh-loops": "Speed-up over plain loops with a pass a stage, on the same",
     "open-ends": "Time with open ends over that of the periodic run, 2^24 cells",
+    "mesh-memory": "Memory in states, with 0.5 for edges, or 1 for the open job's own state, 2^25 cells",
 }
 
 
@@ -315,6 +316,10 @@ def _mesh_rows() -> Iterator[Row]:
     for scheme in SCHEMES:
         periodic, ours = usual(f"steps/{scheme}", cells), usual(f"open_steps/{scheme}", cells)
         yield Row("open-ends", ours.job, "at most", 1.2, [_against(periodic, ours)])
+        # The tiles get the same allowance as in MEMORY.
+        yield Row("mesh-memory", f"transport/step_{scheme}", "at most", 2 + 0.5 + 0.05, [])
+        yield Row("mesh-memory", ours.job, "at most", 1 + 0.05, [])
+    yield Row("mesh-memory", "transport/relaxed_step", "at most", 2 + 0.5 + 0.05, [])
 
 
 def all_rows() -> list[Row]:

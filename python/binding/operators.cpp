@@ -101,11 +101,11 @@ void bind_matrices(nb::module_& module) {
         .def("try_product", try_product, "u"_a, "out"_a)
         .def("require_symmetric", [](const Operator& op) { (void)Mass(op); });
 
-    module.def("derivative_central", derivative_central);
-    module.def("derivative_minus", derivative_minus);
-    module.def("derivative_plus", derivative_plus);
+    module.def("derivative_central", nb::overload_cast<const Grid&>(derivative_central));
+    module.def("derivative_minus", nb::overload_cast<const Grid&>(derivative_minus));
+    module.def("derivative_plus", nb::overload_cast<const Grid&>(derivative_plus));
     module.def("dissipation", dissipation);
-    module.def("transpose", transpose);
+    module.def("transpose", nb::overload_cast<const Operator&>(transpose));
     module.def("mass_diagonal", [](const Grid& grid) -> Operator { return mass_diagonal(grid); });
     module.def("mass_upwind", [](const Grid& grid) -> Operator { return mass_upwind(grid); });
     module.def("mass_upwind_definite",
