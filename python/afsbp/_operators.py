@@ -243,7 +243,9 @@ def transpose(op: Operator | MeshOperator) -> Operator | MeshOperator:
     return Operator._of(_core.transpose(native(op)))
 
 
-def triplets(op: Operator | MeshOperator) -> tuple[NDArray[np.int64], NDArray[np.int64], NDArray[np.float64]]:
+def triplets(
+    op: Operator | MeshOperator,
+) -> tuple[NDArray[np.int64], NDArray[np.int64], NDArray[np.float64]]:
     """The rows, columns and values of the entries that are not zero."""
     return _core.triplets(_any_native(op))
 
@@ -314,11 +316,15 @@ def stage(
         u, w = np.asarray(u), np.asarray(w)
         u = as_input("u", u, type_for(u, w))
     u, out = input_and_output(u, out)
-    _core.stage(_any_native(op), u, as_input("w", w, out.dtype), out, alpha, beta, packed(execution))
+    _core.stage(
+        _any_native(op), u, as_input("w", w, out.dtype), out, alpha, beta, packed(execution)
+    )
     return out
 
 
-def energy(mass: Mass | MeshMass | Transport, u: ArrayLike, execution: Execution | None = None) -> float:
+def energy(
+    mass: Mass | MeshMass | Transport, u: ArrayLike, execution: Execution | None = None
+) -> float:
     """u^T M u, in one pass and in double. Unlike u @ (M @ u), it keeps its digits on fine grids.
 
     For Transport it is the scheme's rule for the integral of |c| u^2.
@@ -329,7 +335,9 @@ def energy(mass: Mass | MeshMass | Transport, u: ArrayLike, execution: Execution
     return _core.inner(_any_native(mass), values, values, packed(execution))
 
 
-def inner(mass: Mass | MeshMass, u: ArrayLike, v: ArrayLike, execution: Execution | None = None) -> float:
+def inner(
+    mass: Mass | MeshMass, u: ArrayLike, v: ArrayLike, execution: Execution | None = None
+) -> float:
     """u^T M v, evaluated like the energy."""
     u, v = np.asarray(u), np.asarray(v)
     dtype = type_for(u, v)

@@ -24,6 +24,12 @@ class Scheme(StrEnum):
     central = "central"
 
 
+def _on_grid(grid: Grid | Mesh, what: str) -> Grid:
+    if isinstance(grid, Mesh):
+        raise TypeError(f"{what} needs a Grid; on a Mesh there are Transport and System")
+    return grid
+
+
 @dataclass(frozen=True)
 class Advection:
     """u_t + speed u_x = 0."""
@@ -33,7 +39,7 @@ class Advection:
     scheme: Scheme | str = Scheme.upwind
 
     def _native(self) -> _core.Advection:
-        return _core.Advection(self.grid, self.speed, self.scheme)
+        return _core.Advection(_on_grid(self.grid, "Advection"), self.speed, self.scheme)
 
 
 _PAIR = "a flux must return the pair (f, derivative), each a real number or an array like u"
@@ -101,7 +107,9 @@ class ConservationLaw:
 
     def _native(self) -> _core.ConservationLaw:
         require_type(self.flux, Flux)
-        return _core.ConservationLaw(self.grid, self.flux._native, self.scheme)
+        return _core.ConservationLaw(
+            _on_grid(self.grid, "a nonlinear law"), self.flux._native, self.scheme
+        )
 
 
 @dataclass(frozen=True)
@@ -131,7 +139,12 @@ def right_hand_side(
 ) -> State: ...
 @overload
 def right_hand_side(
-    problem: Transport, /, time: float, u: ArrayLike, out: State | None = None, execution: Execution | None = None
+    problem: Transport,
+    /,
+    time: float,
+    u: ArrayLike,
+    out: State | None = None,
+    execution: Execution | None = None,
 ) -> State: ...
 def right_hand_side(*arguments: Any, **keywords: Any) -> State:
     """out = du/dt. Returns `out`, which is made if there is none. Transport needs the time too."""

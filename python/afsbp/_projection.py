@@ -36,7 +36,7 @@ def _warn_if_unconverged(worst: tuple[float, float] | None) -> None:
 
 
 def _checked(f: _AnyFunction, vectorized: bool) -> tuple[_AnyFunction, bool]:
-    return (on_arrays(f), True) if vectorized else (f, False)
+    return (on_arrays(f), True) if vectorized and callable(f) else (f, False)
 
 
 def project(
@@ -77,7 +77,9 @@ def integral(grid: Grid | Mesh, u: ArrayLike, execution: Execution | None = None
     return _core.integral(native_cells(grid), as_input("u", u), packed(execution))
 
 
-def error_l2(grid: Grid | Mesh, u: ArrayLike, f: _AnyFunction, *, vectorized: bool = False) -> float:
+def error_l2(
+    grid: Grid | Mesh, u: ArrayLike, f: _AnyFunction, *, vectorized: bool = False
+) -> float:
     """The distance from u to project(grid, f) in the norm of mass_diagonal."""
     error, worst = _core.error_l2(native_cells(grid), as_input("u", u), *_checked(f, vectorized))
     _warn_if_unconverged(worst)

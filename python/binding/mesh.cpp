@@ -13,10 +13,15 @@ Ends ends_of(std::string_view name) {
 
 // The caller keeps a function alive.
 AnyFunction any_function_of(nb::handle f, bool vectorized) {
-    if (PyCallable_Check(f.ptr()) == 0) {
-        return static_cast<double>(nb::float_(f));
+    if (PyCallable_Check(f.ptr()) != 0) {
+        return vectorized ? AnyFunction(batch_function_of(f)) : AnyFunction(function_of(f));
     }
-    return vectorized ? AnyFunction(batch_function_of(f)) : AnyFunction(function_of(f));
+    double constant = 0;
+    if (!nb::try_cast(f, constant)) {
+        throw nb::type_error(
+            nb::str("expected a number or a function, not {!r}").format(f).c_str());
+    }
+    return constant;
 }
 
 void bind_mesh_types(nb::module_& module) {

@@ -401,5 +401,104 @@ TYPED_TEST(CApi, BatchesAndAxesAreThoseOfCpp) {
     EXPECT_TRUE(same_bits(out, expected));
 }
 
+template <class T> class CMesh : public testing::Test {
+protected:
+    const std::vector<double> edges{0, 1, 3, 6};
+    const Mesh mesh{edges, Ends::open};
+    const Owner<afsbp_mesh> handle =
+        made(afsbp_mesh_destroy, afsbp_mesh_create, edges.data(), edges.size(), AFSBP_OPEN);
+    const std::vector<T> u{1, 2, 4, 7, 11, 16, 22};
+    std::vector<T> out = u;
+    std::vector<T> expected = u;
+    double factor = 2;
+    double value = 0;
+};
+TYPED_TEST_SUITE(CMesh, Precisions);
+
+TYPED_TEST(CMesh, AndItsProjectionsAreThoseOfCpp) {
+    const afsbp_mesh* const mesh = this->handle.get();
+    auto& out = this->out;
+    EXPECT_EQ(afsbp_mesh_cells(mesh), 3U);
+    EXPECT_EQ(afsbp_mesh_size(mesh), 7U);
+    EXPECT_EQ(afsbp_mesh_edge(mesh, 3), 6);
+    EXPECT_TRUE(std::isnan(afsbp_mesh_edge(mesh, 4)));
+    const auto f = [](double x) { return 2 * wave(x); };
+    FOR_TYPE(afsbp_mesh_project)(mesh, scaled_wave, &this->factor, out.data(), 7, nullptr);
+    EXPECT_TRUE(same_bits(out, project<TypeParam>(this->mesh, f)));
+    FOR_TYPE(afsbp_mesh_sample)(mesh, scaled_wave, &this->factor, out.data(), 7, nullptr);
+    EXPECT_TRUE(same_bits(out, sample<TypeParam>(this->mesh, f)));
+    FOR_TYPE(afsbp_mesh_error_l2)
+    (mesh, out.data(), 7, scaled_wave, &this->factor, nullptr, &this->value);
+    EXPECT_EQ(this->value, error_l2(this->mesh, out, f));
+    FOR_TYPE(afsbp_mesh_reconstruct)(mesh, this->u.data(), 7, 6, &this->value);
+    EXPECT_EQ(this->value, 22);
+    FOR_TYPE(afsbp_mesh_integral)(mesh, this->u.data(), 7, nullptr, &this->value);
+    EXPECT_EQ(this->value, 64);
+
+    afsbp_mesh* none = nullptr;
+    const double falling[] = {1, 0};
+    EXPECT_TRUE(
+        fails(afsbp_mesh_create(falling, 2, AFSBP_OPEN, &none), AFSBP_INVALID_ARGUMENT, "rise"));
+    EXPECT_TRUE(
+        fails(afsbp_mesh_create(this->edges.data(), 4, 2, &none), AFSBP_INVALID_ARGUMENT, "ends"));
+}
+
+TYPED_TEST(CMesh, OperatorsAreThoseOfCpp) {
+    const auto op = [&](auto make, auto... arguments) {
+        return made(afsbp_mesh_operator_destroy, make, this->handle.get(), arguments...);
+    };
+    const auto& u = this->u;
+    const auto expect_as = [&](const Owner<afsbp_mesh_operator>& own, const MeshOperator& known) {
+        FOR_TYPE(afsbp_mesh_stage)
+        (own.get(), u.data(), u.data(), this->out.data(), 7, 2, 3, nullptr);
+        FOR_TYPE(afsbp_mesh_apply)(own.get(), u.data(), this->out.data(), 7, 1, -2, nullptr);
+        stage(known, u, u, this->expected, 2, 3);
+        apply(known, u, this->expected, 1, -2);
+        EXPECT_TRUE(same_bits(this->out, this->expected));
+    };
+    expect_as(op(afsbp_mesh_derivative_central), derivative_central(this->mesh));
+    expect_as(op(afsbp_mesh_derivative_minus), derivative_minus(this->mesh));
+    expect_as(made(afsbp_mesh_operator_destroy, afsbp_mesh_transpose,
+                   op(afsbp_mesh_derivative_plus).get()),
+              transpose(derivative_plus(this->mesh)));
+    FOR_TYPE(afsbp_mesh_energy)
+    (op(afsbp_mesh_mass_diagonal).get(), u.data(), 7, nullptr, &this->value);
+    EXPECT_EQ(this->value, energy(mass_diagonal(this->mesh), u));
+    FOR_TYPE(afsbp_mesh_inner)
+    (op(afsbp_mesh_mass_radau, -1.0).get(), u.data(), this->out.data(), 7, nullptr, &this->value);
+    EXPECT_EQ(this->value, inner(mass_radau(this->mesh, -1), u, this->out));
+}
+
+TYPED_TEST(CMesh, TransportIsThatOfCpp) {
+    const auto f = [](double x) { return 2 * wave(x); };
+    const auto expect_as = [&](const Owner<afsbp_transport>& own, const Transport& known) {
+        auto& out = this->out;
+        FOR_TYPE(afsbp_transport_right_hand_side)
+        (own.get(), 0.5, this->u.data(), out.data(), 7, nullptr);
+        right_hand_side(known, 0.5, this->u, this->expected);
+        afsbp_step_options options{};
+        options.precision = std::is_same_v<TypeParam, float> ? AFSBP_FLOAT : AFSBP_DOUBLE;
+        const auto rk = made(afsbp_integrator_destroy, afsbp_integrator_create_transport, own.get(),
+                             made(afsbp_tableau_destroy, afsbp_rk4).get(), &options, nullptr);
+        FOR_TYPE(afsbp_integrator_steps)(rk.get(), out.data(), 7, 5);
+        const Progress end = Integrator<TypeParam>(known, rk4()).steps(this->expected, 5);
+        EXPECT_TRUE(same_bits(out, this->expected));
+        afsbp_integrator_energy_in(rk.get(), &this->value);
+        EXPECT_EQ(this->value, end.energy_in);
+        afsbp_integrator_energy_out(rk.get(), &this->value);
+        EXPECT_EQ(this->value, end.energy_out);
+        FOR_TYPE(afsbp_transport_energy)(own.get(), out.data(), 7, nullptr, &this->value);
+        EXPECT_EQ(this->value, energy(known, out));
+    };
+    expect_as(made(afsbp_transport_destroy, afsbp_transport_create, this->handle.get(), scaled_wave,
+                   AFSBP_CENTRAL, scaled_wave, &this->factor, nullptr),
+              Transport(this->mesh, f, Scheme::central, f));
+    const auto grid = made(afsbp_grid_destroy, afsbp_grid_create, 0.0, 1.0, 3);
+    const auto equal = made(afsbp_mesh_destroy, afsbp_mesh_create_uniform, grid.get(), AFSBP_OPEN);
+    expect_as(made(afsbp_transport_destroy, afsbp_transport_create_constant, equal.get(), -2.0,
+                   AFSBP_UPWIND, nullptr, nullptr, nullptr),
+              Transport(Mesh(Grid(0.0, 1.0, 3), Ends::open), -2));
+}
+
 } // namespace
 } // namespace afsbp::test

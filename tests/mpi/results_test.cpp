@@ -3,6 +3,7 @@
 #include "support/compare.hpp"
 #include "support/laws.hpp"
 #include "support/linear_problems.hpp"
+#include "support/meshes.hpp"
 #include "support/methods.hpp"
 #include "support/operator_cases.hpp"
 #include "support/sizes.hpp"
@@ -20,6 +21,8 @@ const Sizes spread_sizes{4, 5, 7, 23, 50, 131, 700, 3001};
 template <class Problem> Grid grid_of(const Problem& problem) {
     if constexpr (std::is_same_v<Problem, Operator>) {
         return problem.grid();
+    } else if constexpr (std::is_same_v<Problem, Transport>) {
+        return problem.mesh().grid();
     } else {
         return problem.grid;
     }
@@ -30,6 +33,9 @@ template <class T, class Problem>
 void expect_as_one_process(const Problem& problem, const Tableau& tableau,
                            const StepOptions& options, std::int64_t steps, int threads = 1) {
     auto expected = random_state<T>(grid_of(problem).cells());
+    if constexpr (std::is_same_v<Problem, Transport>) {
+        expected = random_state<T>(problem.mesh());
+    }
     const auto start = expected;
     Integrator<T> single(problem, tableau, options, {.threads = 1});
     const double t_end = single.steps(expected, steps).time + 2.4 * single.dt();
@@ -115,6 +121,23 @@ TYPED_TEST(Ranks, SolveLawsAsOneProcessDoes) {
     }
     expect_as_one_process<TypeParam>(ConservationLaw{circle(23), Flux::burgers()}, rdpk35(),
                                      {.cfl = 0.1, .relax = true}, 3);
+}
+
+TYPED_TEST(Ranks, TransportAsOneProcessDoes) {
+    for (const std::size_t cells : {4, 23, 131, 3300}) {
+        for (const auto& [name, problem, expected] : transport_cases(cells)) {
+            SCOPED_TRACE(name);
+            expect_as_one_process<TypeParam>(problem, rdpk35(), {.relax = false},
+                                             problem.speed().constant() ? 70 : 2);
+            expect_as_one_process<TypeParam>(problem, rdpk35(), {.cfl = 0.1, .relax = true}, 1);
+            const auto u = random_state<TypeParam>(problem.mesh());
+            for (const mpi::Decomposition& ranks : splits(grid_of(problem))) {
+                EXPECT_TRUE(near(mpi::energy(ranks, problem, own_part(u, ranks)),
+                                 energy(problem, u),
+                                 4 * epsilon<double> * problem.mesh().length()));
+            }
+        }
+    }
 }
 
 TYPED_TEST(Ranks, ApplyAndSumAsOneProcessDoes) {

@@ -29,10 +29,13 @@ inline std::vector<mpi::Decomposition> splits(const Grid& grid) {
     return {{MPI_COMM_WORLD, grid}, {MPI_COMM_WORLD, grid, cells}};
 }
 
+/// A state of an odd size has open ends.
 template <class T>
 std::vector<T> own_part(const std::vector<T>& whole, const mpi::Decomposition& ranks) {
-    const auto part =
-        std::span(whole).subspan(2 * ranks.subdomain().first(), ranks.subdomain().size());
+    const Subdomain& cells = ranks.subdomain();
+    const Submesh own({cells.grid(), whole.size() % 2 == 1 ? Ends::open : Ends::periodic},
+                      cells.first(), cells.cells());
+    const auto part = std::span(whole).subspan(2 * own.first(), own.size());
     return {part.begin(), part.end()};
 }
 

@@ -41,7 +41,8 @@ RC_GTEST_PROP(Property, ATableGivesItsStateBack, ()) {
 RC_GTEST_PROP(Property, ATableGivesItsGridBack, ()) {
     Saved saved;
     saved.u.front() = 1e308; // or the last row might pass for a repeated end point
-    cli::write_state<double>(cli::OutputPath(saved.file.path()), {saved.grid, Ends::periodic}, saved.u);
+    cli::write_state<double>(cli::OutputPath(saved.file.path()), {saved.grid, Ends::periodic},
+                             saved.u);
     RC_ASSERT(cli::read_state(saved.file.path(), std::nullopt).grid == saved.grid);
 }
 

@@ -2,6 +2,7 @@
 #include "support/compare.hpp"
 #include "support/laws.hpp"
 #include "support/linear_problems.hpp"
+#include "support/meshes.hpp"
 #include "support/methods.hpp"
 #include "support/sizes.hpp"
 #include "support/states.hpp"
@@ -106,6 +107,17 @@ TYPED_TEST(Allocation, NeverHappensWhileSteppingAConservationLaw) {
         for (const bool relax : {false, true}) {
             auto u = random_state<TypeParam>(1000);
             Integrator<TypeParam> integrator(item.law, rdpk35(), {.cfl = 0.1, .relax = relax},
+                                             resolve({.threads = 1}));
+            EXPECT_EQ(allocations_in([&] { integrator.steps(u, 3); }), 0) << item.name;
+        }
+    }
+}
+
+TYPED_TEST(Allocation, NeverHappensWhileSteppingTransport) {
+    for (const TransportCase& item : transport_cases(1000)) {
+        for (const bool relax : {false, true}) {
+            auto u = random_state<TypeParam>(item.problem.mesh());
+            Integrator<TypeParam> integrator(item.problem, rdpk35(), {.relax = relax},
                                              resolve({.threads = 1}));
             EXPECT_EQ(allocations_in([&] { integrator.steps(u, 3); }), 0) << item.name;
         }

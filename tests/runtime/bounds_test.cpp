@@ -2,6 +2,7 @@
 #include "support/compare.hpp"
 #include "support/fenced.hpp"
 #include "support/laws.hpp"
+#include "support/meshes.hpp"
 #include "support/methods.hpp"
 #include "support/sizes.hpp"
 #include "support/states.hpp"
@@ -41,6 +42,33 @@ std::vector<double> results_between_fences(std::size_t cells, Fence fence,
     }
     keep();
     return results;
+}
+
+template <class T>
+std::vector<double> results_between_fences(const Transport& problem, Fence fence,
+                                           const Execution& execution) {
+    const Mesh& mesh = problem.mesh();
+    const Fenced<T> u(random_state<T>(mesh, 1), fence);
+    const Fenced<T> out(random_state<T>(mesh, 2), fence);
+    right_hand_side(problem, 0, u.span(), out.span(), execution);
+    apply(derivative_central(mesh), u.span(), out.span(), 1, 0.5, execution);
+    Integrator<T>(problem, rdpk35(), {}, execution).steps(out.span(), 2);
+    std::vector<double> results(out.span().begin(), out.span().end());
+    results.push_back(energy(problem, u.span(), execution));
+    return results;
+}
+
+TYPED_TEST(Bounds, HoldOnAMesh) {
+    for (const std::size_t cells : {1, 2, 7, 8, 16, 17, 31, 32, 33, 47, 48, 49, 64, 65, 1024}) {
+        for (const auto& [name, problem, expected] : transport_cases(cells)) {
+            for (const Execution& execution : every_isa(1)) {
+                ASSERT_TRUE(
+                    same_bits(results_between_fences<TypeParam>(problem, Fence::before, execution),
+                              results_between_fences<TypeParam>(problem, Fence::after, execution)))
+                    << name << ", " << describe(execution);
+            }
+        }
+    }
 }
 
 TYPED_TEST(Bounds, HoldForArraysNextToPagesThatCannotBeTouched) {

@@ -51,6 +51,29 @@ def test_h5py_opens_a_checkpoint():
         assert list(file["run/tableau"][-1]) == [1 / 6, 1 / 3, 1 / 3, 1 / 6]
 
 
+def test_h5py_and_pandas_open_and_save_a_state_on_a_mesh():
+    afsbp_run("--cells 9 --mesh x^2 --inflow t --steps 3 --output u.csv")
+    afsbp_run("--cells 9 --mesh x^2 --inflow t --steps 3 --output u.h5")
+    table = pd.read_csv("u.csv", float_precision="round_trip")
+    with h5py.File("u.h5") as file, h5py.File("own.h5", "w") as own:
+        assert file.attrs["format_version"] == 2
+        assert file.attrs["end_point"] == table["point"].iloc[-1]
+        assert np.array_equal(file["edges"], table["x"])
+        assert np.array_equal(file["state"], table[["point", "average"]][:-1])
+        own["state"], own["edges"] = file["state"][:], table["x"]
+        own.attrs.update(file.attrs)
+    table.to_csv("own.csv")
+    for name in ("own.h5", "own.csv"):
+        afsbp_run(f"--input {name} --mesh input --inflow 0 --steps 0 --output back.csv")
+        assert Path("back.csv").read_text() == Path("u.csv").read_text()
+
+
+def test_a_speed_formula_alone_leaves_a_state_in_format_1():
+    afsbp_run("--speed sin(x) --steps 1 --checkpoint c.h5 --output u.h5")
+    with h5py.File("c.h5") as checkpoint, h5py.File("u.h5") as state:
+        assert (checkpoint.attrs["format_version"], state.attrs["format_version"]) == (2, 1)
+
+
 def test_only_a_checkpoint_that_needs_it_is_of_format_2():
     stencil = {"point": [0, 0, 2, -6, 4, 0, 0, 0, 0], "average": [0, 0, 0, -1, 0, 1, 0, 0, 0]}
     Path("s.json").write_text(json.dumps(stencil))

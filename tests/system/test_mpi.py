@@ -100,6 +100,30 @@ def test_a_stencil_file_and_a_formula_flux_give_the_bytes_of_a_single_process(tm
         assert (tmp_path / "spread.h5").read_bytes() == (tmp_path / "single.h5").read_bytes()
 
 
+@pytest.mark.parametrize(
+    "flags",
+    [
+        "--cells 1001 --inflow cos(t)",
+        "--cells 2 --inflow cos(t) --speed -1-x --scheme central",
+        "--cells 1001 --mesh x+sin(x)/3 --speed cos(x) --precision float",
+    ],
+)
+def test_a_run_on_a_mesh_is_resumed_by_other_ranks_with_the_same_bytes(flags, tmp_path):
+    single = report(SINGLE, f"{flags} --steps 70 --output single.h5")
+    report(SINGLE, f"{flags} --steps 70 --output single.csv")
+    report(spread(2), f"{flags} --steps 30 --checkpoint c.h5")
+    many = report(spread(3), "--resume c.h5 --steps 70 --output spread.h5")
+    report(spread(3), f"{flags} --steps 70 --output spread.csv")
+    for kind in ("h5", "csv"):
+        assert (tmp_path / f"spread.{kind}").read_bytes() == (
+            tmp_path / f"single.{kind}"
+        ).read_bytes()
+    for key in {"energy_final", "integral_final", "error_l2", "energy_in", "energy_out"} & {
+        *single
+    }:
+        assert many[key] == pytest.approx(single[key], rel=1e-12)
+
+
 def test_files_pass_between_any_rank_counts(tmp_path):
     flags = "--flux burgers --precision float --steps 5"
     report(SINGLE, f"{flags} --cells 3e5 --init sample --output single.h5")
@@ -186,6 +210,8 @@ def test_checkpoints_are_whole_though_a_rank_caches_its_lookups(tmp_path):
         ("--cells -1", 2, "--cells"),
         ("--cells 1e15", 2, "memory"),
         ("--initial 1/(x<5) --output u.h5", 2, "not finite"),
+        ("--speed 1/(x<5) --output u.h5", 2, "speed must be finite"),
+        ("--inflow sqrt(1-t) --output u.h5", 1, "inflow is not finite"),
         ("--input /dev/null", 2, "regular file"),
         ("--output missing/u.h5", 2, "missing/u.h5"),
         ("--cells 2e5 --steps 1 --output /dev/full", 1, "No space left"),

@@ -59,7 +59,7 @@ FlagGroup without(FlagGroup group, const std::vector<std::string_view>& names) {
 FlagGroup grid_flags() {
     return {"Grid",
             {{"cells", "N", "Number of cells [100]"},
-             {"domain", "A B", "Ends of the periodic interval [0 2*pi]"}}};
+             {"domain", "A B", "Ends of the interval [0 2*pi]"}}};
 }
 
 std::optional<Domain> read_domain(const Arguments& arguments) {

@@ -87,8 +87,7 @@ Panel energy_panel(std::string title, const History& history) {
     panel.log_y = blew_up;
     if (history.energy_balance() && !blew_up) {
         panel.series.front().label = "measured";
-        panel.series.push_back(
-            {"in − out at the ends", history.energy_balance()->points(), Style::dashed});
+        panel.series.push_back({"in − out", history.energy_balance()->points(), Style::dashed});
     }
     return panel;
 }
