@@ -18,6 +18,8 @@ std::vector<double> step_polynomial(const Tableau& tableau);
 
 // Σ |c_j| radius^j: how much the polynomial's terms magnify rounding errors for |z| = radius.
 double amplification(const Tableau& tableau, double radius);
+// Above this a step goes through the method's own stages.
+inline constexpr double max_amplification = 1000;
 
 // The norms that relaxation needs, for a step of any size, from the Gram matrix of the K^j u. No
 // state is subtracted from another, so fine grids keep their digits.

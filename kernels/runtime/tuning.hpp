@@ -49,8 +49,8 @@ inline constexpr std::size_t message_rows = 256;
 // The state in a tile of a conservation law, with its halo. Its slopes must fit into L1 beside it.
 inline constexpr std::size_t law_tile_bytes = 3072;
 
-// The same for transport, whose coefficients lie beside them too.
-inline constexpr std::size_t transport_tile_bytes = 3072;
+// The same for transport, with one stage value and the coefficients; half as much with the slopes.
+inline constexpr std::size_t transport_tile_bytes = 6144;
 
 inline constexpr std::size_t huge_page_bytes = std::size_t{2} << 20;
 

@@ -227,7 +227,7 @@ template <class T> struct Kernels {
     void (*transport_rates)(const TransportCoefficients<T>& at, const CellRange<T>& range);
     // As `law`, with k = -du/dt.
     void (*transport_stage)(const TransportCoefficients<T>& at, const LawStage<T>& stage,
-                            Index width);
+                            Index width, PrefetchStreams<T> streams);
     // As `slope_products`, in the energy of transport. A slope's averages lie `to` after its
     // points.
     void (*mesh_products)(const TransportCoefficients<T>& at, const SlopeProducts<T>& products,

@@ -149,6 +149,22 @@ TEST(Transport, HasTheValuesOfThreeCellsWorkedOutExactly) {
     EXPECT_EQ(central.crossing_time(), 1);
 }
 
+TYPED_TEST(OnMesh, TransportAtAConstantSpeedKeepsAConstantStateExactly) {
+    const Mesh mesh = random_mesh(70, Ends::open);
+    const std::vector<TypeParam> start(mesh.size(), TypeParam{0.3F});
+    for (const Scheme scheme : {Scheme::upwind, Scheme::central}) {
+        for (const double speed : {0.7, -0.7}) {
+            for (const Execution& execution : every_isa(1)) {
+                auto u = start;
+                Integrator<TypeParam>(Transport(mesh, speed, scheme, start[0]), rdpk35(), {},
+                                      execution)
+                    .steps(u, 9);
+                EXPECT_TRUE(same_bits(u, start)) << describe(execution);
+            }
+        }
+    }
+}
+
 TEST(Mesh, HoldsAParabolaExactly) {
     const Mesh mesh = random_mesh(9, Ends::open);
     const auto f = [](double x) { return x * x - x; };

@@ -45,4 +45,10 @@ template <class T> struct TransportCoefficients {
     const T* inner[2];
 };
 
+// Two arrays of a later tile. A stage asks for one value of each for every cell that it takes.
+template <class T> struct PrefetchStreams {
+    const T* first;
+    const T* second;
+};
+
 } // namespace afsbp::detail

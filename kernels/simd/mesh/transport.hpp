@@ -18,40 +18,43 @@ template <class T, Wind Kind> class TransportSlopes {
 public:
     explicit TransportSlopes(const TransportCoefficients<T>& coefficients) : at_(coefficients) {}
 
-    // For the cells from i on, which follow those of the last call.
-    CellVectors<T> operator()(Index i, Batch<T> p, Batch<T> a, Batch<T> q) {
+    // base + factor k for the cells from i on, which follow those of the last call. Each difference
+    // is exactly 0 for a constant state and speed.
+    CellVectors<T> operator()(Index i, Batch<T> p, Batch<T> a, Batch<T> q, Batch<T> factor,
+                              const CellVectors<T>& base = {Batch<T>(0), Batch<T>(0)}) {
         const Batch<T> left_speed = load(at_.speed + i);
-        const Batch<T> right_speed = load(at_.speed + i + 1);
         const Batch<T> stored = load(at_.inverse_width + i);
-        const Batch<T> inverse_width =
-            Kind == Wind::leftward || Kind == Wind::changing ? abs(stored) : stored;
+        const Batch<T> scale =
+            factor * (Kind == Wind::leftward || Kind == Wind::changing ? abs(stored) : stored);
+        const Batch<T> twice = scale + scale;
         const Batch<T> f = left_speed * p;
-        const Batch<T> g = right_speed * q;
-        const Batch<T> of_average = (g - f) * inverse_width;
-        const auto slope = [&](T six, Batch<T> gap) {
-            return mul_sub(Batch<T>(six) * inverse_width, gap, of_average + of_average);
-        };
-        // F less the flux at the edge, in a form that is exactly 0 for a constant state and speed.
-        const auto radau_gap = [&](int node, Batch<T> speed, Batch<T> point) {
+        const Batch<T> g = load(at_.speed + i + 1) * q;
+        const Batch<T> rise = g - f;
+        const Batch<T> averages = mul_add(scale, rise, base.averages);
+        // Half of h times the slope at the edge that has this point value and this flux.
+        const auto half_slope = [&](int node, T three, Batch<T> point, Batch<T> flux) {
             const Batch<T> inner = load(at_.inner[node] + i);
-            return mul_add(inner, a - point, Batch<T>(T{0.75}) * (inner - speed) * point);
+            if constexpr (Kind == Wind::central) {
+                return mul_sub(Batch<T>(three), inner * a - flux, rise);
+            } else {
+                return mul_add(Batch<T>(three), inner * (a - point),
+                               mul_sub(Batch<T>(three * T{0.75}), inner * point - flux, rise));
+            }
         };
-        const auto own = [&] { return slope(6, radau_gap(1, left_speed, p)); };
-        const auto from_left = [&] { return from_left_(slope(-6, radau_gap(0, right_speed, q))); };
+        const auto own = [&] { return half_slope(Kind == Wind::central ? 0 : 1, 3, p, f); };
+        const auto from_left = [&] { return from_left_(twice * half_slope(0, -3, q, g)); };
 
         if constexpr (Kind == Wind::rightward) {
-            return {from_left(), of_average};
+            return {base.points + from_left(), averages};
         } else if constexpr (Kind == Wind::leftward) {
-            return {own(), of_average};
+            return {mul_add(twice, own(), base.points), averages};
         } else if constexpr (Kind == Wind::changing) {
             const Batch<T> sign = (left_speed & Batch<T>(-T{0})) | Batch<T>(1);
-            return {select(sign > Batch<T>(0), from_left(), own()), of_average};
+            return {base.points + select(sign > Batch<T>(0), from_left(), twice * own()), averages};
         } else {
-            const Batch<T> mean = load(at_.inner[0] + i) * a;
-            const Batch<T> inside = slope(6, mean - f);
-            return {
-                mul_add(load(at_.inner[1] + i), from_left_(slope(-6, mean - g)) - inside, inside),
-                of_average};
+            const Batch<T> inside = twice * own();
+            return {base.points + mul_add(load(at_.inner[1] + i), from_left() - inside, inside),
+                    averages};
         }
     }
 
@@ -66,8 +69,7 @@ template <class T, Wind Kind>
     const TransportCoefficients<T> at = coefficients;
     TransportSlopes<T, Kind> slopes(at);
     const auto rows = [&](Index i, Batch<T> p, Batch<T> a, Batch<T> q) {
-        const CellVectors<T> k = slopes(i, p, a, q);
-        return CellVectors<T>{Batch<T>(0) - k.points, Batch<T>(0) - k.averages};
+        return slopes(i, p, a, q, Batch<T>(-1));
     };
     const auto fetch = [&](Index i) {
         const auto ahead = [i](const T* array) { prefetch_ahead<1>(array + i, read_ahead<T> / 2); };
@@ -82,9 +84,15 @@ template <class T, Wind Kind>
                         fetch);
 }
 
+template <class T> void prefetch_line(PrefetchStreams<T> streams, Index i) {
+    prefetch<Cache::l2>(streams.first + i);
+    prefetch<Cache::l2>(streams.second + i);
+}
+
 template <class T, Wind Kind>
 [[gnu::flatten]] void transport_stage_loop(const TransportCoefficients<T>& coefficients,
-                                           const LawStage<T>& stage, Index width) {
+                                           const LawStage<T>& stage, Index width,
+                                           PrefetchStreams<T> streams) {
     TransportSlopes<T, Kind> slopes(coefficients);
     const StageSum<T> add_up(stage, width);
     const T* const y = stage.y;
@@ -93,15 +101,44 @@ template <class T, Wind Kind>
         Batch<T> k[2 * vectors];
         unroll<vectors>([&](auto n) {
             const Index i = first + n * lanes<T>;
+            if (n * lanes<T> % per_line<T> == 0) {
+                prefetch_line(streams, i);
+            }
             const Batch<T> p = next;
             next = load(y + i + lanes<T>);
             const CellVectors<T> own =
-                slopes(i, p, load(y + width + i), one_further(y + i, p, next));
+                slopes(i, p, load(y + width + i), one_further(y + i, p, next), Batch<T>(1));
             k[n] = own.points;
             k[vectors + n] = own.averages;
         });
         add_up(k, first);
     });
+}
+
+// A stage that has no earlier slopes and keeps none, as in Horner's form.
+template <class T, Wind Kind>
+[[gnu::flatten]] void transport_horner_loop(const TransportCoefficients<T>& coefficients,
+                                            const LawStage<T>& stage, Index width,
+                                            PrefetchStreams<T> streams) {
+    TransportSlopes<T, Kind> slopes(coefficients);
+    const Batch<T> factor(stage.factor);
+    const T* const y = stage.y;
+    const T* const base = stage.earlier.base;
+    T* const out = stage.out;
+    Batch<T> next = load(y);
+    for (Index line = 0; line < width; line += per_line<T>) {
+        prefetch_line(streams, line);
+        unroll<per_line<T> / lanes<T>>([&](auto n) {
+            const Index i = line + n * lanes<T>;
+            const Batch<T> p = next;
+            next = load(y + i + lanes<T>);
+            const CellVectors<T> sum =
+                slopes(i, p, load(y + width + i), one_further(y + i, p, next), factor,
+                       {load(base + i), load(base + width + i)});
+            store(out + i, sum.points);
+            store(out + width + i, sum.averages);
+        });
+    }
 }
 
 // Calls action(kind) with the wind as a constant.
@@ -123,9 +160,13 @@ void transport_rates(const TransportCoefficients<T>& coefficients, const CellRan
 
 template <class T>
 void transport_stage(const TransportCoefficients<T>& coefficients, const LawStage<T>& stage,
-                     Index width) {
-    with_wind(coefficients.wind, [&](auto kind) {
-        transport_stage_loop<T, decltype(kind)::value>(coefficients, stage, width);
+                     Index width, PrefetchStreams<T> streams) {
+    const bool is_horner =
+        stage.is_last && stage.earlier.terms == 0 && stage.earlier.base != nullptr;
+    with_wind(coefficients.wind, [&](auto wind) {
+        constexpr Wind kind = decltype(wind)::value;
+        (is_horner ? transport_horner_loop<T, kind>
+                   : transport_stage_loop<T, kind>)(coefficients, stage, width, streams);
     });
 }
 

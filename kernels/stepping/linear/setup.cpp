@@ -27,8 +27,9 @@ namespace {
 
 // A stable step of many stages and a large dt is a sum of huge terms that cancel.
 bool polynomial_loses_digits(const Tableau& tableau, const Operator& op, double dt) {
-    constexpr double most = 1000;
-    const auto loses = [&](double radius) { return amplification(tableau, radius) > most; };
+    const auto loses = [&](double radius) {
+        return amplification(tableau, radius) > max_amplification;
+    };
     // The norm bounds the eigenvalues, and is much quicker to find.
     if (!loses(dt * row_norm(op))) {
         return false;

@@ -26,8 +26,7 @@ public:
           ends_(domain, problem, tableau), own_{domain.subdomain().first(),
                                                 domain.subdomain().first() +
                                                     domain.subdomain().cells()},
-          cells_(static_cast<Index>(problem.mesh().cells())),
-          zone_(static_cast<Index>(tableau.stages()) + 1) {}
+          cells_(static_cast<Index>(problem.mesh().cells())) {}
 
     void prepare(const TileKernels<T>& interior, int most_steps, std::size_t threads) override {
         interior_ = &interior;
@@ -35,7 +34,7 @@ public:
         while (workers_.size() < threads) {
             workers_.push_back(
                 {TransportTile<T>(problem_.field(), problem_.field().template table<T>(own_),
-                                  tableau_, simd_),
+                                  tableau_, 0, simd_),
                  TileUpdate<T>(simd_, interior, most_cells, interior.halo(1, false)),
                  Partition<T>(point_and_average, TransportTile<T>::halo_cells(tableau_)),
                  Vector<T>(2 * most_cells, {.threads = 1})});
@@ -53,22 +52,18 @@ public:
     [[nodiscard]] std::size_t products() const override { return ends_.products(); }
 
     void update(const Tile<T>& tile, TileUpdate<T>& interior, Reduction& found) override {
-        const Index felt = reach_of(steps_);
-        Index first = static_cast<Index>(own_.begin + tile.partition.offset() / 2);
-        for (const Index end = first + static_cast<Index>(tile.cells); first < end;) {
-            const bool is_inside = first >= felt && first < cells_ - felt;
-            const Index next = std::min(end, first < felt ? felt
-                                             : is_inside  ? cells_ - felt
-                                                          : cells_);
-            if (is_inside) {
-                interior({tile.partition, static_cast<std::size_t>(next - first),
+        const auto take = [&](Index first, Index end, bool is_reached) {
+            if (is_reached) {
+                step_one_by_one(workers_[tile.thread], tile.partition, first, end, found);
+            } else {
+                interior({tile.partition, static_cast<std::size_t>(end - first),
                           tile.partition_index, tile.thread},
                          {.steps = steps_}, found);
-            } else {
-                step_one_by_one(workers_[tile.thread], tile.partition, first, next, found);
             }
-            first = next;
-        }
+        };
+        const auto first = static_cast<Index>(own_.begin + tile.partition.offset() / 2);
+        split_at_zones(first, first + static_cast<Index>(tile.cells), cells_, reach_of(steps_),
+                       take);
     }
 
     void accept(const Reduction& total, int steps, Progress& progress) override {
@@ -94,14 +89,14 @@ private:
                               [&](std::span<const T> values, Index done) {
                                   std::ranges::copy(values, copy.begin() + done);
                               });
-        const Index left_zone_end = std::clamp(zone_, low, high);
-        const Index right_zone = std::clamp(cells_ - zone_, left_zone_end, high);
         T end_point = ends_.end_point();
         worker.at_ends.set_step(dt_, 1, false);
         for (int step = 0; step < steps_; ++step) {
             Reduction own;
-            const auto take_zone = [&, old_end_point = end_point](Index from, Index to) {
-                if (from == to) {
+            const auto take = [&, old_end_point = end_point](Index from, Index to, bool is_zone) {
+                if (!is_zone) {
+                    worker.between({worker.partition, static_cast<std::size_t>(to - from), 0, 0},
+                                   {.steps = 1}, own);
                     return;
                 }
                 const TileOutcome<T> outcome = worker.at_ends.step(
@@ -115,13 +110,7 @@ private:
             };
             worker.partition.open(copy, HaloView<T>(Ghosted<T>{{}, copy, {}}), {0, copy.size() / 2},
                                   TransportTile<T>::halo_cells(tableau_));
-            take_zone(low, left_zone_end);
-            if (right_zone > left_zone_end) {
-                worker.between(
-                    {worker.partition, static_cast<std::size_t>(right_zone - left_zone_end), 0, 0},
-                    {.steps = 1}, own);
-            }
-            take_zone(right_zone, high);
+            split_at_zones(low, high, cells_, TransportTile<T>::zone_cells(tableau_), take);
             found.add_failure(own.failed_step != 0 ? step + 1 : 0);
         }
         if (end == cells_) {
@@ -137,7 +126,6 @@ private:
     MeshEnds<T> ends_;
     Range own_;
     Index cells_;
-    Index zone_;
     const TileKernels<T>* interior_ = nullptr;
     std::vector<Worker> workers_; // one a thread
     double dt_ = 0;

@@ -25,13 +25,13 @@ public:
         : Stepper<T>(StepSize(dt)), problem_(problem), tableau_(tableau), relaxes_(relaxes),
           ends_(domain, problem, tableau), loop_(domain, TransportTile<T>::halo_cells(tableau),
                                                  tuning::threaded_law_cells, execution),
-          tiling_(loop_.add_tiling(TransportTile<T>::max_cells(tableau),
+          tiling_(loop_.add_tiling(TransportTile<T>::max_cells(tableau, relaxes),
                                    relaxes ? tuning::sum_chunks : loop_.threads())) {
         const Subdomain& part = domain.subdomain();
         const auto& table =
             problem_.field().template table<T>({part.first(), part.first() + part.cells()});
         while (tiles_.size() < loop_.threads()) {
-            tiles_.emplace_back(problem_.field(), table, tableau_, kernels<T>(execution));
+            tiles_.emplace_back(problem_.field(), table, tableau_, dt, kernels<T>(execution));
         }
     }
 
