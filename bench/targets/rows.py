@@ -103,7 +103,7 @@ GROUPS = {
     "mesh-copies": "Time in copies of the state on uneven cells at a varying speed, 2^24 cells",
     "mesh-loops": "Speed-up over plain loops with a pass a stage, on the same",
     "open-ends": "Time with open ends over that of the periodic run, 2^24 cells",
-    "mesh-memory": "Memory in states, with 0.5 for edges, or 1 for the open job's own state, 2^25 cells",
+    "mesh-memory": "Memory in states, 2^25 cells; edges count 0.5, and an open job's own state 1",
 }
 
 

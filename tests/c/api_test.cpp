@@ -6,7 +6,6 @@
 #include <afsbp/afsbp.h>
 
 #include <algorithm>
-#include <bit>
 #include <cmath>
 #include <memory>
 #include <new>
@@ -220,7 +219,8 @@ TYPED_TEST(CApi, AdvectionIsObservedStoppedAndRestored) {
                                                {{{}, {1}}, {0.5, 0.5}}, {.dt = 1e-3})
                              .steps(expected, 10);
     EXPECT_TRUE(same_bits(u, expected));
-    EXPECT_EQ(std::bit_cast<Progress>(progress), end);
+    const auto& [time, steps, gamma, least, most, retries, fallbacks, remainder] = progress;
+    EXPECT_EQ((Progress{time, steps, gamma, least, most, retries, fallbacks, remainder}), end);
     double value = 0;
     afsbp_integrator_dt(rk.get(), &value);
     EXPECT_EQ(value, 1e-3);

@@ -16,10 +16,12 @@ extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* bytes, std::size_t siz
     if (write(file.get(), bytes, size) != static_cast<ssize_t>(size)) {
         std::abort();
     }
-    for (const auto& domain : {std::optional<Domain>(), std::optional(Domain{0, 1})}) {
+    for (unsigned choice = 0; choice < 8; ++choice) {
         try {
-            const State state = read_state(path, domain);
-            if (state.values.size() != state.grid.size() ||
+            const MeshState state = read_state(
+                path, (choice & 1U) != 0 ? std::optional(Domain{0, 1}) : std::nullopt,
+                (choice & 2U) != 0 ? afsbp::Ends::open : afsbp::Ends::periodic, (choice & 4U) != 0);
+            if (state.values.size() != state.mesh.size() ||
                 !std::ranges::all_of(state.values,
                                      [](double value) { return std::isfinite(value); })) {
                 std::abort();

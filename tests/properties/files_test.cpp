@@ -33,7 +33,7 @@ RC_GTEST_PROP(Property, ATableGivesItsStateBack, ()) {
     const Saved saved;
     cli::write_state<double>(cli::OutputPath(saved.file.path()), {saved.grid, Ends::periodic},
                              saved.u);
-    const cli::State state =
+    const cli::MeshState state =
         cli::read_state(saved.file.path(), cli::Domain{saved.grid.x_min(), saved.grid.x_max()});
     RC_ASSERT(static_cast<bool>(same_bits(state.values, saved.u)));
 }
@@ -43,7 +43,7 @@ RC_GTEST_PROP(Property, ATableGivesItsGridBack, ()) {
     saved.u.front() = 1e308; // or the last row might pass for a repeated end point
     cli::write_state<double>(cli::OutputPath(saved.file.path()), {saved.grid, Ends::periodic},
                              saved.u);
-    RC_ASSERT(cli::read_state(saved.file.path(), std::nullopt).grid == saved.grid);
+    RC_ASSERT(cli::read_state(saved.file.path(), std::nullopt).mesh.grid() == saved.grid);
 }
 
 RC_GTEST_PROP(Property, AnHdf5FileGivesItsGridAndAnyPartOfItsStateBack, ()) {
@@ -56,7 +56,8 @@ RC_GTEST_PROP(Property, AnHdf5FileGivesItsGridAndAnyPartOfItsStateBack, ()) {
     const Subdomain part(saved.grid, first,
                          *rc::gen::inRange<std::size_t>(0, saved.grid.cells() - first + 1));
     std::vector<double> values(part.size());
-    cli::read_hdf5_values<double>(file, part, values);
+    cli::read_hdf5_values<double>(file, {{saved.grid, Ends::periodic}, part.first(), part.cells()},
+                                  values);
     RC_ASSERT(
         static_cast<bool>(same_bits(values, std::span(saved.u).subspan(2 * first, part.size()))));
 }

@@ -41,8 +41,8 @@ MeshState read_table(const std::string& path, const Arguments& arguments) {
                    path, most_mebibytes, path);
         }
     }
-    return read_mesh_state(path, read_domain(arguments), read_ends(arguments),
-                           takes_edges_from_input(arguments));
+    return read_state(path, read_domain(arguments), read_ends(arguments),
+                      takes_edges_from_input(arguments));
 }
 
 // The flags must ask for what the file has.

@@ -31,10 +31,11 @@ public:
     void prepare(const TileKernels<T>& interior, int most_steps, std::size_t threads) override {
         interior_ = &interior;
         const auto most_cells = static_cast<std::size_t>(3 * reach_of(most_steps));
+        const double dt = 0; // only Horner's form depends on it, and zones do not take that
         while (workers_.size() < threads) {
             workers_.push_back(
                 {TransportTile<T>(problem_.field(), problem_.field().template table<T>(own_),
-                                  tableau_, 0, simd_),
+                                  tableau_, dt, simd_),
                  TileUpdate<T>(simd_, interior, most_cells, interior.halo(1, false)),
                  Partition<T>(point_and_average, TransportTile<T>::halo_cells(tableau_)),
                  Vector<T>(2 * most_cells, {.threads = 1})});

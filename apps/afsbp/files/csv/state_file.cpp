@@ -48,54 +48,41 @@ public:
         }
     }
 
-    State finish(const std::optional<Domain>& domain) && {
-        const std::size_t cells = values_.size() / 2;
-        if (edges_.values().size() > 1) {
-            check_spacing();
-            check_end_point(domain);
-        } else if (!domain) {
-            reject("{}: {} does not tell the width of the cells; give --domain", path_,
-                   columns_->x ? "a single row" : "a file without a column 'x'");
-        }
-        const Grid grid = blame(path_, [&] {
-            return domain ? Grid(domain->x_min, domain->x_max, cells) : edges_.grid();
-        });
-        return {grid, std::move(values_)};
-    }
-
-    MeshState finish_mesh(const std::optional<Domain>& domain, bool x_gives_edges) && {
-        const bool is_open = ends_ == Ends::open;
-        if (!is_open && !x_gives_edges) {
-            State state = std::move(*this).finish(domain);
-            return {{state.grid, ends_}, std::move(state.values)};
-        }
-        if (is_open && (!has_end_point() || values_.size() == 1)) {
+    MeshState finish(const std::optional<Domain>& domain, bool x_gives_edges) && {
+        if (ends_ == Ends::open && (!has_end_point() || values_.size() == 1)) {
             reject("{}:{}: with open ends, a row for each cell must be followed by one with the "
-                   "right end's x and point, "
-                   "and no average",
+                   "right end's x and point, and no average",
                    path_, lines_.back());
-        }
-        if (!columns_->x && (x_gives_edges || !domain)) {
-            reject("{}: a file without a column 'x' does not tell the width of the cells{}", path_,
-                   x_gives_edges ? "" : "; give --domain");
         }
         if (x_gives_edges) {
             return {uneven_mesh(domain), std::move(values_)};
         }
         const std::vector<double>& x = edges_.values();
-        if (columns_->x) {
+        if (x.size() > 1) {
             check_spacing();
+            if (ends_ == Ends::periodic) {
+                check_end_point(domain);
+            }
+        } else if (!domain) {
+            reject("{}: {} does not tell the width of the cells; give --domain", path_,
+                   columns_->x ? "a single row" : "a file without a column 'x'");
         }
-        const Domain ends = domain ? *domain : Domain{x.front(), x.back()};
-        return {
-            {blame(path_, [&] { return Grid(ends.x_min, ends.x_max, values_.size() / 2); }), ends_},
-            std::move(values_)};
+        const std::size_t cells = values_.size() / 2;
+        const Grid grid = blame(path_, [&] {
+            return domain                ? Grid(domain->x_min, domain->x_max, cells)
+                   : ends_ == Ends::open ? Grid(x.front(), x.back(), cells)
+                                         : edges_.grid();
+        });
+        return {{grid, ends_}, std::move(values_)};
     }
 
 private:
     [[nodiscard]] bool has_end_point() const { return values_.size() % 2 == 1; }
 
     [[nodiscard]] Mesh uneven_mesh(const std::optional<Domain>& domain) const {
+        if (!columns_->x) {
+            reject("{}: a file without a column 'x' does not tell the edges", path_);
+        }
         std::vector<double> x = edges_.values();
         if (const auto fall = std::ranges::adjacent_find(x, std::greater_equal());
             fall != x.end()) {
@@ -268,13 +255,9 @@ private:
 
 } // namespace
 
-State read_state(const std::string& path, const std::optional<Domain>& domain) {
-    return StateReader(path, Ends::periodic).finish(domain);
-}
-
-MeshState read_mesh_state(const std::string& path, const std::optional<Domain>& domain, Ends ends,
-                          bool x_gives_edges) {
-    return StateReader(path, ends).finish_mesh(domain, x_gives_edges);
+MeshState read_state(const std::string& path, const std::optional<Domain>& domain, Ends ends,
+                     bool x_gives_edges) {
+    return StateReader(path, ends).finish(domain, x_gives_edges);
 }
 
 template <Real T> void write_state(const OutputPath& path, const Mesh& mesh, std::span<const T> u) {

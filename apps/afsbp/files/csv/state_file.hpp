@@ -20,24 +20,16 @@ struct Domain {
     double x_max;
 };
 
-struct State {
-    Grid grid;
-    std::vector<double> values;
-};
-
-/// Reads a state in any of the forms that docs/files.md lists, in linear time. Without
-/// `domain`, x gives the grid. Rejects a file that it cannot trust, naming the line and the cause.
-[[nodiscard]] State read_state(const std::string& path, const std::optional<Domain>& domain);
-
 struct MeshState {
     Mesh mesh;
     std::vector<double> values;
 };
 
-/// The same for a mesh. If x gives uneven edges, a periodic mesh takes its right end from `domain`.
-[[nodiscard]] MeshState read_mesh_state(const std::string& path,
-                                        const std::optional<Domain>& domain, Ends ends,
-                                        bool x_gives_edges);
+/// Reads a state in any of the forms that docs/files.md lists, in linear time. Without
+/// `domain`, x gives the grid. If it gives uneven edges, a periodic mesh takes its right end from
+/// `domain`. Rejects a file that it cannot trust, naming the line and the cause.
+[[nodiscard]] MeshState read_state(const std::string& path, const std::optional<Domain>& domain,
+                                   Ends ends = Ends::periodic, bool x_gives_edges = false);
 
 /// Collective: u is this rank's part.
 template <Real T> void write_state(const OutputPath& path, const Mesh& mesh, std::span<const T> u);
