@@ -2,12 +2,16 @@
 
 import math
 import time
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import afsbp
 from targets.case import Array, Case, Rival
 
-_OPERATORS = {"apply/minus": afsbp.derivative_minus, "apply/mass_upwind": afsbp.mass_upwind}
+_OPERATORS: dict[str, Callable[[afsbp.Grid], afsbp.Operator]] = {
+    "apply/minus": afsbp.derivative_minus,
+    "apply/mass_upwind": afsbp.mass_upwind,
+}
 
 
 @dataclass

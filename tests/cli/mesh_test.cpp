@@ -60,13 +60,17 @@ TEST_F(MeshFlags, ConvergeAtTheSchemesOrders) {
          {"--domain 0 1 --initial '1/(1+x)' --inflow 1/2+t^4 --speed '-1-x' --mesh 'x*(1+x)/2' "
           "--t-end 1 --cfl 0.05",
           "--domain 0 1 --initial 'sin(2*pi*x)' --inflow 'sin(-2*pi*t)' --t-end 1.5",
-          "--domain -1 1 --speed x --inflow 0 --t-end 1",
           "--mesh 'x + 0.3*sin(x)' --speed '1 + sin(x)/2' --relax"}) {
         for (const auto& [scheme, order] : {std::pair{"upwind", 3}, {"central", 2}}) {
             const Value report = json("converge --cells 320 640 " + flags + " --scheme " + scheme);
             EXPECT_NEAR(report["rows"].items().back()["order"].number(), order, 0.15) << flags;
         }
     }
+}
+
+TEST_F(MeshFlags, APointAtAZeroOfTheSpeedCostsTheUpwindSchemeHalfAnOrder) {
+    const Value report = json("converge --domain -1 1 --speed x --inflow 0 --t-end 1");
+    EXPECT_NEAR(report["rows"].items().back()["order"].number(), 2.5, 0.01);
 }
 
 TEST_F(MeshFlags, OfEqualPeriodicCellsGiveTheRunOfAdvection) {

@@ -54,7 +54,7 @@ def test_h5py_opens_a_checkpoint():
 def test_h5py_and_pandas_open_and_save_a_state_on_a_mesh():
     afsbp_run("--cells 9 --mesh x^2 --inflow t --steps 3 --output u.csv")
     afsbp_run("--cells 9 --mesh x^2 --inflow t --steps 3 --output u.h5")
-    table = pd.read_csv("u.csv", float_precision="round_trip")
+    table = read_table("u.csv")
     with h5py.File("u.h5") as file, h5py.File("own.h5", "w") as own:
         assert file.attrs["format_version"] == 2
         assert file.attrs["end_point"] == table["point"].iloc[-1]
