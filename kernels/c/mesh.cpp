@@ -36,8 +36,13 @@ AnyFunction any_function_of(afsbp_function f, void* context) {
     return [f = &at("the function", f), context](double x) { return f(x, context); };
 }
 
-AnyFunction inflow_of(afsbp_function inflow, void* context) {
-    return inflow != nullptr ? any_function_of(inflow, context) : AnyFunction(0);
+Transport transport_on(const afsbp_mesh* mesh, const AnyFunction& speed, int scheme,
+                       afsbp_function inflow, void* context, const afsbp_execution* execution) {
+    if (inflow == nullptr) {
+        return {mesh_in(mesh), speed, scheme_of(scheme), 0, execution_of(execution)};
+    }
+    const AnyFunction given = any_function_of(inflow, context);
+    return {mesh_in(mesh), speed, scheme_of(scheme), given, execution_of(execution)};
 }
 
 } // namespace
@@ -235,8 +240,8 @@ afsbp_status afsbp_transport_create(const afsbp_mesh* mesh, afsbp_function speed
                                     afsbp_function inflow, void* context,
                                     const afsbp_execution* execution, afsbp_transport** problem) {
     return create(problem, [&] {
-        return Transport(mesh_in(mesh), any_function_of(speed, context), scheme_of(scheme),
-                         inflow_of(inflow, context), execution_of(execution));
+        return transport_on(mesh, any_function_of(speed, context), scheme, inflow, context,
+                            execution);
     });
 }
 
@@ -244,10 +249,8 @@ afsbp_status afsbp_transport_create_constant(const afsbp_mesh* mesh, double spee
                                              afsbp_function inflow, void* context,
                                              const afsbp_execution* execution,
                                              afsbp_transport** problem) {
-    return create(problem, [&] {
-        return Transport(mesh_in(mesh), speed, scheme_of(scheme), inflow_of(inflow, context),
-                         execution_of(execution));
-    });
+    return create(problem,
+                  [&] { return transport_on(mesh, speed, scheme, inflow, context, execution); });
 }
 
 void afsbp_transport_destroy(afsbp_transport* problem) {

@@ -10,6 +10,7 @@
 #include <functional>
 #include <memory>
 #include <optional>
+#include <utility>
 
 namespace afsbp::detail {
 
@@ -40,11 +41,16 @@ inline SizeCheck size_check(const Subdomain& part, std::size_t fields = 1) {
 }
 
 template <class T> struct Setup {
+    Setup(std::unique_ptr<Stepper<T>> made, SizeCheck check, const Digest& numbers,
+          const std::optional<Mass>& on_grid = {})
+        : stepper(std::move(made)), require_state(std::move(check)), digest(numbers),
+          mass(on_grid) {}
+
     std::unique_ptr<Stepper<T>> stepper;
     SizeCheck require_state;
     // Of the problem's own numbers, on which all ranks must agree.
     Digest digest;
-    std::optional<Mass> mass{};
+    std::optional<Mass> mass;
 };
 
 template <class T>

@@ -44,11 +44,12 @@ TEST_F(MeshFlags, EachKindOfMeshComesBackFromEitherFile) {
                                         {"--mesh 'x^2' --domain 1 2", "--mesh input --domain 1 4"},
                                         {"--mesh 'x^2' --inflow 1", "--mesh input --inflow 1"}}) {
         for (const std::string file : {"u.csv", "u.h5"}) {
-            const std::string start = std::string("run --cells 9 --steps 3 ") + made;
-            ASSERT_TRUE(succeeded(run(start + " --output " + file)));
-            ASSERT_TRUE(succeeded(run(start + " --output expected.csv")));
-            ASSERT_TRUE(
-                succeeded(run("run --steps 0 --output back.csv --input " + file + " " + read_as)));
+            const std::string start = std::string("run --cells 9 --steps 3 ") + made + " --output ";
+            const std::string back =
+                std::string("run --steps 0 --output back.csv ") + read_as + " --input ";
+            ASSERT_TRUE(succeeded(run(start + file)));
+            ASSERT_TRUE(succeeded(run(start + "expected.csv")));
+            ASSERT_TRUE(succeeded(run(back + file)));
             EXPECT_EQ(read("back.csv"), read("expected.csv")) << made << ", " << file;
         }
     }

@@ -217,8 +217,9 @@ TEST(ExactTransport, FollowsTheCharacteristicsEvenWhereTheyStandStill) {
 TEST(ExactTransport, ReturnsAfterAPeriodAndCarriesTheInflow) {
     const Transport periodic(Mesh(circle(8), Ends::periodic),
                              [](double x) { return 1 + std::sin(x) / 2; });
-    EXPECT_TRUE(near(exact_at(periodic, (100 - 1e-12) * 4 * std::numbers::pi / std::sqrt(3.0), 2),
-                     wave(2), 1e-10));
+    EXPECT_TRUE(
+        near(exact_at(periodic, (100 - 1e-12) * 4 * std::numbers::pi / std::numbers::sqrt3, 2),
+             wave(2), 1e-10));
     // 1 + x grows as exp(t) along dx/dt = 1 + x.
     const Transport open(
         Mesh({0, 3}, Ends::open), [](double x) { return 1 + x; }, Scheme::upwind,

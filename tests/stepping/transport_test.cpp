@@ -168,7 +168,7 @@ TEST(TransportErrors, OfAPeriodOnUnevenCells) {
         return Mesh(edges, Ends::periodic);
     };
     const auto speed = [](double x) { return 1 + std::sin(x) / 2; };
-    const double period = 4 * std::numbers::pi / std::sqrt(3.0);
+    const double period = 4 * std::numbers::pi / std::numbers::sqrt3;
     expect_errors(stretched(320), speed, wave, 0, period, 6, {4.674800e-04, 5.287982e-03});
     expect_errors(stretched(640), speed, wave, 0, period, 6, {5.859021e-05, 1.323203e-03});
 }

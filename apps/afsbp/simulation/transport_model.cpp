@@ -13,7 +13,7 @@
 namespace afsbp::cli {
 namespace {
 
-const Arguments& refusing_other_equations(const Arguments& arguments) {
+Arguments refusing_other_equations(const Arguments& arguments) {
     const auto refuse = [&](const FlagGroup& group, std::string_view cause) {
         for (const Flag& flag : group.flags) {
             if (arguments.has(flag.name)) {

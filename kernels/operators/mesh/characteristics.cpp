@@ -82,12 +82,12 @@ void Characteristics::tabulate(const SpeedField& field) {
     constexpr std::size_t first_segments = 256;
     // A zero of c takes about 200. Where there are too many, all lose their last halvings alike.
     constexpr std::size_t most_segments = 1 << 18;
-    std::vector<Segment> pending;
+    std::vector<Segment> pending(first_segments);
     const auto edge = [&](std::size_t i) {
         return std::lerp(mesh_.x_min(), mesh_.x_max(), static_cast<double>(i) / first_segments);
     };
     for (std::size_t i = 0; i < first_segments; ++i) {
-        pending.push_back({edge(i), edge(i + 1)});
+        pending[i] = {edge(i), edge(i + 1)};
     }
     while (!pending.empty()) {
         std::vector<double> x;

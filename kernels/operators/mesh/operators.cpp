@@ -6,7 +6,10 @@
 
 #include <algorithm>
 #include <array>
+#include <cmath>
+#include <limits>
 #include <tuple>
+#include <utility>
 
 namespace afsbp {
 namespace {
@@ -217,13 +220,16 @@ std::vector<Triplet> triplets(const MeshOperator& op) {
             const double scale = op.is_mass() ? mesh.width(cell) : shares[i] / mesh.width(cell);
             for (std::size_t j = 0; j < 3; ++j) {
                 const auto [row, column] = op.is_transposed() ? std::pair(j, i) : std::pair(i, j);
+                require_finite("an entry of the matrix", scale * matrix[i][j]);
                 terms.push_back({(2 * cell + row) % mesh.size(), (2 * cell + column) % mesh.size(),
                                  scale * matrix[i][j]});
             }
         }
     }
     const auto place = [](const Triplet& term) { return std::tuple(term.row, term.column); };
-    std::ranges::stable_sort(terms, {}, place);
+    // By value too, so that the order of each sum is fixed.
+    std::ranges::sort(terms, {},
+                      [&](const Triplet& term) { return std::pair(place(term), term.value); });
     std::vector<Triplet> entries;
     for (auto term = terms.begin(); term != terms.end();) {
         Triplet entry{term->row, term->column, 0};

@@ -3,6 +3,7 @@
 #include <cmath>
 #include <limits>
 #include <numeric>
+#include <utility>
 
 namespace afsbp::detail {
 
@@ -91,7 +92,7 @@ template <class T> void MeshEnds<T>::accept(const Reduction& total, int steps, P
     if (own_end_point_ != nullptr) {
         *own_end_point_ = end_point_;
     }
-    for (std::size_t step = 0; step < static_cast<std::size_t>(steps); ++step) {
+    for (std::size_t step = 0; std::cmp_less(step, steps); ++step) {
         progress.energy_in += energy_in_[step];
         progress.energy_out += total.products.sums[1 + step];
     }
