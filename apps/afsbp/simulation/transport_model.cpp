@@ -133,8 +133,8 @@ private:
             });
         }
         if (const double first = inflow_.at(0); !std::isfinite(static_cast<T>(first))) {
-            reject("{}: the inflow must be finite, but is {} at t = 0", arguments_.origin("inflow"),
-                   first);
+            reject("{}: the inflow must be finite{}, but is {} at t = 0",
+                   arguments_.origin("inflow"), std::isfinite(first) ? " as a float" : "", first);
         }
         const Transport problem = arguments_.blame("speed", [&] {
             return Transport(mesh, speed_, setup.scheme.built_in, inflow_, setup.execution);
