@@ -32,6 +32,7 @@ afsbp_add_public_library(afsbp afsbp
   domain/grid.cpp
   domain/mesh.cpp
   domain/subdomain.cpp
+  operators/advection_2d.cpp
   operators/apply.cpp
   operators/apply_along.cpp
   operators/cell_average.cpp
@@ -41,6 +42,7 @@ afsbp_add_public_library(afsbp afsbp
   operators/energy.cpp
   operators/energy_law.cpp
   operators/flux.cpp
+  operators/grid_2d.cpp
   operators/law_kernel.cpp
   operators/masses.cpp
   operators/mesh/characteristics.cpp
@@ -51,6 +53,7 @@ afsbp_add_public_library(afsbp afsbp
   operators/mesh/transport.cpp
   operators/operator.cpp
   operators/projection.cpp
+  operators/projection_2d.cpp
   operators/symbol.cpp
   runge_kutta/clock.cpp
   runge_kutta/order_conditions.cpp
@@ -60,6 +63,9 @@ afsbp_add_public_library(afsbp afsbp
   runge_kutta/step_limit.cpp
   runge_kutta/tableau.cpp
   blocking/transposed_tile.cpp
+  stepping/advection_2d/stepper.cpp
+  stepping/advection_2d/strip_sweep.cpp
+  stepping/advection_2d/tiles.cpp
   stepping/integrator.cpp
   stepping/law/stepper.cpp
   stepping/law/tile.cpp
@@ -78,18 +84,21 @@ afsbp_add_public_library(afsbp afsbp
   analysis/checks/fourier.cpp
   analysis/checks/mesh.cpp
   analysis/checks/operators_under_test.cpp
+  analysis/checks/plane.cpp
   analysis/checks/radau.cpp
   analysis/checks/upwind.cpp
   analysis/mass_search.cpp
   analysis/residuals.cpp
   analysis/spectrum.cpp
+  analysis/spectrum_2d.cpp
   analysis/triplets.cpp
   analysis/verify.cpp
   c/errors.cpp
   c/grid.cpp
   c/integrator.cpp
   c/mesh.cpp
-  c/operators.cpp)
+  c/operators.cpp
+  c/plane.cpp)
 if(OpenMP_CXX_FOUND)
   # The installed package names the runtime itself; see afsbpConfig.cmake.in.
   target_link_libraries(afsbp PRIVATE $<BUILD_INTERFACE:OpenMP::OpenMP_CXX>)

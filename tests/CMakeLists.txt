@@ -17,6 +17,7 @@ add_library(afsbp_reference STATIC
   reference/conservation_law.cpp
   reference/matrix.cpp
   reference/operators.cpp
+  reference/plane.cpp
   reference/runge_kutta.cpp
   reference/transport.cpp)
 target_compile_features(afsbp_reference PUBLIC cxx_std_20)
@@ -100,6 +101,12 @@ afsbp_add_tests(afsbp_analysis_tests
   runge_kutta/stability_test.cpp
   analysis/verify_test.cpp)
 target_link_libraries(afsbp_analysis_tests PRIVATE Eigen3::Eigen)
+
+afsbp_add_tests(afsbp_2d_tests
+  c/plane_test.cpp
+  analysis/spectrum_2d_test.cpp
+  operators/advection_2d_test.cpp
+  stepping/advection_2d_test.cpp)
 
 if(OpenMP_CXX_FOUND)
   target_sources(afsbp_tests PRIVATE runtime/host_test.cpp)

@@ -4,7 +4,8 @@ function(afsbp_build_on_request target)
 endfunction()
 
 if(AFSBP_HAS_MPI)
-  afsbp_add_test_program(afsbp_mpi_tests mpi/conduct_test.cpp mpi/main.cpp mpi/results_test.cpp)
+  afsbp_add_test_program(afsbp_mpi_tests mpi/conduct_test.cpp mpi/main.cpp mpi/plane_test.cpp
+    mpi/results_test.cpp)
   target_link_libraries(afsbp_mpi_tests PRIVATE afsbp::mpi)
   afsbp_build_on_request(afsbp_mpi_tests)
 endif()

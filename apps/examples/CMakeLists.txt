@@ -7,3 +7,4 @@ endfunction()
 
 afsbp_add_example(advection AdvectionReturnsToItsStart)
 afsbp_add_example(acoustics AcousticEnergyFalls)
+afsbp_add_example(acoustics_2d AcousticEnergyInTwoDimensionsIsConserved)

@@ -417,6 +417,103 @@ AFSBP_API afsbp_status afsbp_integrator_energy_in(const afsbp_integrator* integr
 AFSBP_API afsbp_status afsbp_integrator_energy_out(const afsbp_integrator* integrator,
                                                    double* energy);
 
+/* Two dimensions. A state is a row-major array of afsbp_grid_size(y) lines of afsbp_grid_size(x)
+ * values, in which each line and each column is a state of one dimension. */
+
+typedef struct afsbp_grid_2d afsbp_grid_2d;
+typedef struct afsbp_advection_2d afsbp_advection_2d;
+
+enum { AFSBP_TENSOR = 0, AFSBP_CLASSIC = 1 };
+
+/* It is called from several threads at once unless `threads` is 1. */
+typedef double (*afsbp_function_2d)(double x, double y, void* context);
+
+AFSBP_API afsbp_status afsbp_grid_2d_create(const afsbp_grid* x, const afsbp_grid* y,
+                                            afsbp_grid_2d** grid);
+AFSBP_API void afsbp_grid_2d_destroy(afsbp_grid_2d* grid);
+/* 0 for NULL. */
+AFSBP_API size_t afsbp_grid_2d_size(const afsbp_grid_2d* grid);
+
+AFSBP_API afsbp_status afsbp_grid_2d_project(const afsbp_grid_2d* grid, afsbp_function_2d f,
+                                             void* context, double* u, size_t size,
+                                             const afsbp_execution* execution);
+AFSBP_API afsbp_status afsbp_grid_2d_project_float(const afsbp_grid_2d* grid, afsbp_function_2d f,
+                                                   void* context, float* u, size_t size,
+                                                   const afsbp_execution* execution);
+AFSBP_API afsbp_status afsbp_grid_2d_sample(const afsbp_grid_2d* grid, afsbp_function_2d f,
+                                            void* context, double* u, size_t size,
+                                            const afsbp_execution* execution);
+AFSBP_API afsbp_status afsbp_grid_2d_sample_float(const afsbp_grid_2d* grid, afsbp_function_2d f,
+                                                  void* context, float* u, size_t size,
+                                                  const afsbp_execution* execution);
+AFSBP_API afsbp_status afsbp_grid_2d_reconstruct(const afsbp_grid_2d* grid, const double* u,
+                                                 size_t size, double x, double y, double* value);
+AFSBP_API afsbp_status afsbp_grid_2d_reconstruct_float(const afsbp_grid_2d* grid, const float* u,
+                                                       size_t size, double x, double y,
+                                                       double* value);
+AFSBP_API afsbp_status afsbp_grid_2d_integral(const afsbp_grid_2d* grid, const double* u,
+                                              size_t size, const afsbp_execution* execution,
+                                              double* integral);
+AFSBP_API afsbp_status afsbp_grid_2d_integral_float(const afsbp_grid_2d* grid, const float* u,
+                                                    size_t size, const afsbp_execution* execution,
+                                                    double* integral);
+AFSBP_API afsbp_status afsbp_grid_2d_inner(const afsbp_grid_2d* grid, const double* u,
+                                           const double* v, size_t size,
+                                           const afsbp_execution* execution, double* inner);
+AFSBP_API afsbp_status afsbp_grid_2d_inner_float(const afsbp_grid_2d* grid, const float* u,
+                                                 const float* v, size_t size,
+                                                 const afsbp_execution* execution, double* inner);
+AFSBP_API afsbp_status afsbp_grid_2d_error_l2(const afsbp_grid_2d* grid, const double* u,
+                                              size_t size, afsbp_function_2d f, void* context,
+                                              const afsbp_execution* execution, double* error);
+AFSBP_API afsbp_status afsbp_grid_2d_error_l2_float(const afsbp_grid_2d* grid, const float* u,
+                                                    size_t size, afsbp_function_2d f, void* context,
+                                                    const afsbp_execution* execution,
+                                                    double* error);
+AFSBP_API afsbp_status afsbp_grid_2d_to_midpoints(const afsbp_grid_2d* grid, double* u, size_t size,
+                                                  const afsbp_execution* execution);
+AFSBP_API afsbp_status afsbp_grid_2d_to_midpoints_float(const afsbp_grid_2d* grid, float* u,
+                                                        size_t size,
+                                                        const afsbp_execution* execution);
+AFSBP_API afsbp_status afsbp_grid_2d_from_midpoints(const afsbp_grid_2d* grid, double* u,
+                                                    size_t size, const afsbp_execution* execution);
+AFSBP_API afsbp_status afsbp_grid_2d_from_midpoints_float(const afsbp_grid_2d* grid, float* u,
+                                                          size_t size,
+                                                          const afsbp_execution* execution);
+
+/* The lower edge of the cell that afsbp_last_quadrature names, or NaN if it names none in two
+ * dimensions. */
+AFSBP_API afsbp_status afsbp_last_quadrature_y(double* y);
+
+/* u_t + speed_x u_x + speed_y u_y = 0 */
+AFSBP_API afsbp_status afsbp_advection_2d_create(const afsbp_grid_2d* grid, double speed_x,
+                                                 double speed_y, int scheme, int variant,
+                                                 afsbp_advection_2d** problem);
+AFSBP_API void afsbp_advection_2d_destroy(afsbp_advection_2d* problem);
+
+AFSBP_API afsbp_status afsbp_advection_2d_right_hand_side(const afsbp_advection_2d* problem,
+                                                          const double* u, double* out, size_t size,
+                                                          const afsbp_execution* execution);
+AFSBP_API afsbp_status afsbp_advection_2d_right_hand_side_float(const afsbp_advection_2d* problem,
+                                                                const float* u, float* out,
+                                                                size_t size,
+                                                                const afsbp_execution* execution);
+AFSBP_API afsbp_status afsbp_advection_2d_energy(const afsbp_advection_2d* problem, const double* u,
+                                                 size_t size, const afsbp_execution* execution,
+                                                 double* energy);
+AFSBP_API afsbp_status afsbp_advection_2d_energy_float(const afsbp_advection_2d* problem,
+                                                       const float* u, size_t size,
+                                                       const afsbp_execution* execution,
+                                                       double* energy);
+AFSBP_API afsbp_status afsbp_advection_2d_cfl_limit(const afsbp_tableau* tableau,
+                                                    const afsbp_advection_2d* problem, double* cfl);
+
+AFSBP_API afsbp_status afsbp_integrator_create_advection_2d(const afsbp_advection_2d* problem,
+                                                            const afsbp_tableau* tableau,
+                                                            const afsbp_step_options* options,
+                                                            const afsbp_execution* execution,
+                                                            afsbp_integrator** integrator);
+
 #ifdef __cplusplus
 }
 #endif

@@ -2,9 +2,11 @@
 // and non-finite parameters, before it writes anything.
 #pragma once
 
+#include <afsbp/advection_2d.hpp>
 #include <afsbp/conservation_law.hpp>
 #include <afsbp/execution.hpp>
 #include <afsbp/grid.hpp>
+#include <afsbp/grid_2d.hpp>
 #include <afsbp/integrator.hpp>
 #include <afsbp/mesh.hpp>
 #include <afsbp/mesh_operators.hpp>

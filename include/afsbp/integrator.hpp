@@ -1,6 +1,7 @@
 // Runge-Kutta time stepping, with and without relaxation.
 #pragma once
 
+#include <afsbp/advection_2d.hpp>
 #include <afsbp/conservation_law.hpp>
 #include <afsbp/execution.hpp>
 #include <afsbp/export.h>
@@ -59,6 +60,12 @@ template <Real T> struct System {
         : System(on.grid(), std::move(slopes), field_count, std::move(field_weights)) {
         mesh = on;
     }
+    /// Each field has on.size() values, and relaxation is in the product of the diagonal masses.
+    System(const Grid2D& on, RightHandSide slopes, std::size_t field_count = 1,
+           std::vector<double> field_weights = {})
+        : System(on.x(), std::move(slopes), field_count, std::move(field_weights)) {
+        grid_y = on.y();
+    }
 
     Grid grid;
     RightHandSide right_hand_side;
@@ -66,6 +73,8 @@ template <Real T> struct System {
     /// What each field's energy counts in relaxation. Empty stands for ones.
     std::vector<double> weights;
     std::optional<Mesh> mesh{};
+    /// In two dimensions, where `grid` is the one in x.
+    std::optional<Grid> grid_y{};
 };
 
 /// The largest dt up to which plain steps of du/dt = op u let no wave grow, on any grid with op's
@@ -154,6 +163,10 @@ public:
     Integrator(const Operator& op, const Tableau& tableau, const StepOptions& options = {},
                const Execution& execution = {})
         : Integrator(nullptr, op, tableau, options, execution) {}
+    /// dt = cfl / cfl_per_time(problem). The tensor variant is relaxed by default, and the classic
+    /// one cannot be. The mass cannot be chosen.
+    Integrator(const Advection2D& problem, const Tableau& tableau, const StepOptions& options = {},
+               const Execution& execution = {});
     Integrator(Integrator&& other) noexcept;
     Integrator& operator=(Integrator&& other) noexcept;
     ~Integrator();
@@ -186,6 +199,8 @@ public:
 protected:
     /// For mpi::Integrator.
     Integrator(std::shared_ptr<detail::Communicator> communicator, const Transport& problem,
+               const Tableau& tableau, const StepOptions& options, const Execution& execution);
+    Integrator(std::shared_ptr<detail::Communicator> communicator, const Advection2D& problem,
                const Tableau& tableau, const StepOptions& options, const Execution& execution);
     Integrator(std::shared_ptr<detail::Communicator> communicator, const Advection& problem,
                const Tableau& tableau, const StepOptions& options, const Execution& execution);

@@ -55,6 +55,10 @@ public:
     /// The decomposition is one of mesh().grid(), and the end point goes with the last cell.
     Integrator(const Decomposition& ranks, const Transport& problem, const Tableau& tableau,
                const StepOptions& options = {}, const Execution& execution = {});
+    /// `ranks` decomposes the grid in y, so each owns a slab of rows.
+    Integrator(const Decomposition& ranks, const Advection2D& problem, const Tableau& tableau,
+               const StepOptions& options = {}, const Execution& execution = {})
+        : afsbp::Integrator<T>(ranks.communicator_, problem, tableau, options, execution) {}
     template <class = void>
     Integrator(const Decomposition& ranks, const Operator& op, const Tableau& tableau,
                const StepOptions& options = {}, const Execution& execution = {})
@@ -94,6 +98,18 @@ AFSBP_API void apply(const Decomposition& ranks, const Operator& op, std::span<c
                                         const Execution& execution = {});
 [[nodiscard]] AFSBP_API double integral(const Decomposition& ranks, std::span<const float> u,
                                         const Execution& execution = {});
+
+/// On this rank's slab of a state in two dimensions. `ranks` decomposes the grid in y.
+AFSBP_API void right_hand_side(const Decomposition& ranks, const Advection2D& problem,
+                               std::span<const double> u, std::span<double> out,
+                               const Execution& execution = {});
+AFSBP_API void right_hand_side(const Decomposition& ranks, const Advection2D& problem,
+                               std::span<const float> u, std::span<float> out,
+                               const Execution& execution = {});
+[[nodiscard]] AFSBP_API double energy(const Decomposition& ranks, const Advection2D& problem,
+                                      std::span<const double> u, const Execution& execution = {});
+[[nodiscard]] AFSBP_API double energy(const Decomposition& ranks, const Advection2D& problem,
+                                      std::span<const float> u, const Execution& execution = {});
 
 /// Lets a program's own code fail on all ranks or on none. Each rank passes its exception, or null.
 /// The result is null if none has one. Otherwise it is that of the lowest rank which has: there the

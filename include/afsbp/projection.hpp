@@ -8,6 +8,7 @@
 
 #include <concepts>
 #include <functional>
+#include <optional>
 #include <span>
 #include <utility>
 
@@ -118,6 +119,8 @@ struct QuadratureReport {
     double x = 0;
     /// About the largest |f|.
     double magnitude = 0;
+    /// In two dimensions, the lower edge of that cell.
+    std::optional<double> y{};
 
     [[nodiscard]] bool converged() const noexcept { return error <= 1e-9 * magnitude; }
 };

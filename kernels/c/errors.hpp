@@ -3,6 +3,7 @@
 
 #include "runtime/checks.hpp"
 
+#include <afsbp/advection_2d.hpp>
 #include <afsbp/afsbp.h>
 #include <afsbp/operators.hpp>
 #include <afsbp/transport.hpp>
@@ -20,6 +21,10 @@ struct afsbp_operator {
 
 struct afsbp_transport {
     afsbp::Transport value;
+};
+
+struct afsbp_advection_2d {
+    afsbp::Advection2D value;
 };
 // NOLINTEND(readability-identifier-naming)
 
@@ -78,6 +83,10 @@ inline Mass mass_of(const afsbp_operator* mass) {
 }
 
 inline const Transport& transport_of(const afsbp_transport* problem) {
+    return at("the problem", problem).value;
+}
+
+inline const Advection2D& advection_2d_of(const afsbp_advection_2d* problem) {
     return at("the problem", problem).value;
 }
 

@@ -165,6 +165,22 @@ afsbp_status afsbp_integrator_create_law(const afsbp_grid* grid, afsbp_flux flux
     });
 }
 
+afsbp_status afsbp_advection_2d_cfl_limit(const afsbp_tableau* tableau,
+                                          const afsbp_advection_2d* problem, double* cfl) {
+    return result(
+        cfl, [&] { return cfl_limit(at("the tableau", tableau).value, advection_2d_of(problem)); });
+}
+
+afsbp_status afsbp_integrator_create_advection_2d(const afsbp_advection_2d* problem,
+                                                  const afsbp_tableau* tableau,
+                                                  const afsbp_step_options* options,
+                                                  const afsbp_execution* execution,
+                                                  afsbp_integrator** integrator) {
+    return create(integrator, [&] {
+        return integrator_for(advection_2d_of(problem), tableau, options, execution);
+    });
+}
+
 void afsbp_integrator_destroy(afsbp_integrator* integrator) {
     delete integrator;
 }

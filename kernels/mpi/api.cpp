@@ -1,6 +1,8 @@
 #include "domain/mesh_checks.hpp"
 #include "domain/size_checks.hpp"
+#include "domain/slab_view.hpp"
 #include "mpi/ranks.hpp"
+#include "operators/advection_2d.hpp"
 #include "operators/distributed.hpp"
 
 #include <afsbp/mpi.hpp>
@@ -77,6 +79,46 @@ template <class T>
 double integral_of(const Decomposition& ranks, std::span<const T> u, const Execution& execution) {
     const CheckedDomain domain(ranks, ranks.subdomain().grid(), {u.size()}, execution);
     return distributed::integral(domain, u, domain.execution);
+}
+
+// The sum over the ranks of action(u with its ghost rows, execution).
+template <class T, class Action>
+double sum_over_slabs(const Decomposition& ranks, const Advection2D& problem, std::span<const T> u,
+                      std::size_t out_size, const Execution& wanted, const Action& action) {
+    const Grid& x = problem.grid.x();
+    const detail::LocalDomain domain(problem.grid.y(), Access::communicator(ranks),
+                                     {.values_per_cell = static_cast<detail::Index>(2 * x.size())});
+    Execution execution;
+    domain.together([&](detail::Reduction& reduction) {
+        execution = domain.communicator()->permit(wanted);
+        detail::require_same_grid("the grid in y", problem.grid.y(), "the decomposition",
+                                  domain.subdomain().grid());
+        detail::require_size("u", u.size(), Slab(x, domain.subdomain()));
+        detail::require_size("out", out_size, Slab(x, domain.subdomain()));
+        reduction.digest = detail::digest_of(problem).value();
+    });
+    const Ghosted<T> ghosted = distributed::exchange_halo(domain, u);
+    return static_cast<double>(
+        distributed::sum(domain, [&] { return action(ghosted, execution); }));
+}
+
+template <class T>
+void slab_slopes(const Decomposition& ranks, const Advection2D& problem, std::span<const T> u,
+                 std::span<T> out, const Execution& wanted) {
+    sum_over_slabs(ranks, problem, u, out.size(), wanted,
+                   [&](const Ghosted<T>& values, const Execution& how) {
+                       afsbp::right_hand_side(problem, values, out, how);
+                       return 0.0;
+                   });
+}
+
+template <class T>
+double slab_energy(const Decomposition& ranks, const Advection2D& problem, std::span<const T> u,
+                   const Execution& wanted) {
+    return sum_over_slabs(ranks, problem, u, u.size(), wanted,
+                          [&](const Ghosted<T>& values, const Execution& how) {
+                              return afsbp::energy(problem, values, how);
+                          });
 }
 
 } // namespace
@@ -158,6 +200,26 @@ double integral(const Decomposition& ranks, std::span<const double> u, const Exe
 
 double integral(const Decomposition& ranks, std::span<const float> u, const Execution& execution) {
     return integral_of(ranks, u, execution);
+}
+
+void right_hand_side(const Decomposition& ranks, const Advection2D& problem,
+                     std::span<const double> u, std::span<double> out, const Execution& execution) {
+    slab_slopes(ranks, problem, u, out, execution);
+}
+
+double energy(const Decomposition& ranks, const Advection2D& problem, std::span<const double> u,
+              const Execution& execution) {
+    return slab_energy(ranks, problem, u, execution);
+}
+
+void right_hand_side(const Decomposition& ranks, const Advection2D& problem,
+                     std::span<const float> u, std::span<float> out, const Execution& execution) {
+    slab_slopes(ranks, problem, u, out, execution);
+}
+
+double energy(const Decomposition& ranks, const Advection2D& problem, std::span<const float> u,
+              const Execution& execution) {
+    return slab_energy(ranks, problem, u, execution);
 }
 
 } // namespace afsbp::mpi

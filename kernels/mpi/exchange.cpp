@@ -1,6 +1,9 @@
 #include "mpi/exchange.hpp"
 
 #include <algorithm>
+#include <limits>
+#include <stdexcept>
+#include <string>
 
 namespace afsbp::mpi {
 namespace {
@@ -48,6 +51,11 @@ Exchange::Exchange(MPI_Comm communicator, const std::vector<std::size_t>& starts
 }
 
 void Exchange::reserve(std::size_t cell_bytes) {
+    if (ghost_cells_ * cell_bytes > std::numeric_limits<int>::max()) {
+        throw std::invalid_argument(
+            "the rows are too long to be sent between ranks: a halo takes " +
+            std::to_string(ghost_cells_ * cell_bytes) + " bytes");
+    }
     ghosts_.resize(std::max(ghosts_.size(), 2 * ghost_cells_ * cell_bytes));
 }
 

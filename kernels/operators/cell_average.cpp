@@ -27,16 +27,15 @@ constexpr double noise_ceiling = 1e-6;
 
 // Applies the rule to intervals of which only the ends are known.
 void evaluate(const BatchFunction& f, std::span<Interval> parts, std::vector<double>& scratch) {
-    constexpr double node = 0.65465367070797714380; // sqrt(3/7)
     const std::size_t count = 3 * parts.size();
     scratch.resize(std::max(scratch.size(), 2 * count));
     double* x = scratch.data();
     for (const Interval& part : parts) {
         const double radius = (part.right.x - part.left.x) / 2;
         const double middle = part.left.x + radius;
-        *x++ = middle - node * radius;
+        *x++ = middle - lobatto_node * radius;
         *x++ = middle;
-        *x++ = middle + node * radius;
+        *x++ = middle + lobatto_node * radius;
     }
     f({scratch.data(), count}, {x, count});
     x = scratch.data();
@@ -44,13 +43,10 @@ void evaluate(const BatchFunction& f, std::span<Interval> parts, std::vector<dou
         const double before = x[count];
         const double middle = x[count + 1];
         const double after = x[count + 2];
-        // Relative to the middle value, so that a constant comes out exactly.
-        const double ends = (part.left.value - middle) + (part.right.value - middle);
-        const double inner = (before - middle) + (after - middle);
-        const double correction = ends * (1.0 / 20) + inner * (49.0 / 180);
+        const LobattoRule rule = lobatto(part.left.value, before, middle, after, part.right.value);
         part.middle = {x[1], middle};
-        part.mean = middle + correction;
-        part.simpson_gap = std::abs(correction - ends * (1.0 / 6));
+        part.mean = rule.mean;
+        part.simpson_gap = rule.simpson_gap;
         part.magnitude =
             std::max(std::max(std::max(std::abs(part.left.value), std::abs(part.right.value)),
                               std::abs(middle)),

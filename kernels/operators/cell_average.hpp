@@ -2,6 +2,7 @@
 
 #include <afsbp/projection.hpp>
 
+#include <cmath>
 #include <cstddef>
 #include <span>
 #include <vector>
@@ -29,6 +30,25 @@ struct Interval {
     double simpson_gap = 0; // how far Simpson's rule is from `mean`
     double magnitude = 0;   // the largest |f| seen
 };
+
+// The five-point Gauss-Lobatto rule has its nodes at -1, -lobatto_node, 0, lobatto_node and 1.
+inline constexpr double lobatto_node = 0.65465367070797714380; // sqrt(3/7)
+
+struct LobattoRule {
+    double mean;
+    double simpson_gap;
+};
+
+inline LobattoRule lobatto(double left, double before, double middle, double after, double right) {
+    // Relative to the middle value, so that a constant comes out exactly.
+    const double ends = (left - middle) + (right - middle);
+    const double inner = (before - middle) + (after - middle);
+    const double correction = ends * (1.0 / 20) + inner * (49.0 / 180);
+    return {middle + correction, std::abs(correction - ends * (1.0 / 6))};
+}
+
+// What last_quadrature returns on this thread from now on.
+void set_last_quadrature(const QuadratureReport& report);
 
 // Into how many panels each cell is cut before the quadrature adapts: a power of two.
 std::size_t panels_per_cell(const Grid& grid);

@@ -1,5 +1,7 @@
 // The stability limit: the least, over an operator's eigenvalues λ on the infinite grid, of the dt
 // at which dt λ first leaves the method's stability region.
+#include "runge_kutta/step_limit.hpp"
+
 #include "operators/symbol.hpp"
 #include "runge_kutta/order_conditions.hpp"
 #include "runge_kutta/polynomial.hpp"
@@ -15,6 +17,8 @@ namespace {
 
 using namespace detail;
 using Polynomial = std::vector<double>;
+
+constexpr double stability_slack = 1e-14;
 
 // With 1/j! for each coefficient that is this as printed. Long waves feel the smallest defect.
 Polynomial intended_polynomial(const Tableau& tableau) {
@@ -77,8 +81,21 @@ double limit_over_waves(const Polynomial& c, const FourierSymbol& symbol, double
 
 } // namespace
 
+double detail::step_limit_over(const Tableau& tableau,
+                               std::span<const std::complex<double>> eigenvalues) {
+    const Polynomial c = intended_polynomial(tableau);
+    double radius = 0;
+    for (const auto eigenvalue : eigenvalues) {
+        radius = std::max(radius, std::abs(eigenvalue));
+    }
+    auto limit = static_cast<double>(2 * c.size() * c.size());
+    for (const auto eigenvalue : eigenvalues) {
+        limit = limit_along(c, eigenvalue / radius, limit, stability_slack);
+    }
+    return limit / radius;
+}
+
 double step_limit(const Tableau& tableau, const Operator& op) {
-    constexpr double rounding = 1e-14;
     const FourierSymbol symbol(op);
     const double radius = largest_eigenvalue(symbol);
     if (radius == 0) {
@@ -88,14 +105,16 @@ double step_limit(const Tableau& tableau, const Operator& op) {
         const auto [first, second] = symbol.eigenvalues(phase);
         return std::max(first.real(), second.real());
     });
-    if (growth_rate > 10 * rounding * radius) {
+    if (growth_rate > 10 * stability_slack * radius) {
         return 0;
     }
     const Polynomial c = intended_polynomial(tableau);
-    const double limit = limit_over_waves(c, symbol, radius, rounding);
+    const double limit = limit_over_waves(c, symbol, radius, stability_slack);
     // Where every step lets some wave grow, the search only finds where that growth sinks below the
     // slack. A true limit hardly moves with it.
-    return limit_over_waves(c, symbol, radius, 1000 * rounding) <= 1.1 * limit ? limit / radius : 0;
+    return limit_over_waves(c, symbol, radius, 1000 * stability_slack) <= 1.1 * limit
+               ? limit / radius
+               : 0;
 }
 
 double cfl_limit(const Tableau& tableau, Scheme scheme) {

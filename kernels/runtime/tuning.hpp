@@ -52,6 +52,13 @@ inline constexpr std::size_t law_tile_bytes = 3072;
 // The same for transport, with one stage value and the coefficients; half as much with the slopes.
 inline constexpr std::size_t transport_tile_bytes = 6144;
 
+// A step in two dimensions sweeps over strips with this many cells in each SIMD lane, so that the
+// rows of all stages fit L2. A tile has up to `strip_rows` rows. A grid of no more rows than that
+// is flat if it has `flat_grid_strips` strips or more, and threads then share it out by columns.
+inline constexpr std::size_t strip_lane_cells = 64;
+inline constexpr std::size_t strip_rows = 128;
+inline constexpr std::size_t flat_grid_strips = 4;
+
 inline constexpr std::size_t huge_page_bytes = std::size_t{2} << 20;
 
 } // namespace afsbp::detail::tuning

@@ -1,6 +1,7 @@
 // Compiled once for each instruction set, with AFSBP_KERNEL_SET naming its table.
 #include "simd/kernels.hpp"
 
+#include "simd/advection_2d/table.hpp"
 #include "simd/apply/across_rows.hpp"
 #include "simd/apply/stencil.hpp"
 #include "simd/apply/sums.hpp"
@@ -54,6 +55,7 @@ template <class T> consteval Kernels<T> kernels_for() {
                     .step = take_steps<T, false>,
                     .gram = central_gram<T>,
                     .powers = central_powers<T>},
+        .plane = kernels_2d<T>,
     };
 }
 

@@ -3,6 +3,7 @@
 #pragma once
 
 #include "scheme/coefficients.hpp"
+#include "simd/advection_2d/kernels.hpp"
 #include "simd/mesh/kernels.hpp"
 
 #include <afsbp/tableau.hpp>
@@ -260,6 +261,8 @@ template <class T> struct Kernels {
 
     SchemeKernels<T> upwind;
     SchemeKernels<T> central;
+
+    Kernels2D<T> plane;
 };
 
 struct KernelSet {

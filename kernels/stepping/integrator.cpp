@@ -171,6 +171,18 @@ Integrator<T>::Integrator(std::shared_ptr<Communicator> communicator, const Tran
     : driver_(std::make_unique<Driver<T>>(problem, tableau, options, execution,
                                           std::move(communicator))) {}
 
+template <Real T>
+Integrator<T>::Integrator(const Advection2D& problem, const Tableau& tableau,
+                          const StepOptions& options, const Execution& execution)
+    : Integrator(nullptr, problem, tableau, options, execution) {}
+
+template <Real T>
+Integrator<T>::Integrator(std::shared_ptr<Communicator> communicator, const Advection2D& problem,
+                          const Tableau& tableau, const StepOptions& options,
+                          const Execution& execution)
+    : driver_(std::make_unique<Driver<T>>(problem, tableau, options, execution,
+                                          std::move(communicator))) {}
+
 template <Real T> Integrator<T>::Integrator(Integrator&& other) noexcept = default;
 template <Real T> Integrator<T>& Integrator<T>::operator=(Integrator&& other) noexcept = default;
 template <Real T> Integrator<T>::~Integrator() = default;

@@ -69,4 +69,15 @@ template <class T>
 Setup<T> set_up(const LocalDomain& domain, const System<T>& problem, const Tableau& tableau,
                 const StepOptions& options, const Execution& execution);
 
+// In two dimensions, a row of the grid counts as one cell.
+inline Grid grid_in(const Advection2D& problem) {
+    return problem.grid.y();
+}
+inline Layout layout_of(const Advection2D& problem) {
+    return {.values_per_cell = static_cast<Index>(2 * problem.grid.x().size())};
+}
+template <class T>
+Setup<T> set_up(const LocalDomain& domain, const Advection2D& problem, const Tableau& tableau,
+                const StepOptions& options, const Execution& execution);
+
 } // namespace afsbp::detail

@@ -144,7 +144,9 @@ template <class T> void require_usable(const System<T>& problem) {
     if (!problem.right_hand_side) {
         reject("the right-hand side is empty");
     }
-    const std::size_t most = std::numeric_limits<Index>::max() / problem.grid.size();
+    const std::size_t most =
+        std::numeric_limits<Index>::max() /
+        (problem.grid_y ? Grid2D(problem.grid, *problem.grid_y).size() : problem.grid.size());
     if (problem.fields < 1 || problem.fields > most) {
         reject("a system on this grid has from 1 to ", most, " fields, not ", problem.fields);
     }
@@ -190,6 +192,32 @@ Setup<T> set_up_on_mesh(const LocalDomain& domain, const System<T>& problem, con
             Digest()};
 }
 
+template <class T>
+Setup<T> set_up_2d(const LocalDomain& domain, const System<T>& problem, const Tableau& tableau,
+                   const StepOptions& options, const Execution& execution) {
+    if (options.mass || options.mesh_mass || problem.mesh) {
+        reject("in two dimensions a system has equal cells and the diagonal mass, so it takes no ",
+               problem.mesh ? "mesh" : "mass");
+    }
+    const Grid2D plane(problem.grid, *problem.grid_y);
+    Field<T> field{plane.size()};
+    if (options.relax.value_or(false)) {
+        require_relaxable(tableau, false);
+        field.inner = field.yardstick = [=](std::span<const T> a, std::span<const T> b) {
+            return inner(plane, a, b, execution);
+        };
+    }
+    const auto require_state = [plane, fields = problem.fields](std::size_t size) {
+        if (size != fields * plane.size()) {
+            reject("u has ", size, " values, but ", fields, " fields on ", plane.x().cells(),
+                   " by ", plane.y().cells(), " cells need ", fields * plane.size());
+        }
+    };
+    return {system_stepper<T>(domain, problem, field, tableau, required_dt(options), execution),
+            require_state,
+            {}};
+}
+
 } // namespace
 
 template <class T>
@@ -227,6 +255,9 @@ template <class T>
 Setup<T> set_up(const LocalDomain& domain, const System<T>& problem, const Tableau& tableau,
                 const StepOptions& options, const Execution& execution) {
     require_usable(problem);
+    if (problem.grid_y) {
+        return set_up_2d(domain, problem, tableau, options, execution);
+    }
     if (problem.mesh) {
         return set_up_on_mesh(domain, problem, *problem.mesh, tableau, options, execution);
     }

@@ -75,17 +75,19 @@ TEST(Verify, NoticesAnErrorInAnyEntryOfAnyOperator) {
 TEST(Verify, BlamesOnlyTheStatementsAboutThePerturbedOperator) {
     const auto nudge = [](Stencil& stencil) { stencil.point[Stencil::reach] += 1e-9; };
     EXPECT_EQ(failures_with(mass_diagonal(circle(50)), nudge),
-              (Names{"central-sbp", "central-stability", "trapezoidal-rule", "two-masses-span"}));
+              (Names{"central-sbp", "central-stability", "tensor-central-energy",
+                     "trapezoidal-rule", "two-masses-span"}));
     EXPECT_EQ(failures_with(dissipation(circle(50)), nudge),
               (Names{"dissipation-eigenvalues", "dissipation-sign", "upwind-stability"}));
     for (const double speed : {1.0, -1.0}) {
         const Mass radau = mass_radau(circle(50), speed);
         EXPECT_EQ(failures_with(radau, nudge),
-                  (Names{"radau-dissipation", "radau-quadrature", "radau-rate", "radau-squares"}));
+                  (Names{"radau-dissipation", "radau-quadrature", "radau-rate", "radau-squares",
+                         "tensor-upwind-energy"}));
         // The other direction's mass is as good a quadrature, but its energy can grow.
         EXPECT_EQ(
             failures_with(radau, [&](Stencil& s) { s = mass_radau(circle(50), -speed).stencil(); }),
-            (Names{"radau-dissipation", "radau-rate", "radau-squares"}));
+            (Names{"radau-dissipation", "radau-rate", "radau-squares", "tensor-upwind-energy"}));
     }
 }
 

@@ -4,6 +4,7 @@
 #include "support/linear_problems.hpp"
 #include "support/meshes.hpp"
 #include "support/methods.hpp"
+#include "support/planes.hpp"
 #include "support/sizes.hpp"
 #include "support/states.hpp"
 
@@ -120,6 +121,17 @@ TYPED_TEST(Allocation, NeverHappensWhileSteppingTransport) {
             Integrator<TypeParam> integrator(item.problem, rdpk35(), {.relax = relax},
                                              resolve({.threads = 1}));
             EXPECT_EQ(allocations_in([&] { integrator.steps(u, 3); }), 0) << item.name;
+        }
+    }
+}
+
+TYPED_TEST(Allocation, NeverHappensWhileSteppingInTwoDimensions) {
+    for (const Grid2D& grid :
+         {skewed_plane(5, 3), skewed_plane(1100, 130), skewed_plane(9001, 2)}) {
+        for (const Advection2D& problem : plane_problems(grid, {{1, -1}})) {
+            auto u = random_plane_state<TypeParam>(grid);
+            Integrator<TypeParam> integrator(problem, rk4(), {}, resolve({.threads = 1}));
+            EXPECT_EQ(allocations_in([&] { integrator.steps(u, 2); }), 0) << name_of(problem);
         }
     }
 }

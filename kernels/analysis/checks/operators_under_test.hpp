@@ -102,5 +102,6 @@ std::vector<Statement> upwind_statements();
 std::vector<Statement> fourier_statements();
 std::vector<Statement> radau_statements();
 std::vector<Statement> mesh_statements();
+std::vector<Statement> plane_statements();
 
 } // namespace afsbp::detail
