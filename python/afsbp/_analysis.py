@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import astuple, dataclass
+from typing import Any, overload
 
 import numpy as np
 from numpy.typing import NDArray
@@ -10,6 +11,7 @@ from afsbp import _core
 from afsbp._core import Grid
 from afsbp._execution import Execution, packed
 from afsbp._operators import Mass, Operator, Stencil, native
+from afsbp._plane import Advection2D
 
 
 @dataclass(frozen=True)
@@ -87,8 +89,23 @@ def real_part(grid: Grid, mode: Mode) -> NDArray[np.float64]:
     return _core.real_part(grid, astuple(mode))
 
 
-def eigenvalues(op: Operator, execution: Execution | None = None) -> NDArray[np.complex128]:
-    """Entries 2k and 2k + 1 belong to theta = 2 pi k / cells."""
+@overload
+def eigenvalues(op: Operator, execution: Execution | None = None) -> NDArray[np.complex128]: ...
+@overload
+def eigenvalues(op: Advection2D, /, theta_x: float, theta_y: float) -> NDArray[np.complex128]: ...
+def eigenvalues(
+    op: Operator | Advection2D, *arguments: Any, **keywords: Any
+) -> NDArray[np.complex128]:
+    """Entries 2k and 2k + 1 belong to theta = 2 pi k / cells.
+
+    For Advection2D they are the four of one wave, by falling real part.
+    """
+    if isinstance(op, Advection2D):
+        return np.array(op._native().eigenvalues(*arguments, **keywords), np.complex128)
+    return _all_eigenvalues(op, *arguments, **keywords)
+
+
+def _all_eigenvalues(op: Operator, execution: Execution | None = None) -> NDArray[np.complex128]:
     return _core.eigenvalues(native(op), packed(execution))
 
 

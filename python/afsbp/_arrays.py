@@ -66,12 +66,12 @@ def input_and_output(u: ArrayLike, out: State | None) -> tuple[State, State]:
     return as_input("u", u, in_place("out", out).dtype), out
 
 
-def on_arrays(f: Callable[[Any], Any]) -> Callable[[Any], Any]:
+def on_arrays(f: Callable[..., Any]) -> Callable[..., Any]:
     """A vectorized function, with its results checked and as the kernels need them."""
 
-    def checked(x: NDArray[np.float64]) -> NDArray[np.float64]:
+    def checked(x: NDArray[np.float64], *y: NDArray[np.float64]) -> NDArray[np.float64]:
         shape = x.shape
-        values = np.asarray(f(x))
+        values = np.asarray(f(x, *y))
         if values.shape not in (shape, ()):
             raise ValueError(f"f must return the shape {shape} of its argument, not {values.shape}")
         if values.ndim == 0:

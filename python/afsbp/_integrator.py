@@ -16,6 +16,7 @@ from afsbp._execution import Execution, packed
 from afsbp._mesh import Mesh, MeshMass, Transport
 from afsbp._methods import as_tableau
 from afsbp._operators import Mass, Operator, native, require_type
+from afsbp._plane import Advection2D, Grid2D, flat_in_place
 from afsbp._problems import Advection, ConservationLaw, System
 
 
@@ -51,6 +52,17 @@ class StepError(RuntimeError):
         return str(self.args[0])
 
 
+def _in_shape(
+    slopes: Callable[[float, State, State], object], shape: tuple[int, ...]
+) -> Callable[[float, State, State], object]:
+    def on_flat_arrays(t: float, u: State, du: State) -> object:
+        out = du.reshape(shape)
+        result = slopes(t, u.reshape(shape), out)
+        return du if result is out else result
+
+    return on_flat_arrays
+
+
 class Integrator:
     """Advances states of one dtype in place.
 
@@ -62,7 +74,7 @@ class Integrator:
 
     def __init__(
         self,
-        problem: Advection | ConservationLaw | System | Operator | Transport,
+        problem: Advection | ConservationLaw | System | Operator | Transport | Advection2D,
         tableau: Tableau | str,
         *,
         cfl: float | None = None,
@@ -72,10 +84,11 @@ class Integrator:
         execution: Execution | None = None,
         dtype: DTypeLike = np.float64,
     ) -> None:
-        require_type(problem, Advection, ConservationLaw, System, Operator, Transport)
+        require_type(problem, Advection, ConservationLaw, System, Operator, Transport, Advection2D)
         self._problem = problem  # the native integrator only borrows its callbacks
         self._dtype = state_type(dtype)
         self._in_use = Lock()
+        self._shape: tuple[int, ...] | None = None  # of a state in two dimensions
         if isinstance(problem, ConservationLaw):
             execution = problem.flux._limit(execution)
         options = (
@@ -89,12 +102,20 @@ class Integrator:
         if isinstance(problem, System):
             fields = _core.count("fields", problem.fields)
             system = (problem.right_hand_side, fields, problem.weights)
-            if isinstance(problem.grid, Mesh):
+            if isinstance(problem.grid, Grid2D):
+                self._shape = problem.grid.shape if fields == 1 else (fields, *problem.grid.shape)
+                self._slopes = _in_shape(problem.right_hand_side, self._shape)
+                plane = (problem.grid._native(), self._slopes, fields, problem.weights)
+                self._native = _core.Integrator(plane, *rest)
+            elif isinstance(problem.grid, Mesh):
                 self._native = _core.Integrator((problem.grid._native, *system), *rest)
             else:
                 self._native = _core.Integrator((problem.grid, *system), *rest)
         elif isinstance(problem, Transport):
             self._native = _core.Integrator(problem._native, *rest)
+        elif isinstance(problem, Advection2D):
+            self._native = _core.Integrator(problem._native(), *rest)
+            self._shape = problem.grid.shape
         elif isinstance(problem, Operator):
             self._native = _core.Integrator(native(problem), *rest)
         else:
@@ -142,6 +163,8 @@ class Integrator:
             answer = observer(self.progress) if observer is not None else None
             return answer is None or bool(answer)
 
+        if self._shape is not None:
+            u = flat_in_place("u", u, self._shape)
         in_place("u", u, self._dtype)
         every = _core.count("every", every)
         look = None if observer is None else go_on

@@ -3,6 +3,7 @@
 from afsbp import _core
 from afsbp._core import Tableau
 from afsbp._operators import Operator, native
+from afsbp._plane import Advection2D
 
 _NAMED = {"rdpk35": _core.rdpk35, "ssprk33": _core.ssprk33, "rk4": _core.rk4}
 
@@ -28,8 +29,13 @@ def step_limit(tableau: Tableau | str, op: Operator) -> float:
     return _core.step_limit(as_tableau(tableau), native(op))
 
 
-def cfl_limit(tableau: Tableau | str, scheme: str) -> float:
-    """The largest CFL number up to which plain steps are stable on every grid."""
+def cfl_limit(tableau: Tableau | str, scheme: str | Advection2D) -> float:
+    """The largest CFL number up to which plain steps are stable on every grid.
+
+    For Advection2D it is that of the scheme, the variant and the direction of the flow.
+    """
+    if isinstance(scheme, Advection2D):
+        return scheme._native().cfl_limit(as_tableau(tableau))
     return _core.cfl_limit(as_tableau(tableau), scheme)
 
 

@@ -14,6 +14,7 @@ from afsbp._arrays import State, as_input, input_and_output, type_for
 from afsbp._core import Grid
 from afsbp._execution import Execution, packed
 from afsbp._mesh import Mesh, MeshMass, MeshOperator, Transport
+from afsbp._plane import Advection2D, Grid2D, flat
 
 _TAPS = 9
 # Up to this many values, a product is over before another thread could use the GIL.
@@ -297,9 +298,9 @@ def _apply_along(
         return product if out is None else out
     if out is not None and not (isinstance(out, np.ndarray) and out.flags.c_contiguous):
         raise ValueError("out is updated in place, so it must be a contiguous NumPy array")
-    values, flat = input_and_output(u.reshape(-1), None if out is None else out.reshape(-1))
-    _core.apply_along(native(op), axis, u.shape, values, flat, alpha, beta, packed(execution))
-    return flat.reshape(u.shape) if out is None else out
+    values, product = input_and_output(u.reshape(-1), None if out is None else out.reshape(-1))
+    _core.apply_along(native(op), axis, u.shape, values, product, alpha, beta, packed(execution))
+    return product.reshape(u.shape) if out is None else out
 
 
 def stage(
@@ -323,12 +324,19 @@ def stage(
 
 
 def energy(
-    mass: Mass | MeshMass | Transport, u: ArrayLike, execution: Execution | None = None
+    mass: Mass | MeshMass | Transport | Advection2D,
+    u: ArrayLike,
+    execution: Execution | None = None,
 ) -> float:
     """u^T M u, in one pass and in double. Unlike u @ (M @ u), it keeps its digits on fine grids.
 
-    For Transport it is the scheme's rule for the integral of |c| u^2.
+    For Transport it is the scheme's rule for the integral of |c| u^2, and for Advection2D of u^2.
     """
+    if isinstance(mass, Advection2D):
+        problem = mass._native()
+        return _core.plane_energy(
+            problem, as_input("u", flat("u", u, mass.grid.shape)), packed(execution)
+        )
     values = as_input("u", u)
     if isinstance(mass, Transport):
         return _core.transport_energy(mass._native, values, packed(execution))
@@ -336,11 +344,16 @@ def energy(
 
 
 def inner(
-    mass: Mass | MeshMass, u: ArrayLike, v: ArrayLike, execution: Execution | None = None
+    mass: Mass | MeshMass | Grid2D, u: ArrayLike, v: ArrayLike, execution: Execution | None = None
 ) -> float:
-    """u^T M v, evaluated like the energy."""
+    """u^T M v, evaluated like the energy. A Grid2D stands for the product of diagonal masses."""
     u, v = np.asarray(u), np.asarray(v)
     dtype = type_for(u, v)
+    if isinstance(mass, Grid2D):
+        u, v = (
+            as_input(name, flat(name, w, mass.shape), dtype) for name, w in (("u", u), ("v", v))
+        )
+        return _core.plane_inner(mass._native(), u, v, packed(execution))
     return _core.inner(
         _any_native(mass), as_input("u", u, dtype), as_input("v", v, dtype), packed(execution)
     )

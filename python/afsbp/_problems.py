@@ -14,6 +14,7 @@ from afsbp._core import Grid
 from afsbp._execution import Execution, packed
 from afsbp._mesh import Mesh, Transport, transport_rates, transport_solution
 from afsbp._operators import Operator, require_type
+from afsbp._plane import Advection2D, Grid2D, plane_rates, plane_solution
 from afsbp._projection import Function
 
 
@@ -117,10 +118,11 @@ class System:
     """du/dt for `fields` states in a row: right_hand_side(t, u, du) writes du.
 
     It does so in place, as du[:] = ..., and does not read what du held before. Where it writes
-    only a part of du, the rest is 0.
+    only a part of du, the rest is 0. On a Grid2D, states have the shape (fields, *grid.shape), or
+    grid.shape if there is one field.
     """
 
-    grid: Grid | Mesh
+    grid: Grid | Mesh | Grid2D
     right_hand_side: Callable[[float, State, State], object]
     fields: int = 1
     weights: Sequence[float] = ()
@@ -146,10 +148,20 @@ def right_hand_side(
     out: State | None = None,
     execution: Execution | None = None,
 ) -> State: ...
+@overload
+def right_hand_side(
+    problem: Advection2D,
+    /,
+    u: ArrayLike,
+    out: State | None = None,
+    execution: Execution | None = None,
+) -> State: ...
 def right_hand_side(*arguments: Any, **keywords: Any) -> State:
     """out = du/dt. Returns `out`, which is made if there is none. Transport needs the time too."""
     if arguments and isinstance(arguments[0], Transport):
         return transport_rates(*arguments, **keywords)
+    if arguments and isinstance(arguments[0], Advection2D):
+        return plane_rates(*arguments, **keywords)
     return _rates(*arguments, **keywords)
 
 
@@ -185,11 +197,23 @@ class _Solution:
         return self.native(x)
 
 
+@overload
 def exact_solution(
     problem: Advection | ConservationLaw | Transport, initial: Function, time: float
-) -> Function:
+) -> Function: ...
+@overload
+def exact_solution(
+    problem: Advection2D, initial: Callable[[Any, Any], Any], time: float
+) -> Callable[[Any, Any], Any]: ...
+def exact_solution(
+    problem: Advection | ConservationLaw | Transport | Advection2D,
+    initial: Callable[..., Any],
+    time: float,
+) -> Callable[..., Any]:
     """The solution from `initial`, at a time before any shock."""
-    require_type(problem, Advection, ConservationLaw, Transport)
+    require_type(problem, Advection, ConservationLaw, Transport, Advection2D)
+    if isinstance(problem, Advection2D):
+        return plane_solution(problem, initial, time)
     if isinstance(problem, Transport):
         return transport_solution(problem, initial, time)
     return _Solution(problem._native().exact_solution(initial, time), (problem, initial))

@@ -71,10 +71,11 @@ Function function_of(nb::handle f);
 // The same for a function from an array to a contiguous one of float64, of the same size.
 BatchFunction batch_function_of(nb::handle f);
 
-// The place and size of the last quadrature's largest error, unless it converged.
-inline std::optional<std::pair<double, double>> unconverged() {
+// The place in x and y and the size of the last quadrature's largest error, unless it converged.
+inline std::optional<std::tuple<double, std::optional<double>, double>> unconverged() {
     const QuadratureReport report = last_quadrature();
-    return report.converged() ? std::nullopt : std::optional(std::pair(report.x, report.error));
+    return report.converged() ? std::nullopt
+                              : std::optional(std::tuple(report.x, report.y, report.error));
 }
 
 // Rows, columns and values.
@@ -83,6 +84,7 @@ columns_of(const std::vector<Triplet>& entries);
 
 void bind_operators(nb::module_& module);
 void bind_mesh(nb::module_& module);
+void bind_plane(nb::module_& module);
 void bind_stepping(nb::module_& module);
 void bind_analysis(nb::module_& module);
 

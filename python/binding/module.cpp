@@ -89,5 +89,6 @@ NB_MODULE(_core, module) {
     bind_operators(module);
     bind_mesh(module);
     bind_stepping(module);
+    bind_plane(module);
     bind_analysis(module);
 }

@@ -258,6 +258,8 @@ void bind_stepping(nb::module_& module) {
         .def("__init__", construct<ConservationLaw>)
         .def("__init__", construct<Operator>)
         .def("__init__", construct<Transport>)
+        .def("__init__", construct<Advection2D>)
+        .def("__init__", construct_for_system<Grid2D>)
         .def("__init__", construct_for_system<Grid>)
         .def("__init__", construct_for_system<Mesh>)
         .def("dt", [](AnyIntegrator& self) { return self.visit([](auto& rk) { return rk.dt(); }); })
