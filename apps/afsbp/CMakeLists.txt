@@ -48,12 +48,15 @@ add_library(afsbp_cli_parts STATIC
   flags/lists.cpp
   flags/masses.cpp
   flags/mesh.cpp
+  flags/plane.cpp
   flags/schemes.cpp
   simulation/checkpoint.cpp
+  simulation/colour_map.cpp
   simulation/grid_model.cpp
   simulation/history.cpp
   simulation/initial_state.cpp
   simulation/panels.cpp
+  simulation/plane_model.cpp
   simulation/resume.cpp
   simulation/setup.cpp
   simulation/side_by_side.cpp

@@ -19,6 +19,7 @@ afsbp_add_cli_tests(afsbp_cli_tests
   mesh_test.cpp
   output_test.cpp
   paper_test.cpp
+  plane_test.cpp
   run_test.cpp
   settings_files_test.cpp
   state_file_test.cpp

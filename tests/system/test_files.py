@@ -42,6 +42,34 @@ def test_h5py_opens_a_state(precision, dtype):
         assert np.array_equal(file["state"], read_table("u.csv")[["point", "average"]])
 
 
+def test_h5py_writes_and_opens_a_state_in_two_dimensions():
+    u = np.random.default_rng(0).random((6, 2))
+    sides = {"x_min": 0, "x_max": 1, "y_min": -1, "y_max": 5}
+
+    def save(values, **attributes):
+        with h5py.File("in.h5", "w") as file:
+            file["state"] = values
+            file.attrs.update(attributes, format_version=2)
+
+    save(u, **sides)
+    report = afsbp_run("--input in.h5 --steps 0 --output out.h5")
+    assert (report["cells"], report["cells_y"]) == (1, 3)
+    assert report["integral_initial"] == pytest.approx(2 * u[1::2, 1].sum())
+    with h5py.File("out.h5") as file:
+        assert dict(file.attrs) == {"format_version": 2, "time": 0, **sides}
+        assert np.array_equal(file["state"], u)
+
+    for values, attributes, words in [
+        (u[:5], sides, "5 by 2"),
+        (u, {**sides, "y_max": -2}, "in y"),
+        (u, {"x_min": 0, "x_max": 1, "y_min": 0}, "y_max"),
+        (u.T, {"x_min": 0, "x_max": 1}, "y_min"),
+    ]:
+        save(values, **attributes)
+        result = attempt(AFSBP, "run", "--input", "in.h5")
+        assert (result.returncode, words in result.stderr) == (2, True), result.stderr
+
+
 def test_h5py_opens_a_checkpoint():
     report = afsbp_run("--steps 7 --domain 0 1 --method rk4 --checkpoint c.h5")
     with h5py.File("c.h5") as file:

@@ -1,6 +1,7 @@
 """The distributed integrator and afsbp-mpi, under mpirun on this machine."""
 
 import json
+import re
 import signal
 import subprocess
 import time
@@ -122,6 +123,23 @@ def test_a_run_on_a_mesh_is_resumed_by_other_ranks_with_the_same_bytes(flags, tm
         *single
     }:
         assert many[key] == pytest.approx(single[key], rel=1e-12)
+
+
+@pytest.mark.parametrize(("ranks", "rows"), [(2, 90), (5, 4)])
+def test_slabs_give_the_bytes_and_the_picture_of_a_single_process(ranks, rows, tmp_path):
+    flags = f"--cells 33 --cells-y {rows} --speed-y -2 --initial sin(x+y)*cos(y) --variant classic"
+    single = report(SINGLE, f"{flags} --steps 9 --output single.h5 --plot single.svg")
+    report(spread(ranks), f"{flags} --steps 4 --checkpoint c.h5")
+    many = report(spread(3), "--resume c.h5 --steps 9 --output spread.h5 --plot spread.svg")
+    assert (tmp_path / "spread.h5").read_bytes() == (tmp_path / "single.h5").read_bytes()
+    assert state("spread.h5").shape == (2 * rows, 66)
+    for key in ("energy_final", "error_l2"):
+        assert many[key] == pytest.approx(single[key], rel=1e-12)
+    pictures = [
+        re.findall("base64,[^'\"]*", (tmp_path / name).read_text())
+        for name in ("single.svg", "spread.svg")
+    ]
+    assert pictures[0] == pictures[1] != []
 
 
 def test_files_pass_between_any_rank_counts(tmp_path):

@@ -3,6 +3,7 @@
 #include "flags/lists.hpp"
 #include "flags/masses.hpp"
 #include "flags/mesh.hpp"
+#include "flags/plane.hpp"
 #include "plots/figure.hpp"
 #include "simulation/setup.hpp"
 #include "support/records.hpp"
@@ -19,15 +20,45 @@ struct Row {
     double error;
     // Against the row before. Not finite in the first, or if an error is zero.
     double order = std::numeric_limits<double>::quiet_NaN();
+    std::optional<std::size_t> cells_y{};
+
+    // In two dimensions, the side of a square with as many cells.
+    [[nodiscard]] double resolution() const {
+        const auto in_x = static_cast<double>(cells);
+        return cells_y ? std::sqrt(in_x * static_cast<double>(*cells_y)) : in_x;
+    }
 };
+
+// A single --cells-y is that of the first grid, and grows in proportion.
+std::vector<Arguments> each_grid(const Arguments& arguments) {
+    std::vector<Arguments> grids =
+        each_value(arguments, "cells", {"20", "40", "80", "160", "320", "640"});
+    if (!arguments.has("cells-y")) {
+        return grids;
+    }
+    const std::vector<Arguments> in_y = each_value(arguments, "cells-y");
+    if (in_y.size() != 1 && in_y.size() != grids.size()) {
+        reject("{} has {} numbers for {}; give one for each, or one for the first",
+               arguments.origin("cells-y"), in_y.size(), counted(grids.size(), "grid"));
+    }
+    const auto cells = [](const Arguments& one, const char* name) {
+        return static_cast<double>(one.count(name, 1).value());
+    };
+    for (std::size_t i = 0; i < grids.size(); ++i) {
+        const double rows = in_y.size() > 1 ? cells(in_y[i], "cells-y")
+                                            : cells(in_y[0], "cells-y") * cells(grids[i], "cells") /
+                                                  cells(grids[0], "cells");
+        grids[i] = grids[i].with("cells-y", fmt::format("{:.0f}", std::max(rows, 1.0)));
+    }
+    return grids;
+}
 
 std::vector<Setup> read_setups(const Arguments& arguments) {
     const Method method = read_method(arguments);
     const NamedScheme scheme = read_scheme(arguments);
     std::vector<Setup> setups;
     std::size_t cells = 0;
-    for (const Arguments& one :
-         each_value(arguments, "cells", {"20", "40", "80", "160", "320", "640"})) {
+    for (const Arguments& one : each_grid(arguments)) {
         const std::size_t next = setups.emplace_back(one, method, scheme).grid.cells();
         if (next <= cells) {
             reject("{}: the numbers must rise, but {} follows {}", one.origin("cells"), next,
@@ -63,15 +94,17 @@ std::vector<Row> measure(const std::vector<Setup>& setups) {
         warned = warned || warn_if_unstable(setup, summary.estimates);
         unconverged = unconverged || warn_if_unconverged(summary.quadrature, "the formula");
         if (summary.outcome.failure) {
-            warn(fmt::format("the run on {} cells failed", setup.grid.cells()));
+            warn(fmt::format("the run on {} failed", setup.cells_name()));
             std::rethrow_exception(summary.outcome.failure);
         }
         Row row{static_cast<std::int64_t>(setup.grid.cells()), summary.outcome.last.progress.steps,
                 summary.error.value()};
+        if (const auto plane = setup.model->plane()) {
+            row.cells_y = plane->grid.y().cells();
+        }
         if (!rows.empty()) {
-            row.order =
-                std::log(rows.back().error / row.error) /
-                std::log(static_cast<double>(row.cells) / static_cast<double>(rows.back().cells));
+            row.order = std::log(rows.back().error / row.error) /
+                        std::log(row.resolution() / rows.back().resolution());
         }
         rows.push_back(row);
     }
@@ -112,13 +145,17 @@ Report converge(const Arguments& arguments) {
     Table table{{"cells", "steps", "L2 error", "order"}};
     Json::array_t json;
     for (const Row& row : rows) {
-        table.push_back({std::to_string(row.cells), std::to_string(row.steps),
-                         fmt::format("{:.6e}", row.error),
+        table.push_back({row.cells_y ? fmt::format("{} by {}", row.cells, *row.cells_y)
+                                     : std::to_string(row.cells),
+                         std::to_string(row.steps), fmt::format("{:.6e}", row.error),
                          std::isfinite(row.order) ? fmt::format("{:.3f}", row.order) : "-"});
         json.push_back({{"cells", row.cells},
                         {"steps", row.steps},
                         {"error_l2", row.error},
                         {"order", row.order}});
+        if (row.cells_y) {
+            json.back().push_back({"cells_y", *row.cells_y});
+        }
     }
     if (output) {
         OutputFile file(*output);
@@ -145,6 +182,9 @@ Command converge_command() {
             {with_list(grid_flags(), "cells", "Rising numbers, or FROM:TO:STEP [20 40 ... 640]"),
              equation_flags(),
              mesh_flags(),
+             with_list(
+                 plane_flags(), "cells-y",
+                 "Cells in y for each grid, or for the first, from which they grow in proportion"),
              flux_flags(),
              without(initial_state_flags(), {"input"}),
              method_flags(),

@@ -3,6 +3,7 @@
 #include "files/hdf5/state_file.hpp"
 #include "flags/masses.hpp"
 #include "flags/mesh.hpp"
+#include "flags/plane.hpp"
 #include "simulation/panels.hpp"
 #include "simulation/report.hpp"
 #include "simulation/resume.hpp"
@@ -21,10 +22,10 @@ FlagGroup output_flags() {
 }
 
 std::vector<FlagGroup> run_flags() {
-    return {grid_flags(),           equation_flags(), mesh_flags(),       flux_flags(),
-            initial_state_flags(),  method_flags(),   stepping_flags(),   mass_flags(),
-            mass_parameter_flags(), output_flags(),   checkpoint_flags(), execution_flags(),
-            config_flags()};
+    return {grid_flags(),      equation_flags(),       mesh_flags(),   plane_flags(),
+            flux_flags(),      initial_state_flags(),  method_flags(), stepping_flags(),
+            mass_flags(),      mass_parameter_flags(), output_flags(), checkpoint_flags(),
+            execution_flags(), config_flags()};
 }
 
 struct Outputs {
@@ -63,9 +64,9 @@ Outputs read_outputs(const Arguments& arguments) {
 }
 
 std::string plot_title(const Setup& setup, const Estimates& estimates) {
-    return fmt::format("{}, {}, {}, CFL {:.3g}, {}", setup.equation_name(),
-                       counted(setup.model->cells(), "cell"), setup.method.short_name(),
-                       estimates.cfl, setup.relaxed() ? "relaxed" : "plain");
+    return fmt::format("{}, {}, {}, CFL {:.3g}, {}", setup.equation_name(), setup.cells_name(),
+                       setup.method.short_name(), estimates.cfl,
+                       setup.relaxed() ? "relaxed" : "plain");
 }
 
 void warn_if_past_shock(const Estimates& estimates, double time) {
@@ -110,6 +111,11 @@ RunRequest read_request(const Arguments& typed) {
         arguments, resumed, read_outputs(arguments),
         Setup(arguments, resumed ? resumed->method : read_method(arguments),
               resumed && resumed->stencil ? saved_scheme(*resumed) : read_scheme(arguments))};
+    if (const auto& state = request.outputs.state;
+        state && request.setup.model->plane() && !is_hdf5_name(state->name())) {
+        reject("{}: a table cannot hold a state in two dimensions; end the name in .h5 for HDF5",
+               arguments.origin("output"));
+    }
     if (resumed) {
         require_ahead(arguments, request.setup.end, resumed->progress);
         request.resumed->history = resumed_history(typed, *resumed, request.outputs.history);

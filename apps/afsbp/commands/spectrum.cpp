@@ -3,6 +3,7 @@
 
 #include "files/csv/writer.hpp"
 #include "flags/groups.hpp"
+#include "flags/plane.hpp"
 #include "flags/schemes.hpp"
 #include "plots/figure.hpp"
 #include "support/text.hpp"
@@ -28,19 +29,25 @@ Operator derivative_of(const NamedScheme& scheme, std::size_t cells) {
     return {grid, scheme.derivative(), 1};
 }
 
-Panel region_panel(const Method& method, const NamedScheme& scheme, std::size_t cells, double cfl) {
-    Panel panel{
-        .title = fmt::format("{}, {}, CFL {:.5g}", scheme.short_name(), method.short_name(), cfl),
-        .x_label = "Re z",
-        .y_label = "Im z,  z = −λ dt",
-        .series = {},
-        .equal_scales = true};
+// The stability region, for eigenvalues to be drawn in.
+Panel region_panel(const std::string& scheme, const Method& method, double cfl) {
+    Panel panel{.title = fmt::format("{}, {}, CFL {:.5g}", scheme, method.short_name(), cfl),
+                .x_label = "Re z",
+                .y_label = "Im z,  z = −λ dt",
+                .series = {},
+                .equal_scales = true};
     for (const auto& curve : stability_boundary(method.tableau)) {
         panel.series.push_back({panel.series.empty() ? "stable" : "", {}, Style::area});
         for (const std::complex<double> z : curve) {
             panel.series.back().points.push_back({z.real(), z.imag()});
         }
     }
+    return panel;
+}
+
+Panel eigenvalue_panel(const Method& method, const NamedScheme& scheme, std::size_t cells,
+                       double cfl) {
+    Panel panel = region_panel(scheme.short_name(), method, cfl);
     std::array<Series, 2> dots{{{"physical", {}, Style::dots}, {"spurious", {}, Style::dots}}};
     const auto all = eigenvalues(derivative_of(scheme, std::min(cells, most_cells_drawn)));
     for (std::size_t i = 0; i < all.size(); ++i) {
@@ -91,13 +98,49 @@ std::string polynomial_text(const std::vector<double>& c) {
     return replace_all(text, " 1 z^1", " z");
 }
 
-Report spectrum(const Arguments& arguments) {
+// What both numbers of dimensions report of the method.
+struct Stability {
+    Stability(const Arguments& arguments, Method given, double cfl_limit)
+        : method(std::move(given)), limit(cfl_limit),
+          cfl(arguments.positive("cfl").value_or(limit > 0 && std::isfinite(limit) ? limit : 0.5)) {
+    }
+
+    // `json` and `table` follow the common part.
+    [[nodiscard]] Report report(const std::string& scheme, const Json& json, const Table& table,
+                                bool stdout_taken) const {
+        const std::vector<double> polynomial = stability_polynomial(method.tableau);
+        Json all{{"scheme", scheme},
+                 {"method", method.name},
+                 {"order", order(method.tableau)},
+                 {"stability_polynomial", polynomial},
+                 {"cfl_limit", limit},
+                 {"cfl", cfl},
+                 {"stable", cfl <= limit}};
+        all.update(json);
+        Table rows{
+            {"scheme", scheme},
+            {"method", fmt::format("{}, order {}", method.name, order(method.tableau))},
+            {"polynomial", polynomial_text(polynomial)},
+            {"CFL limit", limit > 0 ? fmt::format("{:.5f}", limit) : "none: always unstable"},
+            {"CFL", fmt::format("{:.5f}, {}", cfl, cfl <= limit ? "stable" : "unstable")}};
+        rows.insert(rows.end(), table.begin(), table.end());
+        return {.json = all, .text = align(rows), .stdout_taken = stdout_taken};
+    }
+
+    Method method;
+    double limit;
+    double cfl;
+};
+
+Report spectrum_1d(const Arguments& arguments) {
+    if (arguments.has("speed")) {
+        reject("{} gives the direction in two dimensions, and needs --cells-y",
+               arguments.origin("speed"));
+    }
     const Grid grid = read_grid(arguments, 2 * sizeof(std::complex<double>));
     const NamedScheme scheme = read_scheme(arguments);
     const Method method = read_method(arguments);
-    const double limit = scheme.cfl_limit(method.tableau);
-    const double cfl =
-        arguments.positive("cfl").value_or(limit > 0 && std::isfinite(limit) ? limit : 0.5);
+    const Stability stability(arguments, method, scheme.cfl_limit(method.tableau));
     const auto output = read_output(arguments, "output", {});
     const auto plot = read_plot(arguments, {"output"});
 
@@ -105,36 +148,126 @@ Report spectrum(const Arguments& arguments) {
     const double radius = spectral_radius(derivative_of(scheme, many_cells));
     const double grid_radius = spectral_radius(derivative);
     const std::size_t nullity = nullspace(derivative).size();
-    const std::vector<double> polynomial = stability_polynomial(method.tableau);
     if (output) {
         write_eigenvalues(*output, derivative);
     }
     if (plot) {
         Figure figure = wave_panels(derivative);
-        figure.insert(figure.begin(), region_panel(method, scheme, grid.cells(), cfl));
+        figure.insert(figure.begin(),
+                      eigenvalue_panel(method, scheme, grid.cells(), stability.cfl));
         draw(figure, *plot);
     }
-    return {.json = {{"scheme", scheme.name},
-                     {"method", method.name},
-                     {"order", order(method.tableau)},
-                     {"stability_polynomial", polynomial},
-                     {"cfl_limit", limit},
-                     {"cfl", cfl},
-                     {"stable", cfl <= limit},
-                     {"spectral_radius", radius},
-                     {"cells", grid.cells()},
-                     {"spectral_radius_on_grid", grid_radius},
-                     {"nullspace_dimension", nullity}},
-            .text = align(
-                {{"scheme", scheme.name},
-                 {"method", fmt::format("{}, order {}", method.name, order(method.tableau))},
-                 {"polynomial", polynomial_text(polynomial)},
-                 {"CFL limit", limit > 0 ? fmt::format("{:.5f}", limit) : "none: always unstable"},
-                 {"CFL", fmt::format("{:.5f}, {}", cfl, cfl <= limit ? "stable" : "unstable")},
-                 {"spectral radius", fmt::format("{:.6g} / dx ({:.6g} / dx on {})", radius,
-                                                 grid_radius, counted(grid.cells(), "cell"))},
-                 {"nullspace", counted(nullity, "dimension")}}),
-            .stdout_taken = takes_stdout(output) || takes_stdout(plot)};
+    return stability.report(
+        scheme.name,
+        {{"spectral_radius", radius},
+         {"cells", grid.cells()},
+         {"spectral_radius_on_grid", grid_radius},
+         {"nullspace_dimension", nullity}},
+        {{"spectral radius", fmt::format("{:.6g} / dx ({:.6g} / dx on {})", radius, grid_radius,
+                                         counted(grid.cells(), "cell"))},
+         {"nullspace", counted(nullity, "dimension")}},
+        takes_stdout(output) || takes_stdout(plot));
+}
+
+// Calls visit(θ_x, θ_y, eigenvalues of du/dt) for the waves of a grid, row by row.
+template <class Visit>
+void for_each_wave(const Advection2D& problem, std::size_t columns, std::size_t rows,
+                   const Visit& visit) {
+    for (std::size_t j = 0; j < rows; ++j) {
+        for (std::size_t i = 0; i < columns; ++i) {
+            const double theta_x = 2 * pi * (static_cast<double>(i) / static_cast<double>(columns));
+            const double theta_y = 2 * pi * (static_cast<double>(j) / static_cast<double>(rows));
+            visit(theta_x, theta_y, eigenvalues(problem, theta_x, theta_y));
+        }
+    }
+}
+
+void write_eigenvalues(const OutputPath& path, const Advection2D& problem) {
+    CsvWriter file(path, "theta_x,theta_y,real_1,imag_1,real_2,imag_2,real_3,imag_3,real_4,imag_4");
+    for_each_wave(problem, problem.grid.x().cells(), problem.grid.y().cells(),
+                  [&](double theta_x, double theta_y, const auto& v) {
+                      file.row(theta_x, theta_y, v[0].real(), v[0].imag(), v[1].real(), v[1].imag(),
+                               v[2].real(), v[2].imag(), v[3].real(), v[3].imag());
+                  });
+    file.commit();
+}
+
+Figure plane_panels(const Advection2D& problem, const std::string& name,
+                    const Stability& stability) {
+    constexpr std::size_t most_dots = 48;
+    constexpr std::size_t pixels = 200;
+    const double rate = cfl_per_time(problem);
+    Panel region = region_panel(name, stability.method, stability.cfl);
+    region.y_label = "Im z,  z = λ dt";
+    Series& dots = region.series.emplace_back(Series{"eigenvalues", {}, Style::dots});
+    for_each_wave(problem, std::min(problem.grid.x().cells(), most_dots),
+                  std::min(problem.grid.y().cells(), most_dots),
+                  [&](double, double, const auto& values) {
+                      for (const std::complex<double> value : values) {
+                          dots.points.push_back({stability.cfl * (value.real() / rate),
+                                                 stability.cfl * (value.imag() / rate)});
+                      }
+                  });
+    ColourMap map{{-pi, -pi}, {pi, pi}, pixels, {}};
+    const auto angle = [](std::size_t pixel) {
+        return pi * (static_cast<double>(2 * pixel + 1) / pixels - 1);
+    };
+    for (std::size_t n = 0; n < pixels * pixels; ++n) {
+        const double growth = eigenvalues(problem, angle(n % pixels), angle(n / pixels))[0].real();
+        // Else the central scheme's colours would be stretched over its rounding errors.
+        map.values.push_back(std::abs(growth) > 1e-13 * rate ? growth : 0);
+    }
+    return {region,
+            {.title = "Growth rate of the least damped mode, Re λ",
+             .x_label = "wave number θ in x",
+             .y_label = "wave number θ in y",
+             .series = {},
+             .map = map}};
+}
+
+Report spectrum_2d(const Arguments& arguments) {
+    const Grid2D cells = read_plane(arguments, 0);
+    const auto unit = [](const Grid& side) {
+        return Grid(0.0, static_cast<double>(side.cells()), side.cells());
+    };
+    const NamedScheme scheme = read_scheme(arguments);
+    Advection2D problem = read_advection_2d(arguments, {unit(cells.x()), unit(cells.y())});
+    problem.scheme = scheme.built_in;
+    if (cfl_per_time(problem) == 0) {
+        reject("--speed and --speed-y are both 0, which is no direction");
+    }
+    const Method method = read_method(arguments);
+    const Stability stability(arguments, method, cfl_limit(method.tableau, problem));
+    const auto output = read_output(arguments, "output", {});
+    const auto plot = read_plot(arguments, {"output"});
+
+    const std::string variant = variant_name(problem.variant);
+    const auto [radius, growth, mode] = afsbp::spectrum(problem);
+    if (output) {
+        write_eigenvalues(*output, problem);
+    }
+    if (plot) {
+        draw(plane_panels(problem, scheme.name + " " + variant, stability), *plot);
+    }
+    return stability.report(
+        scheme.name,
+        {{"cells", cells.x().cells()},
+         {"cells_y", cells.y().cells()},
+         {"variant", variant},
+         {"spectral_radius_on_grid", radius},
+         {"growth_rate", growth},
+         {"growing_mode", growth > 0 ? Json(mode) : Json()}},
+        {{"problem", fmt::format("{} variant, velocity ({:.9g}, {:.9g}), {} of size 1", variant,
+                                 problem.velocity[0], problem.velocity[1], cells_text(cells))},
+         {"spectral radius", fmt::format("{:.6g}", radius)},
+         {"growth rate", growth > 0 ? fmt::format("{:.7g}, of the wave with {} in x and {} in y",
+                                                  growth, counted(mode[0], "period"), mode[1])
+                                    : "none: no wave grows"}},
+        takes_stdout(output) || takes_stdout(plot));
+}
+
+Report spectrum(const Arguments& arguments) {
+    return is_two_dimensional(arguments) ? spectrum_2d(arguments) : spectrum_1d(arguments);
 }
 
 } // namespace
@@ -142,10 +275,14 @@ Report spectrum(const Arguments& arguments) {
 Command spectrum_command() {
     FlagGroup method = method_flags();
     method.flags.push_back({"cfl", "C", "|speed| dt / dx, to draw at [the stability limit]"});
+    FlagGroup plane = without(plane_flags(), {"domain-y"});
+    plane.title = "Two dimensions, on cells of size 1";
+    plane.flags.insert(plane.flags.begin() + 1, {"speed", "A", "Advection speed in x [1]"});
     return {"spectrum",
             "Show a scheme's eigenvalues, dispersion, dissipation and CFL limit",
             {without(grid_flags(), {"domain"}),
              without(equation_flags(), {"speed"}),
+             plane,
              method,
              {"Results",
               {{"output", "FILE.csv", "The eigenvalues of dx D, a row for each wave of the grid"},

@@ -72,7 +72,9 @@ Sweep read_sweep(const Arguments& arguments) {
     (void)read_speed(arguments); // a formula is not offered here
     std::vector<Setup> grids;
     for (const Arguments& one : each_value(cfls.front(), "cells")) {
-        grids.emplace_back(one, methods.front(), schemes.front());
+        if (grids.emplace_back(one, methods.front(), schemes.front()).model->plane()) {
+            reject("{}: a sweep is not offered in two dimensions", arguments.origin("input"));
+        }
     }
     const std::vector<bool> relaxation = read_relaxation(arguments);
     const double runs = static_cast<double>(cfls.size() * grids.size()) *

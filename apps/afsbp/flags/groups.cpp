@@ -62,13 +62,13 @@ FlagGroup grid_flags() {
              {"domain", "A B", "Ends of the interval [0 2*pi]"}}};
 }
 
-std::optional<Domain> read_domain(const Arguments& arguments) {
-    if (!arguments.has("domain")) {
+std::optional<Domain> read_domain(const Arguments& arguments, std::string_view flag) {
+    if (!arguments.has(flag)) {
         return std::nullopt;
     }
-    const Domain domain{*arguments.number("domain", 0), *arguments.number("domain", 1)};
+    const Domain domain{*arguments.number(flag, 0), *arguments.number(flag, 1)};
     if (domain.x_min >= domain.x_max) {
-        reject("{}: the left end {} must be less than the right end {}", arguments.origin("domain"),
+        reject("{}: the left end {} must be less than the right end {}", arguments.origin(flag),
                domain.x_min, domain.x_max);
     }
     return domain;

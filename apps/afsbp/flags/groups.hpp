@@ -20,7 +20,8 @@ namespace afsbp::cli {
 
 /// --cells, --domain
 [[nodiscard]] FlagGroup grid_flags();
-[[nodiscard]] std::optional<Domain> read_domain(const Arguments& arguments);
+[[nodiscard]] std::optional<Domain> read_domain(const Arguments& arguments,
+                                                std::string_view flag = "domain");
 /// Rejects a grid that does not fit in memory at `bytes_per_cell`.
 [[nodiscard]] Grid read_grid(const Arguments& arguments, std::size_t bytes_per_cell);
 /// --cells alone, with dx = 1.

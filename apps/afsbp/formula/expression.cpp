@@ -40,4 +40,13 @@ void Expression::operator()(std::span<const double> x, std::span<double> f,
     with_derivative_(std::array{x.data()}, std::array{f.data(), derivative.data()}, x.size());
 }
 
+Expression2D::Expression2D(std::string_view text)
+    : value_(formula::simplified(formula::parse(text, std::array<std::string_view, 2>{"x", "y"}))) {
+}
+
+void Expression2D::operator()(std::span<const double> x, std::span<const double> y,
+                              std::span<double> f) const {
+    value_(std::array{x.data(), y.data()}, std::array{f.data()}, f.size());
+}
+
 } // namespace afsbp::cli

@@ -30,4 +30,16 @@ private:
     formula::Evaluator with_derivative_;
 };
 
+/// A formula in x and y, likewise.
+class Expression2D {
+public:
+    explicit Expression2D(std::string_view text);
+
+    void operator()(std::span<const double> x, std::span<const double> y,
+                    std::span<double> f) const;
+
+private:
+    formula::Evaluator value_;
+};
+
 } // namespace afsbp::cli

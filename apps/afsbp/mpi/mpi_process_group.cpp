@@ -144,6 +144,18 @@ double MpiProcessGroup::energy(const Transport& problem, std::span<const float> 
     return mpi::energy(decomposition_.value(), problem, u, execution);
 }
 
+double MpiProcessGroup::energy(const Advection2D& problem, std::span<const double> u,
+                               const Execution& execution) {
+    propagate_failure();
+    return mpi::energy(decomposition_.value(), problem, u, execution);
+}
+
+double MpiProcessGroup::energy(const Advection2D& problem, std::span<const float> u,
+                               const Execution& execution) {
+    propagate_failure();
+    return mpi::energy(decomposition_.value(), problem, u, execution);
+}
+
 // Each rank ends with an empty piece.
 void MpiProcessGroup::stream_to_root(std::span<const std::byte> own, const ByteVisitor& visit) {
     std::vector<std::byte> piece(is_root() ? piece_bytes : 0);

@@ -36,6 +36,10 @@ public:
                   const Execution& execution) override;
     double energy(const Transport& problem, std::span<const float> u,
                   const Execution& execution) override;
+    double energy(const Advection2D& problem, std::span<const double> u,
+                  const Execution& execution) override;
+    double energy(const Advection2D& problem, std::span<const float> u,
+                  const Execution& execution) override;
 
 protected:
     void stream_to_root(std::span<const std::byte> own, const ByteVisitor& visit) override;

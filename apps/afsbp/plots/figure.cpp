@@ -52,14 +52,7 @@ struct Range {
 };
 
 // Never empty, which gnuplot would refuse: constant data and single points are ordinary results.
-Range range_of(const Panel& panel, double Point::*coordinate) {
-    Range range;
-    for (const Series& series : panel.series) {
-        for (const Point& point : series.points) {
-            range = {std::min(range.low, point.*coordinate),
-                     std::max(range.high, point.*coordinate)};
-        }
-    }
+Range not_empty(const Range& range) {
     const double size = std::max(std::abs(range.low), std::abs(range.high));
     if (range.low > range.high || size < 1e-290) {
         return {-1, 1};
@@ -68,6 +61,17 @@ Range range_of(const Panel& panel, double Point::*coordinate) {
         return {range.low - size / 10, range.high + size / 10};
     }
     return range;
+}
+
+Range range_of(const Panel& panel, double Point::*coordinate) {
+    Range range;
+    for (const Series& series : panel.series) {
+        for (const Point& point : series.points) {
+            range = {std::min(range.low, point.*coordinate),
+                     std::max(range.high, point.*coordinate)};
+        }
+    }
+    return not_empty(range);
 }
 
 // Enough digits to tell neighbouring ticks apart, and one notation along the whole axis.
@@ -183,6 +187,26 @@ std::string datablock_name(std::size_t panel, std::size_t series) {
     return fmt::format("$panel{}_series{}", panel, series);
 }
 
+// gnuplot reads its input a byte at a time, so a map's values go to it as small whole numbers.
+constexpr double map_levels = 999;
+
+// Larger values would overflow in gnuplot's arithmetic.
+Range range_of(const ColourMap& map) {
+    const auto [low, high] = std::ranges::minmax(map.values);
+    return not_empty({std::clamp(low, -1e250, 1e250), std::clamp(high, -1e250, 1e250)});
+}
+
+std::string map_datablock(const ColourMap& map) {
+    const auto [low, high] = range_of(map);
+    std::string text = "$map << END\n";
+    for (std::size_t n = 0; n < map.values.size(); ++n) {
+        const double share = std::clamp((map.values[n] - low) / (high - low), 0.0, 1.0);
+        text +=
+            fmt::format("{:.0f}{}", map_levels * share, (n + 1) % map.columns == 0 ? '\n' : ' ');
+    }
+    return text + "END\n";
+}
+
 // These stand before the multiplot, inside which gnuplot 6 takes no data.
 std::string datablocks(const Figure& figure) {
     std::string text;
@@ -197,11 +221,34 @@ std::string datablocks(const Figure& figure) {
             }
             text += "END\n";
         }
+        if (const std::optional<ColourMap>& map = figure[i].map) {
+            text += map_datablock(*map);
+        }
     }
     return text;
 }
 
-std::string panel_script(const Panel& panel, std::size_t index) {
+// The palette is viridis, whose brightness rises evenly. A long, thin domain is stretched.
+std::string map_script(const ColourMap& map) {
+    const Range range = range_of(map);
+    const Point size{map.high.x - map.low.x, map.high.y - map.low.y};
+    const std::size_t rows = map.values.size() / map.columns;
+    return fmt::format(
+        "unset grid\nunset logscale\nset tics autofreq\nset format '% h'\nset border 15\n"
+        "set rmargin at screen 0.89\nset size ratio {:e}\n"
+        "set xrange [{:.17e}:{:.17e}]\nset yrange [{:.17e}:{:.17e}]\n"
+        "set cbrange [{:.17e}:{:.17e}]\nset format cb '{}'\n"
+        "set palette defined (0 '#440154', 1 '#472D7B', 2 '#3B528B', 3 '#2C728E', 4 '#21918C', "
+        "5 '#28AE80', 6 '#5EC962', 7 '#ADDC30', 8 '#FDE725')\n"
+        "plot $map matrix using ({:.17e} + ($1 + 0.5) * {:.17e}):({:.17e} + ($2 + 0.5) * {:.17e}):"
+        "({:.17e} + $3 * {:.17e}) with image notitle\n",
+        std::clamp(size.y / size.x, 0.5, 1.5), map.low.x, map.high.x, map.low.y, map.high.y,
+        range.low, range.high, tick_format(range), map.low.x,
+        size.x / static_cast<double>(map.columns), map.low.y, size.y / static_cast<double>(rows),
+        range.low, (range.high - range.low) / map_levels);
+}
+
+std::string series_script(const Panel& panel, std::size_t index) {
     std::vector<std::string> plots;
     std::size_t coloured = 0;
     for (std::size_t j = 0; j < panel.series.size(); ++j) {
@@ -213,9 +260,14 @@ std::string panel_script(const Panel& panel, std::size_t index) {
                                         stroke(series, colour), literal(series.label)));
         }
     }
-    return fmt::format("set title {}\nset xlabel {}\nset ylabel {}\n{}plot {}\n",
-                       literal(panel.title), literal(panel.x_label), literal(panel.y_label),
-                       axes(panel), plots.empty() ? "NaN notitle" : join(plots, ", "));
+    return fmt::format("{}plot {}\n", axes(panel),
+                       plots.empty() ? "NaN notitle" : join(plots, ", "));
+}
+
+std::string panel_script(const Panel& panel, std::size_t index) {
+    return fmt::format("set title {}\nset xlabel {}\nset ylabel {}\n{}", literal(panel.title),
+                       literal(panel.x_label), literal(panel.y_label),
+                       panel.map ? map_script(*panel.map) : series_script(panel, index));
 }
 
 // The data is inline and the image goes to standard output, so gnuplot never sees a file name.

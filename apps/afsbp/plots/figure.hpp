@@ -4,6 +4,7 @@
 #include "files/output_file.hpp"
 #include "plots/curve.hpp"
 
+#include <optional>
 #include <string>
 #include <vector>
 
@@ -20,6 +21,14 @@ struct Series {
     Style style = Style::solid;
 };
 
+/// Values on a rectangle of at least 2 by 2 pixels, row by row from the lower left.
+struct ColourMap {
+    Point low;
+    Point high;
+    std::size_t columns;
+    std::vector<double> values;
+};
+
 /// Series take their colours by position.
 struct Panel {
     std::string title;
@@ -34,6 +43,8 @@ struct Panel {
     bool equal_scales = false;
     /// Names for y = 0, 1, …, from the top down, in place of numbers.
     std::vector<std::string> rows{};
+    /// In place of series, for the last panel of a figure.
+    std::optional<ColourMap> map{};
 };
 
 /// Panels side by side.

@@ -148,7 +148,7 @@ void write_checkpoint(Hdf5Writer& file, const Checkpoint& checkpoint) {
 
 Checkpoint read_checkpoint(const std::string& path) {
     const Hdf5Reader file(path);
-    (void)read_hdf5_grid(file);
+    is_hdf5_plane(file) ? (void)read_hdf5_plane(file) : (void)read_hdf5_grid(file);
     if (!file.has_group("run")) {
         reject("{}: this is a state and not a checkpoint; start from it with --input", path);
     }

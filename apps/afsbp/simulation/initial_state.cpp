@@ -16,18 +16,11 @@ namespace afsbp::cli {
 namespace {
 
 std::optional<Expression> read_formula(const Arguments& arguments) {
-    if (arguments.has("input") && !arguments.has("initial")) {
+    const std::optional<std::string> text = read_initial_text(arguments);
+    if (!text) {
         return std::nullopt;
     }
-    const std::string text = arguments.text("initial").value_or(default_formula);
-    return arguments.blame("initial", [&] { return Expression(text, "x"); });
-}
-
-std::shared_ptr<const Hdf5Reader> open_if_hdf5(const Arguments& arguments) {
-    const auto path = arguments.text("input");
-    return path && (is_hdf5_file(*path) || arguments.has("resume"))
-               ? std::make_shared<Hdf5Reader>(*path)
-               : nullptr;
+    return arguments.blame("initial", [&] { return Expression(*text, "x"); });
 }
 
 // Every rank reads all of a table.
@@ -96,14 +89,11 @@ MeshState read_grid_and_values(const Arguments& arguments, const Hdf5Reader* hdf
 
 template <Real T>
 void require_finite(const Submesh& part, const Vector<T>& u, const Execution& execution) {
-    // This looks at every value, and on all threads.
-    const std::span<const T> cells(u.data(), 2 * part.cells());
-    if (!std::isnan(max_wave_speed(Flux::burgers(), cells, execution)) &&
-        (u.empty() || std::isfinite(u[u.size() - 1]))) {
+    const std::optional<std::size_t> bad = first_not_finite<T>(u, execution);
+    if (!bad) {
         return;
     }
-    const T* bad = std::find_if(u.begin(), u.end(), [](T value) { return !std::isfinite(value); });
-    const auto index = static_cast<std::size_t>(bad - u.begin());
+    const std::size_t index = *bad;
     reject("the initial state is not finite{} {} x = {}",
            std::same_as<T, float> ? " as a float" : "", index % 2 == 0 ? "at" : "in the cell from",
            part.mesh().edge(part.first() + index / 2));
@@ -126,13 +116,41 @@ bool read_single_precision(const Arguments& arguments) {
     return arguments.choice("precision", {"double", "float"}) == "float";
 }
 
+bool read_sampled(const Arguments& arguments) {
+    return arguments.choice("init", {"average", "sample"}) == "sample";
+}
+
+std::optional<std::string> read_initial_text(const Arguments& arguments) {
+    return arguments.has("input") ? arguments.text("initial")
+                                  : arguments.text("initial").value_or(default_formula);
+}
+
+std::shared_ptr<const Hdf5Reader> open_if_hdf5(const Arguments& arguments) {
+    const auto path = arguments.text("input");
+    return path && (is_hdf5_file(*path) || arguments.has("resume"))
+               ? std::make_shared<Hdf5Reader>(*path)
+               : nullptr;
+}
+
+template <Real T>
+std::optional<std::size_t> first_not_finite(std::span<const T> u, const Execution& execution) {
+    // This looks at every value, and on all threads.
+    if (!std::isnan(max_wave_speed(Flux::burgers(), u.first(u.size() / 2 * 2), execution)) &&
+        (u.empty() || std::isfinite(u.back()))) {
+        return std::nullopt;
+    }
+    return std::ranges::find_if(u, [](T value) { return !std::isfinite(value); }) - u.begin();
+}
+
+template std::optional<std::size_t> first_not_finite(std::span<const double>, const Execution&);
+template std::optional<std::size_t> first_not_finite(std::span<const float>, const Execution&);
+
 BatchFunction batches_of(const Expression& formula) {
     return [formula](std::span<const double> x, std::span<double> f) { formula(x, f); };
 }
 
 InitialState::InitialState(const Arguments& arguments)
-    : formula_(read_formula(arguments)),
-      sampled_(arguments.choice("init", {"average", "sample"}) == "sample"),
+    : formula_(read_formula(arguments)), sampled_(read_sampled(arguments)),
       origin_(arguments.text("input").value_or(arguments.origin("initial"))),
       hdf5_(open_if_hdf5(arguments)), state_(read_grid_and_values(arguments, hdf5_.get())) {}
 

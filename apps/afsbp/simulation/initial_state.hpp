@@ -18,6 +18,15 @@ inline constexpr const char* default_formula = "exp(sin(x))";
 /// --initial, --init, --input, --precision
 [[nodiscard]] FlagGroup initial_state_flags();
 [[nodiscard]] bool read_single_precision(const Arguments& arguments);
+[[nodiscard]] bool read_sampled(const Arguments& arguments);
+/// Empty for a file, unless that is the checkpoint of a run which had a formula.
+[[nodiscard]] std::optional<std::string> read_initial_text(const Arguments& arguments);
+/// Null without --input, and for a table.
+[[nodiscard]] std::shared_ptr<const Hdf5Reader> open_if_hdf5(const Arguments& arguments);
+
+template <Real T>
+[[nodiscard]] std::optional<std::size_t> first_not_finite(std::span<const T> u,
+                                                          const Execution& execution);
 
 [[nodiscard]] BatchFunction batches_of(const Expression& formula);
 

@@ -60,6 +60,8 @@ public:
     /// Equal cells along x, with the domain's number and ends.
     [[nodiscard]] virtual const Grid& grid() const = 0;
     [[nodiscard]] virtual std::size_t cells() const { return grid().cells(); }
+    /// In two dimensions: the grid, the velocity and the variant.
+    [[nodiscard]] virtual std::optional<Advection2D> plane() const { return std::nullopt; }
     /// Then energy comes in and goes out.
     [[nodiscard]] virtual bool has_open_ends() const { return false; }
 

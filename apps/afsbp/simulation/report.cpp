@@ -12,7 +12,7 @@ namespace {
 Json summary_json(const Setup& setup, const Estimates& estimates, const Outcome& outcome,
                   std::optional<double> error) {
     const Progress& progress = outcome.last.progress;
-    Json json{{"cells", setup.model->cells()},
+    Json json{{"cells", setup.grid.cells()},
               {"steps", progress.steps},
               {"t", progress.time},
               {"dt", estimates.dt},
@@ -24,6 +24,9 @@ Json summary_json(const Setup& setup, const Estimates& estimates, const Outcome&
               {"gamma_max", progress.gamma_max},
               {"retries", progress.retries},
               {"fallbacks", progress.fallbacks}};
+    if (const auto plane = setup.model->plane()) {
+        json.push_back({"cells_y", plane->grid.y().cells()});
+    }
     if (setup.model->has_open_ends()) {
         json.push_back({"energy_in", progress.energy_in});
         json.push_back({"energy_out", progress.energy_out});

@@ -2,7 +2,9 @@
 
 #include "flags/masses.hpp"
 #include "flags/mesh.hpp"
+#include "flags/plane.hpp"
 #include "simulation/grid_model.hpp"
+#include "simulation/plane_model.hpp"
 #include "simulation/transport_model.hpp"
 #include "support/console.hpp"
 #include "support/process_group.hpp"
@@ -15,6 +17,9 @@ namespace afsbp::cli {
 namespace {
 
 std::shared_ptr<Model> read_model(const Arguments& arguments) {
+    if (is_two_dimensional(arguments)) {
+        return read_plane_model(arguments);
+    }
     return flag_for_mesh(arguments) ? read_transport_model(arguments) : read_grid_model(arguments);
 }
 
@@ -51,7 +56,14 @@ Setup::Setup(const Arguments& arguments, Method given_method, NamedScheme given_
 }
 
 std::string Setup::equation_name() const {
-    return (flux ? fmt::format("flux {}, ", flux->name) : "") + scheme.short_name();
+    const std::optional<Advection2D> plane = model->plane();
+    return (flux ? fmt::format("flux {}, ", flux->name) : "") + scheme.short_name() +
+           (plane ? " " + variant_name(plane->variant) : "");
+}
+
+std::string Setup::cells_name() const {
+    const std::optional<Advection2D> plane = model->plane();
+    return plane ? cells_text(plane->grid) : counted(grid.cells(), "cell");
 }
 
 template <Real T> RunPointer<T> start(const Setup& setup, const std::optional<Estimates>& known) {
@@ -108,13 +120,17 @@ bool warn_if_unconverged(const QuadratureReport& own, std::string_view function)
     if (all.converged()) {
         return false;
     }
-    // The leftmost of the worst cells, as in a single process.
-    all.x =
-        -processes().max(own.error == all.error ? -own.x : std::numeric_limits<double>::lowest());
+    // The first of the worst cells, as in a single process.
+    const auto least_of = [](bool takes_part, double value) {
+        return -processes().max(takes_part ? -value : std::numeric_limits<double>::lowest());
+    };
+    const bool has_y = processes().max(own.y ? 1 : 0) > 0;
+    const double y = least_of(own.error == all.error, own.y.value_or(0));
+    const double x = least_of(own.error == all.error && own.y.value_or(0) == y, own.x);
     warn(fmt::format(
-        "the quadrature of {} did not converge: the average of the cell from x = {:.6g} "
+        "the quadrature of {} did not converge: the average of the cell from x = {:.6g}{} "
         "may be off by {:.1e}; use more cells or a smoother --initial",
-        function, all.x, all.error));
+        function, x, has_y ? fmt::format(", y = {:.6g}", y) : "", all.error));
     return true;
 }
 

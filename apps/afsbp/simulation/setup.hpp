@@ -23,8 +23,10 @@ struct Setup {
     [[nodiscard]] bool relaxed() const {
         return options.relax.value_or(model->relaxes_by_default(*this));
     }
-    /// The scheme, and a flux if there is one.
+    /// The scheme, and a flux or a variant if there is one.
     [[nodiscard]] std::string equation_name() const;
+    /// As "100 cells" or "100 by 50 cells".
+    [[nodiscard]] std::string cells_name() const;
 
     Execution execution;
     Method method;

@@ -64,6 +64,16 @@ double ProcessGroup::energy(const Transport& problem, std::span<const float> u,
     return afsbp::energy(problem, u, execution);
 }
 
+double ProcessGroup::energy(const Advection2D& problem, std::span<const double> u,
+                            const Execution& execution) {
+    return afsbp::energy(problem, u, execution);
+}
+
+double ProcessGroup::energy(const Advection2D& problem, std::span<const float> u,
+                            const Execution& execution) {
+    return afsbp::energy(problem, u, execution);
+}
+
 ProcessGroup& processes() {
     return *current_group;
 }

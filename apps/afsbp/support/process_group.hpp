@@ -13,7 +13,7 @@
 
 namespace afsbp::cli {
 
-using Problem = std::variant<Advection, ConservationLaw, Operator, Transport>;
+using Problem = std::variant<Advection, ConservationLaw, Operator, Transport, Advection2D>;
 
 struct IntegratorArguments {
     const Problem& problem;
@@ -61,6 +61,11 @@ public:
     virtual double energy(const Transport& problem, std::span<const double> u,
                           const Execution& execution);
     virtual double energy(const Transport& problem, std::span<const float> u,
+                          const Execution& execution);
+
+    virtual double energy(const Advection2D& problem, std::span<const double> u,
+                          const Execution& execution);
+    virtual double energy(const Advection2D& problem, std::span<const float> u,
                           const Execution& execution);
 
     /// The last value of a state with open ends, from the rank that has it.

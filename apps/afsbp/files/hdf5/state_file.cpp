@@ -32,6 +32,53 @@ void write_bytes_at(const std::string& path, std::uint64_t offset, std::span<con
     }
 }
 
+// The root lays the file out, and all ranks then fill in their bytes. That needs no parallel
+// HDF5.
+template <Real T>
+void write_state_rows(const OutputPath& path, const Grid& x, Hdf5Reader::Shape shape,
+                      std::size_t first_row, std::span<const T> u, double time,
+                      const Hdf5Extras& extras) {
+    std::optional<OutputFile> output;
+    std::uint64_t offset = 0;
+    if (processes().is_root()) {
+        path.remove_stale_partial(); // release 0.1.0 wrote HDF5 under that name
+        Hdf5Writer file(output.emplace(path).temporary_name(), path.name());
+        file.attribute("format_version", extras.format_version);
+        file.attribute("x_min", x.x_min());
+        file.attribute("x_max", x.x_max());
+        file.attribute("time", time);
+        if (extras.write) {
+            extras.write(file);
+        }
+        offset = file.reserve<T>("state", shape.rows, shape.columns);
+        file.close();
+    }
+    const std::string temporary = processes().broadcast(output ? output->temporary_name() : "");
+    offset = static_cast<std::uint64_t>(processes().max(static_cast<double>(offset)));
+    write_bytes_at(temporary, offset + shape.columns * first_row * sizeof(T), std::as_bytes(u),
+                   path.name());
+    processes().propagate_failure();
+    if (output) {
+        output->commit();
+    }
+}
+
+std::int64_t read_format(const Hdf5Reader& file) {
+    const auto version = file.attribute<std::int64_t>("format_version");
+    if (version < 1 || version > latest_format) {
+        reject("{}: 'format_version' is {}, but this afsbp reads only up to {}{}", file.path(),
+               version, latest_format, version < 1 ? "" : "; the file needs a newer one");
+    }
+    return version;
+}
+
+Grid read_side(const Hdf5Reader& file, const std::string& axis, std::size_t cells) {
+    const auto low = file.attribute<double>(axis + "_min");
+    const auto high = file.attribute<double>(axis + "_max");
+    return blame(file.path() + (axis == "x" ? "" : ": in " + axis),
+                 [&] { return Grid(low, high, cells); });
+}
+
 } // namespace
 
 void require_file_for_hdf5(const OutputPath& path) {
@@ -40,33 +87,25 @@ void require_file_for_hdf5(const OutputPath& path) {
     }
 }
 
-// The root lays the file out, and all ranks then fill in their bytes. That needs no parallel
-// HDF5.
 template <Real T>
 void write_hdf5_state(const OutputPath& path, const Subdomain& part, std::span<const T> u,
                       double time, const Hdf5Extras& extras) {
-    std::optional<OutputFile> output;
-    std::uint64_t offset = 0;
-    if (processes().is_root()) {
-        path.remove_stale_partial(); // release 0.1.0 wrote HDF5 under that name
-        Hdf5Writer file(output.emplace(path).temporary_name(), path.name());
-        file.attribute("format_version", extras.format_version);
-        file.attribute("x_min", part.grid().x_min());
-        file.attribute("x_max", part.grid().x_max());
-        file.attribute("time", time);
+    write_state_rows(path, part.grid(), {part.grid().cells(), 2}, part.first(), u, time, extras);
+}
+
+template <Real T>
+void write_hdf5_state(const OutputPath& path, const Slab& part, std::span<const T> u, double time,
+                      const Hdf5Extras& extras) {
+    const Grid2D& grid = part.grid();
+    const auto add_y = [&](Hdf5Writer& file) {
+        file.attribute("y_min", grid.y().x_min());
+        file.attribute("y_max", grid.y().x_max());
         if (extras.write) {
             extras.write(file);
         }
-        offset = file.reserve<T>("state", part.grid().cells(), 2);
-        file.close();
-    }
-    const std::string temporary = processes().broadcast(output ? output->temporary_name() : "");
-    offset = static_cast<std::uint64_t>(processes().max(static_cast<double>(offset)));
-    write_bytes_at(temporary, offset + 2 * part.first() * sizeof(T), std::as_bytes(u), path.name());
-    processes().propagate_failure();
-    if (output) {
-        output->commit();
-    }
+    };
+    write_state_rows(path, grid.x(), {grid.y().size(), grid.x().size()}, 2 * part.rows().first(), u,
+                     time, {add_y, 2});
 }
 
 template <Real T>
@@ -91,20 +130,34 @@ void write_hdf5_state(const OutputPath& path, const Submesh& part, std::span<con
 }
 
 Grid read_hdf5_grid(const Hdf5Reader& file) {
-    const auto version = file.attribute<std::int64_t>("format_version");
-    if (version < 1 || version > latest_format) {
-        reject("{}: 'format_version' is {}, but this afsbp reads only up to {}{}", file.path(),
-               version, latest_format, version < 1 ? "" : "; the file needs a newer one");
-    }
+    (void)read_format(file);
     const auto [rows, columns] = file.shape("state");
     if (columns != 2) {
         reject("{}: 'state' is {} by {}, but needs a row for each cell, with its point and its "
-               "average",
+               "average; in two dimensions it needs 'format_version' 2, 'y_min' and 'y_max'",
                file.path(), rows, columns);
     }
-    const auto x_min = file.attribute<double>("x_min");
-    const auto x_max = file.attribute<double>("x_max");
-    return blame(file.path(), [&, cells = rows] { return Grid(x_min, x_max, cells); });
+    return read_side(file, "x", rows);
+}
+
+// In format 1 these names are the user's own.
+bool is_hdf5_plane(const Hdf5Reader& file) {
+    return read_format(file) > 1 &&
+           std::ranges::any_of(file.attributes_of("/"), [](const std::string& name) {
+               return name == "y_min" || name == "y_max";
+           });
+}
+
+Grid2D read_hdf5_plane(const Hdf5Reader& file) {
+    const auto [rows, columns] = file.shape("state");
+    if (rows % 2 != 0 || columns % 2 != 0) {
+        reject("{}: 'state' is {} by {}, but in two dimensions needs two rows and two columns for "
+               "each cell",
+               file.path(), rows, columns);
+    }
+    const Grid x = read_side(file, "x", columns / 2);
+    const Grid y = read_side(file, "y", rows / 2);
+    return blame(file.path(), [&] { return Grid2D(x, y); });
 }
 
 Mesh read_hdf5_mesh(const Hdf5Reader& file) {
@@ -142,6 +195,10 @@ template void write_hdf5_state(const OutputPath&, const Subdomain&, std::span<co
 template void write_hdf5_state(const OutputPath&, const Submesh&, std::span<const double>, double,
                                const Hdf5Extras&);
 template void write_hdf5_state(const OutputPath&, const Submesh&, std::span<const float>, double,
+                               const Hdf5Extras&);
+template void write_hdf5_state(const OutputPath&, const Slab&, std::span<const double>, double,
+                               const Hdf5Extras&);
+template void write_hdf5_state(const OutputPath&, const Slab&, std::span<const float>, double,
                                const Hdf5Extras&);
 template void read_hdf5_values(const Hdf5Reader&, const Submesh&, std::span<double>);
 template void read_hdf5_values(const Hdf5Reader&, const Submesh&, std::span<float>);

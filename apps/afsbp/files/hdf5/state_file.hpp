@@ -4,6 +4,7 @@
 #include "files/hdf5/file.hpp"
 #include "files/output_file.hpp"
 
+#include <afsbp/grid_2d.hpp>
 #include <afsbp/mesh.hpp>
 #include <afsbp/subdomain.hpp>
 
@@ -30,9 +31,16 @@ template <Real T>
 void write_hdf5_state(const OutputPath& path, const Submesh& part, std::span<const T> u,
                       double time, const Hdf5Extras& extras = {});
 
+/// The same in two dimensions.
+template <Real T>
+void write_hdf5_state(const OutputPath& path, const Slab& part, std::span<const T> u, double time,
+                      const Hdf5Extras& extras = {});
+
 /// Rejects a file that is no state, or of a later format.
 [[nodiscard]] Grid read_hdf5_grid(const Hdf5Reader& file);
 [[nodiscard]] Mesh read_hdf5_mesh(const Hdf5Reader& file);
+[[nodiscard]] bool is_hdf5_plane(const Hdf5Reader& file);
+[[nodiscard]] Grid2D read_hdf5_plane(const Hdf5Reader& file);
 
 template <Real T>
 void read_hdf5_values(const Hdf5Reader& file, const Submesh& part, std::span<T> u);
