@@ -57,6 +57,9 @@ Workload workload_for(const Request& request) {
     if (contender == "transport_loops") {
         return transport_loops_workload(job, task_for<double>(request));
     }
+    if (contender == "loops_2d") {
+        return loops_2d_workload(job, task_for<double>(request));
+    }
     if (contender == "loops") {
         return loops_workload(job, task_for<double>(request), request.schedule);
     }

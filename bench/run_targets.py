@@ -32,6 +32,7 @@ def _select(pattern: str, rivals: Sequence[str]) -> list[Row]:
     if not (native.release_directory() / "afsbp").exists():
         print("Release 0.1.0 is not built, so its rows are left out.", file=sys.stderr)
         left_out.add("release")
+    left_out |= {f"{name}_2d" for name in left_out}
     rows = []
     for row in all_rows():
         ratios = [ratio for ratio in row.ratios if ratio.top.contender not in left_out]

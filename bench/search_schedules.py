@@ -10,7 +10,7 @@ from targets.rows import RIVALS, usual
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("rival", choices=RIVALS)
+    parser.add_argument("rival", choices=(*RIVALS, "halide_2d", "devito_2d"))
     parser.add_argument("jobs", nargs="+", help="as in jobs/job.cpp")
     parser.add_argument("--build", type=Path, default=Path("build"), help="[build]")
     arguments = parser.parse_args()

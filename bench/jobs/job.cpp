@@ -1,6 +1,7 @@
 #include "jobs/job.hpp"
 
 #include <algorithm>
+#include <bit>
 #include <stdexcept>
 
 namespace afsbp::bench {
@@ -95,10 +96,28 @@ std::vector<Job> list_jobs() {
         {"transport/relaxed_step", VaryingTransport{upwind, true, true}, {5, 1, 240}},
         {"open_steps/upwind", OpenSteps{upwind}, {1.0 / 64, 1.0 / 64, 25}, 64},
         {"open_steps/central", OpenSteps{central}, {1.0 / 64, 1.0 / 64, 30}, 64},
+        // Two values, which are half a cell in two dimensions, count as a cell.
+        {"plane/slopes_upwind", Plane{Plane::Call::slopes, upwind}, {1, 1, 10}},
+        {"plane/slopes_central", Plane{Plane::Call::slopes, central}, {1, 1, 12}},
+        {"plane/slopes_classic", Plane{Plane::Call::slopes, upwind, Variant::classic}, {1, 1, 14}},
+        {"plane/energy_upwind", Plane{Plane::Call::energy, upwind}, {1, 0, 4}},
+        {"plane/energy_central", Plane{Plane::Call::energy, central}, {1, 0, 2}},
+        {"plane/step_upwind", Plane{Plane::Call::step, upwind}, {1, 1, 50}},
+        {"plane/step_central", Plane{Plane::Call::step, central}, {1, 1, 60}},
+        {"plane/step_classic", Plane{Plane::Call::step, upwind, Variant::classic}, {1, 1, 70}},
+        {"plane/relaxed_step_upwind", Plane{Plane::Call::relaxed_step, upwind}, {2, 1, 140}},
+        {"plane/relaxed_step_central", Plane{Plane::Call::relaxed_step, central}, {2, 1, 132}},
     };
 }
 
 } // namespace
+
+Advection2D Plane::problem(std::size_t size) const {
+    const auto unit_cells = [](std::size_t n) { return Grid(0.0, static_cast<double>(n), n); };
+    const std::size_t rows = std::size_t{1} << std::countr_zero(size / 4) / 2;
+    return {
+        {unit_cells(size / 4 / rows), unit_cells(rows)}, {x_share, 1 - x_share}, scheme, variant};
+}
 
 Transport VaryingTransport::problem(const Grid& grid, const Execution& execution) const {
     // Polynomials, so that setting up takes less time than the timing.

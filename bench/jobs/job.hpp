@@ -85,6 +85,20 @@ struct OpenSteps {
     Scheme scheme;
 };
 
+// Advection in two dimensions, on a grid that is as near to a square as the state's size allows.
+struct Plane {
+    enum class Call { slopes, energy, step, relaxed_step };
+    static constexpr double cfl = 0.5;
+    // Of the CFL number.
+    static constexpr double x_share = 0.6;
+
+    [[nodiscard]] Advection2D problem(std::size_t size) const;
+
+    Call call;
+    Scheme scheme;
+    Variant variant = Variant::tensor;
+};
+
 // The least that one step, or one call without steps, must do.
 struct Cost {
     double reads;      // states
@@ -95,7 +109,7 @@ struct Cost {
 struct Job {
     std::string name;
     std::variant<Copy, Read, Apply, ApplyAlong, Stage, Energy, Inner, Steps, OperatorSteps,
-                 StepsInMass, BurgersSlopes, BurgersSteps, VaryingTransport, OpenSteps>
+                 StepsInMass, BurgersSlopes, BurgersSteps, VaryingTransport, OpenSteps, Plane>
         kind;
     Cost cost;
     int steps = 1; // a call

@@ -122,6 +122,20 @@ template <class T> Workload set_up(OpenSteps kind, const Task<T>& task) {
             .store = [=] { std::copy_n(u->data(), task.out.size(), task.out.data()); }};
 }
 
+template <class T> Workload set_up(Plane kind, const Task<T>& task) {
+    const Advection2D problem = kind.problem(task.u.size());
+    if (kind.call == Plane::Call::slopes) {
+        return {[=] { right_hand_side(problem, task.u, task.out, task.execution); }};
+    }
+    if (kind.call == Plane::Call::energy) {
+        return {[=] { task.out[0] = static_cast<T>(energy(problem, task.u, task.execution)); }};
+    }
+    return stepping(task, {problem,
+                           rdpk35(),
+                           {.cfl = Plane::cfl, .relax = kind.call == Plane::Call::relaxed_step},
+                           task.execution});
+}
+
 } // namespace
 
 template <class T> Workload library_workload(const Job& job, const Task<T>& task) {

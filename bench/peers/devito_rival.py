@@ -47,16 +47,19 @@ class _Equations:
         return devito.Operator(equations, opt=("advanced", {"openmp": True, **blocks}))
 
 
-def _bound(operator: Any, names: str, states: Sequence[Fields]) -> Callable[..., None]:
+def bound(operator: Any, **given: Any) -> Callable[..., None]:
     """Operator.apply would spend milliseconds on its arguments in every call."""
-    arrays = [array.ravel() for state in states for array in state.arrays]
-    given = dict(zip(names, arrays, strict=True))
-    arguments = operator.arguments(x_m=0, x_M=states[0].cells - 1, **given)
+    arguments = operator.arguments(**given)
 
     def run(**scalars: float) -> None:
         operator.cfunction(*(scalars.get(p.name, arguments[p.name]) for p in operator.parameters))
 
     return run
+
+
+def _bound(operator: Any, names: str, states: Sequence[Fields]) -> Callable[..., None]:
+    arrays = [array.ravel() for state in states for array in state.arrays]
+    return bound(operator, x_m=0, x_M=states[0].cells - 1, **dict(zip(names, arrays, strict=True)))
 
 
 class Devito:

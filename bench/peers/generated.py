@@ -127,7 +127,7 @@ def _kernels(
     raise ValueError(f"there is no formula for {job}")
 
 
-def _wait_for_idle_threads() -> None:
+def wait_for_idle_threads() -> None:
     """OpenMP's threads spin for milliseconds after their work, on cores that another pool needs."""
     for _ in range(100):
         before = time.process_time()
@@ -166,7 +166,7 @@ class Generated:
             self._states[0].fill_ghosts()
             self._loaded = True
         if self._own_threads:
-            _wait_for_idle_threads()
+            wait_for_idle_threads()
 
     def _call(self) -> None:
         if self._job.startswith("energy/"):

@@ -16,8 +16,8 @@ from targets import native
 
 os.environ["HL_NUM_THREADS"] = str(native.default_threads())
 
-_TARGET = hl.get_host_target()
-_LANES: int = _TARGET.natural_vector_size(hl.Float(64))
+TARGET = hl.get_host_target()
+LANES: int = TARGET.natural_vector_size(hl.Float(64))
 _TASK_CELLS = 2**16
 
 
@@ -48,10 +48,10 @@ class _Pipeline:
         image.set_host_alignment(64)
 
     def state(self, i: int) -> Pair:
-        point, average = (_Double(image[self.stretch, self.row + i]) for image in self.inputs)
+        point, average = (Double(image[self.stretch, self.row + i]) for image in self.inputs)
         return point, average
 
-    def define(self, values: Sequence["_Double"]) -> Any:
+    def define(self, values: Sequence["Double"]) -> Any:
         function = hl.Func()
         function[self.stretch, self.row] = tuple(value.expr for value in values)
         return function
@@ -62,7 +62,7 @@ class _Pipeline:
 
         def cell(i: int) -> Pair:
             values = stage[self.stretch, self.row + i]
-            return _Double(values[0]), _Double(values[1])
+            return Double(values[0]), Double(values[1])
 
         return cell
 
@@ -73,7 +73,7 @@ class _Pipeline:
             if self.schedule.unroll > 1:
                 function.unroll(row, self.schedule.unroll, hl.TailStrategy.RoundUp)
         else:
-            function.vectorize(row, _LANES, hl.TailStrategy.RoundUp)
+            function.vectorize(row, LANES, hl.TailStrategy.RoundUp)
 
     def place_stages(self, consumer: Any, tile: Any) -> None:
         every = self.schedule.keep_every
@@ -82,22 +82,22 @@ class _Pipeline:
             self.vectorize(stage, self.row)
 
 
-class _Double:
+class Double:
     """An expression whose constants stay doubles. Halide would round Python's to floats."""
 
     def __init__(self, value: Any) -> None:
-        if isinstance(value, _Double):
+        if isinstance(value, Double):
             value = value.expr
         self.expr: Any = hl.f64(value)
 
-    def __add__(self, other: Any) -> "_Double":
-        return _Double(self.expr + _Double(other).expr)
+    def __add__(self, other: Any) -> "Double":
+        return Double(self.expr + Double(other).expr)
 
-    def __sub__(self, other: Any) -> "_Double":
-        return _Double(self.expr - _Double(other).expr)
+    def __sub__(self, other: Any) -> "Double":
+        return Double(self.expr - Double(other).expr)
 
-    def __mul__(self, other: Any) -> "_Double":
-        return _Double(self.expr * _Double(other).expr)
+    def __mul__(self, other: Any) -> "Double":
+        return Double(self.expr * Double(other).expr)
 
     __rmul__ = __mul__
 
@@ -120,7 +120,7 @@ class Halide:
     def compile_map(self, formula: Map, schedule: Tiles) -> MapKernel:
         pipeline = _Pipeline(schedule)
         factor = hl.Param(hl.Float(64))
-        out = pipeline.define(formula(pipeline.state, pipeline.keep, _Double(factor)))
+        out = pipeline.define(formula(pipeline.state, pipeline.keep, Double(factor)))
         row, task, tile = pipeline.row, hl.Var("task"), hl.Var("tile")
         out.split(row, task, row, _TASK_CELLS // schedule.stretches, hl.TailStrategy.RoundUp)
         out.split(row, tile, row, schedule.tile // schedule.stretches).parallel(task)
@@ -129,7 +129,7 @@ class Halide:
         out.output_buffers()[0].dim(1).set_min(0)
         for buffer in out.output_buffers():
             pipeline.describe(buffer)
-        kernel = out.compile_to_callable([*pipeline.inputs, factor], _TARGET)
+        kernel = out.compile_to_callable([*pipeline.inputs, factor], TARGET)
 
         def bind(source: Fields, target: Fields) -> Callable[[float], None]:
             inputs = _with_ghosts(source)
@@ -144,22 +144,22 @@ class Halide:
         values = formula(pipeline.state, pipeline.keep, lambda value: value)
         terms, count = pipeline.define(values), len(values)
         lane, task = hl.Var("lane"), hl.Var("task")
-        at = hl.RDom([(0, schedule.tile // _LANES), (0, _TASK_CELLS // schedule.tile)])
-        vector = task * (_TASK_CELLS // _LANES) + at.y * (schedule.tile // _LANES) + at.x
-        term = terms[lane, vector] if schedule.stretches > 1 else terms[0, vector * _LANES + lane]
+        at = hl.RDom([(0, schedule.tile // LANES), (0, _TASK_CELLS // schedule.tile)])
+        vector = task * (_TASK_CELLS // LANES) + at.y * (schedule.tile // LANES) + at.x
+        term = terms[lane, vector] if schedule.stretches > 1 else terms[0, vector * LANES + lane]
         sums, out = hl.Func(), hl.Func()
         sums[lane, task] = (hl.f64(0),) * count
         so_far = _values(sums[lane, task])
         sums[lane, task] = tuple(map(operator.add, so_far, _values(term)))
         out[lane, task] = _values(sums[lane, task])
-        out.bound(lane, 0, _LANES).vectorize(lane).parallel(task)
+        out.bound(lane, 0, LANES).vectorize(lane).parallel(task)
         sums.compute_at(out, task).vectorize(lane)
         sums.update().reorder(lane, at.x, at.y).vectorize(lane)
         pipeline.place_stages(sums, at.y)
-        kernel = out.compile_to_callable(pipeline.inputs, _TARGET)
+        kernel = out.compile_to_callable(pipeline.inputs, TARGET)
 
         def bind(source: Fields) -> Callable[[], Sequence[float]]:
-            partial_sums = np.empty((count, source.cells // _TASK_CELLS, _LANES))
+            partial_sums = np.empty((count, source.cells // _TASK_CELLS, LANES))
             buffers = [*_with_ghosts(source), *map(hl.Buffer, partial_sums)]
 
             def run() -> list[float]:
@@ -171,8 +171,8 @@ class Halide:
         return bind
 
     def shortlist(self, job: str) -> list[Tiles]:
-        wide = Tiles(_LANES, tile=256, unroll=8)
-        staged = Tiles(_LANES, expanded=0, tile=256, keep_every=2, unroll=4)
+        wide = Tiles(LANES, tile=256, unroll=8)
+        staged = Tiles(LANES, expanded=0, tile=256, keep_every=2, unroll=4)
         narrow = Tiles(1, steps=4, expanded=0, tile=512)
         single = replace(narrow, steps=1, tile=128)
         deep = [replace(wide, steps=k, tile=n) for k, n in ((8, 2048), (4, 512), (16, 8192))]
@@ -183,15 +183,15 @@ class Halide:
             "steps/upwind": deep,
             "relaxed_steps/central": [staged],
             "relaxed_steps/upwind": [staged],
-        }.get(job, [Tiles(_LANES)])
+        }.get(job, [Tiles(LANES)])
 
     def search_space(self, job: str) -> list[Tiles]:
         if job.startswith(("apply/", "energy/")):
-            return [Tiles(n, tile=tile) for n, tile in product((1, _LANES), (64, 512))]
+            return [Tiles(n, tile=tile) for n, tile in product((1, LANES), (64, 512))]
         space = []
         for steps in (2, 4, 8, 16) if job.startswith("steps/") else (1,):
             for size in (steps, 2 * steps, 4 * steps):
-                staged = Tiles(_LANES, steps, expanded=0, tile=min(128 * size, 8192), unroll=4)
+                staged = Tiles(LANES, steps, expanded=0, tile=min(128 * size, 8192), unroll=4)
                 space += [
                     Tiles(1, steps, expanded=0, tile=min(64 * size, 1024)),
                     staged,

@@ -17,4 +17,7 @@ Workload loops_workload(const Job& job, const Task<double>& task, std::string_vi
 // A plain upwind step of transport.
 Workload transport_loops_workload(const Job& job, const Task<double>& task);
 
+// A plain step of the tensor variant in two dimensions.
+Workload loops_2d_workload(const Job& job, const Task<double>& task);
+
 } // namespace afsbp::bench

@@ -104,6 +104,11 @@ GROUPS = {
     "mesh-loops": "Speed-up over plain loops with a pass a stage, on the same",
     "open-ends": "Time with open ends over that of the periodic run, 2^24 cells",
     "mesh-memory": "Memory in states, 2^25 cells; edges count 0.5, and an open job's own state 1",
+    "plane-copies": "Time in copies of the state, 4096 by 4096 cells",
+    "plane-relaxed": "Time of a relaxed step over that of a plain one, on the same",
+    "plane-loops": "Speed-up over plain loops with a pass a stage, on the same",
+    "plane-compilers": "Speed-up over the better of Halide and Devito, on the same",
+    "plane-memory": "Memory beside the state, in states, on the same",
 }
 
 
@@ -322,6 +327,23 @@ def _mesh_rows() -> Iterator[Row]:
     yield Row("mesh-memory", "transport/relaxed_step", "at most", 2 + 0.5 + 0.05, [])
 
 
+def _plane_rows() -> Iterator[Row]:
+    """The large state has as many values as 4096 by 4096 cells."""
+    copy = usual("copy")
+    for call, copies in (("slopes", 1.3), ("energy", 0.8), ("step", 4)):
+        for scheme in SCHEMES if call == "energy" else (*SCHEMES, "classic"):
+            ours = usual(f"plane/{call}_{scheme}")
+            yield Row("plane-copies", ours.job, "at most", copies, [Ratio(ours, copy, ours)])
+    for scheme in SCHEMES:
+        step, relaxed = usual(f"plane/step_{scheme}"), usual(f"plane/relaxed_step_{scheme}")
+        compilers = [_rival(step, f"{name}_2d") for name in ("halide", "devito")]
+        yield Row("plane-relaxed", relaxed.job, "at most", 2.5, [_against(step, relaxed)])
+        yield Row("plane-loops", step.job, "at least", 3, [_rival(step, "loops_2d")])
+        yield Row("plane-compilers", step.job, "at least", 1.3, compilers)
+        for case in (step, relaxed):
+            yield Row("plane-memory", case.job, "at most", 0.1, [])
+
+
 def all_rows() -> list[Row]:
     memory = [Row("memory", job, "at most", bound, []) for job, bound in MEMORY.items()]
     makers = (
@@ -337,6 +359,7 @@ def all_rows() -> list[Row]:
         _program_rows,
         _general_rows,
         _mesh_rows,
+        _plane_rows,
     )
     rows = [row for make in makers for row in make()] + memory
     return sorted(rows, key=lambda row: list(GROUPS).index(row.group))
