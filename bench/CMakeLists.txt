@@ -15,7 +15,8 @@ set_target_properties(afsbp_bench_jobs PROPERTIES POSITION_INDEPENDENT_CODE ON)
 add_executable(afsbp_sweep sweep.cpp)
 target_link_libraries(afsbp_sweep PRIVATE afsbp_bench_jobs benchmark::benchmark)
 
-add_library(afsbp_bridge MODULE bridge.cpp peers/eigen.cpp peers/loops.cpp peers/loops_2d.cpp peers/transport_loops.cpp)
+add_library(afsbp_bridge MODULE bridge.cpp peers/eigen.cpp peers/limited_loops.cpp
+  peers/loops.cpp peers/loops_2d.cpp peers/transport_loops.cpp)
 target_link_libraries(afsbp_bridge PRIVATE afsbp_bench_jobs Eigen3::Eigen)
 set_target_properties(afsbp_bridge PROPERTIES LIBRARY_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})
 

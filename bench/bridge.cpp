@@ -60,6 +60,9 @@ Workload workload_for(const Request& request) {
     if (contender == "loops_2d") {
         return loops_2d_workload(job, task_for<double>(request));
     }
+    if (contender == "limited_loops") {
+        return limited_loops_workload(task_for<double>(request), request.schedule);
+    }
     if (contender == "loops") {
         return loops_workload(job, task_for<double>(request), request.schedule);
     }

@@ -41,6 +41,7 @@ afsbp_add_public_library(afsbp afsbp
   operators/derivatives.cpp
   operators/energy.cpp
   operators/energy_law.cpp
+  operators/entropy_solution.cpp
   operators/flux.cpp
   operators/grid_2d.cpp
   operators/law_kernel.cpp
@@ -59,6 +60,7 @@ afsbp_add_public_library(afsbp afsbp
   runge_kutta/order_conditions.cpp
   runge_kutta/polynomial.cpp
   runge_kutta/relaxation.cpp
+  runge_kutta/ssp_coefficient.cpp
   runge_kutta/stability_region.cpp
   runge_kutta/step_limit.cpp
   runge_kutta/tableau.cpp

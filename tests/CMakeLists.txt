@@ -69,6 +69,7 @@ afsbp_add_tests(afsbp_tests
   operators/arguments_test.cpp
   operators/conservation_law_test.cpp
   operators/energy_test.cpp
+  operators/entropy_solution_test.cpp
   domain/grid_test.cpp
   operators/identities_test.cpp
   operators/projection_test.cpp
@@ -77,6 +78,7 @@ afsbp_add_tests(afsbp_tests
   stepping/conservation_law_test.cpp
   stepping/failure_test.cpp
   stepping/integrator_test.cpp
+  stepping/limiter_test.cpp
   stepping/operator_test.cpp
   stepping/paper_test.cpp
   runge_kutta/relaxation_test.cpp

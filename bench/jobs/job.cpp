@@ -88,6 +88,7 @@ std::vector<Job> list_jobs() {
         {"burgers/slopes", BurgersSlopes{}, {1, 1, 10}},
         {"burgers/step", BurgersSteps{}, {1, 1, 80}},
         {"burgers/relaxed_step", BurgersSteps{true}, {2, 1, 235}},
+        {"burgers/limited_step", LimitedSteps{}, {1, 1, 285}},
         // Three or four coefficients a cell count as 1.5 or 2 states.
         {"transport/slopes_upwind", VaryingTransport{upwind, false}, {2.5, 1, 12}},
         {"transport/slopes_central", VaryingTransport{central, false}, {3, 1, 14}},

@@ -67,6 +67,9 @@ struct BurgersSteps {
     bool relax = false;
 };
 
+// A step of ssprk33 for the same with a limiter, and BurgersSteps' ratio.
+struct LimitedSteps {};
+
 // Transport on uneven, periodic cells at a speed that varies: its right-hand side, or steps of
 // rdpk35.
 struct VaryingTransport {
@@ -109,7 +112,8 @@ struct Cost {
 struct Job {
     std::string name;
     std::variant<Copy, Read, Apply, ApplyAlong, Stage, Energy, Inner, Steps, OperatorSteps,
-                 StepsInMass, BurgersSlopes, BurgersSteps, VaryingTransport, OpenSteps, Plane>
+                 StepsInMass, BurgersSlopes, BurgersSteps, LimitedSteps, VaryingTransport,
+                 OpenSteps, Plane>
         kind;
     Cost cost;
     int steps = 1; // a call

@@ -93,6 +93,13 @@ template <class T> Workload set_up(BurgersSteps kind, const Task<T>& task) {
                            task.execution});
 }
 
+template <class T> Workload set_up(LimitedSteps /*kind*/, const Task<T>& task) {
+    return stepping(task, {ConservationLaw{task.grid(), Flux::burgers(), Scheme::upwind, Limiter{}},
+                           ssprk33(),
+                           {.dt = BurgersSteps::ratio * task.grid().dx()},
+                           task.execution});
+}
+
 template <class T> Workload set_up(VaryingTransport kind, const Task<T>& task) {
     const Transport problem = kind.problem(task.grid(), task.execution);
     if (kind.takes_steps) {

@@ -33,7 +33,7 @@ HEADLINES: list[tuple[list[str], float, float | None, float | None]] = [
 ]
 
 # Bytes beside the state, in states.
-MEMORY = dict.fromkeys([*STEPS, *RELAXED, "burgers/relaxed_step"], 0.05)
+MEMORY = dict.fromkeys([*STEPS, *RELAXED, "burgers/relaxed_step", "burgers/limited_step"], 0.05)
 
 # A user's stencil or another mass, and the job on a scheme's own kernels that it is timed against.
 GENERAL = {f"{family}/stencil": f"{family}/central" for family in ("step", "steps")} | {
@@ -70,6 +70,7 @@ GROUPS = {
     "rivals": "Speed-up over the best rival, 2^25 cells",
     "eigen": "Speed-up over Eigen, 2^25 cells",
     "loops": "Speed-up over plain loops, 2^25 cells",
+    "limited": "Speed-up of a limited step over plain loops of the same scheme, 2^24 cells",
     "tiles": "Speed-up over plain loops on tiles, 2^25 cells",
     "relaxed-law": "Time over that of a plain step, 2^16 cells on one thread and 2^25 on all",
     "tiny-loop": "Time over that of a plain loop on the same layout, 50 cells",
@@ -148,6 +149,8 @@ def _burgers_rows() -> Iterator[Row]:
     yield Row("copies", slopes.job, "at most", 1.3, [Ratio(slopes, usual("copy"), slopes)])
     yield Row("loops", step.job, "at least", 3, [_rival(step, "loops")])
     yield Row("tiles", step.job, "at least", None, [_rival(step, "tiles")])
+    limited = usual("burgers/limited_step", 2**24)
+    yield Row("limited", limited.job, "at least", 3, [_rival(limited, "limited_loops")])
     sizes = (replace(usual(step.job, 2**16), threads=1), step)
     relaxed = [
         _against(plain, replace(plain, job="burgers/relaxed_step"), power_of_two(plain.state.cells))

@@ -81,6 +81,13 @@ AFSBP_API afsbp_status afsbp_error_l2_float(const afsbp_grid* grid, const float*
                                             afsbp_function f, void* context,
                                             const afsbp_execution* execution, double* error);
 
+AFSBP_API afsbp_status afsbp_error_l1(const afsbp_grid* grid, const double* u, size_t size,
+                                      afsbp_function f, void* context,
+                                      const afsbp_execution* execution, double* error);
+AFSBP_API afsbp_status afsbp_error_l1_float(const afsbp_grid* grid, const float* u, size_t size,
+                                            afsbp_function f, void* context,
+                                            const afsbp_execution* execution, double* error);
+
 /* The same a batch at a time: it fills f for `count` places x. It returns 0, or else the call fails
  * with AFSBP_OTHER_ERROR. */
 typedef int (*afsbp_batch_function)(const double* x, double* f, size_t count, void* context);
@@ -211,6 +218,7 @@ AFSBP_API afsbp_status afsbp_rk4(afsbp_tableau** tableau);
 AFSBP_API afsbp_status afsbp_tableau_create(size_t stages, const double* a, const double* b,
                                             afsbp_tableau** tableau);
 AFSBP_API void afsbp_tableau_destroy(afsbp_tableau* tableau);
+AFSBP_API afsbp_status afsbp_ssp_coefficient(const afsbp_tableau* tableau, double* coefficient);
 
 /* The largest stable dt for du/dt = op u, or 0. */
 AFSBP_API afsbp_status afsbp_step_limit(const afsbp_tableau* tableau, const afsbp_operator* op,
@@ -270,6 +278,11 @@ AFSBP_API afsbp_status afsbp_integrator_create_law(const afsbp_grid* grid, afsbp
                                                    const afsbp_step_options* options,
                                                    const afsbp_execution* execution,
                                                    afsbp_integrator** integrator);
+/* The same with a limiter. A bound may be infinite. */
+AFSBP_API afsbp_status afsbp_integrator_create_limited_law(
+    const afsbp_grid* grid, afsbp_flux flux, void* context, double lower, double upper,
+    const afsbp_tableau* tableau, const afsbp_step_options* options,
+    const afsbp_execution* execution, afsbp_integrator** integrator);
 AFSBP_API void afsbp_integrator_destroy(afsbp_integrator* integrator);
 
 /* In later runs, calls the observer after every `every`-th step and the last. NULL turns it off. */

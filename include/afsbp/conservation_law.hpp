@@ -1,4 +1,4 @@
-// Scalar conservation laws u_t + f(u)_x = 0. There is no limiter, and no proof of stability.
+// Scalar conservation laws u_t + f(u)_x = 0. Past a shock they need a limiter.
 #pragma once
 
 #include <afsbp/execution.hpp>
@@ -7,6 +7,8 @@
 #include <afsbp/projection.hpp>
 
 #include <functional>
+#include <limits>
+#include <optional>
 #include <span>
 
 namespace afsbp {
@@ -17,7 +19,7 @@ enum class Scheme { upwind, central };
 /// A flux f with its derivative, the wave speed.
 class AFSBP_API Flux {
 public:
-    /// Fills f and f' for up to a few hundred point values, in double for either type of state. It
+    /// Fills f and f' for up to a few hundred values, in double for either type of state. It
     /// is called from several threads at once unless `execution.threads` is 1, and may see a value
     /// more than once. An exception from it reaches the caller.
     using Callback = std::function<void(std::span<const double> u, std::span<double> f,
@@ -42,14 +44,26 @@ private:
     bool is_burgers_ = false;
 };
 
+/// Keeps each value within the range of its neighbours, which widens at a smooth extremum, and
+/// within [lower, upper]. That holds up to a CFL number of max_cfl times the ssp_coefficient of the
+/// method. It needs the upwind scheme, and does not go with relaxation.
+struct Limiter {
+    static constexpr double max_cfl = 0.25;
+    static constexpr double default_cfl = 0.2;
+
+    double lower = -std::numeric_limits<double>::infinity();
+    double upper = std::numeric_limits<double>::infinity();
+};
+
 struct ConservationLaw {
     Grid grid;
     Flux flux;
     Scheme scheme = Scheme::upwind;
+    std::optional<Limiter> limiter{};
 };
 
-/// out = du/dt: -(f(p_{i+1}) - f(p_i))/dx for averages, and -f'(p_i) (D u) for points. `out` must
-/// not overlap u.
+/// out = du/dt. Without a limiter that is -(f(p_{i+1}) - f(p_i))/dx for averages, and -f'(p_i) (D
+/// u) for points. `out` must not overlap u.
 AFSBP_API void right_hand_side(const ConservationLaw& law, std::span<const double> u,
                                std::span<double> out, const Execution& execution = {});
 AFSBP_API void right_hand_side(const ConservationLaw& law, std::span<const float> u,
@@ -61,6 +75,16 @@ AFSBP_API void right_hand_side(const ConservationLaw& law, std::span<const float
 [[nodiscard]] AFSBP_API double max_wave_speed(const Flux& flux, std::span<const float> u,
                                               const Execution& execution = {});
 
+struct WaveSpeeds {
+    /// The largest |f'|; NaN if f' is not finite somewhere.
+    double largest;
+    /// Whether f is convex or concave. If not, a limited run may miss the entropy solution.
+    bool is_monotone;
+};
+
+/// What f' does on [low, high], judged by 257 evenly spaced values.
+[[nodiscard]] AFSBP_API WaveSpeeds wave_speeds(const Flux& flux, double low, double high);
+
 /// When characteristics from `initial`, continued periodically, first cross: 0 if it starts with a
 /// shock, infinity if they never do. It looks at 16,000 places or more, and can miss a
 /// jump that is smaller than the change between two of them.
@@ -69,5 +93,10 @@ AFSBP_API void right_hand_side(const ConservationLaw& law, std::span<const float
 /// The exact solution at a time before shock_time, found along the characteristics.
 [[nodiscard]] AFSBP_API Function exact_solution(const ConservationLaw& law, const Function& initial,
                                                 double time);
+
+/// The exact solution at any time, by the formula of Hopf and Lax. Throws unless the flux is convex
+/// or concave over the values of `initial`, at which it looks as closely as shock_time does.
+[[nodiscard]] AFSBP_API Function entropy_solution(const ConservationLaw& law,
+                                                  const Function& initial, double time);
 
 } // namespace afsbp

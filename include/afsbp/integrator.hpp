@@ -92,13 +92,15 @@ struct StepOptions {
     /// before each step. Give this or `dt`; with neither it is default_cfl. A value above
     /// cfl_limit is accepted. A System needs `dt`. An Operator takes only `dt`, by default 0.9 of
     /// step_limit. For Transport, dt is cfl times its crossing_time.
+    /// With a limiter the default is 0.2, and the speed is the largest between the state's
+    /// extremes.
     std::optional<double> cfl{};
     std::optional<double> dt{};
     /// Scale each step by the γ that gives the energy of the semi-discrete scheme: for advection,
     /// constant with central and falling with upwind. On by default for advection alone. It needs
     /// order 2 or more, and weights b ≥ 0 if the energy falls.
     std::optional<bool> relax{};
-    /// The mass of that energy. By default it is mass_upwind for the upwind scheme, else
+    /// The mass of that energy. By default it is mass_upwind for the unlimited upwind scheme, else
     /// mass_diagonal. For advection or an Operator, any semidefinite mass will do in which the
     /// energy cannot grow.
     std::optional<Mass> mass{};
@@ -187,7 +189,7 @@ public:
     void stop_when(std::function<bool()> asked);
 
     /// The size of a full step, before relaxation. Where it follows the wave speed, that of the
-    /// latest step, and 0 before the first.
+    /// latest step, and 0 before the first; with a limiter, a call of no steps finds the first's.
     [[nodiscard]] double dt() const noexcept;
     /// The mass whose energy relaxation controls. Throws unless the problem is on a Grid.
     [[nodiscard]] const Mass& mass() const;

@@ -110,8 +110,18 @@ template <Real T = double>
 [[nodiscard]] AFSBP_API double error_l2(const Grid& grid, std::span<const float> u,
                                         const BatchFunction& f, const Execution& execution = {});
 
-/// Where the quadrature of project or error_l2 gave up, as on noise or at a pole. The report of a
-/// whole grid has the largest `error` and the largest `magnitude` of its subdomains.
+/// dx Σ |a_i - the mean of f over cell i|, the norm for solutions with jumps.
+[[nodiscard]] AFSBP_API double error_l1(const Grid& grid, std::span<const double> u,
+                                        const Function& f, const Execution& execution = {});
+[[nodiscard]] AFSBP_API double error_l1(const Grid& grid, std::span<const float> u,
+                                        const Function& f, const Execution& execution = {});
+[[nodiscard]] AFSBP_API double error_l1(const Grid& grid, std::span<const double> u,
+                                        const BatchFunction& f, const Execution& execution = {});
+[[nodiscard]] AFSBP_API double error_l1(const Grid& grid, std::span<const float> u,
+                                        const BatchFunction& f, const Execution& execution = {});
+
+/// Where the quadrature of project or of an error norm gave up, as on noise or at a pole. The
+/// report of a whole grid has the largest `error` and the largest `magnitude` of its subdomains.
 struct QuadratureReport {
     /// The largest estimated error among the averages that it gave up on, or 0.
     double error = 0;
@@ -125,7 +135,7 @@ struct QuadratureReport {
     [[nodiscard]] bool converged() const noexcept { return error <= 1e-9 * magnitude; }
 };
 
-/// The report of the last project or error_l2 that returned on this thread.
+/// The report of the last project or error norm that returned on this thread.
 [[nodiscard]] AFSBP_API QuadratureReport last_quadrature() noexcept;
 
 } // namespace afsbp

@@ -118,4 +118,10 @@ AFSBP_API void sample(const Subdomain& part, const BatchFunction& f, std::span<d
 AFSBP_API void sample(const Subdomain& part, const BatchFunction& f, std::span<float> u,
                       const Execution& execution = {});
 
+/// The subdomain's share. The shares add up to the whole grid's error.
+[[nodiscard]] AFSBP_API double error_l1(const Subdomain& part, std::span<const double> u,
+                                        const BatchFunction& f, const Execution& execution = {});
+[[nodiscard]] AFSBP_API double error_l1(const Subdomain& part, std::span<const float> u,
+                                        const BatchFunction& f, const Execution& execution = {});
+
 } // namespace afsbp

@@ -34,4 +34,8 @@ private:
 /// The classical method: four stages, fourth order.
 [[nodiscard]] AFSBP_API Tableau rk4();
 
+/// How many forward Euler steps long a step can be, and still keep every bound that those keep: 1
+/// for ssprk33, and 0 for a method that is not strong-stability-preserving. It has four decimals.
+[[nodiscard]] AFSBP_API double ssp_coefficient(const Tableau& tableau);
+
 } // namespace afsbp

@@ -69,6 +69,15 @@ afsbp_status wrap_error_l2(const afsbp_grid* grid, const T* u, size_t size, Call
     });
 }
 
+template <class T>
+afsbp_status wrap_error_l1(const afsbp_grid* grid, const T* u, size_t size, afsbp_function f,
+                           void* context, const afsbp_execution* execution, double* error) {
+    return result(error, [&] {
+        return error_l1(grid_of(grid), values("u", u, size), function_of(f, context),
+                        execution_of(execution));
+    });
+}
+
 } // namespace
 
 afsbp_status afsbp_grid_create(double x_min, double x_max, int64_t cells, afsbp_grid** grid) {
@@ -144,6 +153,17 @@ afsbp_status afsbp_error_l2_float(const afsbp_grid* grid, const float* u, size_t
                                   afsbp_function f, void* context, const afsbp_execution* execution,
                                   double* error) {
     return wrap_error_l2(grid, u, size, f, context, execution, error);
+}
+
+afsbp_status afsbp_error_l1(const afsbp_grid* grid, const double* u, size_t size, afsbp_function f,
+                            void* context, const afsbp_execution* execution, double* error) {
+    return wrap_error_l1(grid, u, size, f, context, execution, error);
+}
+
+afsbp_status afsbp_error_l1_float(const afsbp_grid* grid, const float* u, size_t size,
+                                  afsbp_function f, void* context, const afsbp_execution* execution,
+                                  double* error) {
+    return wrap_error_l1(grid, u, size, f, context, execution, error);
 }
 
 afsbp_status afsbp_project_batch(const afsbp_grid* grid, afsbp_batch_function f, void* context,

@@ -45,6 +45,18 @@ StepOptions options_of(const afsbp_step_options& given) {
     return options;
 }
 
+Flux flux_of(afsbp_flux flux, void* context) {
+    if (flux == nullptr) {
+        return Flux::burgers();
+    }
+    return Flux([=](std::span<const double> u, std::span<double> f, std::span<double> derivative) {
+        if (const int code = flux(u.data(), f.data(), derivative.data(), u.size(), context);
+            code != 0) {
+            throw std::runtime_error("the flux returned " + std::to_string(code));
+        }
+    });
+}
+
 template <class Problem>
 AnyIntegrator integrator_for(const Problem& problem, const afsbp_tableau* tableau,
                              const afsbp_step_options* options, const afsbp_execution* execution) {
@@ -121,6 +133,10 @@ void afsbp_tableau_destroy(afsbp_tableau* tableau) {
     delete tableau;
 }
 
+afsbp_status afsbp_ssp_coefficient(const afsbp_tableau* tableau, double* coefficient) {
+    return result(coefficient, [&] { return ssp_coefficient(at("the tableau", tableau).value); });
+}
+
 afsbp_status afsbp_step_limit(const afsbp_tableau* tableau, const afsbp_operator* op, double* dt) {
     return result(dt,
                   [&] { return step_limit(at("the tableau", tableau).value, operator_of(op)); });
@@ -151,16 +167,21 @@ afsbp_status afsbp_integrator_create_law(const afsbp_grid* grid, afsbp_flux flux
                                          const afsbp_step_options* options,
                                          const afsbp_execution* execution,
                                          afsbp_integrator** integrator) {
-    const auto callback = [=](std::span<const double> u, std::span<double> f,
-                              std::span<double> derivative) {
-        if (const int code = flux(u.data(), f.data(), derivative.data(), u.size(), context);
-            code != 0) {
-            throw std::runtime_error("the flux returned " + std::to_string(code));
-        }
-    };
     return create(integrator, [&] {
-        const ConservationLaw law{grid_of(grid), flux != nullptr ? Flux(callback) : Flux::burgers(),
-                                  scheme_of(scheme)};
+        const ConservationLaw law{grid_of(grid), flux_of(flux, context), scheme_of(scheme)};
+        return integrator_for(law, tableau, options, execution);
+    });
+}
+
+afsbp_status afsbp_integrator_create_limited_law(const afsbp_grid* grid, afsbp_flux flux,
+                                                 void* context, double lower, double upper,
+                                                 const afsbp_tableau* tableau,
+                                                 const afsbp_step_options* options,
+                                                 const afsbp_execution* execution,
+                                                 afsbp_integrator** integrator) {
+    return create(integrator, [&] {
+        const ConservationLaw law{grid_of(grid), flux_of(flux, context), Scheme::upwind,
+                                  Limiter{lower, upper}};
         return integrator_for(law, tableau, options, execution);
     });
 }

@@ -3,7 +3,9 @@
 #include "runtime/reduce.hpp"
 #include "runtime/scaled_sums.hpp"
 
+#include <algorithm>
 #include <cstdint>
+#include <limits>
 
 namespace afsbp::detail {
 
@@ -17,6 +19,9 @@ struct Reduction {
     // The first of the pass's steps that left the state not finite, or 0.
     int failed_step = 0;
     double maximum = 0;
+    // Of the values that a limited law can take in the next step.
+    double lowest = std::numeric_limits<double>::infinity();
+    double highest = -lowest;
     long double sum = 0;
     // Last, because only those in use are sent.
     ScaledSums products;
@@ -25,6 +30,8 @@ struct Reduction {
     void begin_pass(std::size_t product_count) {
         failed_step = 0;
         maximum = 0;
+        lowest = std::numeric_limits<double>::infinity();
+        highest = -lowest;
         products.clear(product_count);
     }
 
@@ -33,12 +40,18 @@ struct Reduction {
         failed_step = failed_step == 0 || (step != 0 && step < failed_step) ? step : failed_step;
     }
 
+    void add_extent(double low, double high) {
+        lowest = std::min(lowest, low);
+        highest = std::max(highest, high);
+    }
+
     void add(const Reduction& other) {
         threw = threw || other.threw;
         stop = stop || other.stop;
         differ = differ || other.differ || digest != other.digest;
         add_failure(other.failed_step);
         maximum = max_or_nan(maximum, other.maximum);
+        add_extent(other.lowest, other.highest);
         sum += other.sum;
         products.add(other.products);
     }

@@ -30,8 +30,8 @@ GhostWidth ghost_width(const Operator& op) noexcept {
     return {static_cast<std::size_t>(-lowest), static_cast<std::size_t>(highest)};
 }
 
-GhostWidth ghost_width(const ConservationLaw& /*law*/) noexcept {
-    return {1, 1};
+GhostWidth ghost_width(const ConservationLaw& law) noexcept {
+    return law.limiter ? GhostWidth{3, 3} : GhostWidth{1, 1};
 }
 
 } // namespace afsbp

@@ -12,19 +12,22 @@ using namespace detail;
 
 // Lines that start at an average take the point of each pair from the cell after.
 template <class T> void map_slopes(const LawKernel<T>& kernel, T factor, const Lines<T>& lines) {
-    // Up to a line of halo: a cell before, and after them that cell and one more.
+    // Up to a line of halo: the kernel's reach on either side, and one more cell after.
     constexpr Index tile_cells = max_law_width<T> - per_line<T>;
-    alignas(line_bytes) T y[2 * max_law_width<T>];
+    const Index halo = kernel.reach();
+    alignas(line_bytes) T padded[2 * (max_law_width<T> + per_line<T>)] = {};
     alignas(line_bytes) T k[2 * max_law_width<T>];
+    T* const y = padded + per_line<T>;
     const LawStage<T> stage{
         .y = y, .k = k, .out = k, .factor = factor, .earlier = {}, .is_last = true};
     for (Index first = 0; first < lines.count; first += 2 * tile_cells) {
         const Index cells = std::min(tile_cells, (lines.count - first) / 2);
-        const Index width = law_width<T>(cells + 3);
-        kernel.simd.unzip(lines.u + first - lines.parity - 2, width, y, y + width);
-        kernel.take(stage, width, 0, cells + 3);
-        const T* const points = k + 1 + lines.parity;
-        const T* const averages = k + width + 1;
+        const Index end = cells + 2 * halo + 1;
+        const Index width = law_width<T>(end);
+        kernel.simd.unzip(lines.u + first - lines.parity - 2 * halo, end, y, y + width);
+        kernel.take(stage, width, 0, end);
+        const T* const points = k + halo + lines.parity;
+        const T* const averages = k + width + halo;
         kernel.simd.zip(lines.parity == 0 ? points : averages,
                         lines.parity == 0 ? averages : points, cells, lines.out + first,
                         lines.streaming);
@@ -37,10 +40,10 @@ void evaluate(const Subdomain& part, const ConservationLaw& law, const HaloView<
     require_size("u", u.own().size(), part);
     require_size("out", out.size(), part);
     require_apart<T>("u", u.own(), out);
-    const LawKernel<T> kernel(law.flux, law.scheme, execution);
+    const LawKernel<T> kernel(law, execution);
     const T factor = narrow_to<T>("-1/dx", -1 / law.grid.dx());
     map_lines<T>(u, {}, out, execution, [&](const Lines<T>& lines) {
-        if (law.flux.is_burgers()) {
+        if (law.flux.is_burgers() && !law.limiter) {
             kernel.simd.burgers(law.scheme == Scheme::upwind, factor, lines);
         } else {
             map_slopes(kernel, factor, lines);
@@ -66,7 +69,7 @@ struct Fastest {
 template <class T>
 double fastest(const Flux& flux, std::span<const T> u, const Execution& execution) {
     const std::size_t cells = require_whole_cells("u", u.size());
-    const LawKernel<T> kernel(flux, Scheme::upwind, execution);
+    const LawKernel<T> kernel(flux, execution);
     const int threads = team_size(execution, cells, tuning::threaded_pass_cells);
     const auto in_block = [&](Range block) {
         T points[max_law_width<T>];

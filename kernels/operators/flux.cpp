@@ -90,4 +90,37 @@ void Flux::operator()(std::span<const double> u, std::span<double> f,
     callback_(u, f, derivative);
 }
 
+WaveSpeeds wave_speeds(const Flux& flux, double low, double high) {
+    if (!(low <= high) || !std::isfinite(low) || !std::isfinite(high)) {
+        reject("[", low, ", ", high, "] is no finite interval of values");
+    }
+    if (flux.is_burgers()) {
+        return {std::max(-low, high), true};
+    }
+    constexpr int parts = 256;
+    double u[parts + 1];
+    double f[parts + 1];
+    double speed[parts + 1];
+    for (int i = 0; i <= parts; ++i) {
+        u[i] = std::lerp(low, high, static_cast<double>(i) / parts);
+    }
+    flux(u, f, speed);
+    if (!std::ranges::all_of(speed, [](double value) { return std::isfinite(value); })) {
+        return {std::numeric_limits<double>::quiet_NaN(), false};
+    }
+    double least = speed[0];
+    double most = speed[0];
+    double rise = 0;
+    double fall = 0;
+    for (const double value : speed) {
+        least = std::min(least, value);
+        most = std::max(most, value);
+        rise = std::max(rise, value - least);
+        fall = std::max(fall, most - value);
+    }
+    const double largest = std::max(-least, most);
+    // Less than this may be the error of a numerical f'.
+    return {largest, std::min(rise, fall) <= 1e-7 * largest};
+}
+
 } // namespace afsbp

@@ -7,6 +7,7 @@
 #include <afsbp/conservation_law.hpp>
 
 #include <cmath>
+#include <limits>
 #include <span>
 
 namespace afsbp::detail {
@@ -23,10 +24,21 @@ template <class T> constexpr Index law_width(Index cells) {
 template <class T> class LawKernel {
 public:
     // The flux must outlive this.
-    LawKernel(const Flux& flux, Scheme scheme, const Execution& execution);
+    LawKernel(const Flux& flux, const Execution& execution);
+    // Throws for a limiter that does not suit.
+    LawKernel(const ConservationLaw& law, const Execution& execution);
 
-    // The callback sees y only from cell `begin` to before `end`, and the result is valid for one
-    // cell less on either side.
+    [[nodiscard]] bool is_limited() const { return is_limited_; }
+    // The limiter's, in T. They are infinite where there are none.
+    [[nodiscard]] const Extent<T>& bounds() const { return bounds_; }
+    [[nodiscard]] bool is_bounded() const {
+        return std::isfinite(bounds_.lowest) || std::isfinite(bounds_.highest);
+    }
+    // How many cells a stage uses up on either side.
+    [[nodiscard]] Index reach() const { return reach_; }
+
+    // The callback sees y only from cell `begin` to before `end`, and the result is valid for
+    // reach() cells less on either side. With a limiter, y needs a line to spare at both ends.
     void take(const LawStage<T>& stage, Index width, Index begin, Index end) const;
 
     // The largest |f'| at up to a tile's finite points; NaN if f' is not finite there.
@@ -35,9 +47,14 @@ public:
     const Kernels<T>& simd;
 
 private:
+    void take_limited(const LawStage<T>& stage, Index width, Index begin, Index end) const;
+
     const Kernels<double>& for_speeds_;
     const Flux& flux_;
-    bool upwind_;
+    bool upwind_ = true;
+    bool is_limited_ = false;
+    Index reach_ = 1;
+    Extent<T> bounds_{-std::numeric_limits<T>::infinity(), std::numeric_limits<T>::infinity()};
 };
 
 } // namespace afsbp::detail

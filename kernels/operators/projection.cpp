@@ -38,26 +38,40 @@ void fill(const Subdomain& part, const BatchFunction& f, Rule rule, std::span<T>
     Projector(part, f, rule).fill(u, threads_for(part, f, u.size(), execution), execution);
 }
 
-template <class T>
-double distance(const Subdomain& part, std::span<const T> u, const BatchFunction& f,
-                const Execution& execution) {
-    constexpr double point_mass = coefficients::tap(coefficients::mass_diagonal.point, 0);
-    constexpr double average_mass = coefficients::tap(coefficients::mass_diagonal.average, 0);
+// dx Σ term(the error of a cell's point, that of its average).
+template <class T, class Term>
+long double sum_of_errors(const Subdomain& part, std::span<const T> u, const BatchFunction& f,
+                          const Execution& execution, const Term& term) {
     const int threads = threads_for(part, f, u.size(), execution);
     Projector projector(part, f, Rule::exact_average);
     const auto total =
         sum_over_blocks<long double>(part.cells(), threads, execution, [&](Range block) {
             long double sum = 0;
             projector.visit_cells(block, [&](std::size_t cell, double p, double a) {
-                const long double point_error = u[2 * cell] - p;
-                const long double average_error = u[2 * cell + 1] - a;
-                sum += point_mass * point_error * point_error +
-                       average_mass * average_error * average_error;
+                sum += term(u[2 * cell] - p, u[2 * cell + 1] - a);
             });
             return sum;
         });
     projector.publish_report();
-    return static_cast<double>(std::sqrt(part.grid().dx() * total));
+    return part.grid().dx() * total;
+}
+
+template <class T>
+double distance(const Subdomain& part, std::span<const T> u, const BatchFunction& f,
+                const Execution& execution) {
+    constexpr double point_mass = coefficients::tap(coefficients::mass_diagonal.point, 0);
+    constexpr double average_mass = coefficients::tap(coefficients::mass_diagonal.average, 0);
+    return static_cast<double>(
+        std::sqrt(sum_of_errors(part, u, f, execution, [](long double point, long double average) {
+            return point_mass * point * point + average_mass * average * average;
+        })));
+}
+
+template <class T>
+double distance_l1(const Subdomain& part, std::span<const T> u, const BatchFunction& f,
+                   const Execution& execution) {
+    return static_cast<double>(sum_of_errors(
+        part, u, f, execution, [](long double, long double average) { return std::abs(average); }));
 }
 
 template <class T> double parabola_at(const Grid& grid, std::span<const T> u, double x) {
@@ -205,6 +219,36 @@ double error_l2(const Subdomain& part, std::span<const double> u, const BatchFun
 double error_l2(const Subdomain& part, std::span<const float> u, const BatchFunction& f,
                 const Execution& execution) {
     return distance(part, u, f, execution);
+}
+
+double error_l1(const Grid& grid, std::span<const double> u, const Function& f,
+                const Execution& execution) {
+    return distance_l1(Subdomain(grid), u, in_batches(f), execution);
+}
+
+double error_l1(const Grid& grid, std::span<const float> u, const Function& f,
+                const Execution& execution) {
+    return distance_l1(Subdomain(grid), u, in_batches(f), execution);
+}
+
+double error_l1(const Grid& grid, std::span<const double> u, const BatchFunction& f,
+                const Execution& execution) {
+    return distance_l1(Subdomain(grid), u, f, execution);
+}
+
+double error_l1(const Grid& grid, std::span<const float> u, const BatchFunction& f,
+                const Execution& execution) {
+    return distance_l1(Subdomain(grid), u, f, execution);
+}
+
+double error_l1(const Subdomain& part, std::span<const double> u, const BatchFunction& f,
+                const Execution& execution) {
+    return distance_l1(part, u, f, execution);
+}
+
+double error_l1(const Subdomain& part, std::span<const float> u, const BatchFunction& f,
+                const Execution& execution) {
+    return distance_l1(part, u, f, execution);
 }
 
 } // namespace afsbp

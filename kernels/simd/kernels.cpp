@@ -6,6 +6,7 @@
 #include "simd/apply/stencil.hpp"
 #include "simd/apply/sums.hpp"
 #include "simd/laws/burgers.hpp"
+#include "simd/laws/limiter.hpp"
 #include "simd/laws/slope_products.hpp"
 #include "simd/laws/stage.hpp"
 #include "simd/linear_steps/autocorrelation.hpp"
@@ -31,6 +32,9 @@ template <class T> consteval Kernels<T> kernels_for() {
         .unzip = unzip<T>,
         .zip = zip<T>,
         .law = law<T>,
+        .limit_cells = limit_cells<T>,
+        .limited_law = limited_law<T>,
+        .limited_extent = limited_extent<T>,
         .slope_products = slope_products<T>,
         .mesh_element = mesh_element<T>,
         .transport_rates = transport_rates<T>,

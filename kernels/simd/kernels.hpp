@@ -95,6 +95,32 @@ template <class T> struct LawStage {
     bool is_last; // then k is not kept, and the base may be null
 };
 
+template <class T> struct Extent {
+    T lowest;
+    T highest;
+};
+
+// The limiter's arrays, each with a value for every cell of a tile and one to spare on either side.
+template <class T> struct LimitedCells {
+    Extent<T> bounds; // the user's
+    bool is_bounded;
+    // How far a cell's bounds are widened, those bounds, and the limited value at its centre.
+    T* down;
+    T* up;
+    T* low;
+    T* high;
+    T* middle;
+    // -dx dp/dt, and the flux through the cell's left edge.
+    T* point_slope;
+    T* edge_flux;
+};
+
+// f and f' at a tile's points, then at its averages, then at its centres. Null for Burgers' flux.
+struct FluxTable {
+    const double* f = nullptr;
+    const double* speed = nullptr;
+};
+
 // What relaxation needs of a law's slopes, for one term of the mass. With x_j[m] = slope[j][m + to]
 // - slope[j][m + from], or without the second if `from` is `to`, these are Σ_i b_i x_i Σ_j a_ij x_j
 // and (Σ_i b_i x_i)².
@@ -218,6 +244,15 @@ template <class T> struct Kernels {
     // On `width` cells, whole lines of them; the first and the last come out wrong. `flux` holds f'
     // at the points and then f, with a line to spare. It is null for Burgers' flux.
     void (*law)(bool upwind, const double* flux, const LawStage<T>& stage, Index width);
+
+    // The limited stage, in two halves, between which the flux can be tabulated. Three cells at
+    // either end come out wrong, and two values beyond either end of y are read.
+    void (*limit_cells)(const T* y, Index width, const LimitedCells<T>& cells);
+    void (*limited_law)(const FluxTable& flux, const LawStage<T>& stage, Index width,
+                        const LimitedCells<T>& cells);
+    // Of `count` finite cells and their bounds, which depend on two more averages on either side.
+    Extent<T> (*limited_extent)(const Extent<T>& bounds, const T* points, const T* averages,
+                                Index count);
 
     // Adds the weighted products of `count` cells' slopes to sums[0] and sums[1].
     void (*slope_products)(const SlopeProducts<T>& products, Index count, double* sums);

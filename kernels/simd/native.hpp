@@ -31,6 +31,10 @@ template <class T> Batch<T> larger(Batch<T> a, Batch<T> b) {
     return a.data > b.data ? a.data : b.data;
 }
 
+template <class T> Batch<T> smaller(Batch<T> a, Batch<T> b) {
+    return a.data < b.data ? a.data : b.data;
+}
+
 // Lane i of the result is lane Pick(i) of a followed by b.
 template <auto Pick, class T> Batch<T> shuffle(Batch<T> a, Batch<T> b) {
     return [&]<int... I>(std::integer_sequence<int, I...>) {

@@ -88,6 +88,9 @@ public:
         });
         criterion.stop = stop_ ? &stop_ : nullptr;
         catch_up(progress, criterion);
+        if (progress.steps == 0 && reached(progress, criterion)) {
+            setup_->stepper->inspect(u, progress);
+        }
         for (bool stopped = false; !stopped && !reached(progress, criterion);) {
             StopCriterion stretch = criterion;
             if (observer) {

@@ -16,6 +16,8 @@ public:
     // Returns whether it was asked to stop. Throws StepError, with `progress` at the last good
     // step.
     virtual bool advance(std::span<T> u, Progress& progress, const StopCriterion& criterion) = 0;
+    // For a first call that takes no step: checks the state, and finds the step's size.
+    virtual void inspect(std::span<T> /*u*/, Progress& /*progress*/) {}
 
     StepSize step_size;
 };

@@ -34,12 +34,13 @@ from afsbp._core import (
     version,
 )
 from afsbp._execution import Execution, resolve
-from afsbp._integrator import Integrator, Observer, Progress, StepError
+from afsbp._integrator import Integrator, LimiterWarning, Observer, Progress, StepError
 from afsbp._mesh import Ends, Mesh, MeshMass, MeshOperator, Transport
 from afsbp._methods import (
     cfl_limit,
     default_cfl,
     order,
+    ssp_coefficient,
     stability_boundary,
     stability_polynomial,
     step_limit,
@@ -79,17 +80,22 @@ from afsbp._problems import (
     Advection,
     ConservationLaw,
     Flux,
+    Limiter,
     Scheme,
     System,
+    WaveSpeeds,
+    entropy_solution,
     exact_solution,
     jacobian,
     max_wave_speed,
     right_hand_side,
     shock_time,
+    wave_speeds,
 )
 from afsbp._projection import (
     Function,
     QuadratureWarning,
+    error_l1,
     error_l2,
     integral,
     project,
@@ -113,6 +119,8 @@ __all__ = [
     "Grid",
     "Grid2D",
     "Integrator",
+    "Limiter",
+    "LimiterWarning",
     "Mass",
     "Mesh",
     "MeshMass",
@@ -132,6 +140,7 @@ __all__ = [
     "Transport",
     "UpwindResiduals",
     "Variant",
+    "WaveSpeeds",
     "apply",
     "available_isas",
     "cfl_limit",
@@ -144,6 +153,8 @@ __all__ = [
     "dissipation",
     "eigenvalues",
     "energy",
+    "entropy_solution",
+    "error_l1",
     "error_l2",
     "exact_solution",
     "find_masses",
@@ -174,6 +185,7 @@ __all__ = [
     "shock_time",
     "spectral_radius",
     "spectrum",
+    "ssp_coefficient",
     "ssprk33",
     "stability_boundary",
     "stability_polynomial",
@@ -186,4 +198,5 @@ __all__ = [
     "upwind_residuals",
     "verify",
     "version",
+    "wave_speeds",
 ]

@@ -1,5 +1,6 @@
 """Runge-Kutta time stepping, with and without relaxation."""
 
+import warnings
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import astuple, dataclass, replace
@@ -17,7 +18,7 @@ from afsbp._mesh import Mesh, MeshMass, Transport
 from afsbp._methods import as_tableau
 from afsbp._operators import Mass, Operator, native, require_type
 from afsbp._plane import Advection2D, Grid2D, flat_in_place
-from afsbp._problems import Advection, ConservationLaw, System
+from afsbp._problems import Advection, ConservationLaw, Limiter, System, wave_speeds
 
 
 @dataclass(frozen=True)
@@ -63,6 +64,31 @@ def _in_shape(
     return on_flat_arrays
 
 
+class LimiterWarning(RuntimeWarning):
+    """A limited run may leave its bounds, or miss the entropy solution."""
+
+
+def _doubts(
+    law: ConservationLaw, tableau: Tableau, cfl: float | None, dt: float | None, u: State
+) -> Iterator[str]:
+    low, high = float(u.min()), float(u.max())
+    speeds = wave_speeds(law.flux, low, high)
+    if dt is not None:
+        cfl = speeds.largest * dt / law.grid.dx
+    cfl = Limiter.default_cfl if cfl is None else cfl
+    limit = Limiter.max_cfl * _core.ssp_coefficient(tableau)
+    if cfl > limit * (1 + 1e-12):
+        yield (
+            f"the limiter keeps its bounds with this method only up to the CFL number {limit:.5g}, "
+            f"not at {cfl:.6g}; with ssprk33 it does up to {Limiter.max_cfl}"
+        )
+    if not speeds.is_monotone:
+        yield (
+            f"the flux is neither convex nor concave on [{low:.6g}, {high:.6g}], so the result may "
+            "be a weak solution other than the entropy solution"
+        )
+
+
 class Integrator:
     """Advances states of one dtype in place.
 
@@ -99,6 +125,7 @@ class Integrator:
             mass._native if isinstance(mass, MeshMass) else None,
         )
         rest = (as_tableau(tableau), options, packed(execution), self._dtype.char == "f")
+        self._step_size = (rest[0], cfl, dt)
         if isinstance(problem, System):
             fields = _core.count("fields", problem.fields)
             system = (problem.right_hand_side, fields, problem.weights)
@@ -170,10 +197,18 @@ class Integrator:
         look = None if observer is None else go_on
         with self._alone():
             try:
+                self._warn_at_the_start(u)
                 self._native.run(u, count, t_end, look, every, (self._native, u))
             except _core.StepError as error:
                 raise StepError(str(error), self.progress.steps + 1) from None
         return self.progress
+
+    def _warn_at_the_start(self, u: State) -> None:
+        law = self._problem
+        if isinstance(law, ConservationLaw) and law.limiter and self.progress.steps == 0:
+            self._native.run(u, 0, None, None, 1, (self._native, u))  # errors come first
+            for doubt in _doubts(law, *self._step_size, u):
+                warnings.warn(doubt, LimiterWarning, stacklevel=4)
 
     @contextmanager
     def _alone(self) -> Iterator[None]:

@@ -44,6 +44,11 @@ def default_cfl(tableau: Tableau | str, scheme: str) -> float:
     return _core.default_cfl(as_tableau(tableau), scheme)
 
 
+def ssp_coefficient(tableau: Tableau | str) -> float:
+    """How many forward Euler steps long a step can be, and still keep every bound that those do."""
+    return _core.ssp_coefficient(as_tableau(tableau))
+
+
 def stability_polynomial(tableau: Tableau | str) -> list[float]:
     """Its coefficients, from the constant one up."""
     return _core.stability_polynomial(as_tableau(tableau))

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from enum import StrEnum
-from typing import Any, overload
+from typing import Any, ClassVar, NamedTuple, overload
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -99,18 +99,35 @@ class Flux:
 
 
 @dataclass(frozen=True)
+class Limiter:
+    """Keeps each value within the range of its neighbours, and within [lower, upper].
+
+    That holds up to a CFL number of max_cfl times the method's ssp_coefficient.
+    """
+
+    max_cfl: ClassVar[float] = 0.25
+    default_cfl: ClassVar[float] = 0.2
+
+    lower: float = -np.inf
+    upper: float = np.inf
+
+
+@dataclass(frozen=True)
 class ConservationLaw:
-    """u_t + f(u)_x = 0. There is no limiter, and no proof of stability."""
+    """u_t + f(u)_x = 0. Past a shock it needs a limiter."""
 
     grid: Grid
     flux: Flux
     scheme: Scheme | str = Scheme.upwind
+    limiter: Limiter | None = None
 
     def _native(self) -> _core.ConservationLaw:
         require_type(self.flux, Flux)
-        return _core.ConservationLaw(
-            _on_grid(self.grid, "a nonlinear law"), self.flux._native, self.scheme
-        )
+        limiter = Limiter() if self.limiter is None else self.limiter
+        require_type(limiter, Limiter)
+        bounds = (self.limiter is not None, limiter.lower, limiter.upper)
+        grid = _on_grid(self.grid, "a nonlinear law")
+        return _core.ConservationLaw(grid, self.flux._native, self.scheme, *bounds)
 
 
 @dataclass(frozen=True)
@@ -180,6 +197,19 @@ def max_wave_speed(flux: Flux, u: ArrayLike, execution: Execution | None = None)
     return _core.max_wave_speed(flux._native, as_input("u", u), packed(flux._limit(execution)))
 
 
+class WaveSpeeds(NamedTuple):
+    largest: float
+    """The largest |f'|; NaN if f' is not finite somewhere."""
+    is_monotone: bool
+    """Whether f is convex or concave. If not, a limited run may miss the entropy solution."""
+
+
+def wave_speeds(flux: Flux, low: float, high: float) -> WaveSpeeds:
+    """What f' does on [low, high], judged by 257 evenly spaced values."""
+    require_type(flux, Flux)
+    return WaveSpeeds(*flux._native.wave_speeds(low, high))
+
+
 def shock_time(law: ConservationLaw, initial: Function) -> float:
     """When characteristics first cross; infinity if they never do."""
     require_type(law, ConservationLaw)
@@ -217,3 +247,9 @@ def exact_solution(
     if isinstance(problem, Transport):
         return transport_solution(problem, initial, time)
     return _Solution(problem._native().exact_solution(initial, time), (problem, initial))
+
+
+def entropy_solution(law: ConservationLaw, initial: Function, time: float) -> Function:
+    """The solution from `initial` at any time, for a flux that is convex or concave."""
+    require_type(law, ConservationLaw)
+    return _Solution(law._native().entropy_solution(initial, time), (law, initial))

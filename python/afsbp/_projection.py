@@ -128,3 +128,12 @@ def error_l2(
         )
     _warn_if_unconverged(worst)
     return error
+
+
+def error_l1(grid: Grid, u: ArrayLike, f: _AnyFunction, *, vectorized: bool = False) -> float:
+    """dx times the sum of the averages' absolute errors: the norm for solutions with jumps."""
+    if not isinstance(grid, Grid):
+        raise TypeError(f"error_l1 needs a Grid, not a {type(grid).__name__}")
+    error, worst = _core.error_l1(grid, as_input("u", u), *_checked(f, vectorized))
+    _warn_if_unconverged(worst)
+    return error

@@ -188,6 +188,15 @@ template <class T> void bind_kernels(nb::module_& module) {
         },
         "grid"_a, "f"_a, "vectorized"_a, exact("u"));
     module.def(
+        "error_l1",
+        [](const Grid& grid, const In& u, nb::handle f, bool vectorized) {
+            const double error = with_function(f, vectorized, [&](const auto& function) {
+                return error_l1(grid, span_of(u), function, {.threads = 1});
+            });
+            return std::pair(error, unconverged());
+        },
+        "grid"_a, exact("u"), "f"_a, "vectorized"_a);
+    module.def(
         "error_l2",
         [](const Grid& grid, const In& u, nb::handle f, bool vectorized) {
             const double error = with_function(f, vectorized, [&](const auto& function) {

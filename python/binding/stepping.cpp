@@ -165,6 +165,7 @@ void bind_tableau(nb::module_& module) {
     module.def("ssprk33", ssprk33, "Shu and Osher's strong-stability-preserving method.");
     module.def("rk4", rk4, "The classical method.");
     module.def("step_limit", step_limit);
+    module.def("ssp_coefficient", ssp_coefficient);
     module.def("cfl_limit", [](const Tableau& tableau, std::string_view scheme) {
         return cfl_limit(tableau, scheme_of(scheme));
     });
@@ -177,6 +178,11 @@ void bind_laws(nb::module_& module) {
     nb::class_<Flux>(module, "Flux")
         .def_static("burgers", Flux::burgers)
         .def_static("of_arrays", flux_of)
+        .def("wave_speeds",
+             [](const Flux& flux, double low, double high) {
+                 const auto [largest, is_monotone] = wave_speeds(flux, low, high);
+                 return std::pair(largest, is_monotone);
+             })
         .def_static(
             "pointwise",
             [](nb::handle f, nb::handle derivative) {
@@ -195,8 +201,15 @@ void bind_laws(nb::module_& module) {
         });
     nb::class_<ConservationLaw>(module, "ConservationLaw")
         .def("__init__",
-             [](ConservationLaw* law, const Grid& grid, const Flux& flux, std::string_view scheme) {
-                 new (law) ConservationLaw{grid, flux, scheme_of(scheme)};
+             [](ConservationLaw* law, const Grid& grid, const Flux& flux, std::string_view scheme,
+                bool is_limited, double lower, double upper) {
+                 new (law) ConservationLaw{grid, flux, scheme_of(scheme),
+                                           is_limited ? std::optional(Limiter{lower, upper})
+                                                      : std::nullopt};
+             })
+        .def("entropy_solution",
+             [](const ConservationLaw& law, nb::handle initial, double time) {
+                 return entropy_solution(law, function_of(initial), time);
              })
         .def("exact_solution",
              [](const ConservationLaw& law, nb::handle initial, double time) {

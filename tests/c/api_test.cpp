@@ -281,6 +281,30 @@ TYPED_TEST(CApi, LawsTakeACallbackOrAreBurgers) {
     }
 }
 
+TYPED_TEST(CApi, LimitedLawIsThatOfCpp) {
+    const afsbp_step_options options{0, 0, AFSBP_RELAX_DEFAULT, this->precision, nullptr};
+    const auto method = made(afsbp_tableau_destroy, afsbp_ssprk33);
+    const auto rk =
+        made(afsbp_integrator_destroy, afsbp_integrator_create_limited_law, this->handle.get(),
+             nullptr, nullptr, -1.0, infinity, method.get(), &options, nullptr);
+    auto u = random_state<TypeParam>(this->grid.cells());
+    auto expected = u;
+    ASSERT_EQ(FOR_TYPE(afsbp_integrator_steps)(rk.get(), u.data(), u.size(), 3), AFSBP_OK);
+    Integrator<TypeParam>({this->grid, Flux::burgers(), Scheme::upwind, Limiter{.lower = -1}},
+                          ssprk33())
+        .steps(expected, 3);
+    EXPECT_TRUE(same_bits(u, expected));
+
+    double value = 0;
+    const afsbp_function same = [](double x, void*) { return x; };
+    ASSERT_EQ(FOR_TYPE(afsbp_error_l1)(this->handle.get(), u.data(), u.size(), same, nullptr,
+                                       nullptr, &value),
+              AFSBP_OK);
+    EXPECT_EQ(value, error_l1(this->grid, u, [](double x) { return x; }));
+    ASSERT_EQ(afsbp_ssp_coefficient(method.get(), &value), AFSBP_OK);
+    EXPECT_EQ(value, 1);
+}
+
 using CErrors = CApi<double>;
 
 TEST_F(CErrors, AreStatusesWithTheirCause) {

@@ -16,6 +16,7 @@ afsbp_add_cli_tests(afsbp_cli_tests
   arguments_test.cpp
   checkpoint_test.cpp
   flux_test.cpp
+  limiter_test.cpp
   mesh_test.cpp
   output_test.cpp
   paper_test.cpp

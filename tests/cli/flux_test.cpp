@@ -41,7 +41,7 @@ TEST_F(FluxFlag, LinearFluxIsAdvectionAndFormsNoShock) {
         close_to(report["error_l2"].number(), json("run --speed -2")["error_l2"].number(), 1e-7));
 }
 
-TEST_F(FluxFlag, RunPastAShockWarnsAndHasNoErrorNorm) {
+TEST_F(FluxFlag, RunPastAShockWarnsAndHasNoL2Error) {
     ASSERT_TRUE(succeeded(run("run --initial '1 + sin(x)/2' --steps 0 --output u.csv")));
     for (const std::string flags : {"--initial '1 + sin(x)/2' --t-end 2.5",
                                     "--initial '1 + sin(x)/2' --steps 120", "--input u.csv"}) {
@@ -66,7 +66,8 @@ TEST_F(FluxFlag, NamesWhatIsImpossible) {
     EXPECT_TRUE(
         refused(run("run --flux 'u^2/2' --flux-derivative '2*u'"), {"--flux-derivative", "slope"}));
     EXPECT_TRUE(refused(run("run --flux burgers --cfl 1e-300"), {"2^53"}));
-    EXPECT_TRUE(refused(run("converge --flux burgers"), {"shock", "--t-end"}));
+    EXPECT_TRUE(
+        refused(run("converge --flux 'u^3' --initial 'sin(x)'"), {"shock", "convex", "--t-end"}));
 }
 
 } // namespace

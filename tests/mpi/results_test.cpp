@@ -140,6 +140,15 @@ TYPED_TEST(Ranks, TransportAsOneProcessDoes) {
     }
 }
 
+TYPED_TEST(Ranks, StepALimitedLawAsOneProcessDoes) {
+    for (const std::size_t cells : {4, 23, 1000}) {
+        for (const LawCase& one : limited_laws(skewed_grid(cells))) {
+            SCOPED_TRACE(one.name);
+            expect_as_one_process<TypeParam>(one.law, ssprk33(), {.relax = false}, 3);
+        }
+    }
+}
+
 TYPED_TEST(Ranks, ApplyAndSumAsOneProcessDoes) {
     for (const std::size_t cells : {std::size_t{4}, std::size_t{131}}) {
         const Grid grid = skewed_grid(cells);

@@ -429,3 +429,32 @@ def test_a_solver_that_owns_its_integrator_is_collected():
     del solver
     gc.collect()
     assert alive() is None
+
+
+def square_wave(x):
+    return 2.0 if abs(x) <= 0.2 else -1.0
+
+
+@pytest.mark.parametrize("flux", [afsbp.Flux.burgers(), afsbp.Flux(lambda u: (u * u / 2, u))])
+def test_a_limited_law_finds_the_entropy_solution(flux):
+    grid = afsbp.Grid(-1, 1, 200)
+    law = afsbp.ConservationLaw(grid, flux, limiter=afsbp.Limiter(lower=-1, upper=2))
+    u = afsbp.project(grid, square_wave)
+    afsbp.Integrator(law, "ssprk33").advance_to(u, 0.5)
+    exact = afsbp.entropy_solution(law, square_wave, 0.5)
+    assert afsbp.error_l1(grid, u, exact) == pytest.approx(3.5e-3, rel=0.2)
+    with pytest.raises(ValueError, match="outside the bounds"):
+        afsbp.Integrator(law, "ssprk33").steps(u - 1, 1)
+
+
+def test_a_limited_law_warns_where_nothing_is_guaranteed():
+    grid = afsbp.Grid(-1, 1, 20)
+    burgers, cubic = afsbp.Flux.burgers(), afsbp.Flux(lambda u: (u**3, 3 * u**2))
+    for flux, method, options, words in (
+        (burgers, "rk4", {}, "up to the CFL number 0,"),
+        (burgers, "ssprk33", {"dt": 0.015}, "not at 0.3"),
+        (cubic, "ssprk33", {}, "neither convex nor concave"),
+    ):
+        law = afsbp.ConservationLaw(grid, flux, limiter=afsbp.Limiter())
+        with pytest.warns(afsbp.LimiterWarning, match=words):
+            afsbp.Integrator(law, method, **options).steps(afsbp.project(grid, square_wave), 1)

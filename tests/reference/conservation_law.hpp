@@ -4,6 +4,8 @@
 #include "reference/runge_kutta.hpp"
 
 #include <functional>
+#include <optional>
+#include <utility>
 
 namespace reference {
 
@@ -12,6 +14,8 @@ struct Law {
     std::function<Number(Number)> flux;
     std::function<Number(Number)> speed;
     bool upwind;
+    /// With a limiter: its bounds, which may be infinite.
+    std::optional<std::pair<Number, Number>> bounds{};
 };
 
 [[nodiscard]] State right_hand_side(const Law& law, const State& u);

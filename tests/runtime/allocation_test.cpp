@@ -136,6 +136,14 @@ TYPED_TEST(Allocation, NeverHappensWhileSteppingInTwoDimensions) {
     }
 }
 
+TYPED_TEST(Allocation, NeverHappensWithALimiter) {
+    for (const LawCase& item : limited_laws(circle(1000))) {
+        auto u = random_state<TypeParam>(1000);
+        Integrator<TypeParam> integrator(item.law, ssprk33(), {}, resolve({.threads = 1}));
+        EXPECT_EQ(allocations_in([&] { integrator.steps(u, 3); }), 0) << item.name;
+    }
+}
+
 TYPED_TEST(Allocation, NeverHappensInApplyOrASum) {
     const Grid grid = circle(threaded_operator_cells());
     const auto u = random_state<TypeParam>(grid.cells());

@@ -33,4 +33,19 @@ std::vector<LawCase> all_laws(const Grid& grid) {
     return laws;
 }
 
+std::vector<LawCase> limited_laws(const Grid& grid) {
+    std::vector<LawCase> laws;
+    for (const LawCase& unlimited : all_laws(grid)) {
+        for (const Limiter limiter : {Limiter{}, Limiter{-1, 1}}) {
+            if (unlimited.reference.upwind) {
+                LawCase& limited = laws.emplace_back(unlimited);
+                limited.name += ", limited up to " + std::to_string(limiter.upper);
+                limited.law.limiter = limiter;
+                limited.reference.bounds = {limiter.lower, limiter.upper};
+            }
+        }
+    }
+    return laws;
+}
+
 } // namespace afsbp::test

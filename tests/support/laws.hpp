@@ -22,4 +22,7 @@ Flux cubic_flux();
 /// Burgers' flux and the cubic one, with both schemes. |f'| and |f''|/2 are at most 1 for |u| ≤ 1.
 std::vector<LawCase> all_laws(const Grid& grid);
 
+/// Both fluxes with a limiter: without bounds, and with [-1, 1].
+std::vector<LawCase> limited_laws(const Grid& grid);
+
 } // namespace afsbp::test

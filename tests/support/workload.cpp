@@ -49,6 +49,11 @@ std::vector<double> run_everything(std::size_t cells, const Execution& execution
                               .time);
         keep(state);
     }
+    Vector<T> limited = u;
+    Integrator<T>(ConservationLaw{grid, Flux::burgers(), Scheme::upwind, Limiter{}}, ssprk33(), {},
+                  execution)
+        .steps(limited, 1);
+    keep(limited);
     return results;
 }
 

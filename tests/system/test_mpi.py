@@ -152,6 +152,14 @@ def test_files_pass_between_any_rank_counts(tmp_path):
     assert many["shock_time"] == single["shock_time"]
 
 
+def test_a_limited_run_is_the_same_on_any_ranks(tmp_path):
+    flags = "--flux burgers --initial sin(x)>0 --bounds 0 1 --cells 500 --t-end 1"
+    single = report(SINGLE, f"{flags} --output single.csv")
+    many = report(spread(3), f"{flags} --output spread.csv")
+    assert (tmp_path / "spread.csv").read_bytes() == (tmp_path / "single.csv").read_bytes()
+    assert many["error_l1"] == pytest.approx(single["error_l1"], rel=1e-12)
+
+
 def test_only_the_first_rank_prints_and_draws(tmp_path):
     report(SINGLE, "--cells 7 --steps 0 --output start.csv")
     flags = [

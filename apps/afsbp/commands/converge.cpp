@@ -72,24 +72,29 @@ std::vector<Setup> read_setups(const Arguments& arguments) {
     return setups;
 }
 
-void require_exact_solution(const Setup& setup) {
+// Returns whether errors are measured in L1, as they are where the solution may have jumps.
+bool choose_norm(const Setup& setup) {
     if (!setup.flux) {
-        return;
+        return false;
     }
-    if (const double shock = start<double>(setup)->estimates.shock_time; setup.end.time > shock) {
+    const RunPointer<double> run = start<double>(setup);
+    const double shock = run->estimates.shock_time;
+    if (setup.end.time > shock &&
+        !setup.model->knows_solution(setup, run->estimates, setup.end.time)) {
         reject(
-            "a shock forms at t = {:.6g}, so the exact solution at t = {:.6g} is not known; give "
-            "a smaller --t-end",
+            "a shock forms at t = {:.6g} and the flux is neither convex nor concave, so the exact "
+            "solution at t = {:.6g} is not known; give a smaller --t-end",
             shock, setup.end.time);
     }
+    warn_if_past_shock(setup, run->estimates, setup.end.time);
+    return setup.limiter || setup.end.time > shock;
 }
 
-std::vector<Row> measure(const std::vector<Setup>& setups) {
+std::vector<Row> measure(const std::vector<Setup>& setups, bool in_l1) {
     std::vector<Row> rows;
     bool warned = false;
     bool unconverged = false;
     for (const Setup& setup : setups) {
-        require_exact_solution(setup);
         const Summary summary = summarise(setup, true);
         warned = warned || warn_if_unstable(setup, summary.estimates);
         unconverged = unconverged || warn_if_unconverged(summary.quadrature, "the formula");
@@ -97,8 +102,13 @@ std::vector<Row> measure(const std::vector<Setup>& setups) {
             warn(fmt::format("the run on {} failed", setup.cells_name()));
             std::rethrow_exception(summary.outcome.failure);
         }
+        const std::optional<double> error = in_l1 ? summary.error_l1 : summary.error;
+        if (!error) {
+            reject("on {} cells a shock forms at t = {:.6g}; give a smaller --t-end",
+                   setup.grid.cells(), summary.estimates.shock_time);
+        }
         Row row{static_cast<std::int64_t>(setup.grid.cells()), summary.outcome.last.progress.steps,
-                summary.error.value()};
+                *error};
         if (const auto plane = setup.model->plane()) {
             row.cells_y = plane->grid.y().cells();
         }
@@ -111,7 +121,7 @@ std::vector<Row> measure(const std::vector<Setup>& setups) {
     return rows;
 }
 
-Panel error_panel(std::string title, const std::vector<Row>& rows) {
+Panel error_panel(std::string title, std::string norm, const std::vector<Row>& rows) {
     Curve curve;
     for (const Row& row : rows) {
         if (row.error > 0) {
@@ -119,7 +129,7 @@ Panel error_panel(std::string title, const std::vector<Row>& rows) {
         }
     }
     const std::vector<Point> errors = curve.points();
-    Panel panel{std::move(title), "cells", "L2 error", {{"error", errors, Style::marked}}};
+    Panel panel{std::move(title), "cells", std::move(norm), {{"error", errors, Style::marked}}};
     panel.log_x = panel.log_y = !errors.empty();
     // A guide of the nearest whole order, a little below the finest grid's error.
     if (const double order = std::round(rows.back().order); order >= 1 && order <= 8) {
@@ -136,13 +146,15 @@ Report converge(const Arguments& arguments) {
     const auto output = read_output(arguments, "output", {});
     const auto plot = read_plot(arguments, {"output"});
     const std::vector<Setup> setups = read_setups(arguments);
-    const std::vector<Row> rows = measure(setups);
+    const bool in_l1 = choose_norm(setups.back());
+    const std::string norm = in_l1 ? "L1 error" : "L2 error";
+    const std::vector<Row> rows = measure(setups, in_l1);
 
     const Setup& setup = setups.front();
     const std::string title =
         fmt::format("{}, {}, {}, t = {:.6g}", setup.equation_name(), setup.method.short_name(),
                     setup.relaxed() ? "relaxed" : "plain", setup.end.time);
-    Table table{{"cells", "steps", "L2 error", "order"}};
+    Table table{{"cells", "steps", norm, "order"}};
     Json::array_t json;
     for (const Row& row : rows) {
         table.push_back({row.cells_y ? fmt::format("{} by {}", row.cells, *row.cells_y)
@@ -151,7 +163,7 @@ Report converge(const Arguments& arguments) {
                          std::isfinite(row.order) ? fmt::format("{:.3f}", row.order) : "-"});
         json.push_back({{"cells", row.cells},
                         {"steps", row.steps},
-                        {"error_l2", row.error},
+                        {in_l1 ? "error_l1" : "error_l2", row.error},
                         {"order", row.order}});
         if (row.cells_y) {
             json.back().push_back({"cells_y", *row.cells_y});
@@ -163,7 +175,7 @@ Report converge(const Arguments& arguments) {
         file.commit();
     }
     if (plot) {
-        draw({error_panel(title, rows)}, *plot);
+        draw({error_panel(title, norm, rows)}, *plot);
     }
     return {.json = {{"scheme", setup.scheme.name},
                      {"method", setup.method.name},

@@ -69,14 +69,6 @@ std::string plot_title(const Setup& setup, const Estimates& estimates) {
                        setup.relaxed() ? "relaxed" : "plain");
 }
 
-void warn_if_past_shock(const Estimates& estimates, double time) {
-    if (time > estimates.shock_time) {
-        warn(fmt::format("a shock forms at t = {:.6g}; there is no limiter, so it will oscillate, "
-                         "and may stall or blow up",
-                         estimates.shock_time));
-    }
-}
-
 // The failure of the run is the news, so a plot that fails too only gets a warning.
 void draw_failed_run(const Panel& energy, const OutputPath& path) {
     try {
@@ -167,11 +159,12 @@ Report finish(const RunRequest& request, const RunState<T>& run, const Outcome& 
             draw({energy, solution}, *plot);
         }
     }
-    const std::optional<double> error = run.error_l2();
-    if (error) {
-        warn_if_unconverged(last_quadrature(), "the exact solution for the L2 error");
+    const ErrorNorms errors{run.error_l2(), run.error_l1()};
+    if (errors.l2 || errors.l1) {
+        warn_if_unconverged(last_quadrature(), errors.l2 ? "the exact solution for the L2 error"
+                                                         : "the exact solution for the L1 error");
     }
-    Report report = report_of(request.setup, run.estimates, outcome, error);
+    Report report = report_of(request.setup, run.estimates, outcome, errors);
     report.stdout_taken = request.outputs.take_stdout();
     return report;
 }
@@ -189,8 +182,9 @@ template <Real T> Report run_in(const RunRequest& request) {
     }
     warn_if_unconverged(run.quadrature, "the initial state");
     warn_if_unstable(setup, run.estimates);
+    warn_if_not_convex(run.not_convex_on);
     if (!setup.end.steps) {
-        warn_if_past_shock(run.estimates, setup.end.time);
+        warn_if_past_shock(setup, run.estimates, setup.end.time);
     }
 
     processes().propagate_failure(); // before any file is touched
@@ -203,7 +197,7 @@ template <Real T> Report run_in(const RunRequest& request) {
                     request.resumed ? request.resumed->history : fresh);
     const Outcome outcome = run_to_end(request, run, saving, history);
     if (setup.end.steps) {
-        warn_if_past_shock(run.estimates, run.integrator.progress().time);
+        warn_if_past_shock(setup, run.estimates, run.integrator.progress().time);
     }
     const Panel energy = energy_panel(plot_title(setup, run.estimates), history);
     if (outcome.failure) {

@@ -1,11 +1,14 @@
 #include "flags/flux.hpp"
 
+#include "flags/schemes.hpp"
 #include "formula/expression.hpp"
 #include "support/text.hpp"
 
+#include <algorithm>
 #include <bit>
 #include <cmath>
 #include <cstdint>
+#include <limits>
 #include <utility>
 
 namespace afsbp::cli {
@@ -34,15 +37,56 @@ Flux differentiated(const Expression& formula) {
     });
 }
 
+NamedFlux linear_flux(double speed) {
+    const auto both = [speed](std::span<const double> u, std::span<double> f,
+                              std::span<double> derivative) {
+        std::ranges::transform(u, f.begin(), [speed](double value) { return speed * value; });
+        std::ranges::fill(derivative, speed);
+    };
+    return {.name = fmt::format("{:.9g}*u", speed), .flux = Flux(both), .is_linear = true};
+}
+
+double read_bound(const Arguments& arguments, std::size_t index) {
+    constexpr double none = std::numeric_limits<double>::infinity();
+    const std::string text = lower_case(trim(arguments.texts("bounds").at(index)));
+    return text == "-inf"                    ? -none
+           : text == "inf" || text == "+inf" ? none
+                                             : arguments.number("bounds", index).value();
+}
+
 } // namespace
 
 FlagGroup flux_flags() {
-    return {"Nonlinear law u_t + f(u)_x = 0",
-            {{"flux",
-              "burgers|EXPR",
-              "f, in place of --speed: u^2/2, or a formula in u",
-              {"speed", "stencil"}},
-             {"flux-derivative", "EXPR", "f' for such a formula [found from the formula]"}}};
+    return {
+        "Nonlinear law u_t + f(u)_x = 0",
+        {{"flux",
+          "burgers|EXPR",
+          "f, in place of --speed: u^2/2, or a formula in u",
+          {"speed", "stencil"}},
+         {"flux-derivative", "EXPR", "f' for such a formula [found from the formula]"},
+         {"limiter", "", "Limit the scheme, for shocks and jumps; with --speed too", {"stencil"}},
+         {"bounds",
+          "LO HI",
+          "Also keep all values within these, of which one may be inf",
+          {"stencil"}}}};
+}
+
+std::optional<Limiter> read_limiter(const Arguments& arguments) {
+    const bool is_bounded = arguments.has("bounds");
+    if (!arguments.boolean("limiter").value_or(is_bounded)) {
+        if (is_bounded) {
+            reject("{} needs the limiter, but {} is off", arguments.origin("bounds"),
+                   arguments.origin("limiter"));
+        }
+        return std::nullopt;
+    }
+    const Limiter limiter =
+        is_bounded ? Limiter{read_bound(arguments, 0), read_bound(arguments, 1)} : Limiter{};
+    if (limiter.lower >= limiter.upper) {
+        reject("{}: the lower bound {} must be less than the upper bound {}",
+               arguments.origin("bounds"), limiter.lower, limiter.upper);
+    }
+    return limiter;
 }
 
 std::optional<NamedFlux> read_flux(const Arguments& arguments) {
@@ -52,7 +96,8 @@ std::optional<NamedFlux> read_flux(const Arguments& arguments) {
         reject("{} needs a formula for --flux", arguments.origin("flux-derivative"));
     }
     if (!text) {
-        return std::nullopt;
+        return read_limiter(arguments) ? std::optional(linear_flux(read_speed(arguments)))
+                                       : std::nullopt;
     }
     if (burgers) {
         return NamedFlux{"burgers", Flux::burgers()};

@@ -15,11 +15,14 @@ struct NamedFlux {
     std::string name;
     Flux flux;
     bool has_typed_derivative = false;
+    /// Then it stands for --speed, under a limiter.
+    bool is_linear = false;
 };
 
-/// --flux, --flux-derivative
+/// --flux, --flux-derivative, --limiter, --bounds
 [[nodiscard]] FlagGroup flux_flags();
 [[nodiscard]] std::optional<NamedFlux> read_flux(const Arguments& arguments);
+[[nodiscard]] std::optional<Limiter> read_limiter(const Arguments& arguments);
 
 /// Rejects a flux whose derivative is not its slope at many values from `low` to `high`.
 void check_derivative(const NamedFlux& named, double low, double high);

@@ -4,6 +4,7 @@
 #include "files/hdf5/file.hpp"
 #include "files/json/coefficients.hpp"
 #include "flags/choices.hpp"
+#include "flags/flux.hpp"
 #include "plots/figure.hpp"
 #include "support/console.hpp"
 #include "support/memory.hpp"
@@ -19,7 +20,7 @@ namespace {
 
 constexpr double two_pi = 2 * std::numbers::pi;
 
-// The first is the default.
+// The first is the default, and the second with a limiter.
 constexpr std::array<Choice<Tableau (*)()>, 3> built_in_methods{
     {{"rdpk35", rdpk35}, {"ssprk33", ssprk33}, {"rk4", rk4}}};
 
@@ -89,8 +90,8 @@ Grid read_unit_grid(const Arguments& arguments) {
 FlagGroup method_flags() {
     return {"Runge-Kutta method",
             {{"method", "NAME",
-              fmt::format("{} [{}]", join(names_of(built_in_methods), ", "),
-                          built_in_methods.front().name)},
+              fmt::format("{} [{}; {} with a limiter]", join(names_of(built_in_methods), ", "),
+                          built_in_methods[0].name, built_in_methods[1].name)},
              {"tableau",
               "FILE.json",
               R"(An explicit method, as {"A": [[...]], "b": [...]})",
@@ -101,15 +102,16 @@ Method read_method(const Arguments& arguments) {
     if (const auto path = arguments.text("tableau")) {
         return {*path, read_tableau(*path)};
     }
-    const auto [name, tableau] =
-        read_choice(arguments, "method", built_in_methods).value_or(built_in_methods.front());
+    const auto [name, tableau] = read_choice(arguments, "method", built_in_methods)
+                                     .value_or(built_in_methods[read_limiter(arguments) ? 1 : 0]);
     return {name, tableau()};
 }
 
 FlagGroup stepping_flags() {
     return {
         "Time stepping",
-        {{"cfl", "C", "|speed| dt / dx [0.5, or 0.9 of the stability limit if less]"},
+        {{"cfl", "C",
+          "|speed| dt / dx [0.5, or 0.9 of the stability limit if less; 0.2 with a limiter]"},
          {"dt", "DT", "Step size, in place of --cfl", {"cfl"}},
          {"t-end", "T", "End time [2*pi]"},
          {"steps", "K", "Number of steps, in place of --t-end", {"t-end"}},

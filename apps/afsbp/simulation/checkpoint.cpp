@@ -110,7 +110,8 @@ Curve read_saved_curve(const Hdf5Reader& file, const std::string& name) {
 
 std::int64_t format_for(const Arguments& settings) {
     const bool is_radau = lower_case(trim(settings.text("mass").value_or(""))) == "radau";
-    return settings.has("stencil") || is_radau || flag_for_mesh(settings) ? 2 : 1;
+    const bool names_limiter = settings.has("limiter") || settings.has("bounds");
+    return settings.has("stencil") || is_radau || names_limiter || flag_for_mesh(settings) ? 2 : 1;
 }
 
 NamedScheme saved_scheme(const Checkpoint& checkpoint) {

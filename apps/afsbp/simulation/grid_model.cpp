@@ -10,12 +10,14 @@
 #include <array>
 #include <cmath>
 #include <limits>
+#include <stdexcept>
+#include <utility>
 
 namespace afsbp::cli {
 namespace {
 
 ConservationLaw law_of(const Setup& setup) {
-    return {setup.grid, setup.flux.value().flux, setup.scheme.built_in};
+    return {setup.grid, setup.flux.value().flux, setup.scheme.built_in, setup.limiter};
 }
 
 // The reconstruction of a state that is spread over the ranks. All must ask for the same places.
@@ -34,15 +36,29 @@ template <Real T> Function reconstruction_of(const Subdomain& part, std::span<co
     };
 }
 
-template <Real T> void check_derivative_on(const NamedFlux& flux, std::span<const T> u) {
+// Over all ranks.
+template <Real T> std::pair<double, double> range_of(std::span<const T> u) {
     double low = std::numeric_limits<double>::infinity();
     double high = -low;
-    for (std::size_t i = 0; i < u.size(); i += 2 * (u.size() / 128 + 1)) {
-        low = std::min<double>(low, u[i]);
-        high = std::max<double>(high, u[i]);
+    for (const T value : u) {
+        low = std::min<double>(low, value);
+        high = std::max<double>(high, value);
     }
     low = -processes().max(-low);
-    check_derivative(flux, low, processes().max(high));
+    return {low, processes().max(high)};
+}
+
+// A value may lie beyond a bound by rounding, where the flux need not be defined.
+template <Real T> std::pair<double, double> range_of(std::span<const T> u, const Limiter& limiter) {
+    const auto [low, high] = range_of(u);
+    return {std::clamp(low, limiter.lower, limiter.upper),
+            std::clamp(high, limiter.lower, limiter.upper)};
+}
+
+BatchFunction one_by_one(Function f) {
+    return [f = std::move(f)](std::span<const double> x, std::span<double> values) {
+        std::ranges::transform(x, values.begin(), std::cref(f));
+    };
 }
 
 class GridModel final : public Model {
@@ -82,20 +98,29 @@ public:
 
     void release_input() override { initial_.release(); }
 
-    // Empty for a state from a file, and past a shock.
+    [[nodiscard]] bool knows_solution(const Setup& setup, const Estimates& estimates,
+                                      double time) const override {
+        return exact_solution(setup, estimates, time).has_value();
+    }
+
+    // Empty for a state from a file, and past a shock of a flux that is neither convex nor concave.
     [[nodiscard]] std::optional<BatchFunction>
     exact_solution(const Setup& setup, const Estimates& estimates, double time) const {
         const std::optional<Expression>& initial = initial_.formula();
-        if (!initial || time > estimates.shock_time) {
+        if (!initial) {
             return std::nullopt;
         }
-        if (!setup.flux) {
+        if (!setup.flux || setup.flux->is_linear) {
             return afsbp::exact_solution(advection_of(setup), batches_of(*initial), time);
         }
-        return BatchFunction([exact = afsbp::exact_solution(law_of(setup), *initial, time)](
-                                 std::span<const double> x, std::span<double> f) {
-            std::ranges::transform(x, f.begin(), std::cref(exact));
-        });
+        if (time <= estimates.shock_time) {
+            return one_by_one(afsbp::exact_solution(law_of(setup), *initial, time));
+        }
+        try {
+            return one_by_one(entropy_solution(law_of(setup), *initial, time));
+        } catch (const std::invalid_argument&) {
+            return std::nullopt;
+        }
     }
 
 private:
@@ -139,9 +164,19 @@ private:
 
     template <Real T>
     [[nodiscard]] Estimates estimates_for_law(const Setup& setup, const Subdomain& part,
-                                              std::span<const T> u) const {
+                                              RunState<T>& run) const {
         const ConservationLaw law = law_of(setup);
-        const double speed = processes().max(max_wave_speed(law.flux, u, setup.execution));
+        const std::span<const T> u = run.u;
+        double speed = 0;
+        if (setup.limiter) {
+            const auto [low, high] = range_of(u, *setup.limiter);
+            const WaveSpeeds speeds = wave_speeds(law.flux, low, high);
+            speed = speeds.largest;
+            run.not_convex_on =
+                speeds.is_monotone ? std::nullopt : std::optional(std::pair(low, high));
+        } else {
+            speed = processes().max(max_wave_speed(law.flux, u, setup.execution));
+        }
         if (!std::isfinite(speed)) {
             reject("the flux {} has no finite derivative somewhere on the initial state; at the "
                    "edge of "
@@ -150,12 +185,18 @@ private:
         }
         const std::optional<Expression>& formula = initial_.formula();
         if (setup.flux->has_typed_derivative) {
-            check_derivative_on(*setup.flux, u);
+            const auto [low, high] = range_of(u, setup.limiter.value_or(Limiter{}));
+            check_derivative(*setup.flux, low, high);
+        }
+        if (setup.limiter) {
+            blame("--bounds", [&] { run.integrator.steps(run.u, 0); });
         }
 
-        const double dt = dt_at(speed, setup);
-        return {setup.options.cfl.value_or(speed * dt / law.grid.dx()), dt,
-                shock_time(law, formula ? Function(*formula) : reconstruction_of(part, u))};
+        const double dt = setup.limiter ? run.integrator.dt() : dt_at(speed, setup);
+        const bool takes_default = setup.limiter && !setup.options.dt;
+        return {setup.options.cfl.value_or(takes_default ? Limiter::default_cfl
+                                                         : speed * dt / law.grid.dx()),
+                dt, shock_time(law, formula ? Function(*formula) : reconstruction_of(part, u))};
     }
 
     template <Real T>
@@ -183,11 +224,20 @@ public:
     }
 
     [[nodiscard]] std::optional<double> error_l2() const override {
-        const std::optional<BatchFunction> known = exact();
+        const std::optional<BatchFunction> known = is_past_shock() ? std::nullopt : exact();
         if (!known) {
             return std::nullopt;
         }
         return total_error(afsbp::error_l2(part_, values(), *known, setup_.execution));
+    }
+
+    [[nodiscard]] std::optional<double> error_l1() const override {
+        const std::optional<BatchFunction> known =
+            is_past_shock() || setup_.limiter ? exact() : std::nullopt;
+        if (!known) {
+            return std::nullopt;
+        }
+        return processes().sum(afsbp::error_l1(part_, values(), *known, setup_.execution));
     }
 
     void write_table(const OutputPath& path) const override {
@@ -199,12 +249,14 @@ public:
     }
 
     [[nodiscard]] Panel solution() const override {
-        return solution_panel({part_.grid(), Ends::periodic}, values(), time(), exact());
+        return solution_panel({part_.grid(), Ends::periodic}, values(), time(), exact(),
+                              setup_.limiter ? Drawing::values : Drawing::parabolas);
     }
 
 private:
     [[nodiscard]] std::span<const T> values() const { return this->u; }
     [[nodiscard]] double time() const { return this->integrator.progress().time; }
+    [[nodiscard]] bool is_past_shock() const { return time() > this->estimates.shock_time; }
     [[nodiscard]] std::optional<BatchFunction> exact() const {
         return model_.exact_solution(setup_, this->estimates, time());
     }
@@ -231,7 +283,7 @@ RunPointer<T> GridModel::start_in(const Setup& setup, const std::optional<Estima
                                                       setup.execution, quadrature));
     run->quadrature = quadrature;
     run->estimates = known        ? *known
-                     : setup.flux ? estimates_for_law<T>(setup, part, run->u)
+                     : setup.flux ? estimates_for_law<T>(setup, part, *run)
                                   : Estimates{std::abs(speed_) * dt / grid().dx(), dt};
     return run;
 }

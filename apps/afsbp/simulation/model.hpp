@@ -37,6 +37,8 @@ public:
     [[nodiscard]] virtual double magnitude() const = 0;
     /// Against the exact solution, if that is known. last_quadrature() has this rank's report.
     [[nodiscard]] virtual std::optional<double> error_l2() const = 0;
+    /// The same, for a run with a limiter or past a shock.
+    [[nodiscard]] virtual std::optional<double> error_l1() const { return std::nullopt; }
 
     virtual void write_table(const OutputPath& path) const = 0;
     virtual void write_hdf5(const OutputPath& path, const Hdf5Extras& extras) const = 0;
@@ -48,6 +50,8 @@ public:
     Estimates estimates;
     /// This rank's report on the initial averages.
     QuadratureReport quadrature;
+    /// The initial values' range, if the flux is neither convex nor concave on it.
+    std::optional<std::pair<double, double>> not_convex_on;
 };
 
 template <Real T> using RunPointer = std::unique_ptr<RunState<T>>;
@@ -71,6 +75,12 @@ public:
 
     [[nodiscard]] virtual bool relaxes_by_default(const Setup& setup) const = 0;
     [[nodiscard]] virtual double cfl_limit(const Setup& setup) const = 0;
+
+    /// Whether a run that starts from a formula has an exact solution at that time.
+    [[nodiscard]] virtual bool
+    knows_solution(const Setup& /*setup*/, const Estimates& /*estimates*/, double /*time*/) const {
+        return true;
+    }
 
     /// Collective. The setup must outlive the result. A resumed run has saved its estimates.
     [[nodiscard]] virtual RunPointer<double>

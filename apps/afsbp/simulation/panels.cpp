@@ -42,10 +42,11 @@ struct PlotSamples {
     Curve outline;
 };
 
-template <Real T> PlotSamples samples_of(const Mesh& mesh, std::span<const T> u) {
+template <Real T> PlotSamples samples_of(const Mesh& mesh, std::span<const T> u, Drawing drawing) {
+    const bool keeps_all = drawing == Drawing::parabolas && mesh.cells() < smooth_samples;
     PlotSamples kept;
     processes().for_each_cell(u, [&](std::size_t cell, double point, double average) {
-        if (mesh.cells() < smooth_samples) {
+        if (keeps_all) {
             kept.values.insert(kept.values.end(), {point, average});
         } else {
             kept.outline.add(mesh.edge(cell), point);
@@ -54,8 +55,7 @@ template <Real T> PlotSamples samples_of(const Mesh& mesh, std::span<const T> u)
     });
     if (mesh.is_open()) {
         const double point = processes().end_point(u);
-        mesh.cells() < smooth_samples ? kept.values.push_back(point)
-                                      : kept.outline.add(mesh.x_max(), point);
+        keeps_all ? kept.values.push_back(point) : kept.outline.add(mesh.x_max(), point);
     }
     return kept;
 }
@@ -94,22 +94,23 @@ Panel energy_panel(std::string title, const History& history) {
 
 template <Real T>
 Panel solution_panel(const Mesh& mesh, std::span<const T> u, double time,
-                     const std::optional<BatchFunction>& exact) {
-    const PlotSamples kept = samples_of(mesh, u);
+                     const std::optional<BatchFunction>& exact, Drawing drawing) {
+    const PlotSamples kept = samples_of(mesh, u, drawing);
     if (!processes().is_root()) {
         return {};
     }
     Panel panel{fmt::format("Solution at t = {:.6g}", time),
                 "x",
                 "u",
-                {{"reconstruction", reconstruction(mesh, kept)}}};
+                {{drawing == Drawing::parabolas ? "reconstruction" : "points and averages",
+                  reconstruction(mesh, kept)}}};
     if (exact) {
         const std::size_t samples = std::clamp(mesh.cells(), smooth_samples, 500 * smooth_samples);
         const Mesh fine(Grid(mesh.x_min(), mesh.x_max(), samples), mesh.ends());
         panel.series.push_back({"exact", trace(fine, 1, *exact), Style::dashed});
     }
     // On a coarse grid, shows where one parabola meets the next.
-    if (mesh.cells() <= 50) {
+    if (mesh.cells() <= 50 && drawing == Drawing::parabolas) {
         Curve points;
         for (std::size_t i = 0; 2 * i < mesh.size(); ++i) {
             points.add(mesh.edge(i), kept.values[2 * i]);
@@ -120,8 +121,8 @@ Panel solution_panel(const Mesh& mesh, std::span<const T> u, double time,
 }
 
 template Panel solution_panel(const Mesh&, std::span<const double>, double,
-                              const std::optional<BatchFunction>&);
+                              const std::optional<BatchFunction>&, Drawing);
 template Panel solution_panel(const Mesh&, std::span<const float>, double,
-                              const std::optional<BatchFunction>&);
+                              const std::optional<BatchFunction>&, Drawing);
 
 } // namespace afsbp::cli

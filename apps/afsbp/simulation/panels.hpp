@@ -13,6 +13,9 @@
 
 namespace afsbp::cli {
 
+/// A limiter bounds the values, but not the parabolas through them.
+enum class Drawing { parabolas, values };
+
 /// Axes for the change of energy over time.
 [[nodiscard]] Panel energy_panel(std::string title, std::vector<Series> series);
 
@@ -23,6 +26,7 @@ namespace afsbp::cli {
 /// Collective. For the root, the reconstruction of u, beside `exact` unless that is empty.
 template <Real T>
 [[nodiscard]] Panel solution_panel(const Mesh& mesh, std::span<const T> u, double time,
-                                   const std::optional<BatchFunction>& exact);
+                                   const std::optional<BatchFunction>& exact,
+                                   Drawing drawing = Drawing::parabolas);
 
 } // namespace afsbp::cli

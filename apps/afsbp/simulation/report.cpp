@@ -10,7 +10,7 @@ namespace afsbp::cli {
 namespace {
 
 Json summary_json(const Setup& setup, const Estimates& estimates, const Outcome& outcome,
-                  std::optional<double> error) {
+                  const ErrorNorms& errors) {
     const Progress& progress = outcome.last.progress;
     Json json{{"cells", setup.grid.cells()},
               {"steps", progress.steps},
@@ -31,8 +31,11 @@ Json summary_json(const Setup& setup, const Estimates& estimates, const Outcome&
         json.push_back({"energy_in", progress.energy_in});
         json.push_back({"energy_out", progress.energy_out});
     }
-    if (error) {
-        json.push_back({"error_l2", *error});
+    if (errors.l2) {
+        json.push_back({"error_l2", *errors.l2});
+    }
+    if (errors.l1) {
+        json.push_back({"error_l1", *errors.l1});
     }
     if (setup.flux) {
         json.push_back({"shock_time", estimates.shock_time});
@@ -45,7 +48,7 @@ Json summary_json(const Setup& setup, const Estimates& estimates, const Outcome&
 }
 
 std::string summary_text(const Setup& setup, const Estimates& estimates, const Outcome& outcome,
-                         std::optional<double> error) {
+                         const ErrorNorms& errors) {
     const Progress& progress = outcome.last.progress;
     const auto change = [](double first, double last) {
         return fmt::format("{:.15g} -> {:.15g} (change {:.3g})", first, last, last - first);
@@ -76,8 +79,11 @@ std::string summary_text(const Setup& setup, const Estimates& estimates, const O
     if (std::isfinite(estimates.shock_time)) {
         table.push_back({"shock", fmt::format("at t = {:.6g}", estimates.shock_time)});
     }
-    if (error) {
-        table.push_back({"L2 error", fmt::format("{:.6e}", *error)});
+    if (errors.l2) {
+        table.push_back({"L2 error", fmt::format("{:.6e}", *errors.l2)});
+    }
+    if (errors.l1) {
+        table.push_back({"L1 error", fmt::format("{:.6e}", *errors.l1)});
     }
     table.push_back(
         {"ran on",
@@ -98,9 +104,9 @@ std::string summary_text(const Setup& setup, const Estimates& estimates, const O
 } // namespace
 
 Report report_of(const Setup& setup, const Estimates& estimates, const Outcome& outcome,
-                 std::optional<double> error) {
-    return {.json = summary_json(setup, estimates, outcome, error),
-            .text = summary_text(setup, estimates, outcome, error)};
+                 const ErrorNorms& errors) {
+    return {.json = summary_json(setup, estimates, outcome, errors),
+            .text = summary_text(setup, estimates, outcome, errors)};
 }
 
 } // namespace afsbp::cli

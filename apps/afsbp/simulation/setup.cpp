@@ -39,7 +39,8 @@ template <Real T> Summary summarise_in(const Setup& setup, bool progress_bar) {
                             static_cast<double>(last.progress.steps);
     summary.grew = std::sqrt(last.energy) > std::sqrt(first.energy) + rounding;
     summary.error = run->error_l2();
-    if (summary.error && summary.quadrature.converged()) {
+    summary.error_l1 = run->error_l1();
+    if ((summary.error || summary.error_l1) && summary.quadrature.converged()) {
         summary.quadrature = last_quadrature();
     }
     return summary;
@@ -51,13 +52,25 @@ Setup::Setup(const Arguments& arguments, Method given_method, NamedScheme given_
     : execution(read_execution(arguments)), method(std::move(given_method)),
       options(read_step_options(arguments)), end(read_end(arguments)),
       single_precision(read_single_precision(arguments)), model(read_model(arguments)),
-      grid(model->grid()), scheme(std::move(given_scheme)), flux(read_flux(arguments)) {
+      grid(model->grid()), scheme(std::move(given_scheme)), flux(read_flux(arguments)),
+      limiter(read_limiter(arguments)) {
+    if (limiter) {
+        const std::string origin = arguments.origin(arguments.has("bounds") ? "bounds" : "limiter");
+        if (scheme.built_in == Scheme::central) {
+            reject("{} needs the upwind scheme, not the central one", origin);
+        }
+        if (options.relax.value_or(false)) {
+            reject("{} does not go with {}: relaxation would break the bounds", origin,
+                   arguments.origin("relax"));
+        }
+    }
     options.mass = read_mass(arguments, grid, scheme);
 }
 
 std::string Setup::equation_name() const {
     const std::optional<Advection2D> plane = model->plane();
-    return (flux ? fmt::format("flux {}, ", flux->name) : "") + scheme.short_name() +
+    return (flux ? fmt::format("flux {}, ", flux->name) : "") +
+           (limiter ? "limited" : scheme.short_name()) +
            (plane ? " " + variant_name(plane->variant) : "");
 }
 
@@ -103,15 +116,46 @@ double total_error(double own) {
 }
 
 bool warn_if_unstable(const Setup& setup, const Estimates& estimates) {
-    const double limit = setup.model->cfl_limit(setup);
+    const double limit = setup.limiter ? Limiter::max_cfl * ssp_coefficient(setup.method.tableau)
+                                       : setup.model->cfl_limit(setup);
     // The margin is for the rounding on the way from a CFL number to dt and back.
     const bool unstable = estimates.cfl > limit * (1 + 1e-12);
-    if (unstable) {
+    if (unstable && setup.limiter) {
+        warn(limit == 0
+                 ? fmt::format("{} is not strong-stability-preserving, so values may leave the "
+                               "limiter's bounds; ssprk33 keeps them",
+                               setup.method.name)
+                 : fmt::format(
+                       "the CFL number {:.6g} is above {:.5g}, so with {} values may leave the "
+                       "limiter's bounds",
+                       estimates.cfl, limit, setup.method.name));
+    } else if (unstable) {
         warn(fmt::format(
             "the CFL number {:.6g} is above the stability limit {:.5g} of {} with the {} scheme",
             estimates.cfl, limit, setup.method.name, setup.scheme.name));
     }
     return unstable;
+}
+
+bool warn_if_past_shock(const Setup& setup, const Estimates& estimates, double time) {
+    const bool oscillates = !setup.limiter && time > estimates.shock_time;
+    if (oscillates) {
+        warn(
+            fmt::format("a shock forms at t = {:.6g}; without --limiter it will oscillate, and may "
+                        "stall or blow up",
+                        estimates.shock_time));
+    }
+    return oscillates;
+}
+
+bool warn_if_not_convex(const std::optional<std::pair<double, double>>& range) {
+    if (range) {
+        warn(fmt::format("the flux is neither convex nor concave on [{:.6g}, {:.6g}], so past a "
+                         "shock the result may "
+                         "be a weak solution other than the entropy solution",
+                         range->first, range->second));
+    }
+    return range.has_value();
 }
 
 bool warn_if_unconverged(const QuadratureReport& own, std::string_view function) {

@@ -12,6 +12,7 @@
 #include <optional>
 #include <string>
 #include <string_view>
+#include <utility>
 
 namespace afsbp::cli {
 
@@ -38,6 +39,7 @@ struct Setup {
     Grid grid;
     NamedScheme scheme;
     std::optional<NamedFlux> flux;
+    std::optional<Limiter> limiter;
 };
 
 /// Collective, as Model::start.
@@ -52,8 +54,10 @@ template <Real T>
 /// Collective: the L2 error over all ranks, from each rank's own.
 [[nodiscard]] double total_error(double own);
 
-/// Returns whether it warned.
+/// These return whether they warned.
 bool warn_if_unstable(const Setup& setup, const Estimates& estimates);
+bool warn_if_past_shock(const Setup& setup, const Estimates& estimates, double time);
+bool warn_if_not_convex(const std::optional<std::pair<double, double>>& range);
 
 /// Collective, with each rank's report on the averages of `function`. Returns whether it warned.
 bool warn_if_unconverged(const QuadratureReport& own, std::string_view function);
@@ -64,6 +68,7 @@ struct Summary {
     Outcome outcome;
     /// Where the run ended and the exact solution is known.
     std::optional<double> error{};
+    std::optional<double> error_l1{};
     /// Whether the energy rose by more than rounding can account for.
     bool grew = false;
     /// Of the initial state if that did not converge, or else of the error.

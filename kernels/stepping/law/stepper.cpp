@@ -1,6 +1,7 @@
 // A pass takes one step of a conservation law, and measures the wave speed for the next. A tile's
 // stage values and slopes stay in the cache, so the state is read once and written once. Relaxation
 // first goes through the stages in a pass that only reads, and finds γ from their sums.
+// With a limiter the speed is the largest over the state's extent, which one more pass finds first.
 #include "blocking/pass_loop.hpp"
 #include "operators/distributed.hpp"
 #include "operators/form_weights.hpp"
@@ -25,9 +26,9 @@ public:
                const StepSize& size, const std::optional<Mass>& relax_in,
                const Execution& execution)
         : Stepper<T>(size), law_(std::move(law)), tableau_(std::move(tableau)), mass_(relax_in),
-          execution_(execution), kernel_(law_.flux, law_.scheme, execution),
+          execution_(execution), kernel_(law_, execution),
           loop_(domain, halo_cells(), tuning::threaded_law_cells, execution),
-          tiling_(loop_.add_tiling(LawTile<T>::max_cells(tableau_, mass_.has_value()),
+          tiling_(loop_.add_tiling(LawTile<T>::max_cells(kernel_, tableau_, mass_.has_value()),
                                    mass_ ? tuning::sum_chunks : loop_.threads())),
           undo_(law_.flux.is_burgers() ? 0 : domain.subdomain().size(), execution),
           saved_(loop_.partitions()) {
@@ -40,10 +41,13 @@ public:
     }
 
     bool advance(std::span<T> u, Progress& progress, const StopCriterion& criterion) override {
-        Work work{*this, progress, criterion,
-                  this->step_size.is_fixed()
-                      ? 0
-                      : distributed::max_wave_speed<T>(loop_.domain(), law_.flux, u, execution_)};
+        Work work{*this, progress, criterion};
+        const bool follows = !this->step_size.is_fixed();
+        if (kernel_.is_limited()) {
+            work.lacks_extent = follows || (progress.steps == 0 && kernel_.is_bounded());
+        } else if (follows) {
+            work.speed = distributed::max_wave_speed<T>(loop_.domain(), law_.flux, u, execution_);
+        }
         try {
             return loop_.run(work, u, tiling_, halo_cells());
         } catch (...) {
@@ -52,6 +56,12 @@ public:
             }
             forget_saved();
             throw;
+        }
+    }
+
+    void inspect(std::span<T> u, Progress& progress) override {
+        if (kernel_.is_limited()) {
+            advance(u, progress, {.step = progress.steps});
         }
     }
 
@@ -65,15 +75,16 @@ private:
         LawStepper& stepper;
         Progress& progress;
         const StopCriterion& criterion;
-        double speed;
+        double speed = 0;
+        bool lacks_extent = false;
         Step step{};
         // Whether `step` is yet to be proposed, or to be tried for its γ.
         bool is_new = true;
         bool is_trial = false;
 
         bool plan() {
-            if (reached(progress, criterion)) {
-                return false;
+            if (lacks_extent || reached(progress, criterion)) {
+                return lacks_extent;
             }
             if (std::exchange(is_new, false)) {
                 step = propose_step(progress, criterion, stepper.step_size.follow(speed, progress));
@@ -87,6 +98,11 @@ private:
 
         void update(const Tile<T>& tile, Reduction& found) const {
             LawTile<T>& law_tile = stepper.tiles_[tile.thread];
+            if (lacks_extent) {
+                const auto extent = law_tile.extent(tile.partition, tile.cells);
+                extent ? found.add_extent(extent->lowest, extent->highest) : found.add_failure(1);
+                return;
+            }
             law_tile.set_step(dt_over_dx(), step.gamma, is_trial);
             if (is_trial) {
                 found.products.exponent = 0;
@@ -97,12 +113,19 @@ private:
             stepper.save(tile);
             if (!law_tile.step(tile.partition, tile.cells)) {
                 found.add_failure(1);
-            } else if (!stepper.step_size.is_fixed()) {
+            } else if (stepper.step_size.is_fixed()) {
+                return;
+            } else if (stepper.kernel_.is_limited()) {
+                const auto [lowest, highest] = law_tile.extent();
+                found.add_extent(lowest, highest);
+            } else {
                 found.maximum = max_or_nan(found.maximum, law_tile.wave_speed());
             }
         }
 
-        [[nodiscard]] bool should_stop() const { return !is_trial && asked_to_stop(criterion); }
+        [[nodiscard]] bool should_stop() const {
+            return !is_trial && !lacks_extent && asked_to_stop(criterion);
+        }
 
         void accept(const Reduction& total) {
             if (is_trial) {
@@ -113,8 +136,16 @@ private:
             if (total.failed_step != 0) {
                 fail_not_finite(progress);
             }
+            if (std::exchange(lacks_extent, false)) {
+                if (progress.steps == 0) {
+                    stepper.require_within_bounds(total);
+                }
+                speed = stepper.speed_after(total);
+                stepper.step_size.follow(speed, progress);
+                return;
+            }
+            speed = stepper.speed_after(total);
             stepper.forget_saved();
-            speed = total.maximum;
             record_step(progress, criterion, step);
             is_new = true;
         }
@@ -132,7 +163,41 @@ private:
     };
 
     [[nodiscard]] Index halo_cells() const {
-        return LawTile<T>::halo_cells(tableau_, mass_.has_value());
+        return LawTile<T>::halo_cells(kernel_, tableau_, mass_.has_value());
+    }
+
+    // The extent is cut back to the bounds, but for the values themselves.
+    void require_within_bounds(const Reduction& total) const {
+        const auto [lower, upper] = kernel_.bounds();
+        const double rounding = 64 * static_cast<double>(std::numeric_limits<T>::epsilon()) *
+                                std::max(-total.lowest, total.highest);
+        if (const bool is_below = total.lowest < lower - rounding;
+            is_below || total.highest > upper + rounding) {
+            reject("the state has the value ", is_below ? total.lowest : total.highest,
+                   ", outside the bounds [", law_.limiter.value().lower, ", ",
+                   law_.limiter.value().upper, "]");
+        }
+    }
+
+    [[nodiscard]] double speed_after(const Reduction& total) const {
+        if (!kernel_.is_limited() || this->step_size.is_fixed()) {
+            return total.maximum;
+        }
+        const auto inside = [&](double value) {
+            return std::clamp<double>(value, kernel_.bounds().lowest, kernel_.bounds().highest);
+        };
+        const double low = inside(total.lowest);
+        const double high = inside(total.highest);
+        if (!std::isfinite(high - low)) {
+            return std::numeric_limits<double>::quiet_NaN();
+        }
+        const auto largest = [&] { return wave_speeds(law_.flux, low, high).largest; };
+        // A callback may throw on one rank alone.
+        return law_.flux.is_burgers()
+                   ? largest()
+                   : loop_.domain()
+                         .together([&](Reduction& own) { own.maximum = largest(); })
+                         .maximum;
     }
 
     void save(const Tile<T>& tile) {
@@ -164,14 +229,26 @@ private:
 template <class T>
 Setup<T> set_up(const LocalDomain& domain, const ConservationLaw& problem, const Tableau& tableau,
                 const StepOptions& options, const Execution& execution) {
-    const Mass mass = mass_for(problem.grid, problem.scheme, options);
+    // The upwind mass measures slopes. The diagonal one gives ∫u², which a shock dissipates.
+    const Mass mass =
+        mass_for(problem.grid, problem.limiter ? Scheme::central : problem.scheme, options);
+    StepOptions completed = options;
+    if (problem.limiter && options.relax.value_or(false)) {
+        reject("relaxation does not go with a limiter, whose bounds it would break");
+    }
+    if (problem.limiter && !options.cfl && !options.dt) {
+        completed.cfl = Limiter::default_cfl;
+    }
     const auto relax_in = relaxation_mass(options.relax.value_or(false), mass, tableau,
                                           problem.scheme == Scheme::upwind);
-    const StepSize step_size = step_size_for(problem.grid, problem.scheme, tableau, options);
+    const StepSize step_size = step_size_for(problem.grid, problem.scheme, tableau, completed);
+    Digest digest = Digest().add(problem.flux.is_burgers(), problem.scheme, 1);
+    if (problem.limiter) {
+        digest.add(problem.limiter->lower, problem.limiter->upper);
+    }
     return {
         std::make_unique<LawStepper<T>>(domain, problem, tableau, step_size, relax_in, execution),
-        size_check(domain.subdomain()), Digest().add(problem.flux.is_burgers(), problem.scheme, 1),
-        mass};
+        size_check(domain.subdomain()), digest, mass};
 }
 
 template Setup<double> set_up(const LocalDomain&, const ConservationLaw&, const Tableau&,

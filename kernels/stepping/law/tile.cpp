@@ -9,10 +9,11 @@ namespace afsbp::detail {
 template <class T>
 LawTile<T>::LawTile(const LawKernel<T>& kernel, const Tableau& tableau)
     : kernel_(kernel), tableau_(tableau), stages_(static_cast<int>(tableau.stages())),
-      memory_(static_cast<std::size_t>((stages_ + 2) * pitch), {.threads = 1}) {
+      margin_(margin(kernel, tableau)),
+      memory_(static_cast<std::size_t>((stages_ + 2) * pitch + per_line<T>), {.threads = 1}) {
     products_.stages = stages_;
     for (std::size_t i = 0; i < tableau.stages(); ++i) {
-        products_.slope[i] = slope(static_cast<int>(i)) + stages_;
+        products_.slope[i] = slope(static_cast<int>(i)) + margin_;
         std::ranges::copy(tableau.a()[i], products_.a[i]);
         products_.b[i] = tableau.b()[i];
     }
@@ -29,15 +30,27 @@ template <class T> void LawTile<T>::set_step(double dt_over_dx, double gamma, bo
 }
 
 template <class T>
-std::span<T> LawTile<T>::take_stages(Partition<T>& partition, std::size_t cells, Index extra) {
+std::span<T> LawTile<T>::load(Partition<T>& partition, std::size_t cells, Index extra) {
     cells_ = static_cast<Index>(cells);
-    const Index end = cells_ + extra + 2 * stages_;
-    width_ = law_width<T>(end);
-    partition.for_each_piece(-2 * stages_, 2 * width_, [&](std::span<const T> values, Index done) {
+    width_ = law_width<T>(cells_ + extra + 2 * margin_);
+    partition.for_each_piece(-2 * margin_, 2 * width_, [&](std::span<const T> values, Index done) {
         T* const points = state() + done / 2;
         kernel_.simd.unzip(values.data(), std::ssize(values) / 2, points, points + width_);
     });
-    const std::span<T> own = partition.release(cells);
+    return partition.release(cells);
+}
+
+template <class T>
+std::optional<Extent<T>> LawTile<T>::extent(Partition<T>& partition, std::size_t cells) {
+    const std::span<const T> own = load(partition, cells, 0);
+    return kernel_.simd.all_finite(own.data(), 2 * cells_) ? std::optional(extent_of(state()))
+                                                           : std::nullopt;
+}
+
+template <class T>
+std::span<T> LawTile<T>::take_stages(Partition<T>& partition, std::size_t cells, Index extra) {
+    const std::span<T> own = load(partition, cells, extra);
+    const Index end = cells_ + extra + 2 * margin_;
     const std::span<const T> next = partition.rest();
     const Index next_size = std::min(std::ssize(next), 2 * max_law_width<T>);
     for (int i = 0; i < stages_; ++i) {
@@ -45,14 +58,14 @@ std::span<T> LawTile<T>::take_stages(Partition<T>& partition, std::size_t cells,
         for (Index at = i * per_line<T>; at < next_size; at += stages_ * per_line<T>) {
             prefetch<Cache::l1>(next.data() + at);
         }
-        kernel_.take(plan_[i], width_, i, end - i);
+        kernel_.take(plan_[i], width_, i * kernel_.reach(), end - i * kernel_.reach());
     }
     return own;
 }
 
 template <class T> bool LawTile<T>::step(Partition<T>& partition, std::size_t cells) {
     T* const result = take_stages(partition, cells, 0).data();
-    const T* const points = stage() + stages_;
+    const T* const points = stage() + margin_;
     return kernel_.simd.zip(points, points + width_, cells_, result, false);
 }
 
