@@ -1,6 +1,6 @@
 cmake_minimum_required(VERSION 3.22)
 project(afsbp
-  VERSION 0.1.0
+  VERSION 0.2.0
   DESCRIPTION "Matrix-free summation-by-parts kernels for the Active Flux method"
   LANGUAGES CXX)
 

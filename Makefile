@@ -6,6 +6,7 @@
 #   make test-newest   paper and test with the newest compiler and libraries; needs micromamba
 #   make package       a .deb and a .tar.gz, in build/packages
 #   make wheel         the Python package, in build/dist
+#   make docs          the API reference, in build/docs
 #   make bench         the benchmarks and the rivals, written to out/bench
 #   make bench-check   only see that they run and agree
 #   make lint          clang-format, clang-tidy, ruff and mypy
@@ -31,17 +32,27 @@ WHEEL_SOURCES = pyproject.toml CMakeLists.txt \
 LINT = $(BUILD)/lint-UnifiedSource
 RELEASE_COMMIT = 444e22e
 RELEASE = $(BUILD)/release-0.1
+JULIA = $(abspath $(BUILD))/julia/bin/julia
 VENV = $(abspath $(BUILD))/venv
 PYTEST = AFSBP_BUILD=$(BUILD) $(VENV)/bin/pytest tests/system --verbose --durations=10
 # pystencils would keep the kernels that it compiles in the home directory.
 BENCH_PYTHON = XDG_CACHE_HOME=$(abspath $(BUILD))/cache $(VENV)/bin/python
+
+# Julia needs the shared library, which has the same objects as the static one.
+define bench_julia
+if [ -x $(JULIA) ]; then \
+    cmake --preset package -B $(BUILD) $(CMAKE_FLAGS) && cmake --build $(BUILD) --target afsbp && \
+    AFSBP_LIBRARY=$(abspath $(BUILD))/kernels/libafsbp.so JULIA_LOAD_PATH=julia:@stdlib \
+    JULIA_DEPOT_PATH=$(abspath $(BUILD))/cache/julia: OMP_NUM_THREADS=1 $(JULIA) bench/julia.jl $(1); \
+fi
+endef
 
 define build_preset
 cmake --preset $(1) -B $(BUILD) $(CMAKE_FLAGS)
 cmake --build $(BUILD) --parallel $(JOBS)
 endef
 
-.PHONY: build paper test test-all test-newest package wheel bench bench-build bench-release \
+.PHONY: build paper test test-all test-newest package wheel docs bench bench-build bench-release \
     bench-check lint format clean
 # The targets share one build directory and one package manager.
 .NOTPARALLEL:
@@ -60,7 +71,7 @@ test:
 	$(call build_preset,test)
 	ctest --test-dir $(BUILD) --parallel $(JOBS) --output-on-failure --no-tests=error
 
-test-all: $(VENV)/has-tests wheel
+test-all: $(VENV)/has-tests $(JULIA) wheel
 	@scripts/install-packages build plot test mpi frameworks machines system
 	$(MAKE) package
 	$(call build_preset,test-all)
@@ -74,6 +85,19 @@ package:
 	@scripts/install-packages build package
 	$(call build_preset,package)
 	cpack --config $(BUILD)/CPackConfig.cmake -B $(BUILD)/packages
+
+docs:
+	@scripts/install-packages docs
+	@mkdir -p $(BUILD)
+	AFSBP_DOCS=$(BUILD)/docs doxygen docs/Doxyfile
+	@echo "The reference starts at $(BUILD)/docs/index.html"
+
+# Debian has no Julia. Without micromamba, the tests and the benchmarks leave it out.
+$(JULIA):
+	if command -v micromamba >/dev/null; then \
+	    micromamba create --quiet --yes --prefix $(abspath $(BUILD))/julia --override-channels \
+	        --channel conda-forge julia; \
+	fi
 
 $(VENV)/pyvenv.cfg:
 	@scripts/install-packages python
@@ -97,7 +121,7 @@ $(VENV)/has-wheel: $(WHEEL_SOURCES) | $(VENV)/has-tests
 	cp $(VENV)/lib/python*/site-packages/afsbp/_core.pyi python/afsbp/
 	@touch $@
 
-bench-build: $(VENV)/has-bench wheel
+bench-build: $(VENV)/has-bench $(JULIA) wheel
 	@scripts/install-packages build bench mpi
 	$(call build_preset,bench)
 
@@ -116,6 +140,7 @@ bench: bench-build bench-release
 	$(BENCH_PYTHON) bench/run_targets.py --build $(BUILD) --out out/bench $(BENCH_FLAGS)
 	$(BENCH_PYTHON) bench/run_ranks.py --build $(BUILD) --out out/bench
 	$(BENCH_PYTHON) bench/plot.py out/bench
+	$(call bench_julia,out/bench/julia.md)
 
 bench-check: bench-build
 	@mkdir -p $(BUILD)/bench-check
@@ -124,6 +149,7 @@ bench-check: bench-build
 	$(BENCH_PYTHON) bench/run_targets.py --build $(BUILD) --out $(BUILD)/bench-check --check
 	$(BENCH_PYTHON) bench/run_ranks.py --build $(BUILD) --out $(BUILD)/bench-check --check
 	$(BENCH_PYTHON) bench/plot.py $(BUILD)/bench-check
+	$(call bench_julia,$(BUILD)/bench-check/julia.md --check)
 
 lint: $(VENV)/has-lint $(VENV)/has-bench wheel
 	@scripts/install-packages build test bench mpi frameworks system lint

@@ -29,7 +29,10 @@ install(DIRECTORY include/afsbp TYPE INCLUDE PATTERN mpi.hpp EXCLUDE)
 if(AFSBP_HAS_MPI)
   install(FILES include/afsbp/mpi.hpp DESTINATION ${CMAKE_INSTALL_INCLUDEDIR}/afsbp)
 endif()
-install(FILES LICENSE README.md TYPE DOC)
+include(${CMAKE_CURRENT_LIST_DIR}/FortranModule.cmake)
+afsbp_write_fortran_module(${PROJECT_SOURCE_DIR}/include/afsbp/afsbp.h ${PROJECT_BINARY_DIR}/afsbp.f90)
+install(FILES ${PROJECT_BINARY_DIR}/afsbp.f90 DESTINATION ${CMAKE_INSTALL_INCLUDEDIR}/afsbp)
+install(FILES CITATION.cff CONTRIBUTING.md LICENSE README.md TYPE DOC)
 install(DIRECTORY docs TYPE DOC)
 
 # What a program in any language must link beside the static library. LLVM's OpenMP lies outside
@@ -45,7 +48,7 @@ else()
 endif()
 
 configure_package_config_file(cmake/afsbpConfig.cmake.in afsbpConfig.cmake
-  INSTALL_DESTINATION ${package_dir})
+  INSTALL_DESTINATION ${package_dir} PATH_VARS CMAKE_INSTALL_INCLUDEDIR)
 # A program written against a release works with every later one.
 write_basic_package_version_file(afsbpConfigVersion.cmake COMPATIBILITY AnyNewerVersion)
 install(FILES

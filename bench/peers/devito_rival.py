@@ -121,7 +121,8 @@ class Devito:
 
     def search_space(self, job: str) -> list[Options]:
         steps = (1, 2, 3) if job.startswith("steps/") else (1,)
-        return [Options(n, k, k, block) for n, k, block in product((1, 8), steps, (4096, 65536))]
+        choices = product((1, 4, 8), steps, (4096, 65536))
+        return [Options(n, k, k, block) for n, k, block in choices]
 
 
 RIVAL = rival_on(Devito())

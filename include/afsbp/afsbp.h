@@ -147,6 +147,11 @@ AFSBP_API afsbp_status afsbp_transpose(const afsbp_operator* op, afsbp_operator*
 AFSBP_API afsbp_status afsbp_normalise(const afsbp_operator* mass, afsbp_operator** normalised);
 AFSBP_API void afsbp_operator_destroy(afsbp_operator* op);
 
+/* Writes each entry that is not zero, by row and then column, which count from 0. The three arrays
+ * have room for `size` entries; nine for each row are always enough. */
+AFSBP_API afsbp_status afsbp_triplets(const afsbp_operator* op, size_t* rows, size_t* columns,
+                                      double* values, size_t size, size_t* count);
+
 /* out = alpha op u + beta out. `out` must not overlap u, and is not read if beta is 0. */
 AFSBP_API afsbp_status afsbp_apply(const afsbp_operator* op, const double* u, double* out,
                                    size_t size, double alpha, double beta,

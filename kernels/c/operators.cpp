@@ -1,9 +1,11 @@
 #include "c/errors.hpp"
 
 #include <afsbp/subdomain.hpp>
+#include <afsbp/triplets.hpp>
 
 #include <algorithm>
 #include <tuple>
+#include <vector>
 
 using namespace afsbp;
 using namespace afsbp::c;
@@ -227,4 +229,22 @@ afsbp_status afsbp_energy_ghosted(const afsbp_operator* mass, const double* u, s
 afsbp_status afsbp_energy_ghosted_float(const afsbp_operator* mass, const float* u, size_t size,
                                         const afsbp_execution* execution, double* share) {
     return wrap_energy_ghosted(mass, u, size, execution, share);
+}
+
+afsbp_status afsbp_triplets(const afsbp_operator* op, size_t* rows, size_t* columns, double* values,
+                            size_t size, size_t* count) {
+    return result(count, [&] {
+        const std::vector<Triplet> entries = triplets(operator_of(op));
+        if (entries.size() > size) {
+            detail::reject("the operator has ", entries.size(), " entries, but there is room for ",
+                           size);
+        }
+        const auto copy = [&](auto member, auto to) {
+            std::ranges::transform(entries, to.begin(), member);
+        };
+        copy(&Triplet::row, c::values("rows", rows, size));
+        copy(&Triplet::column, c::values("columns", columns, size));
+        copy(&Triplet::value, c::values("values", values, size));
+        return entries.size();
+    });
 }

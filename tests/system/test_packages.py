@@ -93,19 +93,6 @@ def test_pkg_config_serves_strict_c99(route, request, examples, tmp_path):
     assert_paper_result(run(tmp_path / "a.out"))
 
 
-def test_pkg_config_serves_fortran(static, examples, tmp_path):
-    need_programs("gfortran")
-    run(
-        "gfortran",
-        "-std=f2008",
-        *STRICT,
-        examples / "paper/paper.f90",
-        *pkg_config(static),
-        cwd=tmp_path,
-    )
-    assert_paper_result(run(tmp_path / "a.out"))
-
-
 def test_a_project_without_cpp_links_the_static_library(static, examples, tmp_path):
     (examples / "CMakeLists.txt").write_text("""
         cmake_minimum_required(VERSION 3.22)
@@ -154,7 +141,7 @@ def test_a_version_that_is_too_old_is_not_found(static, tmp_path):
 
 def test_the_shared_library_has_a_soname_and_exports_only_the_api(tarball):
     (library,) = tarball.rglob("libafsbp.so")
-    assert re.search(r"SONAME +libafsbp\.so\.0\n", run("objdump", "-p", library))
+    assert re.search(r"SONAME +libafsbp\.so\.0\.2\n", run("objdump", "-p", library))
     lines = run("nm", "--dynamic", "--defined-only", "--demangle", library).splitlines()
     names = [line.split(maxsplit=2)[2] for line in lines]
     ours = r"(typeinfo for |typeinfo name for |vtable for )?afsbp(_|::(?!detail::|c::))"

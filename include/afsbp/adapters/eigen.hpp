@@ -17,6 +17,7 @@ template <Real T> class MatrixFree;
 
 // NOLINTBEGIN(readability-identifier-naming): the names that Eigen looks for
 
+/// @cond
 // Eigen 3.4.0 does not say that these iterators are contiguous.
 template <class Vector>
 requires(Vector::InnerStrideAtCompileTime ==
@@ -42,6 +43,7 @@ inline constexpr bool std::ranges::enable_borrowed_range<Eigen::Map<Vector, Opti
 
 template <class T>
 struct Eigen::internal::traits<afsbp::eigen::MatrixFree<T>> : traits<SparseMatrix<T>> {};
+/// @endcond
 
 namespace afsbp::eigen {
 
@@ -89,6 +91,7 @@ private:
 
 } // namespace afsbp::eigen
 
+/// @cond
 template <class T, class Columns, int Kind>
 struct Eigen::internal::generic_product_impl<afsbp::eigen::MatrixFree<T>, Columns,
                                              Eigen::SparseShape, Eigen::DenseShape, Kind>
@@ -119,5 +122,6 @@ struct Eigen::internal::generic_product_impl<afsbp::eigen::MatrixFree<T>, Column
         out += factor * product;
     }
 };
+/// @endcond
 
 // NOLINTEND(readability-identifier-naming)
