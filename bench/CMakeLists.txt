@@ -25,3 +25,6 @@ foreach(target afsbp_bench_jobs afsbp_sweep afsbp_bridge)
 endforeach()
 # GCC 12 warns of its own AVX-512 intrinsics where Eigen inlines them.
 target_compile_options(afsbp_bridge PRIVATE $<$<CXX_COMPILER_ID:GNU>:-Wno-maybe-uninitialized>)
+# Without these, GCC leaves the limiter's minima and maxima as branches, and vectorises nothing.
+set_source_files_properties(peers/limited_loops.cpp PROPERTIES
+  COMPILE_OPTIONS "-ffinite-math-only;-fno-signed-zeros;-fno-trapping-math")
