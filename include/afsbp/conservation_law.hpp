@@ -78,11 +78,11 @@ AFSBP_API void right_hand_side(const ConservationLaw& law, std::span<const float
 struct WaveSpeeds {
     /// The largest |f'|; NaN if f' is not finite somewhere.
     double largest;
-    /// Whether f is convex or concave. If not, a limited run may miss the entropy solution.
-    bool is_monotone;
+    /// If not, a limited run may miss the entropy solution.
+    bool is_convex_or_concave;
 };
 
-/// What f' does on [low, high], judged by 257 evenly spaced values.
+/// What f' does on [low, high], judged by 257 values, and by more where f is steep between two.
 [[nodiscard]] AFSBP_API WaveSpeeds wave_speeds(const Flux& flux, double low, double high);
 
 /// When characteristics from `initial`, continued periodically, first cross: 0 if it starts with a

@@ -45,6 +45,10 @@ double shock_time(const ConservationLaw& law, const Function& initial) {
     const LawCharacteristics curves(law, initial);
     const Grid& grid = law.grid;
     Descent descent = steepest(curves, grid.x_min(), grid.length(), feet_per_period(grid));
+    // Between close places, a gentle slope is lost in the noise of f'.
+    for (std::size_t parts = 4096; descent.rate == 0 && parts >= 64; parts /= 4) {
+        descent = steepest(curves, grid.x_min(), grid.length(), parts);
+    }
     // A smooth slope settles under magnification. A jump's keeps growing.
     while (descent.rate > 0 && descent.width > 1e-12 * grid.length()) {
         const Descent closer =

@@ -60,7 +60,7 @@ private:
         if (!std::ranges::all_of(u, [](double value) { return std::isfinite(value); })) {
             reject("the initial values are not finite");
         }
-        if (!wave_speeds(law_.flux, low, high).is_monotone) {
+        if (!wave_speeds(law_.flux, low, high).is_convex_or_concave) {
             reject("the flux is neither convex nor concave on [", to_text(low, 6), ", ",
                    to_text(high, 6), "], so its entropy solution is not known");
         }

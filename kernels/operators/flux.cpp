@@ -55,6 +55,48 @@ double differentiate(const Function& f, double u) {
     return best.value;
 }
 
+WaveSpeeds sampled_speeds(const Flux& flux, double low, double high, int magnifications) {
+    constexpr int parts = 256;
+    double u[parts + 1];
+    double f[parts + 1];
+    double speed[parts + 1];
+    for (int i = 0; i <= parts; ++i) {
+        u[i] = std::lerp(low, high, static_cast<double>(i) / parts);
+    }
+    flux(u, f, speed);
+    if (!std::ranges::all_of(speed, [](double value) { return std::isfinite(value); })) {
+        return {std::numeric_limits<double>::quiet_NaN(), false};
+    }
+    double least = speed[0];
+    double most = speed[0];
+    double rise = 0;
+    double fall = 0;
+    int steepest = 1;
+    for (int i = 1; i <= parts; ++i) {
+        least = std::min(least, speed[i]);
+        most = std::max(most, speed[i]);
+        rise = std::max(rise, speed[i] - least);
+        fall = std::max(fall, most - speed[i]);
+        steepest =
+            std::abs(f[i] - f[i - 1]) > std::abs(f[steepest] - f[steepest - 1]) ? i : steepest;
+    }
+    const double largest = std::max(-least, most);
+    // Less than this may be the error of a numerical f'.
+    const WaveSpeeds found{largest, std::min(rise, fall) <= 1e-7 * largest};
+
+    // A peak of f' between two samples shows in their secant.
+    const double secant = (f[steepest] - f[steepest - 1]) / (high - low) * parts;
+    if (magnifications == 0 ||
+        !(std::abs(secant - speed[steepest - 1]) + std::abs(secant - speed[steepest]) >
+          0.1 * largest)) {
+        return found;
+    }
+    const WaveSpeeds closer = sampled_speeds(flux, u[std::max(steepest - 2, 0)],
+                                             u[std::min(steepest + 1, parts)], magnifications - 1);
+    return {std::max(closer.largest, largest),
+            found.is_convex_or_concave && closer.is_convex_or_concave};
+}
+
 } // namespace
 
 Flux::Flux(Callback callback) : callback_(std::move(callback)) {
@@ -97,30 +139,7 @@ WaveSpeeds wave_speeds(const Flux& flux, double low, double high) {
     if (flux.is_burgers()) {
         return {std::max(-low, high), true};
     }
-    constexpr int parts = 256;
-    double u[parts + 1];
-    double f[parts + 1];
-    double speed[parts + 1];
-    for (int i = 0; i <= parts; ++i) {
-        u[i] = std::lerp(low, high, static_cast<double>(i) / parts);
-    }
-    flux(u, f, speed);
-    if (!std::ranges::all_of(speed, [](double value) { return std::isfinite(value); })) {
-        return {std::numeric_limits<double>::quiet_NaN(), false};
-    }
-    double least = speed[0];
-    double most = speed[0];
-    double rise = 0;
-    double fall = 0;
-    for (const double value : speed) {
-        least = std::min(least, value);
-        most = std::max(most, value);
-        rise = std::max(rise, value - least);
-        fall = std::max(fall, most - value);
-    }
-    const double largest = std::max(-least, most);
-    // Less than this may be the error of a numerical f'.
-    return {largest, std::min(rise, fall) <= 1e-7 * largest};
+    return sampled_speeds(flux, low, high, 4);
 }
 
 } // namespace afsbp

@@ -60,13 +60,14 @@ template <class T>
 void LawKernel<T>::take_limited(const LawStage<T>& stage, Index width, Index begin,
                                 Index end) const {
     constexpr Index line = per_line<T>;
-    alignas(line_bytes) T memory[7 * (max_law_width<T> + line) + line];
+    constexpr int arrays = 8;
+    alignas(line_bytes) T memory[arrays * (max_law_width<T> + line) + line];
     const auto array = [&](int n) { return memory + line + n * (width + line); };
-    for (int n = 0; n < 7; ++n) {
+    for (int n = 0; n < arrays; ++n) {
         array(n)[-1] = array(n)[width] = 0;
     }
     const LimitedCells<T> cells{bounds_,  is_bounded(), array(0), array(1), array(2),
-                                array(3), array(4),     array(5), array(6)};
+                                array(3), array(4),     array(5), array(6), array(7)};
     simd.limit_cells(stage.y, width, cells);
     if (flux_.is_burgers()) {
         simd.limited_law({}, stage, width, cells);

@@ -110,9 +110,11 @@ template <class T> struct LimitedCells {
     T* low;
     T* high;
     T* middle;
-    // -dx dp/dt, and the flux through the cell's left edge.
-    T* point_slope;
-    T* edge_flux;
+    T* point_slope; // -dx dp/dt
+    // The flux through the cell's left edge, less f of the average on its left, and on its right.
+    // The flux itself would round their digits away.
+    T* over_left;
+    T* over_right;
 };
 
 // f and f' at a tile's points, then at its averages, then at its centres. Null for Burgers' flux.

@@ -82,7 +82,7 @@ def _doubts(
             f"the limiter keeps its bounds with this method only up to the CFL number {limit:.5g}, "
             f"not at {cfl:.6g}; with ssprk33 it does up to {Limiter.max_cfl}"
         )
-    if not speeds.is_monotone:
+    if not speeds.is_convex_or_concave:
         yield (
             f"the flux is neither convex nor concave on [{low:.6g}, {high:.6g}], so the result may "
             "be a weak solution other than the entropy solution"

@@ -200,12 +200,12 @@ def max_wave_speed(flux: Flux, u: ArrayLike, execution: Execution | None = None)
 class WaveSpeeds(NamedTuple):
     largest: float
     """The largest |f'|; NaN if f' is not finite somewhere."""
-    is_monotone: bool
-    """Whether f is convex or concave. If not, a limited run may miss the entropy solution."""
+    is_convex_or_concave: bool
+    """If not, a limited run may miss the entropy solution."""
 
 
 def wave_speeds(flux: Flux, low: float, high: float) -> WaveSpeeds:
-    """What f' does on [low, high], judged by 257 evenly spaced values."""
+    """What f' does on [low, high], judged by 257 values, and more where f is steep."""
     require_type(flux, Flux)
     return WaveSpeeds(*flux._native.wave_speeds(low, high))
 

@@ -180,8 +180,8 @@ void bind_laws(nb::module_& module) {
         .def_static("of_arrays", flux_of)
         .def("wave_speeds",
              [](const Flux& flux, double low, double high) {
-                 const auto [largest, is_monotone] = wave_speeds(flux, low, high);
-                 return std::pair(largest, is_monotone);
+                 const auto [largest, is_convex_or_concave] = wave_speeds(flux, low, high);
+                 return std::pair(largest, is_convex_or_concave);
              })
         .def_static(
             "pointwise",

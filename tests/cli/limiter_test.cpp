@@ -55,6 +55,10 @@ TEST_F(LimiterFlag, WarnsWhereNothingIsGuaranteed) {
         run("run --limiter --flux 'u^3' --initial 'x<3 ? -1 : 1' --t-end 0.1 --json");
     EXPECT_TRUE(is_one_line(cubic.err, {"neither convex nor concave", "[-1, 1]"}));
     EXPECT_FALSE(Value(cubic.out).has("error_l1"));
+    EXPECT_EQ(run("run --limiter --flux 'u^3' --initial 'sin(x)' --steps 1 --checkpoint c.h5").code,
+              0);
+    EXPECT_TRUE(
+        is_one_line(run("run --resume c.h5 --steps 2").err, {"neither convex nor concave"}));
 }
 
 TEST_F(LimiterFlag, NamesWhatIsImpossibleAndWritesNothing) {
@@ -68,6 +72,18 @@ TEST_F(LimiterFlag, NamesWhatIsImpossibleAndWritesNothing) {
     EXPECT_TRUE(refused(run("run --limiter --inflow 1"), {"--limiter", "--inflow"}));
     EXPECT_TRUE(refused(run("run --limiter --stencil off.toml"), {"--limiter", "--stencil"}));
     EXPECT_EQ(files(), Strings{"off.toml"});
+}
+
+TEST_F(LimiterFlag, SuggestsBoundsForAFluxThatNeedsThem) {
+    const std::string command = "run --flux 'u^1.5' --initial 'x<3' --t-end 1 ";
+    EXPECT_TRUE(is_one_line(run(command + "--limiter").err, {"not finite", "bounds"}));
+    EXPECT_TRUE(succeeded(run(command + "--bounds 0 inf")));
+}
+
+TEST_F(LimiterFlag, ThatIsOffGoesWithEverything) {
+    write("off.toml", "limiter = false\n");
+    EXPECT_TRUE(succeeded(run("run --config off.toml --steps 1 --cells-y 4")));
+    EXPECT_TRUE(succeeded(run("run --config off.toml --steps 1 --inflow 1")));
 }
 
 TEST_F(LimiterFlag, ResumedRunHasTheBitsOfAWholeOne) {

@@ -133,6 +133,11 @@ TEST(Characteristics, CrossAtTheInverseOfTheSteepestFallOfTheSpeed) {
         << "the speeds are equal on both sides of the jumps";
 }
 
+TEST(Characteristics, CrossOnAFineGridThoughTheWaveIsSmallBesideItsMean) {
+    const ConservationLaw law{circle(131072), Flux::burgers()};
+    EXPECT_TRUE(near(shock_time(law, [](double x) { return 300 + std::sin(x) / 20; }), 20, 1e-3));
+}
+
 TEST(Characteristics, CarryTheInitialValuesRoundTheDomain) {
     const auto initial = [](double x) { return 5 + std::sin(x) / 2; };
     const Function exact = exact_solution({circle(10), Flux::burgers()}, initial, 1.9);

@@ -74,12 +74,12 @@ TEST(EntropySolution, NeedsAConvexOrConcaveFlux) {
     EXPECT_TRUE(std::isfinite(entropy_solution(law, wave, 1)(1)));
 }
 
-TEST(WaveSpeeds, AreMonotoneOnEitherSideOfAnInflection) {
-    EXPECT_TRUE(wave_speeds(cubic_flux(), 0, 2).is_monotone);
-    EXPECT_TRUE(wave_speeds(cubic_flux(), -2, 0).is_monotone);
-    EXPECT_FALSE(wave_speeds(cubic_flux(), -0.1, 2).is_monotone);
-    EXPECT_TRUE(
-        wave_speeds(Flux::pointwise([](double u) { return 0.3 * u + 10; }), -1, 1).is_monotone);
+TEST(WaveSpeeds, ShowAConvexOrConcaveFluxOnEitherSideOfAnInflection) {
+    EXPECT_TRUE(wave_speeds(cubic_flux(), 0, 2).is_convex_or_concave);
+    EXPECT_TRUE(wave_speeds(cubic_flux(), -2, 0).is_convex_or_concave);
+    EXPECT_FALSE(wave_speeds(cubic_flux(), -0.1, 2).is_convex_or_concave);
+    EXPECT_TRUE(wave_speeds(Flux::pointwise([](double u) { return 0.3 * u + 10; }), -1, 1)
+                    .is_convex_or_concave);
     EXPECT_EQ(wave_speeds(cubic_flux(), -0.5, 0.5).largest, 0.25);
     EXPECT_EQ(wave_speeds(Flux::burgers(), -3, 2).largest, 3);
     EXPECT_TRUE(refuses([] { (void)wave_speeds(Flux::burgers(), 1, 0); }, {"interval"}));

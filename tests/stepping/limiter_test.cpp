@@ -225,6 +225,23 @@ TYPED_TEST(LimitedLaw, FailsOnAStateOrAFluxThatIsNotFinite) {
     }
 }
 
+TYPED_TEST(LimitedLaw, KeepsBoundsUnderALargeOrASteepFlux) {
+    const Flux large =
+        Flux::pointwise([](double u) { return 1000 + u * u; }, [](double u) { return 2 * u; });
+    const Flux steep = Flux::pointwise(
+        [](double u) { return std::tanh(2000 * (u - 0.502)); },
+        [](double u) { return 2000 * (1 - std::pow(std::tanh(2000 * (u - 0.502)), 2)); });
+    EXPECT_TRUE(near(wave_speeds(steep, 0, 1).largest, 2000, 20));
+    for (const Flux& flux : {large, steep}) {
+        std::vector<TypeParam> u = box_state<TypeParam>(100);
+        Integrator<TypeParam>(limited(circle(100), flux, {0, 1}), ssprk33()).steps(u, 50);
+        // f itself is rounded, at the size of 1000.
+        const double rounding = 4 * epsilon<TypeParam> + 1000 * epsilon<double>;
+        EXPECT_GE(std::ranges::min(u), -rounding);
+        EXPECT_LE(std::ranges::max(u), 1 + rounding);
+    }
+}
+
 TEST(LimiterOptions, ThatDoNotSuitAreRefused) {
     const Grid grid = circle(4);
     const auto make = [](const ConservationLaw& law, const StepOptions& options) {

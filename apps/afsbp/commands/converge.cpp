@@ -79,12 +79,9 @@ bool choose_norm(const Setup& setup) {
     }
     const RunPointer<double> run = start<double>(setup);
     const double shock = run->estimates.shock_time;
-    if (setup.end.time > shock &&
-        !setup.model->knows_solution(setup, run->estimates, setup.end.time)) {
-        reject(
-            "a shock forms at t = {:.6g} and the flux is neither convex nor concave, so the exact "
-            "solution at t = {:.6g} is not known; give a smaller --t-end",
-            shock, setup.end.time);
+    if (setup.end.time > shock) {
+        blame(fmt::format("--t-end lies past a shock at t = {:.6g}", shock),
+              [&] { setup.model->require_solution_past_shock(setup); });
     }
     warn_if_past_shock(setup, run->estimates, setup.end.time);
     return setup.limiter || setup.end.time > shock;

@@ -98,9 +98,8 @@ public:
 
     void release_input() override { initial_.release(); }
 
-    [[nodiscard]] bool knows_solution(const Setup& setup, const Estimates& estimates,
-                                      double time) const override {
-        return exact_solution(setup, estimates, time).has_value();
+    void require_solution_past_shock(const Setup& setup) const override {
+        (void)entropy_solution(law_of(setup), initial_.formula().value(), setup.end.time);
     }
 
     // Empty for a state from a file, and past a shock of a flux that is neither convex nor concave.
@@ -170,18 +169,16 @@ private:
         double speed = 0;
         if (setup.limiter) {
             const auto [low, high] = range_of(u, *setup.limiter);
-            const WaveSpeeds speeds = wave_speeds(law.flux, low, high);
-            speed = speeds.largest;
-            run.not_convex_on =
-                speeds.is_monotone ? std::nullopt : std::optional(std::pair(low, high));
+            speed = wave_speeds(law.flux, low, high).largest;
         } else {
             speed = processes().max(max_wave_speed(law.flux, u, setup.execution));
         }
         if (!std::isfinite(speed)) {
-            reject("the flux {} has no finite derivative somewhere on the initial state; at the "
-                   "edge of "
-                   "its domain, give --flux-derivative",
-                   excerpt(setup.flux->name));
+            reject("the flux {} has no finite derivative somewhere on the initial state{}",
+                   excerpt(setup.flux->name),
+                   setup.flux->has_typed_derivative
+                       ? ""
+                       : "; at the edge of its domain, give --flux-derivative");
         }
         const std::optional<Expression>& formula = initial_.formula();
         if (setup.flux->has_typed_derivative) {
@@ -285,6 +282,12 @@ RunPointer<T> GridModel::start_in(const Setup& setup, const std::optional<Estima
     run->estimates = known        ? *known
                      : setup.flux ? estimates_for_law<T>(setup, part, *run)
                                   : Estimates{std::abs(speed_) * dt / grid().dx(), dt};
+    if (setup.limiter) {
+        const auto range = range_of<T>(run->u, *setup.limiter);
+        if (!wave_speeds(law_of(setup).flux, range.first, range.second).is_convex_or_concave) {
+            run->not_convex_on = range;
+        }
+    }
     return run;
 }
 

@@ -76,11 +76,8 @@ public:
     [[nodiscard]] virtual bool relaxes_by_default(const Setup& setup) const = 0;
     [[nodiscard]] virtual double cfl_limit(const Setup& setup) const = 0;
 
-    /// Whether a run that starts from a formula has an exact solution at that time.
-    [[nodiscard]] virtual bool
-    knows_solution(const Setup& /*setup*/, const Estimates& /*estimates*/, double /*time*/) const {
-        return true;
-    }
+    /// For a run that starts from a formula. Rejects it, with the cause, if there is none.
+    virtual void require_solution_past_shock(const Setup& /*setup*/) const {}
 
     /// Collective. The setup must outlive the result. A resumed run has saved its estimates.
     [[nodiscard]] virtual RunPointer<double>

@@ -76,7 +76,6 @@ template <class T> struct Node {
 };
 
 template <class T> struct BurgersAtNodes {
-    [[nodiscard]] Batch<T> twice_f(const Node<T>& node) const { return node.u * node.u; }
     [[nodiscard]] Batch<T> twice_rise(const Node<T>& from, const Node<T>& to) const {
         return (to.u - from.u) * (to.u + from.u);
     }
@@ -92,10 +91,6 @@ template <class T> struct BurgersAtNodes {
 template <class T> struct TableAtNodes {
     FluxTable table;
 
-    [[nodiscard]] Batch<T> twice_f(const Node<T>& node) const {
-        const Batch<T> f = narrowed<T>([&](Index at) { return load(table.f + node.place + at); });
-        return f + f;
-    }
     [[nodiscard]] Batch<T> twice_rise(const Node<T>& from, const Node<T>& to) const {
         const Batch<T> rise = narrowed<T>([&](Index at) {
             return load(table.f + to.place + at) - load(table.f + from.place + at);
@@ -116,7 +111,7 @@ template <class T> struct TableAtNodes {
     }
     // Minima and maxima would swallow a NaN from the callback.
     [[nodiscard]] Batch<T> unless_undefined(Batch<T> result, const Node<T>& node) const {
-        return mul_add(Batch<T>(0), twice_f(node) + speed(node), result);
+        return mul_add(Batch<T>(0), twice_rise(node, node) + speed(node), result);
     }
 };
 
@@ -172,9 +167,9 @@ void limit_fluxes(const Flux flux, const T* y, Index width, const LimitedCells<T
         const Batch<T> most = larger(zero, smaller(room(cells.high), -room(cells.low - 1)));
         const Batch<T> correction =
             clip(mul_add(half, flux.twice_rise(left, p), viscous), least, most);
-        store(
-            cells.edge_flux + i,
-            flux.unless_undefined(mul_add(half, flux.twice_f(left), correction - viscous), right));
+        const Batch<T> over_left = flux.unless_undefined(correction - viscous, right);
+        store(cells.over_left + i, over_left);
+        store(cells.over_right + i, mul_add(-half, flux.twice_rise(left, right), over_left));
     }
 }
 
@@ -191,13 +186,14 @@ template <class T, bool Bounded, bool Burgers>
         limit(TableAtNodes<T>{table});
     }
     const T* const point_slope = cells.point_slope;
-    const T* const edge_flux = cells.edge_flux;
+    const T* const over_left = cells.over_left;
+    const T* const over_right = cells.over_right;
     for_each_vector<T, 4>(width, [&](Index first, auto vectors) {
         Batch<T> sum[2 * vectors];
         unroll<vectors>([&](auto n) {
             const Index i = first + n * lanes<T>;
             sum[n] = load(point_slope + i);
-            sum[vectors + n] = load(edge_flux + i + 1) - load(edge_flux + i);
+            sum[vectors + n] = load(over_left + i + 1) - load(over_right + i);
         });
         finish_stage<T, vectors>(stage, width, first, sum);
     });

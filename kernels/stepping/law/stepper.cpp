@@ -87,6 +87,9 @@ private:
                 return lacks_extent;
             }
             if (std::exchange(is_new, false)) {
+                if (stepper.kernel_.is_limited() && std::isnan(speed)) {
+                    fail();
+                }
                 step = propose_step(progress, criterion, stepper.step_size.follow(speed, progress));
                 is_trial = stepper.mass_.has_value();
             }
@@ -134,7 +137,7 @@ private:
                 return;
             }
             if (total.failed_step != 0) {
-                fail_not_finite(progress);
+                fail();
             }
             if (std::exchange(lacks_extent, false)) {
                 if (progress.steps == 0) {
@@ -148,6 +151,16 @@ private:
             stepper.forget_saved();
             record_step(progress, criterion, step);
             is_new = true;
+        }
+
+        [[noreturn]] void fail() const {
+            const LawKernel<T>& kernel = stepper.kernel_;
+            if (kernel.is_limited() && !kernel.is_bounded() && !stepper.law_.flux.is_burgers()) {
+                throw StepError(progress.steps + 1,
+                                "the state or its flux is not finite; if the flux is "
+                                "undefined beyond some value, give the limiter bounds");
+            }
+            fail_not_finite(progress);
         }
 
         // A mean weight does not count, since the slopes of the averages add up to zero.
