@@ -14,7 +14,7 @@ namespace {
 class TransportLoops {
 public:
     TransportLoops(const Transport& problem, const Task<double>& task)
-        : task_(task), cells_(task.cells()), dt_(VaryingTransport::cfl * problem.crossing_time()),
+        : task_(task), cells_(task.cells()), dt_(VaryingTransport::cfl / cfl_per_time(problem)),
           polynomial_(stability_polynomial(rdpk35())), speed_(array()), inner_(array()),
           inverse_width_(array()), u_{array(), array()}, y_{array(), array()}, z_{array(),
                                                                                   array()} {

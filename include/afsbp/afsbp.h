@@ -115,6 +115,7 @@ AFSBP_API afsbp_status afsbp_error_l2_batch_float(const afsbp_grid* grid, const 
 typedef struct afsbp_quadrature_report {
     double error;
     double x;
+    double y; /* NaN unless it names a cell in two dimensions */
     double magnitude;
     int converged;
 } afsbp_quadrature_report;
@@ -498,10 +499,6 @@ AFSBP_API afsbp_status afsbp_grid_2d_from_midpoints(const afsbp_grid_2d* grid, d
 AFSBP_API afsbp_status afsbp_grid_2d_from_midpoints_float(const afsbp_grid_2d* grid, float* u,
                                                           size_t size,
                                                           const afsbp_execution* execution);
-
-/* The lower edge of the cell that afsbp_last_quadrature names, or NaN if it names none in two
- * dimensions. */
-AFSBP_API afsbp_status afsbp_last_quadrature_y(double* y);
 
 /* u_t + speed_x u_x + speed_y u_y = 0 */
 AFSBP_API afsbp_status afsbp_advection_2d_create(const afsbp_grid_2d* grid, double speed_x,

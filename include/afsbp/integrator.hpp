@@ -91,7 +91,7 @@ struct StepOptions {
     /// dt = cfl dx / |speed|, or cfl dx at speed 0; for a conservation law, with max_wave_speed
     /// before each step. Give this or `dt`; with neither it is default_cfl. A value above
     /// cfl_limit is accepted. A System needs `dt`. An Operator takes only `dt`, by default 0.9 of
-    /// step_limit. For Transport, dt is cfl times its crossing_time.
+    /// step_limit. For Transport, dt is cfl over its cfl_per_time.
     /// With a limiter the default is 0.2, and the speed is the largest between the state's
     /// extremes.
     std::optional<double> cfl{};

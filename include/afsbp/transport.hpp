@@ -30,10 +30,8 @@ public:
     [[nodiscard]] Scheme scheme() const noexcept;
     [[nodiscard]] const AnyFunction& inflow() const noexcept { return inflow_; }
 
-    /// The step size at CFL 1: the least of a cell's width over the largest |c| in it. If c is 0
-    /// everywhere, the least width.
-    [[nodiscard]] double crossing_time() const noexcept;
     /// Whether c is positive everywhere or negative everywhere, so that the energy laws hold.
+    /// If not, the upwind scheme can grow exponentially where the flow spreads from a zero of c.
     [[nodiscard]] bool has_one_sign() const noexcept;
 
     /// For the kernels.
@@ -43,6 +41,10 @@ private:
     std::shared_ptr<const detail::SpeedField> field_;
     AnyFunction inflow_;
 };
+
+/// The largest of |c| over the width of its cell, with 1 for a c that is 0 everywhere. A step's CFL
+/// number is dt times this.
+[[nodiscard]] AFSBP_API double cfl_per_time(const Transport& problem) noexcept;
 
 /// out = du/dt at a time. `out` must not overlap u. The upwind scheme reads the inflow in place of
 /// the point value at an inflow end, and gives that the slope 0.
@@ -66,7 +68,8 @@ AFSBP_API void right_hand_side(const Transport& problem, double time, std::span<
                                       const Execution& execution = {});
 
 /// The solution from `initial` at time 0. The flux c u keeps its value along each characteristic,
-/// which is traced back by quadrature of 1/c, to about 12 digits; c may have kinks and jumps. It
+/// which is traced back by quadrature of 1/c, to about 12 digits; c may have kinks and jumps. Where
+/// the flow has thinned u to less than 1e-9 of its start, it gives 0. It
 /// calls the speed and the inflow from the threads that call it.
 [[nodiscard]] AFSBP_API BatchFunction exact_solution(const Transport& problem,
                                                      const AnyFunction& initial, double time);

@@ -48,6 +48,7 @@ end
 struct QuadratureReport
     error::Cdouble
     x::Cdouble
+    y::Cdouble
     magnitude::Cdouble
     converged::Cint
 end

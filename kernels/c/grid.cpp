@@ -202,7 +202,7 @@ afsbp_status afsbp_error_l2_batch_float(const afsbp_grid* grid, const float* u, 
 afsbp_status afsbp_last_quadrature(afsbp_quadrature_report* report) {
     return result(report, [] {
         const QuadratureReport last = last_quadrature();
-        return afsbp_quadrature_report{last.error, last.x, last.magnitude,
-                                       last.converged() ? 1 : 0};
+        return afsbp_quadrature_report{last.error, last.x, last.y.value_or(no_number),
+                                       last.magnitude, last.converged() ? 1 : 0};
     });
 }

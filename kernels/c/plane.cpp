@@ -154,11 +154,6 @@ afsbp_status afsbp_grid_2d_from_midpoints_float(const afsbp_grid_2d* grid, float
         [&] { from_midpoints(plane_in(grid), values("u", u, size), execution_of(execution)); });
 }
 
-afsbp_status afsbp_last_quadrature_y(double* y) {
-    return result(
-        y, [] { return last_quadrature().y.value_or(std::numeric_limits<double>::quiet_NaN()); });
-}
-
 afsbp_status afsbp_advection_2d_create(const afsbp_grid_2d* grid, double speed_x, double speed_y,
                                        int scheme, int variant, afsbp_advection_2d** problem) {
     return create(problem, [&] {

@@ -1,5 +1,6 @@
 """Cells of any widths, the operators on them, and transport at a speed that varies."""
 
+import warnings
 from collections.abc import Callable
 from enum import StrEnum
 from functools import partial
@@ -154,15 +155,17 @@ class Transport:
         # The native problem only borrows its functions.
         self._speed = on_arrays(speed) if vectorized and callable(speed) else speed
         self._native = _core.Transport(mesh._native, self._speed, vectorized, scheme, inflow)
+        if scheme == "upwind" and callable(speed) and not self.has_one_sign:
+            warnings.warn(
+                "the speed is zero or changes sign; where the flow spreads from such a place, the "
+                "upwind scheme can grow exponentially, so compare with the central one",
+                RuntimeWarning,
+                stacklevel=2,
+            )
 
     @property
     def mesh(self) -> Mesh:
         return self._given[0]
-
-    @property
-    def crossing_time(self) -> float:
-        """The step size at CFL 1."""
-        return self._native.fields()[0]
 
     @property
     def has_one_sign(self) -> bool:

@@ -157,10 +157,5 @@ def from_midpoints(grid: Grid2D, u: ArrayLike, execution: Execution | None = Non
     return _with_edges(grid, u, False, execution)
 
 
-def cfl_per_time(problem: Advection2D) -> float:
-    """|speed in x| / dx + |speed in y| / dy. A step's CFL number is dt times this."""
-    return problem._native().cfl_per_time()
-
-
 def spectrum(problem: Advection2D, execution: Execution | None = None) -> Spectrum2D:
     return Spectrum2D(*problem._native().spectrum(packed(execution)))

@@ -191,6 +191,14 @@ def _rates(
     return out
 
 
+def cfl_per_time(problem: Transport | Advection2D) -> float:
+    """A step's CFL number is dt times this."""
+    require_type(problem, Transport, Advection2D)
+    if isinstance(problem, Transport):
+        return problem._native.fields()[0]
+    return problem._native().cfl_per_time()
+
+
 def max_wave_speed(flux: Flux, u: ArrayLike, execution: Execution | None = None) -> float:
     """The largest |f'| at the point values; NaN if u or f' is not finite anywhere."""
     require_type(flux, Flux)

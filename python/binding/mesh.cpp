@@ -70,7 +70,7 @@ void bind_mesh_types(nb::module_& module) {
              })
         .def("fields",
              [](const Transport& problem) {
-                 return std::pair(problem.crossing_time(), problem.has_one_sign());
+                 return std::pair(cfl_per_time(problem), problem.has_one_sign());
              })
         .def("exact_solution", [](const Transport& problem, nb::handle initial, double time) {
             return std::function([exact = exact_solution(problem, any_function_of(initial, false),

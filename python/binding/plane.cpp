@@ -32,7 +32,7 @@ void bind_plane_types(nb::module_& module) {
                 std::string_view scheme, std::string_view variant) {
                  new (problem) Advection2D{grid, velocity, scheme_of(scheme), variant_of(variant)};
              })
-        .def("cfl_per_time", cfl_per_time)
+        .def("cfl_per_time", [](const Advection2D& problem) { return cfl_per_time(problem); })
         .def("cfl_limit", [](const Advection2D& problem,
                              const Tableau& tableau) { return cfl_limit(tableau, problem); })
         .def(

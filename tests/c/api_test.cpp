@@ -305,6 +305,24 @@ TYPED_TEST(CApi, LimitedLawIsThatOfCpp) {
     EXPECT_EQ(value, 1);
 }
 
+TEST(CTriplets, AreThoseOfCppIfThereIsRoom) {
+    const auto grid = made(afsbp_grid_destroy, afsbp_grid_create, 0.0, 1.0, 3);
+    const auto op = made(afsbp_operator_destroy, afsbp_derivative_minus, grid.get());
+    const std::vector<Triplet> expected = triplets(derivative_minus(Grid(0.0, 1.0, 3)));
+    std::size_t rows[15];
+    std::size_t columns[15];
+    double values[15];
+    std::size_t count = 0;
+    EXPECT_TRUE(fails(afsbp_triplets(op.get(), rows, columns, values, 14, &count),
+                      AFSBP_INVALID_ARGUMENT, "15 entries"));
+    ASSERT_EQ(afsbp_triplets(op.get(), rows, columns, values, 15, &count), AFSBP_OK);
+    ASSERT_EQ(count, expected.size());
+    for (std::size_t i = 0; i < count; ++i) {
+        EXPECT_TRUE(rows[i] == expected[i].row && columns[i] == expected[i].column &&
+                    values[i] == expected[i].value);
+    }
+}
+
 using CErrors = CApi<double>;
 
 TEST_F(CErrors, AreStatusesWithTheirCause) {

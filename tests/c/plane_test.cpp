@@ -86,8 +86,9 @@ TYPED_TEST(CApi2D, ProjectsAndMeasures) {
 
     project(
         plane, [](double x, double y) { return x == 0 && y > 2.5 ? std::sin(1e9 * y * y) : 1; }, u);
-    EXPECT_EQ(afsbp_last_quadrature_y(&value), AFSBP_OK);
-    EXPECT_EQ(value, plane.y().edge(2));
+    afsbp_quadrature_report report{};
+    EXPECT_EQ(afsbp_last_quadrature(&report), AFSBP_OK);
+    EXPECT_EQ(report.y, plane.y().edge(2));
 }
 
 TYPED_TEST(CApi2D, Advects) {

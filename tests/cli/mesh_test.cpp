@@ -70,8 +70,17 @@ TEST_F(MeshFlags, ConvergeAtTheSchemesOrders) {
 }
 
 TEST_F(MeshFlags, APointAtAZeroOfTheSpeedCostsTheUpwindSchemeHalfAnOrder) {
-    const Value report = json("converge --domain -1 1 --speed x --inflow 0 --t-end 1");
+    const Value report(run("converge --domain -1 1 --speed x --inflow 0 --t-end 1 --json").out);
     EXPECT_NEAR(report["rows"].items().back()["order"].number(), 2.5, 0.01);
+}
+
+TEST_F(MeshFlags, WarnThatTheUpwindSchemeGrowsWhereTheFlowSpreadsFromAZero) {
+    const std::string command =
+        "run --cells 101 --domain -1 1 --speed x --inflow 0 --initial 'cos(x)' --t-end 30";
+    const Result upwind = run(command + " --json");
+    EXPECT_TRUE(is_one_line(upwind.err, {"grow exponentially", "--scheme central"}));
+    EXPECT_GT(Value(upwind.out)["error_l2"].number(), 1);
+    EXPECT_LT(json(command + " --scheme central")["error_l2"].number(), 1e-3);
 }
 
 TEST_F(MeshFlags, OfEqualPeriodicCellsGiveTheRunOfAdvection) {
@@ -113,7 +122,8 @@ TEST_F(MeshFlags, ThePlotHasTheExactSolutionAndTheEnds) {
 TEST_F(MeshFlags, AResumedRunHasTheBytesOfAnUnbrokenOne) {
     for (const std::string& flags :
          {all_three + "--relax", all_three + "--precision float --scheme central",
-          std::string("--inflow 'cos(t)' --every 5"), std::string("--speed 'sin(x)'"),
+          std::string("--inflow 'cos(t)' --every 5"),
+          std::string("--speed 'sin(x)' --scheme central"),
           std::string("--input three.csv --mesh input --inflow t")}) {
         const std::string start = "run " + flags + " --output u.csv --history h.csv ";
         ASSERT_TRUE(succeeded(run(start + "--steps 40")));

@@ -146,7 +146,7 @@ TEST(Transport, HasTheValuesOfThreeCellsWorkedOutExactly) {
     right_hand_side(central, 0, u, du);
     EXPECT_TRUE(near(du, {16, -3, -10.0L / 3, -3.5L, -3.6L, -11.0L / 3, -14.0L / 3}, 1e-14));
     EXPECT_TRUE(near(energy(central, u), 915.75, 1e-12));
-    EXPECT_EQ(central.crossing_time(), 1);
+    EXPECT_EQ(cfl_per_time(central), 1);
 }
 
 TYPED_TEST(OnMesh, TransportAtAConstantSpeedKeepsAConstantStateExactly) {

@@ -77,7 +77,7 @@ def test_transport_has_the_hand_values(scheme, rates, energy):
         assert afsbp.right_hand_side(problem, 2, U) == pytest.approx(rates, abs=1e-14)
         assert afsbp.right_hand_side(problem, 2, U.astype(np.float32)) == pytest.approx(rates)
         assert afsbp.energy(problem, U) == pytest.approx(energy, rel=1e-15)
-        assert (problem.crossing_time, problem.has_one_sign) == (1, True)
+        assert (afsbp.cfl_per_time(problem), problem.has_one_sign) == (1, True)
 
 
 def test_a_wave_enters_with_the_error_of_an_independent_implementation():
@@ -148,3 +148,10 @@ def test_an_inflow_that_raises_leaves_a_whole_step():
 def test_faults_are_named(call, error, words):
     with pytest.raises(error, match=words):
         call(afsbp.Mesh(EDGES, "periodic"))
+
+
+def test_the_upwind_scheme_warns_of_a_zero_of_the_speed():
+    mesh = afsbp.Mesh(afsbp.Grid(-1, 1, 5), "open")
+    with pytest.warns(RuntimeWarning, match="grow exponentially"):
+        afsbp.Transport(mesh, lambda x: x)
+    assert not afsbp.Transport(mesh, lambda x: x, "central").has_one_sign

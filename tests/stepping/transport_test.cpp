@@ -20,7 +20,7 @@ void expect_as_assembled(const TransportCase& given, const Method& method, bool 
     const StepOptions options{.cfl = method.cfl / 4, .relax = relax};
     const auto start = random_state<T>(given.problem.mesh());
     const reference::Solution expected = reference::take_steps(
-        given.expected, method.butcher, *options.cfl * given.problem.crossing_time(), relax,
+        given.expected, method.butcher, *options.cfl / cfl_per_time(given.problem), relax,
         widen(start), steps);
     for (const Execution& execution : every_isa(1)) {
         SCOPED_TRACE(given.name + ", " + method.name + (relax ? ", relaxed, " : ", ") +

@@ -95,6 +95,9 @@ std::vector<Row> measure(const std::vector<Setup>& setups, bool in_l1) {
         const Summary summary = summarise(setup, true);
         warned = warned || warn_if_unstable(setup, summary.estimates);
         unconverged = unconverged || warn_if_unconverged(summary.quadrature, "the formula");
+        if (summary.caveat && rows.empty()) {
+            warn(*summary.caveat);
+        }
         if (summary.outcome.failure) {
             warn(fmt::format("the run on {} failed", setup.cells_name()));
             std::rethrow_exception(summary.outcome.failure);

@@ -182,7 +182,9 @@ template <Real T> Report run_in(const RunRequest& request) {
     }
     warn_if_unconverged(run.quadrature, "the initial state");
     warn_if_unstable(setup, run.estimates);
-    warn_if_not_convex(run.not_convex_on);
+    if (run.caveat) {
+        warn(*run.caveat);
+    }
     if (!setup.end.steps) {
         warn_if_past_shock(setup, run.estimates, setup.end.time);
     }

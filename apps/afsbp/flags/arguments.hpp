@@ -49,6 +49,10 @@ public:
     [[nodiscard]] std::vector<std::string> names() const;
 
     [[nodiscard]] bool has(std::string_view name) const { return find(name) != nullptr; }
+    /// Whether the flag is given, and is no switch that is off.
+    [[nodiscard]] bool asks_for(const Flag& flag) const {
+        return flag.values.empty() ? boolean(flag.name).value_or(false) : has(flag.name);
+    }
     [[nodiscard]] std::string origin(std::string_view name) const;
 
     [[nodiscard]] std::optional<std::string> text(std::string_view name) const;

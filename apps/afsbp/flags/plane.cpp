@@ -41,7 +41,7 @@ FlagGroup plane_flags() {
 bool is_two_dimensional(const Arguments& arguments) {
     const auto refuse = [&](const FlagGroup& group, std::string_view cause) {
         for (const Flag& flag : group.flags) {
-            if (arguments.has(flag.name)) {
+            if (arguments.asks_for(flag)) {
                 reject("{} {}", arguments.origin(flag.name), cause);
             }
         }

@@ -285,7 +285,10 @@ RunPointer<T> GridModel::start_in(const Setup& setup, const std::optional<Estima
     if (setup.limiter) {
         const auto range = range_of<T>(run->u, *setup.limiter);
         if (!wave_speeds(law_of(setup).flux, range.first, range.second).is_convex_or_concave) {
-            run->not_convex_on = range;
+            run->caveat = fmt::format(
+                "the flux is neither convex nor concave on [{:.6g}, {:.6g}], so past a shock the "
+                "result may be a weak solution other than the entropy solution",
+                range.first, range.second);
         }
     }
     return run;

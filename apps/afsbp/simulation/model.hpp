@@ -50,8 +50,8 @@ public:
     Estimates estimates;
     /// This rank's report on the initial averages.
     QuadratureReport quadrature;
-    /// The initial values' range, if the flux is neither convex nor concave on it.
-    std::optional<std::pair<double, double>> not_convex_on;
+    /// A warning, where the scheme may not find this problem's solution.
+    std::optional<std::string> caveat;
 };
 
 template <Real T> using RunPointer = std::unique_ptr<RunState<T>>;

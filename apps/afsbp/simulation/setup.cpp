@@ -30,6 +30,7 @@ template <Real T> Summary summarise_in(const Setup& setup, bool progress_bar) {
                     simulate<T>(run->integrator, run->u, [&] { return run->measure(); },
                                 {.end = setup.end, .progress_bar = progress_bar})};
     summary.quadrature = run->quadrature;
+    summary.caveat = run->caveat;
     const auto& [first, last, seconds, failure] = summary.outcome;
     if (failure) {
         return summary;
@@ -146,16 +147,6 @@ bool warn_if_past_shock(const Setup& setup, const Estimates& estimates, double t
                         estimates.shock_time));
     }
     return oscillates;
-}
-
-bool warn_if_not_convex(const std::optional<std::pair<double, double>>& range) {
-    if (range) {
-        warn(fmt::format("the flux is neither convex nor concave on [{:.6g}, {:.6g}], so past a "
-                         "shock the result may "
-                         "be a weak solution other than the entropy solution",
-                         range->first, range->second));
-    }
-    return range.has_value();
 }
 
 bool warn_if_unconverged(const QuadratureReport& own, std::string_view function) {

@@ -12,7 +12,6 @@
 #include <optional>
 #include <string>
 #include <string_view>
-#include <utility>
 
 namespace afsbp::cli {
 
@@ -57,7 +56,6 @@ template <Real T>
 /// These return whether they warned.
 bool warn_if_unstable(const Setup& setup, const Estimates& estimates);
 bool warn_if_past_shock(const Setup& setup, const Estimates& estimates, double time);
-bool warn_if_not_convex(const std::optional<std::pair<double, double>>& range);
 
 /// Collective, with each rank's report on the averages of `function`. Returns whether it warned.
 bool warn_if_unconverged(const QuadratureReport& own, std::string_view function);
@@ -73,6 +71,7 @@ struct Summary {
     bool grew = false;
     /// Of the initial state if that did not converge, or else of the error.
     QuadratureReport quadrature{};
+    std::optional<std::string> caveat{};
 };
 
 /// Makes a run that writes nothing.

@@ -16,7 +16,7 @@ namespace {
 Arguments refusing_other_equations(const Arguments& arguments) {
     const auto refuse = [&](const FlagGroup& group, std::string_view cause) {
         for (const Flag& flag : group.flags) {
-            if (arguments.has(flag.name)) {
+            if (arguments.asks_for(flag)) {
                 const std::string other = flag_for_mesh(arguments).value();
                 reject("{} does not go with {}{}: {}", arguments.origin(flag.name),
                        other == "speed" ? "a formula for " : "", arguments.origin(other), cause);
@@ -148,7 +148,12 @@ private:
             problem, part, initial_.formula(), setup.execution, std::move(integrator),
             initial_.take<T>(part, setup.execution, quadrature));
         run->quadrature = quadrature;
-        run->estimates = known.value_or(Estimates{dt / problem.crossing_time(), dt});
+        run->estimates = known.value_or(Estimates{dt * cfl_per_time(problem), dt});
+        if (problem.scheme() == Scheme::upwind && !problem.has_one_sign() && !speed_.constant()) {
+            run->caveat = "the speed is zero or changes sign; where the flow spreads from such a "
+                          "place, the upwind "
+                          "scheme can grow exponentially, so compare with --scheme central";
+        }
         return run;
     }
 

@@ -49,7 +49,10 @@ private:
     [[nodiscard]] const Mesh& mesh() const { return problem_.mesh(); }
 
     static double ratio(const Foot& foot, double speed_at_foot, double speed) {
-        return foot.kind == Foot::Kind::zero_of_speed ? 0 : speed == 0 ? 1 : speed_at_foot / speed;
+        // So close to a zero, the foot's speed is noise, which a quadrature would try to resolve.
+        const bool is_at_zero = foot.kind == Foot::Kind::zero_of_speed ||
+                                std::abs(speed_at_foot) < 1e-9 * std::abs(speed);
+        return is_at_zero ? 0 : speed == 0 ? 1 : speed_at_foot / speed;
     }
 
     [[nodiscard]] double inward_step(double x) const {

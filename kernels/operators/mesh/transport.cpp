@@ -87,8 +87,8 @@ Scheme Transport::scheme() const noexcept {
     return field_->scheme;
 }
 
-double Transport::crossing_time() const noexcept {
-    return field_->crossing_time;
+double cfl_per_time(const Transport& problem) noexcept {
+    return 1 / problem.field().crossing_time;
 }
 
 bool Transport::has_one_sign() const noexcept {

@@ -125,8 +125,8 @@ double transport_dt(const Transport& problem, const Tableau& tableau, const Step
     }
     const double cfl = options.cfl ? *options.cfl : default_cfl(tableau, problem.scheme());
     require_positive("cfl", cfl);
-    require_positive("dt = cfl h / |speed|", cfl * problem.crossing_time());
-    return cfl * problem.crossing_time();
+    require_positive("dt = cfl h / |speed|", cfl * problem.field().crossing_time);
+    return cfl * problem.field().crossing_time;
 }
 
 } // namespace
