@@ -134,6 +134,7 @@ public:
                 team.barrier();
             }
         };
+        // NOLINTNEXTLINE(bugprone-infinite-loop): take_passes sets it
         while (!is_over) {
             threads = wanted_threads();
             run_team(static_cast<int>(threads), execution_, take_passes);

@@ -176,14 +176,14 @@ TEST_F(Plots, TheExtensionChoosesTheFormat) {
         EXPECT_TRUE(succeeded(run("run --plot " + name)));
         EXPECT_TRUE(read(name).starts_with(signature)) << name;
     }
-    EXPECT_TRUE(contains(read("p.svg"), {"energy change", "reconstruction", "exact"}));
+    EXPECT_TRUE(contains(read("p.svg"), {"energy change", "numerical", "exact"}));
 }
 
 TEST_F(Plots, DegenerateDataIsDrawnToo) {
     for (const std::string flags : {"--steps 0", "--initial 0", "--initial 3", "--cells 1",
                                     "--speed 0", "--initial '1e100*sin(x)'"}) {
         EXPECT_TRUE(succeeded(run("run --plot p.svg " + flags))) << flags;
-        EXPECT_TRUE(contains(read("p.svg"), {"reconstruction", "</svg>"})) << flags;
+        EXPECT_TRUE(contains(read("p.svg"), {"numerical", "</svg>"})) << flags;
     }
 }
 

@@ -185,7 +185,7 @@ def test_only_the_first_rank_prints_and_draws(tmp_path):
         "3",
     ]
     assert result.stderr.count("stability limit") == result.stderr.count("3 ranks of") == 1
-    assert "reconstruction" in (tmp_path / "p.svg").read_text()
+    assert "numerical" in (tmp_path / "p.svg").read_text()
     assert run(*spread(2), "--help").count("Usage") == 1
 
 

@@ -102,7 +102,7 @@ Panel solution_panel(const Mesh& mesh, std::span<const T> u, double time,
     Panel panel{fmt::format("Solution at t = {:.6g}", time),
                 "x",
                 "u",
-                {{drawing == Drawing::parabolas ? "reconstruction" : "points and averages",
+                {{drawing == Drawing::parabolas ? "numerical" : "points and averages",
                   reconstruction(mesh, kept)}}};
     if (exact) {
         const std::size_t samples = std::clamp(mesh.cells(), smooth_samples, 500 * smooth_samples);
