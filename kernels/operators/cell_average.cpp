@@ -47,10 +47,10 @@ void evaluate(const BatchFunction& f, std::span<Interval> parts, std::vector<dou
         part.middle = {x[1], middle};
         part.mean = rule.mean;
         part.simpson_gap = rule.simpson_gap;
-        part.magnitude =
-            std::max(std::max(std::max(std::abs(part.left.value), std::abs(part.right.value)),
-                              std::abs(middle)),
-                     std::max(std::abs(before), std::abs(after)));
+        const double at_ends = std::max(std::abs(part.left.value), std::abs(part.right.value));
+        const double at_nodes = std::max(std::abs(before), std::abs(after));
+        const double inside = std::max(at_nodes, std::abs(middle));
+        part.magnitude = std::max(at_ends, inside);
         x += 3;
     }
 }

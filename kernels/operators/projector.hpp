@@ -13,8 +13,6 @@
 
 namespace afsbp::detail {
 
-void set_last_quadrature(const QuadratureReport& report);
-
 // A cell's reconstruction, for xi from -1/2 to 1/2.
 inline double parabola(double left, double average, double right, double xi) {
     const double bulge = ((left - average) + (right - average)) / 2;

@@ -40,8 +40,8 @@ TEST_F(LimiterFlag, BoundsHoldForAConstantSpeed) {
             json("run --speed -2 --initial 'abs(x-3)<1' --output u.csv --bounds " + bounds);
         EXPECT_LT(report["error_l1"].number(), 0.2);
         const auto [least, most] = std::ranges::minmax(csv("u.csv")["point"]);
-        EXPECT_GE(least, bounds.starts_with("0") ? -1e-15 : -0.01);
-        EXPECT_LE(most, bounds.ends_with("1") ? 1 + 1e-15 : 1.01);
+        EXPECT_GE(least, bounds.starts_with('0') ? -1e-15 : -0.01);
+        EXPECT_LE(most, bounds.ends_with('1') ? 1 + 1e-15 : 1.01);
     }
 }
 

@@ -139,7 +139,7 @@ TEST_F(RunCommand, AQuadratureThatGivesUpWarnsAndRuns) {
     // Once for all runs, also if only their errors need averages.
     for (const std::string command :
          {"converge", "sweep --cfl 0.2 0.4", "converge --init sample"}) {
-        const Result many = run(command + " --cells 10 20" + pole);
+        const Result many = run(command + (" --cells 10 20" + pole));
         EXPECT_EQ(many.code, 0) << command;
         EXPECT_TRUE(is_one_line(many.err, {"warning", "did not converge"})) << command;
     }

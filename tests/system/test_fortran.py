@@ -4,8 +4,18 @@ import re
 
 import pytest
 
-from support import BUILD, EXAMPLES, ROOT, assert_paper_result, attempt, build, configure
-from support import need_programs, pkg_config, run
+from support import (
+    BUILD,
+    EXAMPLES,
+    ROOT,
+    assert_paper_result,
+    attempt,
+    build,
+    configure,
+    need_programs,
+    pkg_config,
+    run,
+)
 
 STRICT = ["-std=f2018", "-Wall", "-Wextra", "-pedantic-errors", "-Werror"]
 

@@ -13,13 +13,20 @@ from support import BUILD, ROOT, build, configure, need, need_programs, recent_x
 KERNELS = (
     "Isa.*:Paper.*:Cells/Identities.*:*.GivesTheHandValues*:*EveryPairOfAlignments*:*.OfEachKernel*"
     ":Sums*OnSmallGrids*:RightHandSide*OnSmallGrids*:Subdomains*.Stages*"
+    ":OnMesh/1.OperatorsAgree*:Transport.HasTheValues*:TransportRun.OnEqual*:TransportRun.Count*"
+    ":Operators2D/1.SlopesAndEnergyAgree*:Steps2D/0.AgreeWithTheReferenceFromOneCellOn"
 )
-THREADED = "*EveryThreadCountGives*:*Threaded*:StopWhen.*:LawFailure.Callback*:Concurrent*"
+PROGRAMS = ("afsbp_tests", "afsbp_mesh_tests", "afsbp_2d_tests")
+THREADED = (
+    "*EveryThreadCountGives*:*Threaded*:StopWhen.*:LawFailure.Callback*:Concurrent*"
+    ":Steps2D/0.RelaxedStepsHaveTheSameBits*"
+)
 # Too slow without optimisation and with sanitizers. Smaller tests go through the same code.
 LARGE = (
     "*FourMillion*:*HoldsSeveralTiles*:*StartToStream*:*Boundaries*:*AcrossTiles*:*ByTheHundred*"
     ":Reproducibility*:Concurrent*:*ManySteps*:*ReachesTheEnd*:*ReachTheEnd*:*AtSpeedZero*"
     ":*OneBadEntry*:*OnAnyThreads*:*HoweverStepsAreGrouped*:Steps*OnSmallGrids*"
+    ":*WhenItStreams:*IsStreamed*:OnMesh/0.TransportAgrees*:Run2D.TheErrors*:Spectra2D*:Projection2D*"
 )
 
 
@@ -56,7 +63,7 @@ def test_aarch64():
     need(Path("/usr/src/googletest").is_dir(), "GoogleTest's source")
     directory = build_for(
         "aarch64",
-        "afsbp_tests",
+        *PROGRAMS,
         CMAKE_SYSTEM_NAME="Linux",
         CMAKE_SYSTEM_PROCESSOR="aarch64",
         CMAKE_C_COMPILER="aarch64-linux-gnu-gcc",
@@ -67,14 +74,15 @@ def test_aarch64():
         AFSBP_GOOGLETEST_SOURCE_DIR="/usr/src/googletest",
     )
     emulator = ["qemu-aarch64", "-L", "/usr/aarch64-linux-gnu"]
-    run_gtest(*emulator, directory / "tests/afsbp_tests", only=KERNELS)
+    for program in PROGRAMS:
+        run_gtest(*emulator, directory / "tests" / program, only=KERNELS)
 
 
 def test_clang_with_a_recent_xsimd_has_no_data_race(tmp_path):
     need_programs("clang++")
     directory = build_for(
         "threads",
-        "afsbp_tests",
+        *PROGRAMS,
         "afsbp_openmp_tests",
         CMAKE_C_COMPILER="clang",
         CMAKE_CXX_COMPILER="clang++",
@@ -89,16 +97,17 @@ def test_clang_with_a_recent_xsimd_has_no_data_race(tmp_path):
     # The usual ignore_noninstrumented_modules would also hide the library's own calls of memmove.
     suppressions = tmp_path / "suppressions"
     suppressions.write_text("called_from_lib:libomp.so\ncalled_from_lib:libarcher.so\n")
-    output = run_gtest(
-        "setarch",
-        "-R",
-        directory / "tests/afsbp_tests",
-        only=f"{KERNELS}:{THREADED}:InstructionSets*:Host.*FloatingPointMode*",
-        OMP_TOOL_LIBRARIES=archer,
-        ARCHER_OPTIONS="verbose=1",
-        TSAN_OPTIONS=f"suppressions={suppressions} halt_on_error=1",
-    )
-    assert "Archer detected OpenMP application with TSan" in output
+    for program in PROGRAMS:
+        output = run_gtest(
+            "setarch",
+            "-R",
+            directory / "tests" / program,
+            only=f"{KERNELS}:{THREADED}:InstructionSets*:Host.*FloatingPointMode*",
+            OMP_TOOL_LIBRARIES=archer,
+            ARCHER_OPTIONS="verbose=1",
+            TSAN_OPTIONS=f"suppressions={suppressions} halt_on_error=1",
+        )
+        assert "Archer detected OpenMP application with TSan" in output
     # Clang calls its runtime in other places than GCC does.
     run_gtest("setarch", "-R", directory / "tests/afsbp_openmp_tests")
 
@@ -107,7 +116,7 @@ def test_a_debug_build_without_openmp_is_clean_of_bad_addresses_and_undefined_be
     need_programs("clang++")
     directory = build_for(
         "addresses",
-        "afsbp_tests",
+        *PROGRAMS,
         "afsbp_fuzz_formula",
         "afsbp_fuzz_state_file",
         CMAKE_C_COMPILER="clang",
@@ -118,7 +127,8 @@ def test_a_debug_build_without_openmp_is_clean_of_bad_addresses_and_undefined_be
         CMAKE_DISABLE_FIND_PACKAGE_OpenMP="ON",
         AFSBP_TEST_ALL="ON",
     )
-    run_gtest(directory / "tests/afsbp_tests", only=f"-{LARGE}")
+    for program in PROGRAMS:
+        run_gtest(directory / "tests" / program, only=f"-{LARGE}")
     for reader, seeds in [("formula", "formula_seeds"), ("state_file", "seeds")]:
         (tmp_path / reader).mkdir()
         run(

@@ -54,6 +54,7 @@ inline bool suits_exp(double x) {
 template <bool Fused> [[gnu::always_inline]] inline double exp_within_range(double x) {
     const double shifted = mul_add<Fused>(x, std::numbers::log2e, rounding_shift);
     const double k = shifted - rounding_shift;
+    // NOLINTNEXTLINE(modernize-use-std-numbers): only the leading bits of ln 2
     const double high = mul_add<Fused>(k, -0x1.62e42feep-1, x);
     const double low = k * 0x1.a39ef35793c76p-33;
     const double r = high - low;

@@ -35,7 +35,7 @@ int signal_of(const std::exception_ptr& failure) {
 
 // The first failure of any rank. An interruption keeps its signal, which sets the exit code.
 std::exception_ptr shared_failure(const std::exception_ptr& own) {
-    const std::exception_ptr first = mpi::first_failure(MPI_COMM_WORLD, own);
+    std::exception_ptr first = mpi::first_failure(MPI_COMM_WORLD, own);
     if (!first) {
         return nullptr;
     }

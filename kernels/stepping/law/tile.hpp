@@ -74,11 +74,11 @@ private:
     const LawKernel<T>& kernel_;
     const Tableau& tableau_;
     int stages_;
+    bool is_trial_ = false;
     Index margin_;
     Vector<T> memory_;
     double dt_over_dx_ = -1;
     double gamma_ = 1;
-    bool is_trial_ = false;
     LawStage<T> plan_[max_stages] = {};
     SlopeProducts<T> products_{};
     Index cells_ = 0;

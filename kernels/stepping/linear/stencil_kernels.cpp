@@ -43,6 +43,7 @@ template <class T>
 void set_weights(Convolution<T>& x, const std::vector<DifferenceForm>& terms, double factor) {
     const auto sum = [&](Banded DifferenceForm::*member, int place, int offset) {
         long double total = 0;
+        // NOLINTNEXTLINE(modernize-loop-convert): Clang 14 does not compile views::reverse
         for (auto term = terms.rbegin(); term != terms.rend(); ++term) {
             total = factor * (total + ((*term).*member).at(row_of(place), offset));
         }

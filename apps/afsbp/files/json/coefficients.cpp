@@ -38,7 +38,7 @@ const Json& one_for_each_stage(const Json& json, std::string_view name) {
     if (list(json, name).size() > Tableau::max_stages) {
         reject("{} has {} entries; the limit is {} stages", name, json.size(), Tableau::max_stages);
     }
-    return json;
+    return json; // NOLINT(bugprone-return-const-ref-from-parameter): a part of the parsed file
 }
 
 std::vector<double> numbers(const Json& json, std::string_view name) {
