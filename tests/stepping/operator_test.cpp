@@ -12,7 +12,7 @@
 namespace afsbp::test {
 namespace {
 
-const Operator& slope_of(const Operator& op) {
+Operator slope_of(const Operator& op) {
     return op;
 }
 

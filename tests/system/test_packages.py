@@ -81,7 +81,8 @@ def test_find_package_gives_the_papers_result(route, request, examples, tmp_path
     assert_no_flags_of_ours(tmp_path / "build", "paper.cpp")
     assert_paper_result(run(tmp_path / "build/paper_cpp"))
     assert_paper_result(run(tmp_path / "build/paper_c"))
-    assert json.loads(run(prefix / "bin/afsbp", "run", "--json"))["steps"] > 0
+    for flags in ([], ["--cells-y", 8]):
+        assert json.loads(run(prefix / "bin/afsbp", "run", "--json", *flags))["error_l2"] < 0.01
     need((tmp_path / "build/paper_mpi").exists(), "MPI")
     assert_paper_result(run(*mpirun(1), tmp_path / "build/paper_mpi"))
 

@@ -10,6 +10,17 @@ def run_the_paper(python, directory):
     return run(python, shutil.copy(EXAMPLES / "paper/paper.py", directory), cwd=directory)
 
 
+def assert_runs_in_two_dimensions(python, directory):
+    program = """if True:
+        import afsbp, math
+        plane = afsbp.Grid2D(afsbp.Grid(0, math.tau, 32), afsbp.Grid(0, math.tau, 32))
+        wave = lambda x, y: math.sin(x + y)
+        u = afsbp.project(plane, wave)
+        afsbp.Integrator(afsbp.Advection2D(plane, (1, 1)), "rdpk35").advance_to(u, math.pi / 2)
+        print(afsbp.error_l2(plane, -u, wave))"""
+    assert float(run(python, "-c", program, cwd=directory)) < 0.01
+
+
 def test_the_wheel_gives_the_papers_result_and_passes_the_packages_tests(tmp_path):
     wheel = built("dist/*.whl", "wheel")
     names = zipfile.ZipFile(wheel).namelist()
@@ -18,6 +29,7 @@ def test_the_wheel_gives_the_papers_result_and_passes_the_packages_tests(tmp_pat
 
     python = fresh_python(tmp_path / "venv", wheel, "pytest")
     assert_paper_result(run_the_paper(python, tmp_path))
+    assert_runs_in_two_dimensions(python, tmp_path)
     run(
         python,
         "-m",
@@ -32,3 +44,4 @@ def test_the_wheel_gives_the_papers_result_and_passes_the_packages_tests(tmp_pat
 def test_pip_installs_from_git(tmp_path):
     python = fresh_python(tmp_path / "venv", "git+" + commit_snapshot(tmp_path / "repository"))
     assert_paper_result(run_the_paper(python, tmp_path))
+    assert_runs_in_two_dimensions(python, tmp_path)
