@@ -27,4 +27,4 @@ endforeach()
 target_compile_options(afsbp_bridge PRIVATE $<$<CXX_COMPILER_ID:GNU>:-Wno-maybe-uninitialized>)
 # Without these, GCC leaves the limiter's minima and maxima as branches, and vectorises nothing.
 set_source_files_properties(peers/limited_loops.cpp PROPERTIES
-  COMPILE_OPTIONS "-ffinite-math-only;-fno-signed-zeros;-fno-trapping-math")
+  COMPILE_OPTIONS "-ffinite-math-only;-fno-signed-zeros;-fno-trapping-math;-Wno-nan-infinity-disabled")

@@ -87,16 +87,16 @@ public:
           memory_(8 * pitch(), task.execution) {}
 
     void load() {
-        for (Index i = 0; i < cells_; ++i) {
-            array(0)[i] = task_.u.data()[2 * i];
-            array(1)[i] = task_.u.data()[2 * i + 1];
+        for (std::size_t i = 0; i < task_.cells(); ++i) {
+            array(0)[i] = task_.u[2 * i];
+            array(1)[i] = task_.u[2 * i + 1];
         }
     }
 
     void store() {
-        for (Index i = 0; i < cells_; ++i) {
-            task_.out.data()[2 * i] = array(0)[i];
-            task_.out.data()[2 * i + 1] = array(1)[i];
+        for (std::size_t i = 0; i < task_.cells(); ++i) {
+            task_.out[2 * i] = array(0)[i];
+            task_.out[2 * i + 1] = array(1)[i];
         }
     }
 

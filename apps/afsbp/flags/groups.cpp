@@ -67,7 +67,7 @@ std::optional<Domain> read_domain(const Arguments& arguments, std::string_view f
     if (!arguments.has(flag)) {
         return std::nullopt;
     }
-    const Domain domain{*arguments.number(flag, 0), *arguments.number(flag, 1)};
+    const Domain domain{arguments.number(flag, 0).value(), arguments.number(flag, 1).value()};
     if (domain.x_min >= domain.x_max) {
         reject("{}: the left end {} must be less than the right end {}", arguments.origin(flag),
                domain.x_min, domain.x_max);

@@ -220,6 +220,7 @@ public:
             processes().energy(mass_diagonal(part_.grid()), values(), setup_.execution));
     }
 
+    // NOLINTBEGIN(clang-analyzer-cplusplus.NewDeleteLeaks): it loses track of a std::function
     [[nodiscard]] std::optional<double> error_l2() const override {
         const std::optional<BatchFunction> known = is_past_shock() ? std::nullopt : exact();
         if (!known) {
@@ -236,6 +237,7 @@ public:
         }
         return processes().sum(afsbp::error_l1(part_, values(), *known, setup_.execution));
     }
+    // NOLINTEND(clang-analyzer-cplusplus.NewDeleteLeaks)
 
     void write_table(const OutputPath& path) const override {
         write_state(path, {part_.grid(), Ends::periodic}, values());

@@ -62,6 +62,7 @@ double OperatorsUnderTest::total(const std::function<double(std::size_t)>& term)
 
 std::size_t OperatorsUnderTest::index(std::size_t cell, int offset) const {
     const std::size_t unwrapped = 2 * cell + static_cast<std::size_t>(offset);
+    // NOLINTNEXTLINE(clang-analyzer-core.DivideZero): a grid has a cell
     return unwrapped < grid.size() ? unwrapped : (unwrapped + 2 * grid.size()) % grid.size();
 }
 
