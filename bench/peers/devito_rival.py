@@ -11,6 +11,7 @@ import numpy as np
 
 from peers.formulas import State
 from peers.generated import GHOST_ROWS, Fields, Map, MapKernel, Schedule, Sum, SumKernel, rival_on
+from targets import native
 
 devito.configuration["log-level"] = "ERROR"
 devito.configuration["language"] = "openmp"
@@ -116,7 +117,7 @@ class Devito:
     def shortlist(self, job: str) -> list[Options]:
         if job.startswith(("apply/", "energy/")):
             return [Options()]
-        one = Options(8, block=65536)
+        one = Options(8, block=65536) if native.default_isa() == "avx512" else Options(4)
         return [one, replace(one, steps=2, expanded=2)] if job.startswith("steps/") else [one]
 
     def search_space(self, job: str) -> list[Options]:

@@ -80,9 +80,9 @@ class Pystencils:
     def shortlist(self, job: str) -> list[Options]:
         one = Options(_LANES, streaming=True)
         if job.startswith("steps/"):
-            return [one, replace(one, steps=2, expanded=2)]
+            return [one, *(Options(_LANES, 2, 2, streaming) for streaming in (False, True))]
         if job.startswith(("apply/", "step/")):
-            return [one, replace(one, streaming=False)]
+            return [one, replace(one, streaming=False), Options(1)]
         return [one, replace(one, stretches=1)] if job.startswith("relaxed") else [one]
 
     def search_space(self, job: str) -> list[Options]:
