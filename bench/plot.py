@@ -74,7 +74,7 @@ def _mark_best_rival(axes: Axes, job: str, threads: int, timings: list[Any], col
     best: dict[int, float] = {}
     for timing in timings:
         case, cells = timing["case"], timing["cells"]
-        is_rival = case["contender"] not in ("afsbp", "python")
+        is_rival = case["contender"] not in ("afsbp", "python", "release")
         if is_rival and (case["job"], case["threads"]) == (job, threads):
             best[cells] = max(best.get(cells, 0), 1 / timing["median"])
     axes.plot(np.log2(list(best)), list(best.values()), "D", color=color, mfc="white", zorder=3)

@@ -101,17 +101,6 @@ template <int Distance, class T> Batch<T> slide(Batch<T> a, Batch<T> b) {
 #endif
 }
 
-// The same within each group of `Group` lanes: a whole vector, or with AVX2 a half.
-template <int Distance, int Group, class T> Batch<T> slide_within(Batch<T> a, Batch<T> b) {
-    if constexpr (Group == lanes<T>) {
-        return slide<Distance>(a, b);
-    } else {
-        return shuffle<[](int lane) {
-            return lane + Distance + (lane % Group + Distance < Group ? 0 : lanes<T> - Group);
-        }>(a, b);
-    }
-}
-
 // Notices values that are not finite: x - x is NaN for them and zero for all others, and OR keeps a
 // NaN's bits.
 template <class T> class FiniteCheck {

@@ -7,16 +7,12 @@
 namespace afsbp::detail {
 namespace {
 
-// AVX2 shifts only within the halves of a vector, and on some CPUs the step across is slow. So
-// there a window also holds the vectors that start halfway.
-template <class T> constexpr int window_stride = sizeof(Batch<T>) == 32 ? lanes<T> / 2 : lanes<T>;
-
 // The vectors that hold the values from place Begin ≤ 0 to before End.
 template <class T, int Begin, int End> struct VectorWindow {
-    static constexpr int stride = window_stride<T>;
+    static constexpr int stride = lanes<T>;
     // Where the first and the last vector start.
     static constexpr int first = -((stride - 1 - Begin) / stride) * stride;
-    static constexpr int last = (End - lanes<T> + stride - 1) / stride * stride;
+    static constexpr int last = (End - 1) / stride * stride;
     static constexpr int size = (last - first) / stride + 1;
 
     Batch<T> vectors[size];
@@ -28,28 +24,23 @@ template <class T, int Begin, int End> struct VectorWindow {
         });
     }
 
-    // Moves on by a vector, and asks for the new places as seen from there.
+    // Moves on by a vector, and asks for the new place as seen from there.
     template <class Source> void advance(const Source& vector_at) {
-        unroll<size>([&](auto n) {
-            if constexpr (constexpr int old = n + lanes<T> / stride; old < size) {
-                vectors[n] = vectors[old];
-            } else {
-                vectors[n] = vector_at(std::integral_constant<int, first + n * stride>{});
-            }
-        });
+        unroll<size - 1>([&](auto n) { vectors[n] = vectors[n + 1]; });
+        vectors[size - 1] = vector_at(std::integral_constant<int, last>{});
     }
 };
 
 // The vector that starts at a place.
 template <int Place, class T, int Begin, int End>
 Batch<T> from(const VectorWindow<T, Begin, End>& window) {
-    constexpr int stride = window_stride<T>;
+    constexpr int stride = lanes<T>;
     constexpr int index = Place - VectorWindow<T, Begin, End>::first;
     if constexpr (index % stride == 0) {
         return window.vectors[index / stride];
     } else {
-        return slide_within<index % stride, stride>(window.vectors[index / stride],
-                                                    window.vectors[index / stride + 1]);
+        return slide<index % stride>(window.vectors[index / stride],
+                                     window.vectors[index / stride + 1]);
     }
 }
 

@@ -29,11 +29,8 @@ private:
 };
 
 // from<k>(differences) is u[i+k+1] - u[i+k] for a vector of i, and for k from First to before Last.
-// A window reaches far enough for all that it asks for when it advances to lie at or after place 0.
 template <class T, int First, int Last>
-using Differences =
-    VectorWindow<T, First,
-                 lanes<T> + std::max(Last - 1, First < 0 ? lanes<T> - window_stride<T> : 0)>;
+using Differences = VectorWindow<T, First, lanes<T> + std::max(Last - 1, 0)>;
 
 // Sets each vector of the output to value(i, differences). Differences come first: constants then
 // give exactly zero, and smooth data keep the digits that Σ tap u[i+k] would cancel.
