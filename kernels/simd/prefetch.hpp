@@ -21,13 +21,15 @@ template <Index Size, class T> void prefetch_ahead(const T* values, Index ahead 
 }
 
 // Covers whole runs of `Size` values in [0, count) with body(i), and returns where they end. It
-// takes four page-long stretches in turns, which memory serves faster than a single one.
+// takes a few stretches in turns, which memory serves faster than a single one.
 template <Index Size, class T, bool Prefetch = true, std::size_t Arrays, class Body>
 Index read_runs(const T* const (&arrays)[Arrays], Index count, const Body& body) {
-    constexpr Index page = 4096 / sizeof(T);
-    constexpr int pages = 4;
-    // Skylake servers want the whole distance for each stretch. Zen 3 wants it shared among them.
-    constexpr Index near = read_ahead<T> / (lanes<T> == per_line<T> ? 1 : pages);
+    // Skylake servers want four pages, each with the whole distance to look ahead. Zen 3 wants two
+    // longer stretches, which share that distance.
+    constexpr bool is_wide = lanes<T> == per_line<T>;
+    constexpr int stretches = is_wide ? 4 : 2;
+    constexpr Index stretch = is_wide ? 4096 / sizeof(T) : 2048;
+    constexpr Index near = read_ahead<T> / (is_wide ? 1 : stretches);
     const auto run = [&](Index i, [[maybe_unused]] Index ahead) {
         if constexpr (Prefetch) {
             unroll<Arrays>([&](auto array) { prefetch_ahead<Size>(arrays[array] + i, ahead); });
@@ -35,11 +37,11 @@ Index read_runs(const T* const (&arrays)[Arrays], Index count, const Body& body)
         body(i);
     };
     Index i = 0;
-    for (; i + pages * page <= count; i += pages * page) {
-        for (Index at = 0; at < page; at += Size) {
-            // Near its end a page asks for the one that will take its place.
-            const Index ahead = at + near < page ? near : near + (pages - 1) * page;
-            unroll<pages>([&](auto n) { run(i + at + n * page, ahead); });
+    for (; i + stretches * stretch <= count; i += stretches * stretch) {
+        for (Index at = 0; at < stretch; at += Size) {
+            // Near its end a stretch asks for the one that will take its place.
+            const Index ahead = at + near < stretch ? near : near + (stretches - 1) * stretch;
+            unroll<stretches>([&](auto n) { run(i + at + n * stretch, ahead); });
         }
     }
     for (; i + Size <= count; i += Size) {
