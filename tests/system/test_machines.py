@@ -19,7 +19,7 @@ KERNELS = (
 PROGRAMS = ("afsbp_tests", "afsbp_mesh_tests", "afsbp_2d_tests")
 THREADED = (
     "*EveryThreadCountGives*:*Threaded*:StopWhen.*:LawFailure.Callback*:Concurrent*"
-    ":Steps2D/0.RelaxedStepsHaveTheSameBits*"
+    ":Steps2D/0.RelaxedStepsHaveTheSameBits*:TransportSteps/1.HaveTheSameBits*"
 )
 # Too slow without optimisation and with sanitizers. Smaller tests go through the same code.
 LARGE = (
