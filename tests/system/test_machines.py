@@ -27,6 +27,7 @@ LARGE = (
     ":Reproducibility*:Concurrent*:*ManySteps*:*ReachesTheEnd*:*ReachTheEnd*:*AtSpeedZero*"
     ":*OneBadEntry*:*OnAnyThreads*:*HoweverStepsAreGrouped*:Steps*OnSmallGrids*"
     ":*WhenItStreams:*IsStreamed*:OnMesh/0.TransportAgrees*:Run2D.TheErrors*:Spectra2D*:Projection2D*"
+    ":AnyOperator*OnSmallGrids*:LimitedErrors*:FloatSteps*:*ThroughManyShocks*"
 )
 
 
