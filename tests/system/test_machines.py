@@ -47,6 +47,37 @@ def build_for(name, *targets, **variables):
     return directory
 
 
+# This takes longest, so it comes first, and the other worker takes the rest meanwhile.
+def test_a_debug_build_without_openmp_is_clean_of_bad_addresses_and_undefined_behaviour(tmp_path):
+    need_programs("clang++")
+    directory = build_for(
+        "addresses",
+        *PROGRAMS,
+        "afsbp_fuzz_formula",
+        "afsbp_fuzz_state_file",
+        CMAKE_C_COMPILER="clang",
+        CMAKE_CXX_COMPILER="clang++",
+        CMAKE_BUILD_TYPE="Debug",
+        CMAKE_CXX_FLAGS="-fsanitize=address,undefined -fno-sanitize-recover=all",
+        CMAKE_CXX_FLAGS_DEBUG="-gline-tables-only",
+        CMAKE_DISABLE_FIND_PACKAGE_OpenMP="ON",
+        AFSBP_TEST_ALL="ON",
+    )
+    for program in PROGRAMS:
+        run_gtest(directory / "tests" / program, only=f"-{LARGE}")
+    for reader, seeds in [("formula", "formula_seeds"), ("state_file", "seeds")]:
+        (tmp_path / reader).mkdir()
+        run(
+            directory / f"afsbp_fuzz_{reader}",
+            "-seed=1",
+            "-runs=3000",
+            "-close_fd_mask=2",
+            tmp_path / reader,
+            ROOT / "tests/fuzz" / seeds,
+            cwd=tmp_path,
+        )
+
+
 @pytest.mark.skipif(platform.machine() != "x86_64", reason="the build is not for x86-64")
 @pytest.mark.parametrize(
     ("cpu", "isas"), [("qemu64", "sse2"), ("SandyBridge", "sse2"), ("Haswell", "sse2 avx2")]
@@ -111,33 +142,3 @@ def test_clang_with_a_recent_xsimd_has_no_data_race(tmp_path):
         assert "Archer detected OpenMP application with TSan" in output
     # Clang calls its runtime in other places than GCC does.
     run_gtest("setarch", "-R", directory / "tests/afsbp_openmp_tests")
-
-
-def test_a_debug_build_without_openmp_is_clean_of_bad_addresses_and_undefined_behaviour(tmp_path):
-    need_programs("clang++")
-    directory = build_for(
-        "addresses",
-        *PROGRAMS,
-        "afsbp_fuzz_formula",
-        "afsbp_fuzz_state_file",
-        CMAKE_C_COMPILER="clang",
-        CMAKE_CXX_COMPILER="clang++",
-        CMAKE_BUILD_TYPE="Debug",
-        CMAKE_CXX_FLAGS="-fsanitize=address,undefined -fno-sanitize-recover=all",
-        CMAKE_CXX_FLAGS_DEBUG="-gline-tables-only",
-        CMAKE_DISABLE_FIND_PACKAGE_OpenMP="ON",
-        AFSBP_TEST_ALL="ON",
-    )
-    for program in PROGRAMS:
-        run_gtest(directory / "tests" / program, only=f"-{LARGE}")
-    for reader, seeds in [("formula", "formula_seeds"), ("state_file", "seeds")]:
-        (tmp_path / reader).mkdir()
-        run(
-            directory / f"afsbp_fuzz_{reader}",
-            "-seed=1",
-            "-runs=3000",
-            "-close_fd_mask=2",
-            tmp_path / reader,
-            ROOT / "tests/fuzz" / seeds,
-            cwd=tmp_path,
-        )
