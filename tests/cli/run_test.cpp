@@ -137,9 +137,10 @@ TEST_F(RunCommand, AQuadratureThatGivesUpWarnsAndRuns) {
     EXPECT_TRUE(contains(warnings[0], {"warning", "initial state", "converge", "x = 0.3 "}));
     EXPECT_TRUE(contains(warnings[1], {"warning", "L2 error", "converge", "x = 0.5 "}));
     // Once for all runs, also if only their errors need averages.
+    const std::string flags = " --cells 10 20" + pole;
     for (const std::string command :
          {"converge", "sweep --cfl 0.2 0.4", "converge --init sample"}) {
-        const Result many = run(command + (" --cells 10 20" + pole));
+        const Result many = run(command + flags);
         EXPECT_EQ(many.code, 0) << command;
         EXPECT_TRUE(is_one_line(many.err, {"warning", "did not converge"})) << command;
     }
