@@ -27,6 +27,12 @@ struct Advection2D {
     std::array<double, 2> velocity{1, 1};
     Scheme scheme = Scheme::upwind;
     Variant variant = Variant::tensor;
+
+private:
+    // For AFSBP_API_0_1, which leaves these to argument-dependent lookup.
+    friend AFSBP_API double cfl_limit(const Tableau& tableau, const Advection2D& problem);
+    friend AFSBP_API std::array<std::complex<double>, 4>
+    eigenvalues(const Advection2D& problem, double theta_x, double theta_y);
 };
 
 /// out = du/dt, in one pass. `out` must not overlap u.
@@ -62,6 +68,7 @@ AFSBP_API void right_hand_side(const Advection2D& problem, const Ghosted<float>&
 /// |velocity[0]|/dx + |velocity[1]|/dy. A step's CFL number is dt times this.
 [[nodiscard]] AFSBP_API double cfl_per_time(const Advection2D& problem);
 
+#ifndef AFSBP_API_0_1
 /// The largest CFL number up to which plain steps are stable for the direction of the flow through
 /// the cells; 0 if none is. For the tensor variant it is that of one dimension. For the classic
 /// variant it is taken over the waves of 48 by 48 cells, and disregards growth that the
@@ -71,6 +78,7 @@ AFSBP_API void right_hand_side(const Advection2D& problem, const Ghosted<float>&
 /// The eigenvalues of du/dt for the waves e^{i (θ_x column + θ_y row)}, by falling real part.
 [[nodiscard]] AFSBP_API std::array<std::complex<double>, 4>
 eigenvalues(const Advection2D& problem, double theta_x, double theta_y);
+#endif
 
 /// The extremes of the eigenvalues over all waves of the problem's grid.
 struct Spectrum2D {

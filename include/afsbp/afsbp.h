@@ -500,9 +500,9 @@ AFSBP_API afsbp_status afsbp_grid_2d_from_midpoints_float(const afsbp_grid_2d* g
                                                           size_t size,
                                                           const afsbp_execution* execution);
 
-/* u_t + speed_x u_x + speed_y u_y = 0 */
-AFSBP_API afsbp_status afsbp_advection_2d_create(const afsbp_grid_2d* grid, double speed_x,
-                                                 double speed_y, int scheme, int variant,
+/* u_t + velocity_x u_x + velocity_y u_y = 0 */
+AFSBP_API afsbp_status afsbp_advection_2d_create(const afsbp_grid_2d* grid, double velocity_x,
+                                                 double velocity_y, int scheme, int variant,
                                                  afsbp_advection_2d** problem);
 AFSBP_API void afsbp_advection_2d_destroy(afsbp_advection_2d* problem);
 

@@ -18,6 +18,9 @@
 
 namespace afsbp {
 
+class MeshMass;
+class MeshOperator;
+
 enum class Ends { periodic, open };
 
 /// A state on a mesh is laid out as on a Grid. With open ends it has one more value, the point
@@ -58,6 +61,12 @@ public:
     [[nodiscard]] bool operator==(const Mesh& other) const noexcept;
 
 private:
+    // For AFSBP_API_0_1, which leaves these to argument-dependent lookup.
+    friend AFSBP_API MeshOperator derivative_central(const Mesh& mesh);
+    friend AFSBP_API MeshOperator derivative_minus(const Mesh& mesh);
+    friend AFSBP_API MeshOperator derivative_plus(const Mesh& mesh);
+    friend AFSBP_API MeshMass mass_diagonal(const Mesh& mesh);
+
     Grid grid_;
     Ends ends_;
     std::shared_ptr<const Vector<double>> edges_;

@@ -13,6 +13,7 @@
 
 namespace afsbp {
 
+/// A derivative or a mass on a mesh, as the functions below make it. It serves both precisions.
 class AFSBP_API MeshOperator {
 public:
     enum class Kind { central, minus, plus, diagonal, radau_positive, radau_negative };
@@ -26,6 +27,10 @@ public:
     [[nodiscard]] bool is_mass() const noexcept { return kind_ >= Kind::diagonal; }
 
 private:
+    // For AFSBP_API_0_1, which leaves these to argument-dependent lookup.
+    friend AFSBP_API MeshOperator transpose(const MeshOperator& op);
+    friend AFSBP_API std::vector<Triplet> triplets(const MeshOperator& op);
+
     Mesh mesh_;
     Kind kind_;
     bool transposed_;
@@ -37,15 +42,18 @@ public:
     explicit MeshMass(const MeshOperator& mass);
 };
 
+#ifndef AFSBP_API_0_1
 /// D. With the diagonal mass, M D + Dᵀ M is zero, or diag(-1, 0, …, 0, 1) between open ends.
 [[nodiscard]] AFSBP_API MeshOperator derivative_central(const Mesh& mesh);
 /// D- and D+. Each takes the other's row at the end where its own would leave the mesh.
 [[nodiscard]] AFSBP_API MeshOperator derivative_minus(const Mesh& mesh);
 [[nodiscard]] AFSBP_API MeshOperator derivative_plus(const Mesh& mesh);
 [[nodiscard]] AFSBP_API MeshOperator transpose(const MeshOperator& op);
+[[nodiscard]] AFSBP_API std::vector<Triplet> triplets(const MeshOperator& op);
 
 /// 3/4 of each cell's width on its average, and 1/8 on either point.
 [[nodiscard]] AFSBP_API MeshMass mass_diagonal(const Mesh& mesh);
+#endif
 /// As on a Grid. The point value at an inflow end has no weight in it.
 [[nodiscard]] AFSBP_API MeshMass mass_radau(const Mesh& mesh, double speed = 1);
 
@@ -71,7 +79,5 @@ AFSBP_API void stage(const MeshOperator& op, std::span<const float> u, std::span
                                      std::span<const double> v, const Execution& execution = {});
 [[nodiscard]] AFSBP_API double inner(const MeshMass& mass, std::span<const float> u,
                                      std::span<const float> v, const Execution& execution = {});
-
-[[nodiscard]] AFSBP_API std::vector<Triplet> triplets(const MeshOperator& op);
 
 } // namespace afsbp

@@ -24,6 +24,8 @@ struct Stencil {
     friend bool operator==(const Stencil&, const Stencil&) = default;
 };
 
+class Operator;
+
 namespace detail {
 // A stencil as weights on u[i] and on u[i+k+1] - u[i+k], for k from `first` to before `last`. Each
 // pair holds the numbers for points and for averages.
@@ -33,6 +35,8 @@ struct DifferenceWeights {
     double largest;
     int first;
     int last;
+
+    static const DifferenceWeights& of(const Operator& op) noexcept;
 };
 } // namespace detail
 
@@ -47,18 +51,21 @@ public:
     [[nodiscard]] double scale() const noexcept { return scale_; }
     [[nodiscard]] double mean_weight() const noexcept { return mean_weight_; }
 
-    /// For the kernels. On a small grid, deriving this would take longer than a product.
-    [[nodiscard]] const detail::DifferenceWeights& difference_weights() const noexcept {
-        return form_;
-    }
-
 private:
+    friend struct detail::DifferenceWeights;
+
     Grid grid_;
     Stencil stencil_;
     double scale_;
     double mean_weight_;
-    detail::DifferenceWeights form_;
+    detail::DifferenceWeights form_; // on a small grid, deriving it takes longer than a product
 };
+
+/// @cond
+inline const detail::DifferenceWeights& detail::DifferenceWeights::of(const Operator& op) noexcept {
+    return op.form_;
+}
+/// @endcond
 
 /// A symmetric operator, which has an energy and an inner product. It need not be definite.
 class AFSBP_API Mass : public Operator {

@@ -34,10 +34,9 @@ public:
     /// If not, the upwind scheme can grow exponentially where the flow spreads from a zero of c.
     [[nodiscard]] bool has_one_sign() const noexcept;
 
-    /// For the kernels.
-    [[nodiscard]] const detail::SpeedField& field() const noexcept { return *field_; }
-
 private:
+    friend class detail::SpeedField;
+
     std::shared_ptr<const detail::SpeedField> field_;
     AnyFunction inflow_;
 };

@@ -154,12 +154,13 @@ afsbp_status afsbp_grid_2d_from_midpoints_float(const afsbp_grid_2d* grid, float
         [&] { from_midpoints(plane_in(grid), values("u", u, size), execution_of(execution)); });
 }
 
-afsbp_status afsbp_advection_2d_create(const afsbp_grid_2d* grid, double speed_x, double speed_y,
-                                       int scheme, int variant, afsbp_advection_2d** problem) {
+afsbp_status afsbp_advection_2d_create(const afsbp_grid_2d* grid, double velocity_x,
+                                       double velocity_y, int scheme, int variant,
+                                       afsbp_advection_2d** problem) {
     return create(problem, [&] {
         const bool is_classic = choice("variant", variant, AFSBP_CLASSIC) == AFSBP_CLASSIC;
         const Advection2D made{plane_in(grid),
-                               {speed_x, speed_y},
+                               {velocity_x, velocity_y},
                                scheme_of(scheme),
                                is_classic ? Variant::classic : Variant::tensor};
         (void)cfl_per_time(made); // checks the speeds

@@ -9,7 +9,7 @@ namespace afsbp::detail {
 
 // Of the mass's stencil, without its scale.
 inline FormWeights form_weights(const Mass& mass) {
-    const DifferenceWeights& form = mass.difference_weights();
+    const DifferenceWeights& form = DifferenceWeights::of(mass);
     FormWeights weights;
     weights.last = form.last;
     for (int row = 0; row < 2; ++row) {

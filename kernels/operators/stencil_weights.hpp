@@ -13,7 +13,7 @@ template <class T>
                                                double alpha, double beta) {
     require_finite("alpha", alpha);
     require_finite("beta", beta);
-    const DifferenceWeights& form = op.difference_weights();
+    const DifferenceWeights& form = DifferenceWeights::of(op);
     const double factor = alpha * op.scale();
     narrow_to<T>("alpha times an entry of the operator", factor * form.largest);
     weights.beta = narrow_to<T>("beta", beta);

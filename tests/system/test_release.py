@@ -1,6 +1,7 @@
 """Programs and command lines that were written against release 0.1.0, run with today's code."""
 
 import json
+import re
 import shlex
 import shutil
 import sys
@@ -26,6 +27,16 @@ RELEASE = ROOT / "tests/fixtures/release-0.1"
 COMMANDS = [json.loads(line) for line in (RELEASE / "commands.jsonl").read_text().splitlines()]
 # These depend on the machine, or are wording.
 VARIABLE_KEYS = {"error", "isa", "isas", "seconds", "source", "statement", "threads", "version"}
+# The C++ functions that 0.1.0 did not overload.
+SINGLE_FUNCTIONS = re.findall(
+    r"\w+",
+    """available_isas cfl_limit default_cfl definiteness derivative_central derivative_minus
+    derivative_plus dissipation eigenvalues isa_name jacobian mass_banded mass_diagonal
+    mass_from mass_upwind mass_upwind_definite modes normalise nullspace order parse_isa
+    rdpk35 real_part resolve rk4 sbp_residual shock_time spectral_radius ssprk33
+    stability_boundary stability_polynomial symbol transpose triplets upwind_residuals
+    verify version""",
+)
 
 
 def test_the_compiled_examples_still_work(tmp_path):
@@ -52,6 +63,29 @@ def test_the_compiled_examples_still_work(tmp_path):
     need((programs / "with_petsc").exists(), "PETSc")
     run(*mpirun(1), programs / "with_petsc")
     assert_paper_result(run(*mpirun(2), programs / "paper_mpi"))
+
+
+def test_functions_still_pass_by_their_bare_names(tmp_path):
+    run("cmake", "--install", BUILD, "--prefix", tmp_path / "prefix")
+    (tmp_path / "CMakeLists.txt").write_text("""
+        cmake_minimum_required(VERSION 3.22)
+        project(solver CXX)
+        find_package(afsbp 0.1 REQUIRED)
+        add_executable(solver solver.cpp)
+        target_link_libraries(solver afsbp::afsbp)""")
+    names = "".join(f"auto pointer_to_{name} = afsbp::{name};\n" for name in SINGLE_FUNCTIONS)
+    (tmp_path / "solver.cpp").write_text(f"""
+        #include <afsbp/afsbp.hpp>
+        {names}
+        int main() {{
+            const afsbp::Grid grid(0, 1, 8);
+            const afsbp::Mesh mesh(grid, afsbp::Ends::periodic);
+            return triplets(transpose(derivative_minus(mesh))).size() !=
+                   pointer_to_triplets(pointer_to_derivative_minus(grid)).size();
+        }}""")
+    configure(tmp_path, tmp_path / "build", CMAKE_PREFIX_PATH=tmp_path / "prefix")
+    build(tmp_path / "build")
+    run(tmp_path / "build/solver")
 
 
 def test_the_python_example_still_works(tmp_path):

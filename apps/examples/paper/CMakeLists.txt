@@ -3,7 +3,7 @@ cmake_minimum_required(VERSION 3.22)
 project(afsbp_paper LANGUAGES C CXX)
 
 if(NOT TARGET afsbp::afsbp)
-  find_package(afsbp 0.1 REQUIRED OPTIONAL_COMPONENTS mpi)
+  find_package(afsbp 0.2 REQUIRED OPTIONAL_COMPONENTS mpi)
 endif()
 
 add_executable(paper_cpp paper.cpp)

@@ -19,7 +19,7 @@ class TransportSolution {
 public:
     TransportSolution(Transport problem, AnyFunction initial, double time)
         : problem_(std::move(problem)), initial_(std::move(initial)), time_(time),
-          characteristics_(std::make_shared<Characteristics>(problem_.field())) {}
+          characteristics_(std::make_shared<Characteristics>(SpeedField::of(problem_))) {}
 
     void operator()(std::span<const double> places, std::span<double> u) const {
         // Each place, and then each foot.
@@ -65,8 +65,8 @@ private:
             return at < mesh().x_min() || at > mesh().x_max() ||
                    2 * std::abs(speed) < std::abs(problem_.speed().at(at) - speed);
         };
-        return std::abs(speed) < 1e-3 * problem_.field().fastest && is_steep(x + inward_step(x)) &&
-               is_steep(x - inward_step(x));
+        return std::abs(speed) < 1e-3 * SpeedField::of(problem_).fastest &&
+               is_steep(x + inward_step(x)) && is_steep(x - inward_step(x));
     }
 
     // There c(ξ)/c(x) has no digits.

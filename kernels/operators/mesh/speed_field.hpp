@@ -50,6 +50,8 @@ class SpeedField {
 public:
     SpeedField(Mesh on, AnyFunction given, Scheme for_scheme, const Execution& execution);
 
+    static const SpeedField& of(const Transport& problem) noexcept { return *problem.field_; }
+
     // Equal cells and a speed that was given as a number.
     [[nodiscard]] bool is_constant() const { return mesh.is_uniform() && speed.constant(); }
     [[nodiscard]] bool has_inflow() const { return ends[0].is_inflow || ends[1].is_inflow; }

@@ -15,7 +15,7 @@ using namespace detail;
 template <class T>
 void transport_rates_of(const Transport& problem, double time, std::span<const T> u,
                         std::span<T> out, const Execution& execution) {
-    const SpeedField& field = problem.field();
+    const auto& field = SpeedField::of(problem);
     require_mesh_size("u", u.size(), field.mesh);
     require_mesh_size("out", out.size(), field.mesh);
     require_apart<T>("u", u, out);
@@ -55,7 +55,7 @@ double transport_energy(const Transport& problem, const Submesh& part, std::span
     require_mesh_size("u", u.size(), part);
     const Kernels<T>& simd = kernels<T>(execution);
     const CoefficientTable<T>& table =
-        problem.field().table<T>({part.first(), part.first() + part.cells()});
+        SpeedField::of(problem).table<T>({part.first(), part.first() + part.cells()});
     const ClosedCells<T> cells{u.first(2 * part.cells()),
                                part.has_end_point() ? u.back() : next_point};
     return sum_over_cells(simd, cells, cells, execution, [&](Index first, Index, const auto& use) {
@@ -88,7 +88,7 @@ Scheme Transport::scheme() const noexcept {
 }
 
 double cfl_per_time(const Transport& problem) noexcept {
-    return 1 / problem.field().crossing_time;
+    return 1 / SpeedField::of(problem).crossing_time;
 }
 
 bool Transport::has_one_sign() const noexcept {

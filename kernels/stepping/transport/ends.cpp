@@ -47,7 +47,7 @@ std::optional<double> MeshEnds<T>::evaluate(std::size_t index, double time, cons
     double rate = 0;
     for (std::size_t i = 0; i < stages; ++i) {
         data.inflow[i] = static_cast<T>(g[i]);
-        for (const MeshEnd& end : problem_.field().ends) {
+        for (const MeshEnd& end : SpeedField::of(problem_).ends) {
             const double flux = end.is_inflow ? end.speed * data.inflow[i] : 0;
             rate += weights_[i] * flux * flux;
         }
@@ -61,7 +61,7 @@ template <class T>
 int MeshEnds<T>::plan(const Progress& progress, const StopCriterion& criterion, const Step& step,
                       int count) {
     steps_ = count;
-    if (!problem_.field().has_inflow()) {
+    if (!SpeedField::of(problem_).has_inflow()) {
         return steps_;
     }
     domain_.together([&](Reduction& reduction) {

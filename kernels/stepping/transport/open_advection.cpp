@@ -34,8 +34,9 @@ public:
         const double dt = 0; // only Horner's form depends on it, and zones do not take that
         while (workers_.size() < threads) {
             workers_.push_back(
-                {TransportTile<T>(problem_.field(), problem_.field().template table<T>(own_),
-                                  tableau_, dt, simd_),
+                {TransportTile<T>(SpeedField::of(problem_),
+                                  SpeedField::of(problem_).template table<T>(own_), tableau_, dt,
+                                  simd_),
                  TileUpdate<T>(simd_, interior, most_cells, interior.halo(1, false)),
                  Partition<T>(point_and_average, TransportTile<T>::halo_cells(tableau_)),
                  Vector<T>(2 * most_cells, {.threads = 1})});

@@ -29,9 +29,10 @@ public:
                                    relaxes ? tuning::sum_chunks : loop_.threads())) {
         const Subdomain& part = domain.subdomain();
         const auto& table =
-            problem_.field().template table<T>({part.first(), part.first() + part.cells()});
+            SpeedField::of(problem_).template table<T>({part.first(), part.first() + part.cells()});
         while (tiles_.size() < loop_.threads()) {
-            tiles_.emplace_back(problem_.field(), table, tableau_, dt, kernels<T>(execution));
+            tiles_.emplace_back(SpeedField::of(problem_), table, tableau_, dt,
+                                kernels<T>(execution));
         }
     }
 
@@ -125,8 +126,8 @@ double transport_dt(const Transport& problem, const Tableau& tableau, const Step
     }
     const double cfl = options.cfl ? *options.cfl : default_cfl(tableau, problem.scheme());
     require_positive("cfl", cfl);
-    require_positive("dt = cfl h / |speed|", cfl * problem.field().crossing_time);
-    return cfl * problem.field().crossing_time;
+    require_positive("dt = cfl h / |speed|", cfl * SpeedField::of(problem).crossing_time);
+    return cfl * SpeedField::of(problem).crossing_time;
 }
 
 } // namespace
@@ -134,7 +135,7 @@ double transport_dt(const Transport& problem, const Tableau& tableau, const Step
 template <class T>
 Setup<T> set_up(const LocalDomain& domain, const Transport& problem, const Tableau& tableau,
                 const StepOptions& options, const Execution& execution) {
-    const SpeedField& field = problem.field();
+    const auto& field = SpeedField::of(problem);
     const Mesh& mesh = problem.mesh();
     if (options.mass || options.mesh_mass) {
         reject("transport has an energy of its own, and takes no mass");
