@@ -62,8 +62,8 @@ struct ConservationLaw {
     std::optional<Limiter> limiter{};
 };
 
-/// out = du/dt. Without a limiter that is -(f(p_{i+1}) - f(p_i))/dx for averages, and -f'(p_i) (D
-/// u) for points. `out` must not overlap u.
+/// out = du/dt. Without a limiter that is -(f(p_{i+1}) - f(p_i))/dx for averages, and
+/// -f'(p_i) (D u) for points. `out` must not overlap u.
 AFSBP_API void right_hand_side(const ConservationLaw& law, std::span<const double> u,
                                std::span<double> out, const Execution& execution = {});
 AFSBP_API void right_hand_side(const ConservationLaw& law, std::span<const float> u,

@@ -2,9 +2,11 @@
 
 #include <afsbp/projection.hpp>
 
+#include <algorithm>
 #include <cmath>
 #include <cstddef>
 #include <span>
+#include <tuple>
 #include <vector>
 
 namespace afsbp::detail {
@@ -45,6 +47,17 @@ inline LobattoRule lobatto(double left, double before, double middle, double aft
     const double inner = (before - middle) + (after - middle);
     const double correction = ends * (1.0 / 20) + inner * (49.0 / 180);
     return {middle + correction, std::abs(correction - ends * (1.0 / 6))};
+}
+
+// Keeps the larger error, and of two equal ones the first in the state, so the order of the calls
+// does not matter.
+inline void merge(QuadratureReport& report, const QuadratureReport& other) {
+    const double magnitude = std::max(report.magnitude, other.magnitude);
+    if (other.error > 0 && std::tuple(-other.error, other.y, other.x) <
+                               std::tuple(-report.error, report.y, report.x)) {
+        report = other;
+    }
+    report.magnitude = magnitude;
 }
 
 // What last_quadrature returns on this thread from now on.

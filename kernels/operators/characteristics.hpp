@@ -67,13 +67,6 @@ inline std::size_t feet_per_period(const Grid& grid) {
     return std::clamp<std::size_t>(grid.cells(), 1 << 14, 1 << 17);
 }
 
-inline void require_time(double time) {
-    require_finite("the time", time);
-    if (time < 0) {
-        reject("the time must not be negative, but is ", time);
-    }
-}
-
 class LawCharacteristics {
 public:
     LawCharacteristics(ConservationLaw law, const Function& initial)

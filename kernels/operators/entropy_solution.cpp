@@ -142,8 +142,7 @@ private:
     double origin_ = 0;
     double sign_ = 1;
     Bracket values_{}; // the slowest and the fastest
-    // For each foot: where its characteristic ends, and the integral of the initial values up to
-    // it.
+    // For each foot: where its characteristic ends, and the initial values' integral up to it.
     std::vector<double> ends_;
     std::vector<double> integrals_;
     std::vector<Branch> branches_;

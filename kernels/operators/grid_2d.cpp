@@ -1,5 +1,6 @@
 // What a state in two dimensions says by itself: its values, its integral, its edges' midpoints.
 #include "domain/slab_view.hpp"
+#include "operators/projector.hpp"
 #include "runtime/dispatch.hpp"
 #include "runtime/reduce.hpp"
 
@@ -18,18 +19,13 @@ template <class T>
 double biparabola_at(const Grid2D& grid, std::span<const T> u, double x, double y) {
     require_size("u", u.size(), grid);
     require_finite("y", y);
-    const Grid& rows = grid.y();
-    long double offset = std::fmod(static_cast<long double>(y) - rows.x_min(), rows.length());
-    offset += offset < 0 ? rows.length() : 0;
-    const long double place = offset / rows.length() * static_cast<long double>(rows.cells());
-    const std::size_t row = std::min(static_cast<std::size_t>(place), rows.cells() - 1);
-    std::array<double, 4> column{};
+    const auto [row, xi] = locate(grid.y(), y);
+    std::array<double, 3> column{};
     for (std::size_t k = 0; k < 3; ++k) {
-        const std::size_t line = (2 * row + k) % rows.size();
+        const std::size_t line = (2 * row + k) % grid.y().size();
         column[k] = reconstruct(grid.x(), u.subspan(line * grid.x().size(), grid.x().size()), x);
     }
-    return reconstruct(Grid(0, 2, 2), column,
-                       static_cast<double>(place - static_cast<long double>(row)));
+    return parabola(column[0], column[1], column[2], xi);
 }
 
 template <class T>

@@ -77,13 +77,7 @@ double distance_l1(const Subdomain& part, std::span<const T> u, const BatchFunct
 template <class T> double parabola_at(const Grid& grid, std::span<const T> u, double x) {
     require_size("u", u.size(), grid);
     require_finite("x", x);
-    // In long double, which keeps the place inside a cell on a fine grid.
-    long double offset = std::fmod(static_cast<long double>(x) - grid.x_min(), grid.length());
-    offset += offset < 0 ? grid.length() : 0;
-    const long double place = offset / grid.length() * static_cast<long double>(grid.cells());
-    const std::size_t cell = std::min(static_cast<std::size_t>(place), grid.cells() - 1);
-    const auto xi = static_cast<double>(place - static_cast<long double>(cell) - 0.5L);
-
+    const auto [cell, xi] = locate(grid, x);
     return parabola(u[2 * cell], u[2 * cell + 1], u[(2 * cell + 2) % u.size()], xi);
 }
 

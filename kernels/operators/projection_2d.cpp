@@ -14,7 +14,6 @@
 #include <cmath>
 #include <mutex>
 #include <optional>
-#include <tuple>
 #include <vector>
 
 namespace afsbp {
@@ -34,16 +33,6 @@ constexpr double resolved_gap = 1e-9;
 
 std::size_t panels_along(const Grid& grid) {
     return std::bit_ceil(divide_up(min_panels_2d, grid.cells()));
-}
-
-// Keeps the larger error, and of two equal ones the first in the state.
-void merge_2d(QuadratureReport& report, const QuadratureReport& other) {
-    const double magnitude = std::max(report.magnitude, other.magnitude);
-    if (other.error > 0 && std::tuple(-other.error, other.y, other.x) <
-                               std::tuple(-report.error, report.y, report.x)) {
-        report = other;
-    }
-    report.magnitude = magnitude;
 }
 
 // About the largest finite |f|. It is the same for every slab of a grid.
@@ -161,7 +150,7 @@ private:
         const double left = grid_.x().edge(column);
         const double bottom = grid_.y().edge(row);
         const auto noted = [&](const Average& average) {
-            merge_2d(report, {average.error, left, average.magnitude, bottom});
+            merge(report, {average.error, left, average.magnitude, bottom});
             return average.value;
         };
         double height = bottom;
@@ -231,7 +220,7 @@ public:
                 }
             });
         const std::scoped_lock lock(mutex_);
-        merge_2d(report, quadrature.report);
+        merge(report, quadrature.report);
     }
 
     const int threads;

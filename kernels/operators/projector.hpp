@@ -8,6 +8,7 @@
 #include <afsbp/subdomain.hpp>
 
 #include <algorithm>
+#include <cmath>
 #include <mutex>
 #include <utility>
 
@@ -17,6 +18,16 @@ namespace afsbp::detail {
 inline double parabola(double left, double average, double right, double xi) {
     const double bulge = ((left - average) + (right - average)) / 2;
     return average + ((right - left) * xi + bulge * (6 * xi * xi - 0.5));
+}
+
+// The cell that holds x, continued periodically, and xi in it.
+inline std::pair<std::size_t, double> locate(const Grid& grid, double x) {
+    // In long double, which keeps the place inside a cell on a fine grid.
+    long double offset = std::fmod(static_cast<long double>(x) - grid.x_min(), grid.length());
+    offset += offset < 0 ? grid.length() : 0;
+    const long double place = offset / grid.length() * static_cast<long double>(grid.cells());
+    const std::size_t cell = std::min(static_cast<std::size_t>(place), grid.cells() - 1);
+    return {cell, static_cast<double>(place - static_cast<long double>(cell) - 0.5L)};
 }
 
 // One call's evaluation of f on consecutive cells, which its threads share.
@@ -85,17 +96,6 @@ public:
     }
 
 private:
-    // Keeps the larger error, and of two equal ones the left, so the order of the calls does not
-    // matter.
-    static void merge(QuadratureReport& report, const QuadratureReport& other) {
-        if (other.error > report.error ||
-            (other.error > 0 && other.error == report.error && other.x < report.x)) {
-            report.error = other.error;
-            report.x = other.x;
-        }
-        report.magnitude = std::max(report.magnitude, other.magnitude);
-    }
-
     // Enough to spread the cost of a call into Python, and few enough for L2.
     static constexpr std::size_t batch_panels = 512;
 

@@ -10,8 +10,8 @@
 namespace afsbp {
 namespace {
 
-// With K the rows of A and then b, the weights of those steps are P = r K (I + r K)⁻¹ = r K - r K
-// P.
+// With K the rows of A and then b, the weights of those steps are
+// P = r K (I + r K)⁻¹ = r K - r K P.
 bool is_convex_combination(const Tableau& tableau, double r) {
     constexpr double rounding = 2e-6; // of entries with six decimals
     std::vector<std::vector<double>> weights;

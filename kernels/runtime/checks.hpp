@@ -52,6 +52,13 @@ inline void require_positive(const char* name, double value) {
     }
 }
 
+inline void require_time(double time) {
+    require_finite("the time", time);
+    if (time < 0) {
+        reject("the time must not be negative, but is ", time);
+    }
+}
+
 template <class AnyFunction> void require_function(const AnyFunction& f) {
     if (!f) {
         reject("the function is empty");

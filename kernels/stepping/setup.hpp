@@ -15,7 +15,7 @@
 namespace afsbp::detail {
 
 // The cells that threads and ranks share out, and how a state holds them. A problem that is not on
-// a periodic Grid overloads both, beside its set_up.
+// a periodic Grid overloads both.
 template <class Problem> Grid grid_in(const Problem& problem) {
     return problem.grid;
 }

@@ -81,8 +81,7 @@ AnyFunction read_function(const Arguments& arguments, std::string_view name,
     if (!text || is_number(*text)) {
         return arguments.number(name).value_or(otherwise);
     }
-    const Expression formula = arguments.blame(name, [&] { return Expression(*text, variable); });
-    return [formula](std::span<const double> x, std::span<double> f) { formula(x, f); };
+    return batches_of(arguments.blame(name, [&] { return Expression(*text, variable); }));
 }
 
 } // namespace afsbp::cli

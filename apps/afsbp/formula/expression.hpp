@@ -3,6 +3,8 @@
 
 #include "formula/evaluator.hpp"
 
+#include <afsbp/projection.hpp>
+
 #include <span>
 #include <string_view>
 
@@ -29,6 +31,11 @@ private:
     formula::Evaluator value_;
     formula::Evaluator with_derivative_;
 };
+
+/// Selects the call for a batch, where the library would take a value at a time.
+[[nodiscard]] inline BatchFunction batches_of(const Expression& formula) {
+    return [formula](std::span<const double> x, std::span<double> f) { formula(x, f); };
+}
 
 /// A formula in x and y, likewise.
 class Expression2D {

@@ -55,12 +55,6 @@ template <Real T> std::pair<double, double> range_of(std::span<const T> u, const
             std::clamp(high, limiter.lower, limiter.upper)};
 }
 
-BatchFunction one_by_one(Function f) {
-    return [f = std::move(f)](std::span<const double> x, std::span<double> values) {
-        std::ranges::transform(x, values.begin(), std::cref(f));
-    };
-}
-
 class GridModel final : public Model {
 public:
     explicit GridModel(const Arguments& arguments)
@@ -113,10 +107,10 @@ public:
             return afsbp::exact_solution(advection_of(setup), batches_of(*initial), time);
         }
         if (time <= estimates.shock_time) {
-            return one_by_one(afsbp::exact_solution(law_of(setup), *initial, time));
+            return AnyFunction(afsbp::exact_solution(law_of(setup), *initial, time)).batches();
         }
         try {
-            return one_by_one(entropy_solution(law_of(setup), *initial, time));
+            return AnyFunction(entropy_solution(law_of(setup), *initial, time)).batches();
         } catch (const std::invalid_argument&) {
             return std::nullopt;
         }
@@ -135,8 +129,7 @@ private:
         const double limit = cfl_limit(setup);
         if (limit == 0) {
             reject("no CFL number is stable for {} with {} at a {} speed, so there is no default: "
-                   "give "
-                   "--cfl or --dt",
+                   "give --cfl or --dt",
                    setup.scheme.name, setup.method.name, speed_ < 0 ? "negative" : "positive");
         }
         return std::min(0.5, 0.9 * limit);

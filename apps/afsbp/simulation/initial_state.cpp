@@ -145,10 +145,6 @@ std::optional<std::size_t> first_not_finite(std::span<const T> u, const Executio
 template std::optional<std::size_t> first_not_finite(std::span<const double>, const Execution&);
 template std::optional<std::size_t> first_not_finite(std::span<const float>, const Execution&);
 
-BatchFunction batches_of(const Expression& formula) {
-    return [formula](std::span<const double> x, std::span<double> f) { formula(x, f); };
-}
-
 InitialState::InitialState(const Arguments& arguments)
     : formula_(read_formula(arguments)), sampled_(read_sampled(arguments)),
       origin_(arguments.text("input").value_or(arguments.origin("initial"))),

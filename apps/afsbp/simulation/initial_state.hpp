@@ -28,8 +28,6 @@ template <Real T>
 [[nodiscard]] std::optional<std::size_t> first_not_finite(std::span<const T> u,
                                                           const Execution& execution);
 
-[[nodiscard]] BatchFunction batches_of(const Expression& formula);
-
 /// Where a run starts, on which cells: a formula, or the contents of a file.
 class InitialState {
 public:

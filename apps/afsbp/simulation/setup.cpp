@@ -138,15 +138,12 @@ bool warn_if_unstable(const Setup& setup, const Estimates& estimates) {
     return unstable;
 }
 
-bool warn_if_past_shock(const Setup& setup, const Estimates& estimates, double time) {
-    const bool oscillates = !setup.limiter && time > estimates.shock_time;
-    if (oscillates) {
-        warn(
-            fmt::format("a shock forms at t = {:.6g}; without --limiter it will oscillate, and may "
-                        "stall or blow up",
-                        estimates.shock_time));
+void warn_if_past_shock(const Setup& setup, const Estimates& estimates, double time) {
+    if (!setup.limiter && time > estimates.shock_time) {
+        warn(fmt::format("a shock forms at t = {:.6g}; without --limiter it will oscillate, and "
+                         "may stall or blow up",
+                         estimates.shock_time));
     }
-    return oscillates;
 }
 
 bool warn_if_unconverged(const QuadratureReport& own, std::string_view function) {

@@ -53,9 +53,9 @@ template <Real T>
 /// Collective: the L2 error over all ranks, from each rank's own.
 [[nodiscard]] double total_error(double own);
 
-/// These return whether they warned.
+/// Returns whether it warned.
 bool warn_if_unstable(const Setup& setup, const Estimates& estimates);
-bool warn_if_past_shock(const Setup& setup, const Estimates& estimates, double time);
+void warn_if_past_shock(const Setup& setup, const Estimates& estimates, double time);
 
 /// Collective, with each rank's report on the averages of `function`. Returns whether it warned.
 bool warn_if_unconverged(const QuadratureReport& own, std::string_view function);

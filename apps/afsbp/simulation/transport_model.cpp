@@ -151,8 +151,8 @@ private:
         run->estimates = known.value_or(Estimates{dt * cfl_per_time(problem), dt});
         if (problem.scheme() == Scheme::upwind && !problem.has_one_sign() && !speed_.constant()) {
             run->caveat = "the speed is zero or changes sign; where the flow spreads from such a "
-                          "place, the upwind "
-                          "scheme can grow exponentially, so compare with --scheme central";
+                          "place, the upwind scheme can grow exponentially, so compare with "
+                          "--scheme central";
         }
         return run;
     }

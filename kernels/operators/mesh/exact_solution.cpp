@@ -87,10 +87,7 @@ private:
 } // namespace
 
 BatchFunction exact_solution(const Transport& problem, const AnyFunction& initial, double time) {
-    require_finite("the time", time);
-    if (time < 0) {
-        reject("the time must not be negative, but is ", time);
-    }
+    require_time(time);
     return TransportSolution(problem, initial, time);
 }
 

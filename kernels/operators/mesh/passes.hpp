@@ -106,8 +106,8 @@ double sum_over_cells(const Kernels<T>& simd, const ClosedCells<T>& u, const Clo
     const bool is_square = u.values.data() == v.values.data();
     const auto in_block = [&](Range block) {
         alignas(line_bytes) T split[2][2 * pitch];
-        // As two slopes, for which the first sum is <v, u>; or as one, for which the second is <u,
-        // u>.
+        // As two slopes, for which the first sum is <v, u>. A square takes one slope, for
+        // which the second sum is <u, u>.
         SlopeProducts<T> products;
         products.stages = is_square ? 1 : 2;
         products.to = pitch;

@@ -71,10 +71,10 @@ template <class T, int XTaps, int YTaps, bool IsAntisymmetric>
 template <class T> using CrossLoop = void (*)(const CrossStencil<T>&, const CrossSegment<T>&);
 
 template <class T, int XTaps, bool IsAntisymmetric> CrossLoop<T> cross_loop_for(int y_taps) {
+    constexpr int most_taps = IsAntisymmetric ? 6 : 4;
     return y_taps == 2   ? cross_loop<T, XTaps, 2, IsAntisymmetric>
            : y_taps == 4 ? cross_loop<T, XTaps, 4, IsAntisymmetric>
-                         : cross_loop < T,
-           XTaps, IsAntisymmetric ? 6 : 4, IsAntisymmetric > ;
+                         : cross_loop<T, XTaps, most_taps, IsAntisymmetric>;
 }
 
 template <class T> void cross(const CrossStencil<T>& stencil, const CrossSegment<T>& segment) {

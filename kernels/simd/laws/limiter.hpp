@@ -185,6 +185,7 @@ template <class T, bool Bounded, bool Burgers>
     } else {
         limit(TableAtNodes<T>{table});
     }
+    const StageSum<T> add_up(stage, width);
     const T* const point_slope = cells.point_slope;
     const T* const over_left = cells.over_left;
     const T* const over_right = cells.over_right;
@@ -195,7 +196,7 @@ template <class T, bool Bounded, bool Burgers>
             sum[n] = load(point_slope + i);
             sum[vectors + n] = load(over_left + i + 1) - load(over_right + i);
         });
-        finish_stage<T, vectors>(stage, width, first, sum);
+        add_up(sum, first);
     });
 }
 

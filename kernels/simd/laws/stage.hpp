@@ -46,7 +46,8 @@ template <class T>
     return check.passed();
 }
 
-// Finishes a stage from its slopes, for vectors of points and as many of averages.
+// Finishes a stage from its slopes, for vectors of points and as many of averages. Two
+// operations a cell for each of its terms.
 template <class T> class StageSum {
 public:
     StageSum(const LawStage<T>& stage, Index width)
@@ -92,47 +93,13 @@ private:
     Index width_;
 };
 
-// Takes the slopes of `Vectors` vectors of points from cell `first` on, and then of as many
-// averages, into the stage's sum. Two operations a cell for each of its terms.
-template <class T, int Vectors>
-void finish_stage(const LawStage<T>& stage, Index width, Index first,
-                  Batch<T> (&sum)[2 * Vectors]) {
-    const auto for_all = [&](auto* array, const auto& body) {
-        auto* const points = opaque(array + first);
-        auto* const averages = opaque(points + width);
-        unroll<Vectors>([&](auto n) {
-            body(sum[n], points + n * lanes<T>);
-            body(sum[Vectors + n], averages + n * lanes<T>);
-        });
-    };
-    const T* const base = stage.earlier.base;
-    const int terms = stage.earlier.terms;
-    const bool is_last = stage.is_last;
-    // The last stage adds the state last, so that the increment is rounded into it only once.
-    const Batch<T> own(stage.factor);
-    if (is_last) {
-        unroll<2 * Vectors>([&](auto n) { sum[n] *= own; });
-    } else {
-        for_all(stage.k, [](Batch<T> x, T* to) { store(to, x); });
-        for_all(base, [&](Batch<T>& x, const T* from) { x = mul_add(own, x, load(from)); });
-    }
-    for (int j = 0; j < terms; ++j) {
-        const Batch<T> factor(stage.earlier.factor[j]);
-        for_all(stage.earlier.term[j],
-                [&](Batch<T>& x, const T* from) { x = mul_add(factor, load(from), x); });
-    }
-    if (is_last && base != nullptr) {
-        for_all(base, [](Batch<T>& x, const T* from) { x += load(from); });
-    }
-    for_all(stage.out, [](Batch<T> x, T* to) { store(to, x); });
-}
-
 // A cell's parabola has the slope dx D+ u at its left edge and dx D- u at its right; D is the mean
 // of the two that meet at a point. `plus` and `minus` are half of them, which saves a rounding.
 // Twelve operations a cell for Burgers' flux.
 template <class T, bool Upwind, bool Burgers>
 [[gnu::flatten]] void law_loop(const double* flux, const LawStage<T>& stage, Index width) {
     static_assert(upwind_slope == 2 && upwind_gap == 3 * upwind_slope);
+    const StageSum<T> add_up(stage, width);
     const T* const y = stage.y;
     const Batch<T> zero(0);
     const Batch<T> half(T{0.5});
@@ -158,7 +125,7 @@ template <class T, bool Upwind, bool Burgers>
                     return load(flux + width + i + at + 1) - load(flux + width + i + at);
                 });
         });
-        finish_stage<T, vectors>(stage, width, first, sum);
+        add_up(sum, first);
     });
 }
 

@@ -2,8 +2,7 @@
 // for ∫|c| u v in every cell:
 //
 //     upwind    h/4 (3 |c| u v a third into the cell + |c| u v at the far edge), along the wind
-//     central   h/8 (|c| u v at the left edge + 6 |c| u v of the averages + |c| u v at the right
-//     edge)
+//     central   h/8 (6 |c| u v of the averages + |c| u v at each of the two edges)
 #pragma once
 
 #include "simd/native.hpp"

@@ -112,9 +112,10 @@ double dt_2d(const Advection2D& problem, const Tableau& tableau, const StepOptio
 
 // A stable step of many stages and a large dt is a sum of huge terms that cancel.
 void require_well_conditioned(const Tableau& tableau, Scheme scheme, double cfl) {
-    constexpr double most = 1000;
     const double radius = spectral_radius(jacobian({{0.0, 48.0, 48}, 1, scheme}), {.threads = 1});
-    const auto loses = [&](double at) { return amplification(tableau, at * radius) > most; };
+    const auto loses = [&](double at) {
+        return amplification(tableau, at * radius) > max_amplification;
+    };
     if (loses(cfl) && loses(cfl_limit(tableau, scheme))) {
         reject("in two dimensions a step of this method would lose more than three digits at the "
                "CFL number ",

@@ -5,7 +5,6 @@
 
 #include <algorithm>
 #include <cmath>
-#include <limits>
 #include <utility>
 
 namespace afsbp::detail {
@@ -328,9 +327,7 @@ template <class T> void StripSweep<T>::measure(const Strip<T>& strip, ScaledSums
         if (largest == 0 && gram.is_finite()) {
             return;
         }
-        // A power of two changes no digit. The limit keeps the factor a normal number.
-        constexpr int limit = std::numeric_limits<T>::max_exponent - 2;
-        const int exponent = std::clamp(std::ilogb(largest), -limit, limit);
+        const int exponent = scaling_exponent(largest);
         sum_gram(strip, std::ldexp(T{1}, -exponent), gram.sums.data());
         gram.exponent = 2 * exponent;
     }
