@@ -111,7 +111,7 @@ def _draw_roofs(axes: Axes, points: list[Point], peaks: list[Point]) -> None:
     top = max(peak.counters["Gop/s"] for peak in peaks)
     low, high = 0.04, 120
     axes.plot([low, top / bandwidth], [low * bandwidth, top], color=GREY)
-    where = (top / bandwidth / 10, top / 10)
+    where = (top / bandwidth / 1.5, top / 1.5)
     axes.annotate(f"memory, {bandwidth:.0f} GB/s  ", where, ha="right", va="bottom", color=GREY)
     for peak in peaks:
         rate = peak.counters["Gop/s"]
