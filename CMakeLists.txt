@@ -12,6 +12,7 @@ option(AFSBP_TEST_ALL "With the tests, offer the programs of make test-all" OFF)
 option(AFSBP_BUILD_BENCH "Build the benchmarks" OFF)
 option(AFSBP_INSTALL "Generate install rules" ${PROJECT_IS_TOP_LEVEL})
 option(AFSBP_WERROR "Treat warnings in the source as errors" OFF)
+set(AFSBP_ISAS "" CACHE STRING "The instruction sets to compile the kernels for; empty for all")
 
 if(PROJECT_IS_TOP_LEVEL)
   get_property(multi_config GLOBAL PROPERTY GENERATOR_IS_MULTI_CONFIG)

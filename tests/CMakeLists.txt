@@ -87,6 +87,8 @@ afsbp_add_tests(afsbp_tests
   stepping/system_test.cpp
   runge_kutta/tableau_test.cpp
   c/api_test.cpp)
+string(REPLACE ";" " " isa_names "${AFSBP_ISAS}")
+target_compile_definitions(afsbp_tests PRIVATE AFSBP_ISAS="${isa_names}")
 
 # These call the library's own parts, which a shared library hides.
 if(NOT BUILD_SHARED_LIBS)

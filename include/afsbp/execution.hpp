@@ -41,7 +41,7 @@ struct ResourceLimits {
 /// Reads them anew at each call.
 [[nodiscard]] AFSBP_API ResourceLimits resource_limits();
 
-/// The instruction sets that this CPU runs, narrowest first.
+/// The instruction sets that this CPU runs and the library was built for, narrowest first.
 [[nodiscard]] AFSBP_API std::vector<Isa> available_isas();
 
 [[nodiscard]] AFSBP_API std::string_view isa_name(Isa isa) noexcept;

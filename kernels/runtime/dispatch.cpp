@@ -17,21 +17,38 @@ constexpr std::array<std::string_view, 4> names{"sse2", "avx2", "avx512", "neon"
 static_assert(names.size() == detail::isa_count);
 using KernelSets = std::array<const KernelSet*, names.size()>;
 
-// Null for what this CPU cannot run. The compiler's checks also ask whether the operating system
-// saves the wide registers, which xsimd's did not before version 13.1.
-KernelSets detect() {
-#if defined(__x86_64__)
+// The compiler's checks also ask whether the operating system saves the wide registers, which
+// xsimd's did not before version 13.1.
+#ifdef __x86_64__
+[[maybe_unused]] bool cpu_has_avx2() {
     __builtin_cpu_init();
-    const bool avx2 = __builtin_cpu_supports("avx2") && __builtin_cpu_supports("fma") &&
-                      __builtin_cpu_supports("bmi") && __builtin_cpu_supports("bmi2");
-    const bool avx512 = avx2 && __builtin_cpu_supports("avx512f") &&
-                        __builtin_cpu_supports("avx512cd") && __builtin_cpu_supports("avx512dq") &&
-                        __builtin_cpu_supports("avx512bw") && __builtin_cpu_supports("avx512vl");
-    return {&detail::sse2_kernels, avx2 ? &detail::avx2_kernels : nullptr,
-            avx512 ? &detail::avx512_kernels : nullptr, nullptr};
-#else
-    return {nullptr, nullptr, nullptr, &detail::neon_kernels};
+    return __builtin_cpu_supports("avx2") && __builtin_cpu_supports("fma") &&
+           __builtin_cpu_supports("bmi") && __builtin_cpu_supports("bmi2");
+}
+
+[[maybe_unused]] bool cpu_has_avx512() {
+    return cpu_has_avx2() && __builtin_cpu_supports("avx512f") &&
+           __builtin_cpu_supports("avx512cd") && __builtin_cpu_supports("avx512dq") &&
+           __builtin_cpu_supports("avx512bw") && __builtin_cpu_supports("avx512vl");
+}
 #endif
+
+// Null for what the build has left out, or this CPU cannot run.
+KernelSets detect() {
+    KernelSets sets{};
+#ifdef AFSBP_HAS_SSE2
+    sets[0] = &detail::sse2_kernels;
+#endif
+#ifdef AFSBP_HAS_AVX2
+    sets[1] = cpu_has_avx2() ? &detail::avx2_kernels : nullptr;
+#endif
+#ifdef AFSBP_HAS_AVX512
+    sets[2] = cpu_has_avx512() ? &detail::avx512_kernels : nullptr;
+#endif
+#ifdef AFSBP_HAS_NEON
+    sets[3] = &detail::neon_kernels;
+#endif
+    return sets;
 }
 
 const KernelSet* find_kernels(Isa isa) {
@@ -58,7 +75,7 @@ Isa isa_from_environment() {
             return isa;
         }
     }
-    reject("AFSBP_ISA is '", name, "', but this CPU has ", available_names());
+    reject("AFSBP_ISA is '", name, "', but this CPU and build have ", available_names());
 }
 
 Isa chosen_isa(const Execution& execution) {
@@ -67,7 +84,8 @@ Isa chosen_isa(const Execution& execution) {
         return default_isa;
     }
     if (find_kernels(*execution.isa) == nullptr) {
-        reject("this CPU cannot run ", isa_name(*execution.isa), "; it has ", available_names());
+        reject("cannot run ", isa_name(*execution.isa), "; this CPU and build have ",
+               available_names());
     }
     return *execution.isa;
 }
@@ -96,6 +114,9 @@ std::vector<Isa> available_isas() {
             isas.push_back(isa);
         }
     }
+    if (isas.empty()) {
+        reject("this CPU runs none of the instruction sets in the build's AFSBP_ISAS");
+    }
     return isas;
 }
 
@@ -110,7 +131,7 @@ Isa parse_isa(std::string_view name) {
             return static_cast<Isa>(index);
         }
     }
-    reject("unknown instruction set '", name, "'; this CPU has ", available_names());
+    reject("unknown instruction set '", name, "'; this CPU and build have ", available_names());
 }
 
 } // namespace afsbp

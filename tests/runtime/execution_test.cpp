@@ -55,8 +55,12 @@ TEST(Isa, AvailableAreThoseOfThisCpuNarrowestFirst) {
         expected.push_back(Isa::avx512);
     }
 #else
-    const std::vector<Isa> expected{Isa::neon};
+    std::vector<Isa> expected{Isa::neon};
 #endif
+    std::erase_if(expected, [](Isa isa) {
+        const std::string_view built = AFSBP_ISAS;
+        return !built.empty() && built.find(isa_name(isa)) == std::string_view::npos;
+    });
     EXPECT_EQ(available_isas(), expected);
 }
 

@@ -1,5 +1,6 @@
 """What the tests of whole systems share. They work outside the checkout, as users do."""
 
+import json
 import os
 import re
 import shlex
@@ -143,11 +144,16 @@ def commit_snapshot(directory):
     return directory.as_uri()
 
 
-def fresh_python(directory, *requirements):
+def fresh_python(directory, *arguments):
     run(sys.executable, "-m", "venv", "--without-pip", directory)
     python = directory / "bin" / "python"
-    run(sys.executable, "-m", "pip", "--python", python, "install", "--no-compile", *requirements)
+    run(sys.executable, "-m", "pip", "--python", python, "install", "--no-compile", *arguments)
     return python
+
+
+def widest_isa():
+    """Each instruction set takes minutes to compile, so most extra builds take only this one."""
+    return json.loads(run(BUILD / "afsbp", "info", "--json"))["isas"][-1]
 
 
 def recent_xsimd():

@@ -7,7 +7,18 @@ from pathlib import Path
 
 import pytest
 
-from support import BUILD, ROOT, build, configure, need, need_programs, recent_xsimd, run, run_gtest
+from support import (
+    BUILD,
+    ROOT,
+    build,
+    configure,
+    need,
+    need_programs,
+    recent_xsimd,
+    run,
+    run_gtest,
+    widest_isa,
+)
 
 # An emulator is some fifty times slower. These hold each kernel against the reference.
 KERNELS = (
@@ -62,6 +73,7 @@ def test_a_debug_build_without_openmp_is_clean_of_bad_addresses_and_undefined_be
         CMAKE_CXX_FLAGS_DEBUG="-gline-tables-only",
         CMAKE_DISABLE_FIND_PACKAGE_OpenMP="ON",
         AFSBP_TEST_ALL="ON",
+        AFSBP_ISAS=widest_isa(),
     )
     for program in PROGRAMS:
         run_gtest(directory / "tests" / program, only=f"-{LARGE}")
@@ -121,6 +133,7 @@ def test_clang_with_a_recent_xsimd_has_no_data_race(tmp_path):
         CMAKE_CXX_FLAGS="-fsanitize=thread",
         CMAKE_CXX_FLAGS_RELEASE="-O1",
         AFSBP_XSIMD_INCLUDE_DIR=recent_xsimd(),
+        AFSBP_ISAS=widest_isa(),
         AFSBP_BUILD_CLI="OFF",
     )
     # LLVM's OpenMP tells the sanitizer of its barriers through Archer, and is not itself checked.
@@ -134,7 +147,7 @@ def test_clang_with_a_recent_xsimd_has_no_data_race(tmp_path):
             "setarch",
             "-R",
             directory / "tests" / program,
-            only=f"{KERNELS}:{THREADED}:InstructionSets*:Host.*FloatingPointMode*",
+            only=f"{KERNELS}:{THREADED}:Host.*FloatingPointMode*",
             OMP_TOOL_LIBRARIES=archer,
             ARCHER_OPTIONS="verbose=1",
             TSAN_OPTIONS=f"suppressions={suppressions} halt_on_error=1",

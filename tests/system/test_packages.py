@@ -24,6 +24,7 @@ from support import (
     pkg_config,
     recent_xsimd,
     run,
+    widest_isa,
 )
 
 STRICT = ["-Wall", "-Wextra", "-pedantic-errors", "-Werror"]
@@ -112,6 +113,12 @@ def test_a_machine_without_mpi_leaves_its_parts_out(tmp_path):
     assert "afsbp_mpi" not in (tmp_path / "CMakeFiles/TargetDirectories.txt").read_text()
 
 
+def test_an_unknown_instruction_set_is_refused(tmp_path):
+    result = attempt("cmake", "-S", ROOT, "-B", tmp_path, "-DAFSBP_ISAS=avx3")
+    assert result.returncode != 0
+    assert "AFSBP_ISAS names 'avx3'" in result.stderr
+
+
 def test_a_parallel_hdf5_finds_its_mpi_header(tmp_path):
     need_programs("h5pcc")
     configure(
@@ -167,6 +174,7 @@ def test_fetch_content_gives_the_papers_result_and_changes_no_setting(examples, 
         tmp_path / "build",
         url=url,
         CMAKE_EXPORT_COMPILE_COMMANDS="ON",
+        AFSBP_ISAS=widest_isa(),
         AFSBP_XSIMD_INCLUDE_DIR="OFF",
         FETCHCONTENT_SOURCE_DIR_AFSBP_XSIMD=tmp_path / "download",
     )

@@ -3,7 +3,16 @@
 import shutil
 import zipfile
 
-from support import EXAMPLES, ROOT, assert_paper_result, built, commit_snapshot, fresh_python, run
+from support import (
+    EXAMPLES,
+    ROOT,
+    assert_paper_result,
+    built,
+    commit_snapshot,
+    fresh_python,
+    run,
+    widest_isa,
+)
 
 
 def run_the_paper(python, directory):
@@ -42,6 +51,8 @@ def test_the_wheel_gives_the_papers_result_and_passes_the_packages_tests(tmp_pat
 
 
 def test_pip_installs_from_git(tmp_path):
-    python = fresh_python(tmp_path / "venv", "git+" + commit_snapshot(tmp_path / "repository"))
+    url, isa = commit_snapshot(tmp_path / "repository"), widest_isa()
+    python = fresh_python(tmp_path / "venv", f"git+{url}", f"-Ccmake.define.AFSBP_ISAS={isa}")
+    assert run(python, "-c", "import afsbp; print(*afsbp.available_isas())").split() == [isa]
     assert_paper_result(run_the_paper(python, tmp_path))
     assert_runs_in_two_dimensions(python, tmp_path)
