@@ -52,7 +52,9 @@ def test_the_wheel_gives_the_papers_result_and_passes_the_packages_tests(tmp_pat
 
 def test_pip_installs_from_git(tmp_path):
     url, isa = commit_snapshot(tmp_path / "repository"), widest_isa()
-    python = fresh_python(tmp_path / "venv", f"git+{url}", f"-Ccmake.define.AFSBP_ISAS={isa}")
+    # This halves the time to build. The wheel's test has the default settings.
+    quick = [f"-Ccmake.define.AFSBP_ISAS={isa}", "-Ccmake.define.CMAKE_CXX_FLAGS_RELEASE=-O0"]
+    python = fresh_python(tmp_path / "venv", f"git+{url}", *quick)
     assert run(python, "-c", "import afsbp; print(*afsbp.available_isas())").split() == [isa]
     assert_paper_result(run_the_paper(python, tmp_path))
     assert_runs_in_two_dimensions(python, tmp_path)
