@@ -58,6 +58,7 @@ TEST(Isa, AvailableAreThoseOfThisCpuNarrowestFirst) {
     std::vector<Isa> expected{Isa::neon};
 #endif
     std::erase_if(expected, [](Isa isa) {
+        // NOLINTNEXTLINE(readability-redundant-string-init): only the default is empty
         const std::string_view built = AFSBP_ISAS;
         return !built.empty() && built.find(isa_name(isa)) == std::string_view::npos;
     });
