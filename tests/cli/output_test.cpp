@@ -153,7 +153,8 @@ protected:
 
 // What one release of gnuplot warns of, such as '-' inside a multiplot, another refuses.
 TEST_F(Plots, GnuplotHasNoWarningForAnyCommand) {
-    write("gnuplot", "#!/bin/sh\nexec \"$real_gnuplot\" \"$@\" 2> warnings\n");
+    // In the C locale it warns that ASCII has no degree sign, whatever the script.
+    write("gnuplot", "#!/bin/sh\nLC_ALL=C.UTF-8 exec \"$real_gnuplot\" \"$@\" 2> warnings\n");
     for (const std::string command :
          {"run", "spectrum", "converge --cells 10 20", "sweep --cells 10 --cfl 0.5 1"}) {
         EXPECT_TRUE(succeeded(shell("chmod +x gnuplot && rm -f warnings && "
