@@ -64,7 +64,6 @@ def build_for(name, *targets, **variables):
 # This takes longest, so it comes first, and the other worker takes the rest meanwhile.
 def test_a_debug_build_without_openmp_is_clean_of_bad_addresses_and_undefined_behaviour(tmp_path):
     need_programs("clang++")
-    ignored = Path(__file__).with_name("sanitizer-ignorelist.txt")
     directory = build_for(
         "addresses",
         *PROGRAMS,
@@ -73,8 +72,7 @@ def test_a_debug_build_without_openmp_is_clean_of_bad_addresses_and_undefined_be
         CMAKE_C_COMPILER="clang",
         CMAKE_CXX_COMPILER="clang++",
         CMAKE_BUILD_TYPE="Debug",
-        CMAKE_CXX_FLAGS="-fsanitize=address,undefined -fno-sanitize-recover=all"
-        f" -fsanitize-ignorelist={ignored}",
+        CMAKE_CXX_FLAGS="-fsanitize=address,undefined -fno-sanitize-recover=all",
         CMAKE_CXX_FLAGS_DEBUG="-gline-tables-only",
         CMAKE_DISABLE_FIND_PACKAGE_OpenMP="ON",
         AFSBP_TEST_ALL="ON",
