@@ -12,7 +12,7 @@ option(AFSBP_TEST_ALL "With the tests, offer the programs of make test-all" OFF)
 option(AFSBP_BUILD_BENCH "Build the benchmarks" OFF)
 option(AFSBP_INSTALL "Generate install rules" ${PROJECT_IS_TOP_LEVEL})
 option(AFSBP_WERROR "Treat warnings in the source as errors" OFF)
-set(AFSBP_ISAS "" CACHE STRING "The instruction sets to compile the kernels for; empty for all")
+set(AFSBP_ISAS "" CACHE STRING "The kernels' instruction sets; native for this CPU's widest, empty for all")
 
 if(PROJECT_IS_TOP_LEVEL)
   get_property(multi_config GLOBAL PROPERTY GENERATOR_IS_MULTI_CONFIG)
@@ -22,6 +22,7 @@ if(PROJECT_IS_TOP_LEVEL)
   set(CMAKE_RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})
   # clang-tidy looks for its settings above a batch of sources, which lies in the build directory.
   configure_file(.clang-tidy .clang-tidy COPYONLY)
+  include(cmake/Ccache.cmake)
 endif()
 set(CMAKE_CXX_EXTENSIONS OFF)
 
