@@ -28,3 +28,7 @@ def julia(tmp_path_factory):
 def test_the_package_passes_its_tests_and_is_found_on_the_systems_path(julia):
     assert "Pass" in julia("AFSBP/test/runtests.jl")
     assert_paper_result(julia(EXAMPLES / "paper/paper.jl", on_path=True))
+
+
+def test_the_released_example_still_works(julia):
+    assert_paper_result(julia(ROOT / "tests/fixtures/release-0.2/examples/paper/paper.jl"))
