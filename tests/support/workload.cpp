@@ -1,14 +1,18 @@
 #include "support/workload.hpp"
 
 #include "support/laws.hpp"
+#include "support/meshes.hpp"
 #include "support/methods.hpp"
+#include "support/planes.hpp"
 #include "support/states.hpp"
 
+#include <cmath>
+
 namespace afsbp::test {
+namespace {
 
 template <Real T>
-std::vector<double> run_everything(std::size_t cells, const Execution& execution) {
-    std::vector<double> results;
+void run_on_grid(std::size_t cells, const Execution& execution, std::vector<double>& results) {
     const auto keep = [&](std::span<const T> state) {
         results.insert(results.end(), state.begin(), state.end());
     };
@@ -54,6 +58,76 @@ std::vector<double> run_everything(std::size_t cells, const Execution& execution
                   execution)
         .steps(limited, 1);
     keep(limited);
+}
+
+template <Real T>
+void run_on_mesh(std::size_t cells, const Execution& execution, std::vector<double>& results) {
+    const Mesh mesh = random_mesh(cells, Ends::open);
+    const auto ramp = [length = mesh.length()](double x) { return (x + 1) / length; };
+    const Vector<T> u(random_state<T>(mesh), execution);
+    const Vector<T> v = project<T>(mesh, ramp, execution);
+    Vector<T> out = sample<T>(mesh, ramp, execution);
+    apply(mass_radau(mesh), u, out, 1, 0.7, execution);
+    stage(derivative_minus(mesh), v, out, out, 0.3, 0.7, execution);
+    results.insert(results.end(),
+                   {energy(mass_diagonal(mesh), u, execution),
+                    inner(mass_radau(mesh), u, v, execution), integral(mesh, u, execution),
+                    error_l2(mesh, u, ramp, execution)});
+
+    // The speed changes its sign, and a constant one on equal cells has a stepper of its own.
+    const auto inflow = [](double t) { return std::cos(t); };
+    const auto speed = [ramp](double x) { return 0.45 - ramp(x); };
+    const Transport varying(mesh, speed, Scheme::upwind, inflow, execution);
+    const Transport constant(Mesh(mesh.grid(), Ends::open), 0.9, Scheme::central, inflow,
+                             execution);
+    for (const Transport& problem : {varying, constant}) {
+        for (const bool relax : {false, true}) {
+            const Progress progress =
+                Integrator<T>(problem, ssprk33(), {.cfl = 0.1, .relax = relax}, execution)
+                    .steps(out, 1);
+            results.insert(results.end(), {progress.gamma, progress.energy_out});
+        }
+        results.push_back(energy(problem, out, execution));
+    }
+    results.insert(results.end(), out.begin(), out.end());
+    right_hand_side(varying, 0.3, u, out, execution);
+    results.insert(results.end(), out.begin(), out.end());
+}
+
+template <Real T>
+void run_on_plane(std::size_t cells, const Execution& execution, std::vector<double>& results) {
+    const auto columns = static_cast<std::size_t>(std::sqrt(static_cast<double>(cells)));
+    const Grid2D grid = skewed_plane(columns, cells / columns);
+    const auto saddle = [x1 = grid.x().length(), y1 = grid.y().length()](double x, double y) {
+        return x / x1 * y / y1;
+    };
+    const Vector<T> u(random_plane_state<T>(grid), execution);
+    const Vector<T> v = project<T>(grid, saddle, execution);
+    Vector<T> out = sample<T>(grid, saddle, execution);
+    apply_along(derivative_central(grid.y()), 0, grid.shape(), u, out, 0.1, 0.7, execution);
+    to_midpoints(grid, out, execution);
+    from_midpoints(grid, out, execution);
+    results.insert(results.end(), {inner(grid, u, v, execution), integral(grid, u, execution),
+                                   error_l2(grid, u, saddle, execution)});
+    for (const Advection2D& problem : {Advection2D{grid, {1, -0.6}, Scheme::upwind},
+                                       {grid, {-0.7, 1}, Scheme::central, Variant::classic}}) {
+        Integrator<T> integrator(problem, rdpk35(), {.cfl = 0.2}, execution);
+        results.push_back(integrator.steps(out, 1).gamma);
+        results.push_back(energy(problem, out, execution));
+    }
+    results.insert(results.end(), out.begin(), out.end());
+    right_hand_side(Advection2D{grid}, u, out, execution);
+    results.insert(results.end(), out.begin(), out.end());
+}
+
+} // namespace
+
+template <Real T>
+std::vector<double> run_everything(std::size_t cells, const Execution& execution) {
+    std::vector<double> results;
+    run_on_grid<T>(cells, execution, results);
+    run_on_mesh<T>(cells, execution, results);
+    run_on_plane<T>(cells, execution, results);
     return results;
 }
 
