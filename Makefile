@@ -2,7 +2,9 @@
 #
 #   make paper         the paper's energy experiment, written to out/paper
 #   make test          build and run the tests
-#   make test-all      those that need more: packages, Python, frameworks, MPI, other machines
+#   make dev           the same for this CPU's widest instruction set alone, in build/dev
+#   make test-all      those that need more: packages, Python, frameworks, MPI, sanitizers
+#   make release-check guards against rare breaks: other toolchains and CPUs, git URLs, the rivals
 #   make test-newest   paper and test with the newest compiler and libraries; needs micromamba
 #   make package       a .deb and a .tar.gz, in build/packages
 #   make wheel         the Python package, in build/dist
@@ -12,11 +14,12 @@
 #   make lint          clang-format, clang-tidy, ruff and mypy
 #
 # BUILD is the build directory; CMAKE_FLAGS are passed on when configuring, and BENCH_FLAGS to
-# bench/run_targets.py.
+# bench/run_targets.py. TESTS is a regular expression for the tests that make dev runs.
 
 BUILD ?= build
 CMAKE_FLAGS ?=
 BENCH_FLAGS ?=
+TESTS ?= .
 JOBS ?= $(shell getconf _NPROCESSORS_ONLN)
 
 # Only a default: a directory that plain cmake has configured keeps its generator.
@@ -27,6 +30,10 @@ SOURCES = $(filter-out tests/fixtures/%, \
 PYTHON_SOURCES = python/afsbp apps bench
 WHEEL_SOURCES = pyproject.toml CMakeLists.txt \
     $(shell find cmake include kernels python -type f -not -name '*.py[ci]')
+
+# With the flags, the xsimd and the relative paths of make test, ccache has the library's objects.
+WHEEL_SETTINGS = -Cbuild-dir=build $(CMAKE_FLAGS:-D%=-Ccmake.define.%) \
+    $(if $(wildcard /usr/include/xsimd),-Ccmake.define.AFSBP_XSIMD_INCLUDE_DIR=/usr/include)
 
 # Clang's analyser looks into the sources of a batch only if the batch's path has this word.
 LINT = $(BUILD)/lint-UnifiedSource
@@ -52,8 +59,8 @@ cmake --preset $(1) -B $(BUILD) $(CMAKE_FLAGS)
 cmake --build $(BUILD) --parallel $(JOBS)
 endef
 
-.PHONY: build paper test test-all test-newest package wheel docs bench bench-build bench-release \
-    bench-check lint format clean
+.PHONY: build paper test dev test-all system-build tools release-check test-newest package wheel docs \
+    bench bench-build bench-release bench-check lint lint-python lint-cpp format clean
 # The targets share one build directory and one package manager.
 .NOTPARALLEL:
 
@@ -71,12 +78,29 @@ test:
 	$(call build_preset,test)
 	ctest --test-dir $(BUILD) --parallel $(JOBS) --output-on-failure --no-tests=error
 
-test-all: $(VENV)/has-tests $(JULIA) wheel
+dev:
+	@scripts/install-packages build plot test
+	cmake --preset dev -B $(BUILD)/dev $(CMAKE_FLAGS)
+	cmake --build $(BUILD)/dev --parallel $(JOBS)
+	ctest --test-dir $(BUILD)/dev --parallel $(JOBS) --output-on-failure --no-tests=error \
+	    --tests-regex '$(TESTS)'
+
+# All that test-all and lint download, so that a script can fetch it while something else builds.
+tools: $(VENV)/has-tests $(VENV)/has-lint $(JULIA)
+
+system-build: $(VENV)/has-tests $(JULIA) wheel
 	@scripts/install-packages build plot test mpi frameworks machines system
 	$(MAKE) package
 	$(call build_preset,test-all)
-	$(PYTEST) -m alone
-	$(PYTEST) -m 'not alone' --numprocesses 2 --dist worksteal
+
+test-all: system-build
+	$(PYTEST) -m 'alone and not release'
+	$(PYTEST) -m 'not alone and not release' --numprocesses 2 --dist worksteal
+
+release-check: system-build
+	@scripts/install-packages cross
+	$(PYTEST) -m release --numprocesses 2 --dist worksteal
+	$(MAKE) bench-check test-newest
 
 test-newest:
 	@scripts/test-newest $(abspath $(BUILD))/newest $(CMAKE_FLAGS)
@@ -115,7 +139,7 @@ wheel: $(VENV)/has-wheel
 $(VENV)/has-wheel: $(WHEEL_SOURCES) | $(VENV)/has-tests
 	@scripts/install-packages build
 	rm -rf $(BUILD)/dist
-	$(VENV)/bin/python -m build --outdir $(BUILD)/dist
+	$(VENV)/bin/python -m build --outdir $(BUILD)/dist $(WHEEL_SETTINGS)
 	$(VENV)/bin/pip uninstall --quiet --quiet --yes afsbp
 	$(VENV)/bin/pip install --quiet $(BUILD)/dist/*.whl
 	cp $(VENV)/lib/python*/site-packages/afsbp/_core.pyi python/afsbp/
@@ -151,11 +175,15 @@ bench-check: bench-build
 	$(BENCH_PYTHON) bench/plot.py $(BUILD)/bench-check
 	$(call bench_julia,$(BUILD)/bench-check/julia.md --check)
 
-lint: $(VENV)/has-lint $(VENV)/has-bench wheel
-	@scripts/install-packages build test bench mpi frameworks system lint
+lint: lint-python lint-cpp
+
+lint-python: $(VENV)/has-lint wheel
 	$(VENV)/bin/ruff format --check $(PYTHON_SOURCES) tests
 	$(VENV)/bin/ruff check $(PYTHON_SOURCES) tests
 	$(VENV)/bin/mypy $(PYTHON_SOURCES)
+
+lint-cpp: $(VENV)/has-lint $(VENV)/has-tests
+	@scripts/install-packages build test bench mpi frameworks system lint
 	@clang-format --dry-run --Werror $(SOURCES)
 	cmake --preset lint -B $(LINT) -DPython_EXECUTABLE=$(VENV)/bin/python $(CMAKE_FLAGS)
 	@# clang-tidy comes without omp.h.

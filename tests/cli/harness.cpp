@@ -175,10 +175,13 @@ CommandTest::~CommandTest() {
 }
 
 Result CommandTest::shell(const std::string& script) const {
+    // The environment may name another build of the command, such as one with sanitizers.
+    const char* const other = std::getenv("AFSBP_COMMAND");
+    const std::string command = other != nullptr ? other : AFSBP_COMMAND;
     // The defaults under test must not depend on the caller's environment.
-    const std::string whole =
-        "unset AFSBP_ISA OMP_NUM_THREADS; afsbp=" + shell_word(AFSBP_COMMAND) + "; cd " +
-        shell_word(root_ + "/work") + " && {\n" + script + "\n} </dev/null >../out 2>../err";
+    const std::string whole = "unset AFSBP_ISA OMP_NUM_THREADS; afsbp=" + shell_word(command) +
+                              "; cd " + shell_word(root_ + "/work") + " && {\n" + script +
+                              "\n} </dev/null >../out 2>../err";
     const int status = std::system(whole.c_str());
     return {WIFEXITED(status) ? WEXITSTATUS(status) : 128 + WTERMSIG(status), read("../out"),
             read("../err")};

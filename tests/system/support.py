@@ -7,6 +7,7 @@ import shlex
 import shutil
 import subprocess
 import sys
+from fnmatch import fnmatchcase
 from importlib.util import find_spec
 from pathlib import Path
 
@@ -110,10 +111,43 @@ def pkg_config(prefix):
     return [*shlex.split(flags), f"-Wl,-rpath,{found.parents[1]}"]
 
 
-def run_gtest(*command, only="*", **options):
-    output = run(*command, f"--gtest_filter={only}", "--gtest_color=no", **options)
-    assert re.search(r"PASSED +\] [1-9]", output), output
-    return output
+def gtest_names(*command):
+    names, suite = [], ""
+    for line in run(*command, "--gtest_list_tests").splitlines():
+        if found := re.match(r"(  )?([\w/.]+)(  #.*)?$", line):
+            if found[1]:
+                names.append(suite + found[2])
+            else:
+                suite = found[2]
+    return names
+
+
+def matches(name, patterns):
+    return any(fnmatchcase(name, pattern) for pattern in patterns)
+
+
+def select_gtests(programs, only=("*",), without=(), launcher=()):
+    """The names of each program's tests that the patterns choose. A pattern must match a test."""
+    names = {program: gtest_names(*launcher, program) for program in programs}
+    every = [name for own in names.values() for name in own]
+    idle = [one for one in (*only, *without) if not any(matches(name, [one]) for name in every)]
+    assert not idle, f"no test matches {idle}"
+    return {
+        program: [name for name in own if matches(name, only) and not matches(name, without)]
+        for program, own in names.items()
+    }
+
+
+def run_gtests(programs, only=("*",), without=(), launcher=(), **options):
+    """Returns the output of each program that has one of the chosen tests."""
+    outputs = []
+    for program, names in select_gtests(programs, only, without, launcher).items():
+        if names:
+            chosen = f"--gtest_filter={':'.join(only)}-{':'.join(without)}"
+            outputs.append(run(*launcher, program, chosen, "--gtest_color=no", **options))
+            assert re.search(r"PASSED +\] [1-9]", outputs[-1]), outputs[-1]
+    assert outputs
+    return outputs
 
 
 def built(pattern, target):

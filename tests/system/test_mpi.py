@@ -19,7 +19,7 @@ from support import (
     mpirun,
     need,
     run,
-    run_gtest,
+    run_gtests,
 )
 
 # Ranks that wait for a busy core take a time slice for each message.
@@ -57,11 +57,13 @@ def state(name):
 
 @pytest.mark.parametrize("ranks", [1, 2, 3, 5])
 def test_the_library_passes_its_tests(library_tests, ranks):
-    run_gtest(*mpirun(ranks), library_tests, timeout=600)
+    run_gtests([library_tests], launcher=mpirun(ranks), timeout=600)
 
 
 def test_the_library_works_after_a_plain_mpi_init(library_tests):
-    run_gtest(*mpirun(2), library_tests, only="Conduct.*", timeout=HANG, AFSBP_TEST_THREAD_SINGLE=1)
+    run_gtests(
+        [library_tests], ["Conduct.*"], launcher=mpirun(2), timeout=HANG, AFSBP_TEST_THREAD_SINGLE=1
+    )
 
 
 # The pole is not the leader's. The tail is noise against its own size, on a rank that has no more.

@@ -164,6 +164,7 @@ def test_nothing_installed_names_the_checkout_or_its_first_home(static):
             assert not re.search(f"{re.escape(str(ROOT))}/|/first/", path.read_text()), path
 
 
+@pytest.mark.release
 def test_fetch_content_gives_the_papers_result_and_changes_no_setting(examples, tmp_path):
     url = commit_snapshot(tmp_path / "repository")
     shutil.copy(Path(__file__).with_name("parent.cmake"), examples / "CMakeLists.txt")

@@ -1,6 +1,6 @@
 import pytest
 
-from support import BUILD, attempt, build, need, run_gtest
+from support import BUILD, attempt, build, need, run_gtests
 
 
 # It builds in the directory that other tests install from.
@@ -8,4 +8,4 @@ from support import BUILD, attempt, build, need, run_gtest
 def test_the_properties_hold():
     need("rapidcheck_DIR-NOTFOUND" not in attempt("cmake", "-LA", "-N", BUILD).stdout, "RapidCheck")
     build(BUILD, "afsbp_properties")
-    run_gtest(BUILD / "tests/afsbp_properties", RC_PARAMS="seed=1 max_success=200")
+    run_gtests([BUILD / "tests/afsbp_properties"], RC_PARAMS="seed=1 max_success=200")

@@ -3,10 +3,12 @@
 import os
 import re
 import shutil
+import sys
+from pathlib import Path
 
 import pytest
 
-from support import BUILD, EXAMPLES, ROOT, built, fresh_python, need_programs, run
+from support import BUILD, EXAMPLES, ROOT, need_programs, run
 
 
 @pytest.mark.parametrize("name", ["solver", "point-update", "plane"])
@@ -17,8 +19,7 @@ def test_the_tutorial_does_what_it_says(name, tmp_path):
     (package,) = (tmp_path / "prefix").rglob("afsbp.pc")
     path = [tmp_path / "prefix/bin", os.environ["PATH"]]
     if "```python" in page:
-        wheel = built("dist/*.whl", "wheel")
-        path.insert(0, fresh_python(tmp_path / "venv", wheel, "matplotlib").parent)
+        path.insert(0, Path(sys.executable).parent)
     work = shutil.copytree(EXAMPLES / "tutorials", tmp_path / "work")
     variables = {
         "PATH": ":".join(map(str, path)),

@@ -3,6 +3,8 @@
 import shutil
 import zipfile
 
+import pytest
+
 from support import (
     EXAMPLES,
     ROOT,
@@ -50,6 +52,7 @@ def test_the_wheel_gives_the_papers_result_and_passes_the_packages_tests(tmp_pat
     )
 
 
+@pytest.mark.release
 def test_pip_installs_from_git(tmp_path):
     url, isa = commit_snapshot(tmp_path / "repository"), widest_isa()
     # This halves the time to build. The wheel's test has the default settings.
