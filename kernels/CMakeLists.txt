@@ -47,6 +47,7 @@ afsbp_add_public_library(afsbp afsbp
   operators/grid_2d.cpp
   operators/law_kernel.cpp
   operators/masses.cpp
+  operators/mesh/cell_speeds.cpp
   operators/mesh/characteristics.cpp
   operators/mesh/exact_solution.cpp
   operators/mesh/operators.cpp

@@ -96,7 +96,8 @@ if(NOT BUILD_SHARED_LIBS)
     domain/halo_view_test.cpp blocking/pass_loop_test.cpp blocking/tiles_test.cpp)
 endif()
 
-afsbp_add_tests(afsbp_mesh_tests operators/mesh_test.cpp stepping/transport_test.cpp)
+afsbp_add_tests(afsbp_mesh_tests operators/mesh_test.cpp stepping/transport_test.cpp
+  stepping/rough_speed_test.cpp)
 
 afsbp_add_tests(afsbp_analysis_tests
   analysis/dense.cpp

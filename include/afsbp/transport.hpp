@@ -21,7 +21,8 @@ class AFSBP_API Transport {
 public:
     /// `inflow` is a function of time: u at each open end where the speed points inwards. It is
     /// called on the calling thread, and `speed` as `execution` says. Throws unless the speed is
-    /// finite, and on a periodic mesh the same at both ends.
+    /// finite, and on a periodic mesh the same at both ends. An edge on which the speed jumps gets
+    /// that of its upwind side.
     Transport(const Mesh& mesh, const AnyFunction& speed, Scheme scheme = Scheme::upwind,
               AnyFunction inflow = 0.0, const Execution& execution = {});
 
@@ -31,7 +32,6 @@ public:
     [[nodiscard]] const AnyFunction& inflow() const noexcept { return inflow_; }
 
     /// Whether c is positive everywhere or negative everywhere, so that the energy laws hold.
-    /// If not, the upwind scheme can grow exponentially where the flow spreads from a zero of c.
     [[nodiscard]] bool has_one_sign() const noexcept;
 
 private:
@@ -67,9 +67,9 @@ AFSBP_API void right_hand_side(const Transport& problem, double time, std::span<
                                       const Execution& execution = {});
 
 /// The solution from `initial` at time 0. The flux c u keeps its value along each characteristic,
-/// which is traced back by quadrature of 1/c, to about 12 digits; c may have kinks and jumps. Where
-/// the flow has thinned u to less than 1e-9 of its start, it gives 0. It
-/// calls the speed and the inflow from the threads that call it.
+/// which is traced back by quadrature of 1/c, to about 12 digits; c may have kinks, jumps and
+/// any layer that holds a cell's centre. Where the flow has thinned u to less than 1e-9 of its
+/// start, it gives 0. It calls the speed and the inflow from the threads that call it.
 [[nodiscard]] AFSBP_API BatchFunction exact_solution(const Transport& problem,
                                                      const AnyFunction& initial, double time);
 

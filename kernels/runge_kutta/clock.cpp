@@ -64,6 +64,12 @@ bool reached(const Progress& progress, const StopCriterion& criterion) {
     return progress.steps >= criterion.step || progress.time >= criterion.time;
 }
 
+double stage_time(const Progress& progress, const StopCriterion& criterion, double dt,
+                  double node) {
+    const double time = state_time(progress) + dt * node;
+    return node <= 1 + end_tolerance ? std::min(time, criterion.time) : time;
+}
+
 void catch_up(Progress& progress, const StopCriterion& criterion) {
     if (const double rest = time_left(progress, criterion);
         rest <= 0 && !reached(progress, criterion)) {

@@ -58,6 +58,11 @@ inline double state_time(const Progress& progress) {
     return progress.time + progress.time_remainder;
 }
 
+// The time of the stage that lies `node` steps of size dt ahead. Rounding never carries it past the
+// end of the run, where the caller's data may end too.
+[[nodiscard]] double stage_time(const Progress& progress, const StopCriterion& criterion, double dt,
+                                double node);
+
 // Sets the clock to the end time if the last run has already carried the state past it.
 void catch_up(Progress& progress, const StopCriterion& criterion);
 

@@ -26,14 +26,15 @@ void require_relaxable(const Tableau& tableau, bool dissipates) {
 }
 
 bool settle(Step& step, const StepNorms& norms, const Progress& progress, double epsilon) {
-    const auto [gain, increment, state] = norms;
-    if (increment > 0 && std::isfinite(increment) && gain >= 0.5 * increment &&
+    const auto [gain, increment, state, underflow] = norms;
+    if (increment > underflow && std::isfinite(increment) && gain >= 0.5 * increment &&
         gain <= 1.5 * increment) {
         step.gamma = gain / increment;
         return true;
     }
     // Nothing moves, or the energy is off only by noise, for which γ means nothing.
-    if (increment == 0 || std::abs(increment - gain) <= 256 * epsilon * epsilon * state) {
+    if (std::abs(increment) <= underflow ||
+        std::abs(increment - gain) <= 256 * epsilon * epsilon * state) {
         step.is_fallback = true;
         return true;
     }

@@ -6,6 +6,10 @@
 
 #include <afsbp/integrator.hpp>
 
+#include <algorithm>
+#include <cmath>
+#include <limits>
+
 namespace afsbp::detail {
 
 // In any one unit.
@@ -13,7 +17,20 @@ struct StepNorms {
     double gain;      // 2 Σ b_i <y_i - u, k_i>
     double increment; // <d, d>
     double state;     // dx Σ u²
+    // An increment up to this has lost its digits to underflow.
+    double underflow = 0;
 };
+
+// That bound, for a state that can decay to nothing. A state of ones has at most `unit_energy`, and
+// what underflows, such as a slope, enters the increment times at most `factor`. Energies are sums
+// in double, so floats underflow before their squares do, and doubles after.
+template <class T> double underflow_energy(double unit_energy, double factor) {
+    const double smallest = std::max<double>(std::numeric_limits<T>::min(),
+                                             std::sqrt(std::numeric_limits<double>::min()));
+    // With 12 bits to spare, γ is good to three digits or so.
+    const double noise = 0x1p12 * smallest * std::max(1.0, factor);
+    return noise * noise * std::max(1.0, unit_energy);
+}
 
 inline constexpr int max_halvings = 20;
 

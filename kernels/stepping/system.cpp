@@ -14,8 +14,10 @@
 #include "stepping/options.hpp"
 #include "stepping/setup.hpp"
 
+#include <algorithm>
 #include <atomic>
 #include <numeric>
+#include <optional>
 
 namespace afsbp::detail {
 namespace {
@@ -47,9 +49,9 @@ public:
             // The first slope does not depend on the step's size, so a retry keeps it.
             system_.right_hand_side(state_time(progress), u, slopes_[0]);
             if (field_.inner) {
-                step = relaxed(u, progress, step);
+                step = relaxed(u, progress, criterion, step);
             } else {
-                fill_slopes(u, state_time(progress), step.dt);
+                fill_slopes(u, progress, criterion, step.dt);
             }
             Reduction reduction;
             reduction.failed_step =
@@ -87,12 +89,13 @@ private:
         return finite;
     }
 
-    void fill_slopes(std::span<const T> u, double time, double dt) {
+    void fill_slopes(std::span<const T> u, const Progress& progress, const StopCriterion& criterion,
+                     double dt) {
         for (std::size_t i = 1; i < tableau_.stages(); ++i) {
             const std::vector<double>& row = tableau_.a()[i];
             combine(u.data(), row, dt, stage_);
-            system_.right_hand_side(time + dt * std::accumulate(row.begin(), row.end(), 0.0),
-                                    stage_, slopes_[i]);
+            const double node = std::accumulate(row.begin(), row.end(), 0.0);
+            system_.right_hand_side(stage_time(progress, criterion, dt, node), stage_, slopes_[i]);
         }
     }
 
@@ -115,16 +118,22 @@ private:
             gain += 2 * dt * tableau_.b()[i] * inner(field_.inner, stage_, slopes_[i]);
         }
         combine(nullptr, tableau_.b(), dt, stage_);
-        return {gain, inner(field_.inner, stage_, stage_), state};
+        return {gain, inner(field_.inner, stage_, stage_), state,
+                underflow_energy<T>(*unit_energy_, dt)};
     }
 
-    Step relaxed(std::span<const T> u, const Progress& progress, const Step& proposal) {
+    Step relaxed(std::span<const T> u, const Progress& progress, const StopCriterion& criterion,
+                 const Step& proposal) {
         const double state = inner(field_.yardstick, u, u);
         if (!std::isfinite(state)) {
             throw StepError(progress.steps + 1, "the state or its energy is not finite");
         }
+        if (!unit_energy_) {
+            std::fill_n(stage_.data(), stage_.size(), T{1});
+            unit_energy_ = inner(field_.yardstick, stage_, stage_);
+        }
         return relax(proposal, progress, std::numeric_limits<T>::epsilon(), [&](double dt) {
-            fill_slopes(u, state_time(progress), dt);
+            fill_slopes(u, progress, criterion, dt);
             return norms(dt, state);
         });
     }
@@ -138,6 +147,8 @@ private:
     Vector<T> stage_;
     std::vector<Vector<T>> slopes_;
     const T* slope_data_[max_stages] = {};
+    // Of a state of ones. It needs all ranks, so the first relaxed step finds it.
+    std::optional<double> unit_energy_;
 };
 
 template <class T> void require_usable(const System<T>& problem) {

@@ -1,6 +1,5 @@
 """Cells of any widths, the operators on them, and transport at a speed that varies."""
 
-import warnings
 from collections.abc import Callable
 from enum import StrEnum
 from functools import partial
@@ -155,13 +154,6 @@ class Transport:
         # The native problem only borrows its functions.
         self._speed = on_arrays(speed) if vectorized and callable(speed) else speed
         self._native = _core.Transport(mesh._native, self._speed, vectorized, scheme, inflow)
-        if scheme == "upwind" and callable(speed) and not self.has_one_sign:
-            warnings.warn(
-                "the speed is zero or changes sign; where the flow spreads from such a place, the "
-                "upwind scheme can grow exponentially, so compare with the central one",
-                RuntimeWarning,
-                stacklevel=2,
-            )
 
     @property
     def mesh(self) -> Mesh:

@@ -74,13 +74,21 @@ TEST_F(MeshFlags, APointAtAZeroOfTheSpeedCostsTheUpwindSchemeHalfAnOrder) {
     EXPECT_NEAR(report["rows"].items().back()["order"].number(), 2.5, 0.01);
 }
 
-TEST_F(MeshFlags, WarnThatTheUpwindSchemeGrowsWhereTheFlowSpreadsFromAZero) {
+TEST_F(MeshFlags, AFlowThatSpreadsFromAZeroDecaysWithoutAWarning) {
     const std::string command =
         "run --cells 101 --domain -1 1 --speed x --inflow 0 --initial 'cos(x)' --t-end 30";
     const Result upwind = run(command + " --json");
-    EXPECT_TRUE(is_one_line(upwind.err, {"grow exponentially", "--scheme central"}));
-    EXPECT_GT(Value(upwind.out)["error_l2"].number(), 1);
+    EXPECT_EQ(upwind.err, "");
+    EXPECT_LT(Value(upwind.out)["error_l2"].number(), 1e-12);
     EXPECT_LT(json(command + " --scheme central")["error_l2"].number(), 1e-3);
+}
+
+TEST_F(MeshFlags, ASpeedThatJumpsOnAnEdgeReachesItsSteadyStateWithEitherComparison) {
+    for (const std::string speed : {"x<0.5 ? 1 : 0.25", "x<=0.5 ? 1 : 0.25"}) {
+        const Value report =
+            json("run --domain 0 1 --initial 0 --inflow 1 --t-end 6 --speed '" + speed + "'");
+        EXPECT_LT(report["error_l2"].number(), 1e-11) << speed;
+    }
 }
 
 TEST_F(MeshFlags, OfEqualPeriodicCellsGiveTheRunOfAdvection) {

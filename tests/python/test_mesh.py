@@ -150,8 +150,7 @@ def test_faults_are_named(call, error, words):
         call(afsbp.Mesh(EDGES, "periodic"))
 
 
-def test_the_upwind_scheme_warns_of_a_zero_of_the_speed():
+@pytest.mark.filterwarnings("error")
+def test_a_zero_of_the_speed_draws_no_warning():
     mesh = afsbp.Mesh(afsbp.Grid(-1, 1, 5), "open")
-    with pytest.warns(RuntimeWarning, match="grow exponentially"):
-        afsbp.Transport(mesh, lambda x: x)
-    assert not afsbp.Transport(mesh, lambda x: x, "central").has_one_sign
+    assert not afsbp.Transport(mesh, lambda x: x).has_one_sign

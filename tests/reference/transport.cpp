@@ -50,9 +50,23 @@ private:
     [[nodiscard]] std::size_t point(std::size_t edge) const { return 2 * edge % size_; }
 
     [[nodiscard]] Number speed(std::size_t cell, Number part) const {
-        return problem_.speed(static_cast<double>(part == 0
-                                                      ? problem_.edges[point(cell) / 2]
-                                                      : problem_.edges[cell] + part * width(cell)));
+        return part == 0
+                   ? edge_speed(point(cell) / 2)
+                   : problem_.speed(static_cast<double>(problem_.edges[cell] + part * width(cell)));
+    }
+
+    // On a jump, the limit from the upwind side, or 0 if there is none. An end has only one side.
+    [[nodiscard]] Number edge_speed(std::size_t edge) const {
+        constexpr Number near = 1e-9L;
+        const bool has_left = !problem_.open || edge > 0;
+        const Number left =
+            has_left ? speed((edge + cells_ - 1) % cells_, 1 - near) : speed(0, near);
+        const Number right = edge < cells_ ? speed(edge, near) : left;
+        const Number at = problem_.speed(static_cast<double>(problem_.edges[edge]));
+        if (std::max(std::abs(left - at), std::abs(right - at)) < 1e-6L) {
+            return at;
+        }
+        return left * right <= 0 ? 0 : left > 0 ? left : right;
     }
 
     [[nodiscard]] Form flux(std::size_t edge) const { return {{point(edge), speed(edge, 0)}}; }
@@ -63,10 +77,15 @@ private:
 
     // The width times the flux's slope at an edge of the cell.
     [[nodiscard]] Form slope(std::size_t cell, bool right) const {
+        if (spreads(cell)) {
+            return spreading_slope(cell, right);
+        }
         Form mean;
         if (problem_.upwind) {
-            add_to(mean, 0.75L * speed(cell, right ? 1.0L / 3 : 2.0L / 3),
-                   inner_value(cell, right));
+            const Number at_edge = speed(right ? cell + 1 : cell, 0);
+            const Number direction = at_edge != 0 ? at_edge : right ? 1 : -1;
+            const Number inner = std::copysign(speed(cell, right ? 1.0L / 3 : 2.0L / 3), direction);
+            add_to(mean, 0.75L * inner, inner_value(cell, right));
             add_to(mean, 0.25L, flux(right ? cell + 1 : cell));
         } else {
             mean[2 * cell + 1] = speed(cell, 0.5L);
@@ -75,6 +94,21 @@ private:
         add_to(sum, right ? 2 : -4, flux(cell));
         add_to(sum, right ? -6 : 6, mean);
         add_to(sum, right ? 4 : -2, flux(cell + 1));
+        return sum;
+    }
+
+    [[nodiscard]] bool spreads(std::size_t cell) const {
+        return problem_.upwind && speed(cell, 0) <= 0 && speed(cell + 1, 0) >= 0;
+    }
+
+    // The same by the product rule, c u_x + c' u, with parabolas for u and c.
+    [[nodiscard]] Form spreading_slope(std::size_t cell, bool right) const {
+        const Number c[] = {speed(cell, 0), speed(cell, 0.5L), speed(cell + 1, 0)};
+        const Number c_x = right ? c[0] - 4 * c[1] + 3 * c[2] : -3 * c[0] + 4 * c[1] - c[2];
+        Form sum{{point(right ? cell + 1 : cell), std::clamp(c_x, 0.0L, 2 * (c[2] - c[0]))}};
+        sum[point(cell)] += right ? 2 * c[2] : -4 * c[0];
+        sum[2 * cell + 1] += right ? -6 * c[2] : 6 * c[0];
+        sum[point(cell + 1)] += right ? 4 * c[2] : -2 * c[0];
         return sum;
     }
 

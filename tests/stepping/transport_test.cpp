@@ -4,6 +4,7 @@
 #include "support/sizes.hpp"
 #include "support/states.hpp"
 
+#include <algorithm>
 #include <array>
 #include <cmath>
 #include <numbers>
@@ -176,9 +177,9 @@ TEST(TransportErrors, OfAPeriodOnUnevenCells) {
 TEST(TransportErrors, OfASpeedThatChangesSign) {
     const auto speed = [](double x) { return std::sin(x - 1); };
     expect_errors({circle(320), Ends::periodic}, speed, wave, 0, 1, 1,
-                  {8.057444e-06, 3.216594e-04});
+                  {7.814394e-06, 3.216594e-04});
     expect_errors({circle(640), Ends::periodic}, speed, wave, 0, 1, 1,
-                  {1.067482e-06, 8.044161e-05});
+                  {1.006100e-06, 8.044161e-05});
 }
 
 TEST(TransportRun, StopAtTheLastWholeStepBeforeTheInflowFails) {
@@ -195,6 +196,83 @@ TEST(TransportRun, StopAtTheLastWholeStepBeforeTheInflowFails) {
         EXPECT_TRUE(same_bits(u, expected));
         EXPECT_THROW(Integrator<double>(Transport(mesh, speed), rk4(), {.cfl = 50}).steps(u, 1000),
                      StepError);
+    }
+}
+
+// A relaxed step can overshoot the end, and the time of any last stage can be rounded up.
+template <class MakeIntegrator>
+void expect_no_call_after_the_end(const Mesh& mesh, const MakeIntegrator& make) {
+    for (const bool relax : {false, true}) {
+        for (const double dt : {0.03, 0.37}) {
+            double latest = 0;
+            const Function inflow = [&latest](double t) {
+                latest = std::max(latest, t);
+                return std::sin(t);
+            };
+            Integrator<double> integrator = make(inflow, StepOptions{.dt = dt, .relax = relax});
+            auto u = project(mesh, wave);
+            for (int call = 1; call <= 200; ++call) {
+                const double end = 0.0013 * call * call;
+                integrator.advance_to(u, end);
+                ASSERT_LE(latest, end) << (relax ? "relaxed" : "plain") << ", dt = " << dt;
+            }
+        }
+    }
+}
+
+TEST(TransportRun, NeverAskForTheInflowAfterTheEndTime) {
+    const Mesh mesh(Grid(0.0, 20.0, 20), Ends::open);
+    for (const AnyFunction& speed : {AnyFunction(1), AnyFunction([](double) { return 1.0; })}) {
+        for (const Scheme scheme : {Scheme::upwind, Scheme::central}) {
+            expect_no_call_after_the_end(mesh, [&](const Function& inflow,
+                                                   const StepOptions& options) {
+                return Integrator<double>(Transport(mesh, speed, scheme, inflow), rk4(), options);
+            });
+        }
+    }
+}
+
+TEST(SystemOnMesh, IsNeverEvaluatedAfterTheEndTime) {
+    const Mesh mesh(Grid(0.0, 20.0, 20), Ends::open);
+    expect_no_call_after_the_end(mesh, [&](const Function& inflow, const StepOptions& options) {
+        const Transport problem(mesh, 1, Scheme::central, inflow);
+        const auto rates = [problem](double t, std::span<const double> u, std::span<double> du) {
+            right_hand_side(problem, t, u, du);
+        };
+        return Integrator<double>(System<double>(mesh, rates), rk4(), options);
+    });
+}
+
+template <class T> void expect_full_steps_after_a_pulse(double length, double speed) {
+    SCOPED_TRACE(testing::Message() << "length " << length << ", speed " << speed);
+    const Mesh mesh(Grid(0.0, length, 100), Ends::open);
+    const Transport problem(mesh, speed);
+    const System<T> system(mesh, [&](double t, std::span<const T> u, std::span<T> du) {
+        right_hand_side(problem, t, u, du);
+    });
+    const auto pulse =
+        project(mesh, [=](double x) { return std::exp(-200 * std::pow(x / length - 0.5, 2)); });
+    const double dt = 0.005 * length / speed;
+    for (const bool flush : {false, true}) {
+        const auto expect_full_steps = [&](const auto& equation, const StepOptions& options) {
+            std::vector<T> u(pulse.begin(), pulse.end());
+            const Progress end =
+                Integrator<T>(equation, rdpk35(), options, {.flush_subnormals = flush})
+                    .steps(u, 800);
+            EXPECT_EQ(end.retries, 0);
+            EXPECT_GT(end.fallbacks, 0);
+            EXPECT_GT(end.gamma_min, 0.9);
+        };
+        expect_full_steps(problem, {.dt = dt, .relax = true});
+        expect_full_steps(system, {.dt = dt, .relax = true, .mesh_mass = mass_radau(mesh)});
+    }
+}
+
+TYPED_TEST(TransportSteps, AreNotHalvedOnceAPulseHasLeftAndTheRestUnderflows) {
+    for (const double length : {1e-3, 1.0, 1e9}) {
+        for (const double speed : {1e-3, 1.0, 3e8}) {
+            expect_full_steps_after_a_pulse<TypeParam>(length, speed);
+        }
     }
 }
 

@@ -2,10 +2,37 @@
 
 #include "support/states.hpp"
 
+#include <algorithm>
+#include <array>
 #include <cmath>
 #include <numbers>
 
 namespace afsbp::test {
+namespace {
+
+std::size_t cell_at(const Mesh& mesh, double x) {
+    const std::span<const double> inner_edges = mesh.stored_edges().subspan(1, mesh.cells() - 1);
+    return static_cast<std::size_t>(std::ranges::upper_bound(inner_edges, x) - inner_edges.begin());
+}
+
+// Every kind of jump, the ends included.
+double speed_by_cell(const Mesh& mesh, double x) {
+    if (x <= mesh.x_min() || x >= mesh.x_max()) {
+        return 0.1;
+    }
+    constexpr std::array speeds{0.9,  0.4, -0.5, -1.0, 0.6, 0.0, 0.3,
+                                -0.8, 0.0, -0.2, -0.7, 0.5, 1.0};
+    return speeds[cell_at(mesh, x) % speeds.size()];
+}
+
+// It is 1/2 on every edge and negative in the middle of every cell.
+double reversing_speed(const Mesh& mesh, double x) {
+    const std::size_t cell = cell_at(mesh, x);
+    const double part = (x - mesh.edge(cell)) / mesh.width(cell);
+    return std::abs(part - 0.5) < 0.25 ? -0.4 : 0.5;
+}
+
+} // namespace
 
 Mesh random_mesh(std::size_t cells, Ends ends) {
     const std::vector<double> random = random_state<double>(cells, 7);
@@ -61,6 +88,9 @@ std::vector<TransportCase> transport_cases(std::size_t cells) {
         add("leftward", mesh, [wave](double x) { return -0.7 + 0.3 * wave(x); });
         add("changing", mesh, [wave](double x) { return 0.1 + 0.8 * wave(x); });
         add("still at the ends", mesh, [part](double x) { return 4 * part(x) * (1 - part(x)); });
+        add("reversed within the cells", mesh,
+            [mesh](double x) { return reversing_speed(mesh, x); });
+        add("jumping on the edges", mesh, [mesh](double x) { return speed_by_cell(mesh, x); });
         if (open) {
             add("entering at both ends", mesh, [part](double x) { return 0.45 - part(x); });
         }

@@ -149,11 +149,6 @@ private:
             initial_.take<T>(part, setup.execution, quadrature));
         run->quadrature = quadrature;
         run->estimates = known.value_or(Estimates{dt * cfl_per_time(problem), dt});
-        if (problem.scheme() == Scheme::upwind && !problem.has_one_sign() && !speed_.constant()) {
-            run->caveat = "the speed is zero or changes sign; where the flow spreads from such a "
-                          "place, the upwind scheme can grow exponentially, so compare with "
-                          "--scheme central";
-        }
         return run;
     }
 

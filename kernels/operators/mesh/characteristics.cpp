@@ -1,5 +1,7 @@
 #include "operators/mesh/characteristics.hpp"
 
+#include "operators/mesh/cell_speeds.hpp"
+
 #include <algorithm>
 #include <cmath>
 #include <limits>
@@ -44,15 +46,19 @@ double Characteristics::Segment::time_at(double s) const {
                                [s](double sum, double term) { return sum * s + term; });
 }
 
+double Characteristics::Segment::slope_at(double s) const {
+    double slope = 0;
+    for (std::size_t power = nodes; power > 0; --power) {
+        slope = slope * s + static_cast<double>(power) * time[power - 1];
+    }
+    return slope;
+}
+
 // Newton's method. The slope varies at most twofold within a segment.
 double Characteristics::Segment::place_at(double time_from_centre) const {
     double s = std::clamp(time_from_centre / time[0], -1.0, 1.0);
     for (int iteration = 0; iteration < 16; ++iteration) {
-        double slope = 0;
-        for (std::size_t power = nodes; power > 0; --power) {
-            slope = slope * s + static_cast<double>(power) * time[power - 1];
-        }
-        const double change = (time_from_centre - time_at(s)) / slope;
+        const double change = (time_from_centre - time_at(s)) / slope_at(s);
         s = std::clamp(s + change, -1.0, 1.0);
         if (std::abs(change) < 1e-8) {
             break;
@@ -62,8 +68,8 @@ double Characteristics::Segment::place_at(double time_from_centre) const {
 }
 
 Characteristics::Characteristics(const SpeedField& field)
-    : mesh_(field.mesh), constant_(field.speed.constant()),
-      resolution_(speed_rounding * std::max(-mesh_.x_min(), mesh_.x_max())), period_(never) {
+    : mesh_(field.mesh), constant_(field.speed.constant()), resolution_(resolution_of(mesh_)),
+      period_(never) {
     if (constant_) {
         return;
     }
@@ -102,8 +108,8 @@ void Characteristics::tabulate(const SpeedField& field) {
         std::vector<Segment> halves;
         for (std::size_t i = 0; i < pending.size(); ++i) {
             Segment& segment = pending[i];
-            if (fit(segment, &speeds[nodes * i], field.fastest) || is_last ||
-                segment.right - segment.left <= resolution_) {
+            if ((fit(segment, &speeds[nodes * i], field.fastest) && fits_cells(segment, field)) ||
+                is_last || segment.right - segment.left <= resolution_) {
                 segments_.push_back(segment);
             } else {
                 const double centre = std::midpoint(segment.left, segment.right);
@@ -139,6 +145,44 @@ bool Characteristics::fit(Segment& segment, const double* speeds, double fastest
     // The last two Chebyshev coefficients, against the rounding of a place and of the speed.
     const double error = (std::abs(slowness[5]) / 16 + std::abs(slowness[6]) / 32) / most;
     return error <= resolution_ / width + noise * most;
+}
+
+bool Characteristics::fits_cells(const Segment& segment, const SpeedField& field) const {
+    const auto centre = [&](std::size_t cell) { return mesh_.edge(cell) + mesh_.width(cell) / 2; };
+    const auto cells_before = [&](double x) {
+        Range open{0, mesh_.cells()};
+        while (open.size() > 0) {
+            const std::size_t middle = std::midpoint(open.begin, open.end);
+            open = centre(middle) < x ? Range{middle + 1, open.end} : Range{open.begin, middle};
+        }
+        return open.begin;
+    };
+    const double noise = speed_rounding * field.fastest;
+    const double width = segment.right - segment.left;
+    const auto agrees = [&](double x, double c) {
+        if (segment.direction == 0) {
+            return std::abs(c) <= 2 * noise;
+        }
+        const double slope = segment.slope_at(2 * (x - segment.left) / width - 1);
+        const double fitted = segment.direction * width / 2 / slope;
+        // What `fit` allows, which is an estimate, with room to spare.
+        return std::abs(fitted - c) <= 8 * (resolution_ / width * std::abs(c) + noise);
+    };
+    constexpr std::size_t batch = 1024;
+    double x[batch];
+    double c[batch];
+    const std::size_t end = cells_before(segment.right);
+    for (std::size_t first = cells_before(segment.left); first < end; first += batch) {
+        const std::size_t count = std::min(batch, end - first);
+        for (std::size_t i = 0; i < count; ++i) {
+            x[i] = centre(first + i);
+        }
+        field.speed.batches()({x, count}, {c, count});
+        if (!std::equal(x, x + count, c, agrees)) {
+            return false;
+        }
+    }
+    return true;
 }
 
 Foot Characteristics::foot(double x, double time) const {

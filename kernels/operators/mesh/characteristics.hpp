@@ -44,12 +44,16 @@ private:
         Polynomial time{};
 
         [[nodiscard]] double time_at(double s) const;
+        [[nodiscard]] double slope_at(double s) const;
         [[nodiscard]] double place_at(double time_from_centre) const;
     };
 
     void tabulate(const SpeedField& field);
     // From the speeds at its nodes. Returns whether that is good to rounding.
     bool fit(Segment& segment, const double* speeds, double fastest) const;
+    // Whether it also holds at the centres of the mesh's cells, which may see a layer that lies
+    // between the nodes.
+    [[nodiscard]] bool fits_cells(const Segment& segment, const SpeedField& field) const;
 
     Mesh mesh_;
     std::optional<double> constant_;

@@ -1,6 +1,7 @@
 // The exact solution of transport. The flux c u keeps its value along a characteristic, so
 // u(x, t) = u(ξ, 0) c(ξ)/c(x) if the one through x starts at ξ. One that enters through an end
 // carries the inflow's flux, and one that comes out of a zero of c carries none.
+#include "operators/mesh/cell_speeds.hpp"
 #include "operators/mesh/characteristics.hpp"
 #include "runtime/checks.hpp"
 
@@ -33,12 +34,11 @@ public:
             feet[i] = characteristics_->foot(x[i], time_);
             x[count + i] = feet[i].x;
         }
-        std::vector<double> c(x.size());
-        problem_.speed().batches()(x, c);
+        const std::vector<double> c = upwind_speeds(x);
         initial_.batches()(std::span(x).last(count), u);
         for (std::size_t i = 0; i < count; ++i) {
             if (feet[i].kind == Foot::Kind::inflow) {
-                u[i] = problem_.inflow().at(feet[i].time);
+                u[i] = problem_.inflow().at(std::min(feet[i].time, time_));
             }
             u[i] *= is_near_zero(x[i], c[i]) ? extrapolated_ratio(x[i])
                                              : ratio(feet[i], c[count + i], c[i]);
@@ -47,6 +47,28 @@ public:
 
 private:
     [[nodiscard]] const Mesh& mesh() const { return problem_.mesh(); }
+
+    // On a jump of c, the solution is that of the upwind side, as the scheme's point value is.
+    [[nodiscard]] std::vector<double> upwind_speeds(std::span<const double> places) const {
+        const double resolution = resolution_of(mesh());
+        const auto beside = [&](double x, double step) {
+            const double inside = into_mesh(mesh(), x + step);
+            return mesh().is_open() && inside != x + step ? x - step : inside;
+        };
+        std::vector<double> x;
+        x.reserve(3 * places.size());
+        for (const double at : places) {
+            x.insert(x.end(), {beside(at, -resolution), at, beside(at, resolution)});
+        }
+        std::vector<double> c(x.size());
+        problem_.speed().batches()(x, c);
+        const double tolerance = 1e-6 * SpeedField::of(problem_).fastest;
+        for (std::size_t i = 0; i < places.size(); ++i) {
+            c[i] = upwind_speed(c[3 * i], c[3 * i + 1], c[3 * i + 2], tolerance);
+        }
+        c.resize(places.size());
+        return c;
+    }
 
     static double ratio(const Foot& foot, double speed_at_foot, double speed) {
         // So close to a zero, the foot's speed is noise, which a quadrature would try to resolve.

@@ -1,5 +1,6 @@
 #include "operators/mesh/speed_field.hpp"
 
+#include "operators/mesh/cell_speeds.hpp"
 #include "runtime/reduce.hpp"
 
 #include <algorithm>
@@ -8,48 +9,6 @@
 
 namespace afsbp::detail {
 namespace {
-
-// A cell's speeds at its left edge, a third, a half and two thirds of the way, and at the next
-// edge.
-struct CellSpeeds {
-    static constexpr std::size_t nodes = 4;
-    const double* at;
-
-    [[nodiscard]] double edge() const { return at[0]; }
-    [[nodiscard]] double inner(std::size_t third) const { return at[1 + 2 * third]; }
-    [[nodiscard]] double centre() const { return at[2]; }
-};
-
-// Calls visit(cell, speeds) for each cell of a range.
-template <class Visit>
-void visit_speeds(const Mesh& mesh, const AnyFunction& speed, Range cells, const Visit& visit) {
-    constexpr std::size_t batch = 256;
-    constexpr std::size_t nodes = CellSpeeds::nodes;
-    double x[nodes * batch + 1];
-    double c[nodes * batch + 1];
-    for (std::size_t first = cells.begin; first < cells.end; first += batch) {
-        const std::size_t count = std::min(batch, cells.end - first);
-        const std::size_t size = nodes * count + 1;
-        for (std::size_t i = 0; i < count; ++i) {
-            const double edge = mesh.edge(first + i);
-            const double width = mesh.width(first + i);
-            x[nodes * i] = edge;
-            x[nodes * i + 1] = edge + width * (1.0 / 3);
-            x[nodes * i + 2] = edge + width * 0.5;
-            x[nodes * i + 3] = edge + width * (2.0 / 3);
-        }
-        x[size - 1] = mesh.edge(first + count);
-        speed.batches()({x, size}, {c, size});
-        if (const double* bad =
-                std::find_if(c, c + size, [](double value) { return !std::isfinite(value); });
-            bad != c + size) {
-            reject("the speed must be finite, but is ", *bad, " at x = ", x[bad - c]);
-        }
-        for (std::size_t i = 0; i < count; ++i) {
-            visit(first + i, CellSpeeds{c + nodes * i});
-        }
-    }
-}
 
 // Adds up to what holds for all of its cells.
 struct SpeedSurvey {
@@ -76,15 +35,40 @@ SpeedSurvey survey(const SpeedField& field, const Execution& execution) {
     const int threads = team_size(execution, cells, tuning::threaded_function_cells);
     return sum_over_blocks<SpeedSurvey>(cells, threads, execution, [&](Range block) {
         SpeedSurvey found;
-        visit_speeds(mesh, field.speed, block, [&](std::size_t cell, CellSpeeds c) {
-            const auto [low, high] = std::minmax({c.at[0], c.at[1], c.at[2], c.at[3], c.at[4]});
+        visit_speeds(mesh, field.speed, block, [&](std::size_t cell, const CellSpeeds& c) {
+            const auto [low, high] =
+                std::minmax({c.left, c.inner[0], c.centre, c.inner[1], c.right});
             const double fastest = std::max(-low, high);
             const double width = mesh.width(cell);
             found += {low, high, fastest > 0 ? width / fastest : SpeedSurvey::infinity, width,
-                      mesh.edge(cell) + c.centre()};
+                      mesh.edge(cell) + c.centre};
         });
         return found;
     });
+}
+
+// A still cell is left out, since the kernels already leave its points alone.
+bool spreads(const CellSpeeds& c) {
+    const bool is_still = c.left == 0 && c.inner[0] == 0 && c.inner[1] == 0 && c.right == 0;
+    return c.left <= 0 && c.right >= 0 && !is_still;
+}
+
+// A point with c = 0 goes with the cell on its right, if it has one.
+template <class T>
+void add_spreading_points(Index cell, double width, const CellSpeeds& c, bool has_end_point,
+                          std::vector<SpreadingPoint<T>>& points) {
+    const double rise = c.right - c.left;
+    const auto add = [&](Index edge, double speed, double far_speed) {
+        // Of the parabola through the three speeds. Unclipped, it could make the point value grow.
+        const double slope = (edge == cell ? -1 : 1) * (3 * speed - 4 * c.centre + far_speed);
+        points.push_back(
+            {edge, cell, narrow_to<T>("the speed over a cell's width", std::abs(speed) / width),
+             narrow_to<T>("the speed's slope", std::clamp(slope, 0.0, 2 * rise) / width)});
+    };
+    add(cell, c.left, c.right);
+    if (c.right > 0 || has_end_point) {
+        add(cell + 1, c.right, c.left);
+    }
 }
 
 } // namespace
@@ -101,21 +85,27 @@ SpeedField::SpeedField(Mesh on, AnyFunction given, Scheme for_scheme, const Exec
     checksum = found.checksum;
 
     fastest = std::max(-found.lowest, found.highest);
-    const double at_end[] = {speed.at(mesh.x_min()), speed.at(mesh.x_max())};
     if (!mesh.is_open()) {
-        if (std::abs(at_end[0] - at_end[1]) > 1e-9 * fastest) {
-            reject("on a periodic mesh the speed must be the same at both ends, but is ", at_end[0],
-                   " at x = ", mesh.x_min(), " and ", at_end[1], " at x = ", mesh.x_max());
+        const double first = speed.at(mesh.x_min());
+        const double last = speed.at(mesh.x_max());
+        if (!(std::abs(first - last) <= 1e-9 * fastest)) {
+            reject("on a periodic mesh the speed must be the same at both ends, but is ", first,
+                   " at x = ", mesh.x_min(), " and ", last, " at x = ", mesh.x_max());
         }
         return;
     }
     for (const std::size_t side : {0U, 1U}) {
+        const std::size_t cell = side == 0 ? 0 : mesh.cells() - 1;
+        double at_end = 0;
+        visit_speeds(mesh, speed, {cell, cell + 1}, [&](std::size_t, const CellSpeeds& c) {
+            at_end = side == 0 ? c.left : c.right;
+        });
         // sin(2π) is not quite 0, but lets nothing in.
-        const bool is_rounding = !has_one_sign && std::abs(at_end[side]) <= 1e-14 * fastest;
+        const bool is_rounding = !has_one_sign && std::abs(at_end) <= 1e-14 * fastest;
         MeshEnd& end = ends[side];
-        end.speed = is_rounding ? 0 : at_end[side];
+        end.speed = is_rounding ? 0 : at_end;
         end.is_inflow = side == 0 ? end.speed > 0 : end.speed < 0;
-        end.penalty = 8 * std::abs(end.speed) / mesh.width(side == 0 ? 0 : mesh.cells() - 1);
+        end.penalty = 8 * std::abs(end.speed) / mesh.width(cell);
     }
 }
 
@@ -131,19 +121,31 @@ template <class T> CoefficientTable<T> SpeedField::tabulate(Range cells) const {
     CoefficientTable<T> table{wind,        first,       all - total,
                               array(true), array(true), {array(true), array(needs_both)}};
 
+    std::mutex spreading_mutex;
     const auto fill = [&](std::size_t slot, std::size_t cell, CellSpeeds c) {
         const double width = mesh.width(cell);
         const bool is_left_end = mesh.is_open() && cell == 0;
-        const double at_edge = is_left_end ? ends[0].speed : c.edge();
+        const bool is_right_end = mesh.is_open() && cell + 1 == mesh.cells();
+        c.left = is_left_end ? ends[0].speed : c.left;
+        c.right = is_right_end ? ends[1].speed : c.right;
         const T inverse_width = narrow_to<T>("1 over a cell's width", 1 / width);
-        table.speed[slot] = narrow_to<T>("the speed", at_edge == 0 ? -0.0 : at_edge);
+        table.speed[slot] = narrow_to<T>("the speed", c.left == 0 ? -0.0 : c.left);
         table.inverse_width[slot] =
-            wind != Wind::central && c.centre() < 0 ? -inverse_width : inverse_width;
-        table.inner[0][slot] = narrow_to<T>(
-            "the speed",
-            wind == Wind::central ? c.centre() : c.inner(wind == Wind::leftward ? 1 : 0));
+            wind != Wind::central && c.centre < 0 ? -inverse_width : inverse_width;
+        // A Radau rule serves an edge where the flow leaves. Its inner speed must point the same
+        // way, or a mode grows in a cell within which c changes sign twice.
+        const double rightward = std::abs(c.inner[0]);
+        const double leftward = -std::abs(c.inner[1]);
+        table.inner[0][slot] = narrow_to<T>("the speed", wind == Wind::central    ? c.centre
+                                                         : wind == Wind::leftward ? leftward
+                                                                                  : rightward);
         if (wind == Wind::changing) {
-            table.inner[1][slot] = narrow_to<T>("the speed", c.inner(1));
+            table.inner[1][slot] = narrow_to<T>("the speed", leftward);
+            if (spreads(c)) {
+                const std::scoped_lock lock(spreading_mutex);
+                add_spreading_points(first - margin + static_cast<Index>(slot), width, c,
+                                     is_right_end, table.spreading);
+            }
         } else if (wind == Wind::central && !is_left_end) {
             const double before = mesh.width((cell > 0 ? cell : mesh.cells()) - 1);
             table.inner[1][slot] = static_cast<T>(before / (before + width));
@@ -158,8 +160,9 @@ template <class T> CoefficientTable<T> SpeedField::tabulate(Range cells) const {
                      if (!mesh.is_open() || (place >= 0 && place < total)) {
                          const Range run{cell, std::min(static_cast<std::size_t>(total),
                                                         cell + slots.end - slot)};
-                         visit_speeds(mesh, speed, run,
-                                      [&](std::size_t at, CellSpeeds c) { fill(slot++, at, c); });
+                         visit_speeds(mesh, speed, run, [&](std::size_t at, const CellSpeeds& c) {
+                             fill(slot++, at, c);
+                         });
                          continue;
                      }
                      // The end point has only the cell on its left.
@@ -173,6 +176,7 @@ template <class T> CoefficientTable<T> SpeedField::tabulate(Range cells) const {
                      ++slot;
                  }
              });
+    std::ranges::sort(table.spreading, {}, &SpreadingPoint<T>::edge);
     return table;
 }
 

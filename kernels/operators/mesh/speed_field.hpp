@@ -7,12 +7,32 @@
 
 #include <afsbp/transport.hpp>
 
+#include <algorithm>
 #include <map>
 #include <mutex>
+#include <span>
 #include <tuple>
 #include <utility>
+#include <vector>
 
 namespace afsbp::detail {
+
+// A point of a cell that the flow leaves through both edges. Nothing upwind holds such a cell's
+// flux, whose slope would let a mode grow. So its points obey p' = -c u_x - c' p, with the slope
+// u_x of the cell's parabola. These cells are few, and their slopes replace those of the kernels.
+template <class T> struct SpreadingPoint {
+    Index edge;
+    Index cell;
+    T crossing_rate; // |c| over the cell's width
+    T speed_slope;   // c'
+
+    // -dp/dt, from the cell's left point, its average and its right point.
+    [[nodiscard]] T slope(T p, T a, T q) const {
+        const T own = edge == cell ? p : q;
+        const T other = edge == cell ? q : p;
+        return crossing_rate * (4 * (own - a) + 2 * (other - a)) + speed_slope * own;
+    }
+};
 
 // The coefficients of consecutive cells, and of `margin` cells on either side.
 template <class T> struct CoefficientTable {
@@ -28,6 +48,14 @@ template <class T> struct CoefficientTable {
     Vector<T> speed;
     Vector<T> inverse_width;
     Vector<T> inner[2];
+    // Sorted by edge. In the margin of a periodic mesh, indices run on beyond its ends.
+    std::vector<SpreadingPoint<T>> spreading{};
+
+    [[nodiscard]] std::span<const SpreadingPoint<T>> spreading_at(Index first_edge,
+                                                                  Index end_edge) const {
+        return {std::ranges::lower_bound(spreading, first_edge, {}, &SpreadingPoint<T>::edge),
+                std::ranges::lower_bound(spreading, end_edge, {}, &SpreadingPoint<T>::edge)};
+    }
 
     [[nodiscard]] TransportCoefficients<T> from(Index cell) const {
         const Index i = margin + (left_out == 0 || cell < span ? cell - first

@@ -38,6 +38,11 @@ void transport_rates_of(const Transport& problem, double time, std::span<const T
     map_cells<T>(values, {}, out, execution, [&](Index first, const CellRange<T>& range) {
         simd.transport_rates(table.from(first), range);
     });
+    for (const SpreadingPoint<T>& point : table.spreading_at(0, (std::ssize(u) + 1) / 2)) {
+        T cell[4];
+        values.copy(point.cell, 2, cell);
+        out[static_cast<std::size_t>(2 * point.edge)] = -point.slope(cell[0], cell[1], cell[2]);
+    }
     for (const int side : {0, 1}) {
         if (const std::size_t i = side == 0 ? 0 : u.size() - 1;
             !is_upwind && field.ends[side].is_inflow) {

@@ -5,7 +5,8 @@
 //
 // The upwind scheme takes F from the Radau rule with that edge as a node, and the central scheme
 // from the speed at the centre. Beside u they read three coefficients a cell if the wind is
-// rightward or leftward, and otherwise four.
+// rightward or leftward, and otherwise four. Their callers replace the slopes of the few points
+// that are a SpreadingPoint.
 #pragma once
 
 #include "simd/laws/stage.hpp"

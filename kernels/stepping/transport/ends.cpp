@@ -27,15 +27,17 @@ template <class T> std::span<T> MeshEnds<T>::begin(std::span<T> u) {
 }
 
 template <class T>
-std::optional<double> MeshEnds<T>::evaluate(std::size_t index, double time, const Step& step,
-                                            double time_after) {
+std::optional<double> MeshEnds<T>::evaluate(std::size_t index, Progress& clock,
+                                            const StopCriterion& criterion, const Step& step) {
     const std::size_t stages = nodes_.size();
     double t[max_stages + 1];
     double g[max_stages + 1] = {};
     for (std::size_t i = 0; i < stages; ++i) {
-        t[i] = time + step.dt * nodes_[i];
+        t[i] = stage_time(clock, criterion, step.dt, nodes_[i]);
     }
-    t[stages] = time_after;
+    record_step(clock, criterion, step);
+    // A relaxed last step misses the end time a little, but the clock shows that time.
+    t[stages] = clock.time;
     const std::size_t count = stages + (problem_.scheme() == Scheme::upwind ? 1 : 0);
     problem_.inflow().batches()({t, count}, {g, count});
     for (std::size_t i = 0; i < count; ++i) {
@@ -67,10 +69,8 @@ int MeshEnds<T>::plan(const Progress& progress, const StopCriterion& criterion, 
     domain_.together([&](Reduction& reduction) {
         Progress ahead = progress;
         for (steps_ = 0; steps_ < count; ++steps_) {
-            const double time = state_time(ahead);
-            record_step(ahead, criterion, step);
             const auto bad_time =
-                evaluate(static_cast<std::size_t>(steps_), time, step, state_time(ahead));
+                evaluate(static_cast<std::size_t>(steps_), ahead, criterion, step);
             if (bad_time && steps_ == 0) {
                 throw StepError(progress.steps + 1,
                                 "the inflow is not finite at t = " + to_text(*bad_time));

@@ -48,9 +48,9 @@ private:
         found.products.sums[static_cast<std::size_t>(product)] += value;
     }
 
-    // Returns a time at which the inflow is not finite.
-    std::optional<double> evaluate(std::size_t index, double time, const Step& step,
-                                   double time_after);
+    // Moves the clock on by the step. Returns a time at which the inflow is not finite.
+    std::optional<double> evaluate(std::size_t index, Progress& clock,
+                                   const StopCriterion& criterion, const Step& step);
 
     LocalDomain domain_;
     Transport problem_;

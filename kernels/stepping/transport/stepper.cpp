@@ -10,6 +10,7 @@
 #include "stepping/transport/ends.hpp"
 #include "stepping/transport/open_advection.hpp"
 
+#include <algorithm>
 #include <cmath>
 #include <limits>
 #include <utility>
@@ -17,6 +18,13 @@
 
 namespace afsbp::detail {
 namespace {
+
+// The slopes enter a step times dt, and the fluxes times dt/h, which is about 1/c.
+template <class T> double transport_underflow(const Transport& problem, double dt) {
+    const double fastest = SpeedField::of(problem).fastest;
+    return underflow_energy<T>(problem.mesh().length() * fastest,
+                               fastest > 0 ? std::max(dt, 1 / fastest) : dt);
+}
 
 template <class T> class TransportStepper final : public Stepper<T> {
 public:
@@ -98,8 +106,9 @@ private:
                     throw StepError(progress.steps + 1, "the state or its energy is not finite");
                 }
                 const double unit = step.dt * step.dt;
-                is_trial = !settle(step, {2 * unit * sums[0], unit * sums[1], sums[2]}, progress,
-                                   std::numeric_limits<T>::epsilon());
+                const StepNorms norms{2 * unit * sums[0], unit * sums[1], sums[2],
+                                      transport_underflow<T>(stepper.problem_, step.dt)};
+                is_trial = !settle(step, norms, progress, std::numeric_limits<T>::epsilon());
                 return;
             }
             if (total.failed_step != 0) {

@@ -18,6 +18,18 @@ std::vector<double> horner_polynomial(const Tableau& tableau, double cfl) {
     return suits ? polynomial : std::vector<double>();
 }
 
+// Does for one value what a stage's kernel does with its slope k.
+template <class T> void finish_stage_at(const LawStage<T>& plan, Index at, T k) {
+    T sum = plan.factor * k;
+    for (int j = 0; j < plan.earlier.terms; ++j) {
+        sum += plan.earlier.factor[j] * plan.earlier.term[j][at];
+    }
+    if (!plan.is_last) {
+        plan.k[at] = k;
+    }
+    plan.out[at] = plan.earlier.base != nullptr ? plan.earlier.base[at] + sum : sum;
+}
+
 } // namespace
 
 template <class T>
@@ -26,7 +38,8 @@ TransportTile<T>::TransportTile(const SpeedField& field, const CoefficientTable<
     : field_(field), table_(table), tableau_(tableau), simd_(simd), lead_(lead_cells(tableau)),
       polynomial_(horner_polynomial(tableau, dt / field.crossing_time)),
       memory_((tableau.stages() + 2) * pitch, {.threads = 1}), stage_plan_(tableau.stages()),
-      horner_plan_(polynomial_.empty() ? 0 : polynomial_.size() - 1) {
+      horner_plan_(polynomial_.empty() ? 0 : polynomial_.size() - 1),
+      spreading_slopes_(std::min(table.spreading.size(), std::size_t{max_width})) {
     products_.stages = static_cast<int>(tableau.stages());
     for (std::size_t i = 0; i < tableau.stages(); ++i) {
         products_.slope[i] = slope(static_cast<int>(i)) + lead_;
@@ -78,7 +91,15 @@ void TransportTile<T>::take_stage(std::size_t i, const LawStage<T>& plan,
             loss_[side] += tableau_.b()[i] * flux * flux;
         }
     }
+    // The kernel may overwrite y.
+    for (std::size_t n = 0; n < spreading_.size(); ++n) {
+        const T* const cell = y + (spreading_[n].cell - origin_);
+        spreading_slopes_[n] = spreading_[n].slope(cell[0], cell[width_], cell[1]);
+    }
     simd_.transport_stage(coefficients, plan, width_, streams);
+    for (std::size_t n = 0; n < spreading_.size(); ++n) {
+        finish_stage_at(plan, spreading_[n].edge - origin_, spreading_slopes_[n]);
+    }
     for (const int side : {0, 1}) {
         if (const auto at = end_index_[side]; at && field_.ends[side].is_inflow && !is_upwind) {
             plan.out[*at] += plan.factor * pull[side];
@@ -93,16 +114,18 @@ template <class T>
 std::span<T> TransportTile<T>::take_stages(std::span<const LawStage<T>> plan,
                                            Partition<T>& partition, Index first, Index cells,
                                            const EndData<T>& ends, T end_point) {
-    const Index origin = first - lead_;
+    origin_ = first - lead_;
     width_ = static_cast<Index>(
         round_up(static_cast<std::size_t>(lead_ + cells + zone_cells(tableau_)), per_line<T>));
     partition.for_each_piece(-2 * lead_, 2 * width_, [&](std::span<const T> values, Index done) {
         T* const points = state() + done / 2;
         simd_.unzip(values.data(), std::ssize(values) / 2, points, points + width_);
     });
+    // The outermost points lack a neighbour, and no result depends on their slopes.
+    spreading_ = table_.spreading_at(origin_ + 1, origin_ + width_ - 1);
     const bool sees_ends = field_.mesh.is_open() && plan.data() == stage_plan_.data();
     for (const int side : {0, 1}) {
-        const Index at = side * static_cast<Index>(field_.mesh.cells()) - origin;
+        const Index at = side * static_cast<Index>(field_.mesh.cells()) - origin_;
         end_index_[side] = sees_ends && at >= 0 && at < width_ ? std::optional(at) : std::nullopt;
         loss_[side] = 0;
     }
@@ -110,7 +133,7 @@ std::span<T> TransportTile<T>::take_stages(std::span<const LawStage<T>> plan,
         state()[*end_index_[1]] = end_point;
     }
     const std::span<T> own = partition.release(static_cast<std::size_t>(cells));
-    const TransportCoefficients<T> coefficients = table_.from(origin);
+    const TransportCoefficients<T> coefficients = table_.from(origin_);
     const TransportCoefficients<T> next = table_.from(first + cells);
     // The stages share out the next tile's arrays, so that memory and arithmetic overlap.
     const T* const values = partition.rest().data();

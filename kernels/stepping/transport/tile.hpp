@@ -121,7 +121,11 @@ private:
     std::vector<LawStage<T>> horner_plan_;
     SlopeProducts<T> products_{};
     SlopeProducts<T> energy_{};
+    // The mesh's cell with which the arrays begin, and how many they hold.
+    Index origin_ = 0;
     Index width_ = 0;
+    std::span<const SpreadingPoint<T>> spreading_;
+    std::vector<T> spreading_slopes_;
     // Where the open ends' points lie in the arrays, if they do; and Σ b_i (the rate of loss)
     // there.
     std::optional<Index> end_index_[2];
