@@ -77,6 +77,7 @@ afsbp_add_tests(afsbp_tests
   runge_kutta/clock_test.cpp
   stepping/conservation_law_test.cpp
   stepping/failure_test.cpp
+  stepping/inflection_test.cpp
   stepping/integrator_test.cpp
   stepping/limiter_test.cpp
   stepping/operator_test.cpp

@@ -58,10 +58,8 @@ template <bool StoresWidening, bool StoresFluxes> struct Formulas : Fields {
             most(std::abs(p[i - 1]), std::abs(l), std::abs(p[i]), std::abs(r), std::abs(p[i + 1]));
         const double split = 0.25 * (p[i - 1] * p[i - 1] - p[i + 1] * p[i + 1]) + r * r - l * l +
                              0.5 * s * (p[i - 1] - 4 * (l + r) + 6 * p[i] + p[i + 1]);
-        const double low =
-            least(p[i - 1], a[i - 1], p[i], a[i], p[i + 1]) - least(down(i - 1), down(i));
-        const double high =
-            most(p[i - 1], a[i - 1], p[i], a[i], p[i + 1]) + least(up(i - 1), up(i));
+        const double low = least(p[i - 1], a[i - 1], a[i], p[i + 1]) - least(down(i - 1), down(i));
+        const double high = most(p[i - 1], a[i - 1], a[i], p[i + 1]) + least(up(i - 1), up(i));
         return least(most(split, 4 * s * (p[i] - high)), 4 * s * (p[i] - low));
     }
 

@@ -78,7 +78,7 @@ AFSBP_API void right_hand_side(const ConservationLaw& law, std::span<const float
 struct WaveSpeeds {
     /// The largest |f'|; NaN if f' is not finite somewhere.
     double largest;
-    /// If not, a limited run may miss the entropy solution.
+    /// If not, the limiter is of first order at the edges where u passes an inflection of f.
     bool is_convex_or_concave;
 };
 

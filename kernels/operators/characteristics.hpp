@@ -7,6 +7,7 @@
 #include <afsbp/conservation_law.hpp>
 
 #include <algorithm>
+#include <array>
 #include <cmath>
 #include <limits>
 #include <utility>
@@ -85,20 +86,16 @@ public:
     // How far the wave speed falls on the way from one value to another. The values in between
     // count, since across a jump a flux that is not convex can have equal speeds at both ends.
     [[nodiscard]] double fall(double from, double to) const {
-        constexpr std::size_t stops = 5;
-        double u[stops];
-        double f[stops];
-        double speed[stops];
-        for (std::size_t i = 0; i < stops; ++i) {
-            u[i] = std::lerp(from, to, static_cast<double>(i) / (stops - 1));
-        }
-        law_.flux(u, f, speed);
+        const std::array speed = speeds_between<5>(from, to);
         double total = 0;
-        for (std::size_t i = 1; i < stops; ++i) {
+        for (std::size_t i = 1; i < speed.size(); ++i) {
             total += std::max(speed[i - 1] - speed[i], 0.0);
         }
-        // Less than this may be the error of a numerical f'.
-        return total > 1e-7 * std::abs(speed[0]) ? total : 0;
+        // A small fall may be the error of a numerical f', and a tiny one is mostly rounding.
+        const double size = std::abs(speed[0]);
+        const bool is_real =
+            total > 1e-7 * size || (total > 1e4 * epsilon * size && falls_evenly(from, to, total));
+        return is_real ? total : 0;
     }
 
     [[nodiscard]] double solution(double x, double time) const {
@@ -137,6 +134,30 @@ public:
 
 private:
     static constexpr double epsilon = std::numeric_limits<double>::epsilon();
+
+    template <std::size_t Stops>
+    [[nodiscard]] std::array<double, Stops> speeds_between(double from, double to) const {
+        std::array<double, Stops> u;
+        std::array<double, Stops> f;
+        std::array<double, Stops> speed;
+        for (std::size_t i = 0; i < Stops; ++i) {
+            u[i] = std::lerp(from, to, static_cast<double>(i) / (Stops - 1));
+        }
+        law_.flux(u, f, speed);
+        return speed;
+    }
+
+    // Noise changes as much from stop to stop as over the whole way.
+    [[nodiscard]] bool falls_evenly(double from, double to, double total) const {
+        const std::array speed = speeds_between<65>(from, to);
+        for (std::size_t i = 2; i < speed.size(); ++i) {
+            const double bend = (speed[i] - speed[i - 1]) - (speed[i - 1] - speed[i - 2]);
+            if (!(std::abs(bend) <= 1e-3 * total)) {
+                return false;
+            }
+        }
+        return true;
+    }
 
     [[nodiscard]] double foot_tolerance(double foot) const {
         return 2 * epsilon * (std::abs(foot) + law_.grid.length());

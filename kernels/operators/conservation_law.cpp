@@ -1,9 +1,14 @@
 #include "domain/size_checks.hpp"
+#include "operators/flux.hpp"
 #include "operators/law_kernel.hpp"
 #include "operators/map_lines.hpp"
 #include "runtime/reduce.hpp"
 
 #include <afsbp/conservation_law.hpp>
+
+#include <algorithm>
+#include <limits>
+#include <optional>
 
 namespace afsbp {
 namespace {
@@ -34,13 +39,53 @@ template <class T> void map_slopes(const LawKernel<T>& kernel, T factor, const L
     }
 }
 
+// Adds up to the range of both.
+struct AverageRange {
+    double low = std::numeric_limits<double>::infinity();
+    double high = -std::numeric_limits<double>::infinity();
+
+    void operator+=(const AverageRange& other) {
+        low = std::min(low, other.low);
+        high = std::max(high, other.high);
+    }
+};
+
+// Of the averages that a right-hand side reads, with `ghosts` cells on either side.
+template <class T>
+AverageRange range_of_averages(const HaloView<T>& u, Index ghosts, const Execution& execution) {
+    const std::span<const T> own = u.own();
+    const std::size_t cells = own.size() / 2;
+    const int threads = team_size(execution, cells, tuning::threaded_pass_cells);
+    auto range = sum_over_blocks<AverageRange>(cells, threads, execution, [&](Range block) {
+        AverageRange in_block;
+        for (std::size_t cell = block.begin; cell < block.end; ++cell) {
+            in_block += {own[2 * cell + 1], own[2 * cell + 1]};
+        }
+        return in_block;
+    });
+    for (Index n = 0; n < ghosts && cells > 0; ++n) {
+        for (const Index index : {-1 - 2 * n, std::ssize(own) + 1 + 2 * n}) {
+            T average{};
+            u.copy(index, 1, &average);
+            range += {average, average};
+        }
+    }
+    return range;
+}
+
 template <class T>
 void evaluate(const Subdomain& part, const ConservationLaw& law, const HaloView<T>& u,
               std::span<T> out, const Execution& execution) {
     require_size("u", u.own().size(), part);
     require_size("out", out.size(), part);
     require_apart<T>("u", u.own(), out);
-    const LawKernel<T> kernel(law, execution);
+    LawKernel<T> kernel(law, execution);
+    std::optional<InflectionFinder> inflections;
+    if (kernel.needs_inflections()) {
+        const auto [low, high] = range_of_averages(u, kernel.reach(), execution);
+        kernel.set_inflections(inflections.emplace().between(law.flux, kernel.within_bounds(low),
+                                                             kernel.within_bounds(high)));
+    }
     const T factor = narrow_to<T>("-1/dx", -1 / law.grid.dx());
     map_lines<T>(u, {}, out, execution, [&](const Lines<T>& lines) {
         if (law.flux.is_burgers() && !law.limiter) {

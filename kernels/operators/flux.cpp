@@ -1,10 +1,11 @@
-#include "runtime/checks.hpp"
+#include "operators/flux.hpp"
 
-#include <afsbp/conservation_law.hpp>
+#include "runtime/checks.hpp"
 
 #include <algorithm>
 #include <cmath>
 #include <limits>
+#include <optional>
 
 namespace afsbp {
 namespace {
@@ -55,49 +56,159 @@ double differentiate(const Function& f, double u) {
     return best.value;
 }
 
-WaveSpeeds sampled_speeds(const Flux& flux, double low, double high, int magnifications) {
-    constexpr int parts = 256;
+constexpr int most_magnifications = 4;
+constexpr double least_width = 1e-280; // of a range that can be divided without underflow
+
+struct ValueRange {
+    double low;
+    double high;
+};
+
+// f and f' at equally spaced values.
+struct FluxSamples {
+    static constexpr int parts = 256;
+
+    FluxSamples(const Flux& flux, ValueRange range) {
+        for (int i = 0; i <= parts; ++i) {
+            u[i] = std::lerp(range.low, range.high, static_cast<double>(i) / parts);
+        }
+        flux(u, f, speed);
+        for (const double value : speed) {
+            largest = std::isfinite(value) ? std::max(largest, std::abs(value)) : largest;
+        }
+    }
+
+    // A smaller change of f' may be the error of a numerical derivative.
+    [[nodiscard]] double noise() const { return 1e-7 * largest; }
+
+    // A peak of f' between two samples shows in their secant.
+    [[nodiscard]] std::optional<ValueRange> hidden_peak() const {
+        int steepest = 1;
+        for (int i = 2; i <= parts; ++i) {
+            steepest =
+                std::abs(f[i] - f[i - 1]) > std::abs(f[steepest] - f[steepest - 1]) ? i : steepest;
+        }
+        const double secant = (f[steepest] - f[steepest - 1]) / (u[parts] - u[0]) * parts;
+        if (std::abs(secant - speed[steepest - 1]) + std::abs(secant - speed[steepest]) >
+            0.1 * largest) {
+            return ValueRange{u[std::max(steepest - 2, 0)], u[std::min(steepest + 1, parts)]};
+        }
+        return std::nullopt;
+    }
+
     double u[parts + 1];
     double f[parts + 1];
     double speed[parts + 1];
-    for (int i = 0; i <= parts; ++i) {
-        u[i] = std::lerp(low, high, static_cast<double>(i) / parts);
-    }
-    flux(u, f, speed);
-    if (!std::ranges::all_of(speed, [](double value) { return std::isfinite(value); })) {
+    double largest = 0; // of the finite |f'|
+};
+
+WaveSpeeds sampled_speeds(const Flux& flux, ValueRange range, int magnifications) {
+    const FluxSamples samples(flux, range);
+    if (!std::ranges::all_of(samples.speed, [](double value) { return std::isfinite(value); })) {
         return {std::numeric_limits<double>::quiet_NaN(), false};
     }
-    double least = speed[0];
-    double most = speed[0];
+    double least = samples.speed[0];
+    double most = samples.speed[0];
     double rise = 0;
     double fall = 0;
-    int steepest = 1;
-    for (int i = 1; i <= parts; ++i) {
-        least = std::min(least, speed[i]);
-        most = std::max(most, speed[i]);
-        rise = std::max(rise, speed[i] - least);
-        fall = std::max(fall, most - speed[i]);
-        steepest =
-            std::abs(f[i] - f[i - 1]) > std::abs(f[steepest] - f[steepest - 1]) ? i : steepest;
+    for (const double speed : samples.speed) {
+        least = std::min(least, speed);
+        most = std::max(most, speed);
+        rise = std::max(rise, speed - least);
+        fall = std::max(fall, most - speed);
     }
-    const double largest = std::max(-least, most);
-    // Less than this may be the error of a numerical f'.
-    const WaveSpeeds found{largest, std::min(rise, fall) <= 1e-7 * largest};
-
-    // A peak of f' between two samples shows in their secant.
-    const double secant = (f[steepest] - f[steepest - 1]) / (high - low) * parts;
-    if (magnifications == 0 ||
-        !(std::abs(secant - speed[steepest - 1]) + std::abs(secant - speed[steepest]) >
-          0.1 * largest)) {
+    const WaveSpeeds found{samples.largest, std::min(rise, fall) <= samples.noise()};
+    const std::optional<ValueRange> peak = samples.hidden_peak();
+    if (magnifications == 0 || !peak) {
         return found;
     }
-    const WaveSpeeds closer = sampled_speeds(flux, u[std::max(steepest - 2, 0)],
-                                             u[std::min(steepest + 1, parts)], magnifications - 1);
-    return {std::max(closer.largest, largest),
+    const WaveSpeeds closer = sampled_speeds(flux, *peak, magnifications - 1);
+    return {std::max(closer.largest, found.largest),
             found.is_convex_or_concave && closer.is_convex_or_concave};
 }
 
+// The maximum of sign f' beside a sample. It looks only at multiples of ever smaller powers of 16,
+// so that the result does not depend on where the samples lay.
+Inflection refined_inflection(const Flux& flux, const FluxSamples& samples, int at, double sign) {
+    constexpr int side = 16;
+    const double low = samples.u[at - 1];
+    const double high = samples.u[at + 1];
+    double step = std::exp2(4 * std::floor(std::logb(std::max((high - low) / 2, least_width)) / 4));
+    Inflection best{std::round(samples.u[at] / step) * step, 0};
+    // A smooth extremum is flat to rounding over 1e-8 of its place, unless that is 0.
+    for (int level = 0; level < 10 && (level == 0 || step > 1e-9 * std::abs(best.u)); ++level) {
+        double u[2 * side + 1];
+        double f[2 * side + 1];
+        double speed[2 * side + 1];
+        for (int i = 0; i <= 2 * side; ++i) {
+            u[i] = std::clamp(best.u + (i - side) * step, low, high);
+        }
+        flux(u, f, speed);
+        int top = side;
+        for (int i = 0; i <= 2 * side; ++i) {
+            const bool is_better =
+                !std::isfinite(speed[top]) || sign * speed[i] > sign * speed[top];
+            top = is_better && std::isfinite(speed[i]) ? i : top;
+        }
+        best = {u[top], std::abs(speed[top])};
+        step /= side;
+    }
+    return best;
+}
+
+// Calls visit(sample, sign) at each maximum of sign f' that stands out of the noise on both sides.
+template <class Visit> void for_each_turn(const FluxSamples& samples, const Visit& visit) {
+    for (const double sign : {1.0, -1.0}) {
+        double valley = std::numeric_limits<double>::infinity();
+        bool has_risen = false;
+        int top = 0;
+        for (int i = 0; i <= FluxSamples::parts; ++i) {
+            const double height = sign * samples.speed[i];
+            if (!std::isfinite(height)) {
+                continue;
+            }
+            if (!has_risen) {
+                valley = std::min(valley, height);
+                has_risen = height > valley + samples.noise();
+                top = i;
+            } else if (height > sign * samples.speed[top]) {
+                top = i;
+            } else if (height < sign * samples.speed[top] - samples.noise()) {
+                visit(top, sign);
+                has_risen = false;
+                valley = height;
+            }
+        }
+    }
+}
+
 } // namespace
+
+std::span<const Inflection> detail::InflectionFinder::between(const Flux& flux, double low,
+                                                              double high) {
+    if (flux.is_burgers() || !(high - low > least_width) || !std::isfinite(high - low)) {
+        return {};
+    }
+    // Rounded inwards by less than a thousandth, a state's range stays the same for many steps.
+    const double unit = std::exp2(std::logb(high - low) - 10);
+    const std::array rounded{std::ceil(low / unit) * unit, std::floor(high / unit) * unit};
+    if (rounded != searched_) {
+        forget(); // the flux may throw
+        count_ = 0;
+        std::optional<ValueRange> range = ValueRange{rounded[0], rounded[1]};
+        for (int level = 0; range && level <= most_magnifications; ++level) {
+            const FluxSamples samples(flux, *range);
+            for_each_turn(samples, [&](int at, double sign) {
+                if (count_ < found_.size()) {
+                    found_[count_++] = refined_inflection(flux, samples, at, sign);
+                }
+            });
+            range = samples.hidden_peak();
+        }
+        searched_ = rounded;
+    }
+    return std::span(found_).first(count_);
+}
 
 Flux::Flux(Callback callback) : callback_(std::move(callback)) {
     if (!callback_) {
@@ -139,7 +250,7 @@ WaveSpeeds wave_speeds(const Flux& flux, double low, double high) {
     if (flux.is_burgers()) {
         return {std::max(-low, high), true};
     }
-    return sampled_speeds(flux, low, high, 4);
+    return sampled_speeds(flux, {low, high}, most_magnifications);
 }
 
 } // namespace afsbp

@@ -98,7 +98,8 @@ void LawKernel<T>::take_limited(const LawStage<T>& stage, Index width, Index beg
     tabulate(stage.y + width + begin, width + begin, end - begin);
     tabulate(cells.middle + begin + 2, 2 * width + begin + 2, end - begin - 4);
     fill_up_to(3 * width);
-    simd.limited_law({f, speed}, stage, width, cells);
+    simd.limited_law({f, speed, inflections_.data(), std::ssize(inflections_)}, stage, width,
+                     cells);
 }
 
 template <class T>

@@ -6,6 +6,7 @@
 
 #include <afsbp/conservation_law.hpp>
 
+#include <algorithm>
 #include <cmath>
 #include <limits>
 #include <span>
@@ -34,6 +35,13 @@ public:
     [[nodiscard]] bool is_bounded() const {
         return std::isfinite(bounds_.lowest) || std::isfinite(bounds_.highest);
     }
+    // Whether the limiter must be told of the flux's inflections. They must outlive their use.
+    [[nodiscard]] bool needs_inflections() const { return is_limited_ && !flux_.is_burgers(); }
+    void set_inflections(std::span<const Inflection> inflections) { inflections_ = inflections; }
+    // The flux may be undefined beyond a bound, where rounding can take a value.
+    [[nodiscard]] double within_bounds(double value) const {
+        return std::clamp<double>(value, bounds_.lowest, bounds_.highest);
+    }
     // How many cells a stage uses up on either side.
     [[nodiscard]] Index reach() const { return reach_; }
 
@@ -55,6 +63,7 @@ private:
     bool is_limited_ = false;
     Index reach_ = 1;
     Extent<T> bounds_{-std::numeric_limits<T>::infinity(), std::numeric_limits<T>::infinity()};
+    std::span<const Inflection> inflections_;
 };
 
 } // namespace afsbp::detail

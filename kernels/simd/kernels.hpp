@@ -117,10 +117,18 @@ template <class T> struct LimitedCells {
     T* over_right;
 };
 
+// A value at which f' has an extremum, and |f'| there.
+struct Inflection {
+    double u;
+    double speed;
+};
+
 // f and f' at a tile's points, then at its averages, then at its centres. Null for Burgers' flux.
 struct FluxTable {
     const double* f = nullptr;
     const double* speed = nullptr;
+    const Inflection* inflections = nullptr;
+    Index inflection_count = 0;
 };
 
 // What relaxation needs of a law's slopes, for one term of the mass. With x_j[m] = slope[j][m + to]

@@ -65,27 +65,20 @@ def _in_shape(
 
 
 class LimiterWarning(RuntimeWarning):
-    """A limited run may leave its bounds, or miss the entropy solution."""
+    """A limited run may leave its bounds."""
 
 
 def _doubts(
     law: ConservationLaw, tableau: Tableau, cfl: float | None, dt: float | None, u: State
 ) -> Iterator[str]:
-    low, high = float(u.min()), float(u.max())
-    speeds = wave_speeds(law.flux, low, high)
     if dt is not None:
-        cfl = speeds.largest * dt / law.grid.dx
+        cfl = wave_speeds(law.flux, float(u.min()), float(u.max())).largest * dt / law.grid.dx
     cfl = Limiter.default_cfl if cfl is None else cfl
     limit = Limiter.max_cfl * _core.ssp_coefficient(tableau)
     if cfl > limit * (1 + 1e-12):
         yield (
             f"the limiter keeps its bounds with this method only up to the CFL number {limit:.5g}, "
             f"not at {cfl:.6g}; with ssprk33 it does up to {Limiter.max_cfl}"
-        )
-    if not speeds.is_convex_or_concave:
-        yield (
-            f"the flux is neither convex nor concave on [{low:.6g}, {high:.6g}], so the result may "
-            "be a weak solution other than the entropy solution"
         )
 
 

@@ -209,7 +209,7 @@ class WaveSpeeds(NamedTuple):
     largest: float
     """The largest |f'|; NaN if f' is not finite somewhere."""
     is_convex_or_concave: bool
-    """If not, a limited run may miss the entropy solution."""
+    """If not, the limiter is of first order at the edges where u passes an inflection of f."""
 
 
 def wave_speeds(flux: Flux, low: float, high: float) -> WaveSpeeds:

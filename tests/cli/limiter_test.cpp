@@ -51,14 +51,38 @@ TEST_F(LimiterFlag, WarnsWhereNothingIsGuaranteed) {
     EXPECT_TRUE(is_one_line(run(command + " --dt 0.003").err, {"0.3", "0.25", "bounds"}));
     EXPECT_TRUE(is_one_line(run(command + " --method rk4").err, {"rk4", "ssprk33"}));
     EXPECT_TRUE(succeeded(run(command + " --cfl 0.25")));
-    const Result cubic =
-        run("run --limiter --flux 'u^3' --initial 'x<3 ? -1 : 1' --t-end 0.1 --json");
-    EXPECT_TRUE(is_one_line(cubic.err, {"neither convex nor concave", "[-1, 1]"}));
-    EXPECT_FALSE(Value(cubic.out).has("error_l1"));
-    EXPECT_EQ(run("run --limiter --flux 'u^3' --initial 'sin(x)' --steps 1 --checkpoint c.h5").code,
-              0);
-    EXPECT_TRUE(
-        is_one_line(run("run --resume c.h5 --steps 2").err, {"neither convex nor concave"}));
+}
+
+TEST_F(LimiterFlag, OpensAShockAcrossInflections) {
+    const Value report = json("run --domain -2 2 --cells 400 --flux '(u^2-1)*(u^2-4)/4' --limiter "
+                              "--initial='x<0 ? 2 : -2' --t-end 0.3 --bounds -2 2 --output u.csv");
+    EXPECT_FALSE(report.has("error_l1"));
+    // At x = -0.1, where f'(u) = x/t. A cell's width changes u by a tenth.
+    EXPECT_TRUE(close_to(csv("u.csv")["point"].at(190), 0.134, 0.1));
+}
+
+TEST_F(LimiterFlag, LosesOrderUnderTightBoundsAndAtAnInflection) {
+    const auto order = [&](const std::string& flags) {
+        const Value report =
+            json("converge --initial 'sin(x)/2' --t-end 1 --cells 80 320 " + flags);
+        return report["rows"].items().back()["order"].number();
+    };
+    EXPECT_NEAR(order("--bounds -0.505 0.505"), 3, 0.05);
+    EXPECT_NEAR(order("--bounds -0.5 0.5"), 2.6, 0.1);
+    EXPECT_NEAR(order("--limiter --flux 'u^3/3'"), 2.9, 0.1);
+    EXPECT_NEAR(order("--limiter --flux 'sin(u)'"), 1.5, 0.1);
+}
+
+TEST_F(LimiterFlag, WarnsOfAResultBeyondTheInitialRange) {
+    const std::string pulse = "run --initial 'abs(x-3)<0.2' ";
+    const Result above = run(pulse + "--limiter");
+    EXPECT_EQ(above.code, 0);
+    EXPECT_TRUE(is_one_line(above.err, {"1.047", "4.7%", "[0, 1]", "--bounds"}));
+    EXPECT_TRUE(is_one_line(run("run --initial 'abs(x-3)>=0.2' --bounds -inf 1").err,
+                            {"-0.047", "4.7%", "--bounds"}));
+    for (const std::string flags : {"--bounds 0 1", "--bounds 0 2", "--limiter --cells 400"}) {
+        EXPECT_TRUE(succeeded(run(pulse + flags))) << flags;
+    }
 }
 
 TEST_F(LimiterFlag, NamesWhatIsImpossibleAndWritesNothing) {
@@ -75,9 +99,16 @@ TEST_F(LimiterFlag, NamesWhatIsImpossibleAndWritesNothing) {
 }
 
 TEST_F(LimiterFlag, SuggestsBoundsForAFluxThatNeedsThem) {
-    const std::string command = "run --flux 'u^1.5' --initial 'x<3' --t-end 1 ";
-    EXPECT_TRUE(is_one_line(run(command + "--limiter").err, {"not finite", "bounds"}));
-    EXPECT_TRUE(succeeded(run(command + "--bounds 0 inf")));
+    for (const std::string command : {"run --flux 'u^1.5' --initial 'x<3' --t-end 1 ",
+                                      "run --flux='-u*log(u)' --initial 'x<3 ? 1 : 0.01' "}) {
+        const Strings messages = lines(run(command + "--limiter").err);
+        ASSERT_EQ(messages.size(), 2) << command;
+        EXPECT_TRUE(contains(messages[0], {"warning", "initial range", "--bounds"}));
+        EXPECT_TRUE(contains(messages[1], {"not finite", "bounds"}));
+    }
+    EXPECT_TRUE(succeeded(run("run --flux 'u^1.5' --initial 'x<3' --t-end 1 --bounds 0 inf")));
+    EXPECT_TRUE(
+        succeeded(run("run --flux='-u*log(u)' --initial 'x<3 ? 1 : 0.01' --bounds 0.01 1")));
 }
 
 TEST_F(LimiterFlag, ThatIsOffGoesWithEverything) {
@@ -93,15 +124,20 @@ TEST_F(LimiterFlag, ResumedRunHasTheBitsOfAWholeOne) {
     ASSERT_TRUE(succeeded(run("run --resume c.h5 --steps 40 --output resumed.csv")));
     EXPECT_EQ(read("resumed.csv"), read("whole.csv"));
 
-    // The same run, as it was stored by the first release that had a limiter.
+    // The same run, as release 0.2.0 stored it after 15 steps, goes on from the stored state.
     ASSERT_TRUE(succeeded(shell("cp '" AFSBP_FIXTURES "'/format-2/limiter.h5 .")));
+    ASSERT_TRUE(succeeded(
+        run("run --flux burgers --bounds 0 inf --input limiter.h5 --steps 25 --output rest.csv")));
     ASSERT_TRUE(succeeded(run("run --resume limiter.h5 --steps 40 --output stored.csv --isa " +
                               json("run --steps 0")["isa"].text())));
     const Numbers stored = csv("stored.csv")["average"];
+    const Numbers rest = csv("rest.csv")["average"];
     const Numbers whole = csv("whole.csv")["average"];
     ASSERT_EQ(stored.size(), whole.size());
     for (std::size_t i = 0; i < whole.size(); ++i) {
-        EXPECT_TRUE(close_to(1 + stored[i], 1 + whole[i], 1e-12));
+        EXPECT_TRUE(close_to(1 + stored[i], 1 + rest.at(i), 1e-12));
+        // That release had other local bounds for the points, which shows in the sixth digit.
+        EXPECT_TRUE(close_to(1 + stored[i], 1 + whole[i], 1e-5));
     }
 }
 

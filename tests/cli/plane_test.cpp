@@ -36,6 +36,8 @@ TEST_F(PlaneCommand, Converges) {
     const std::string flags = "converge --initial 'sin(x+y)' --t-end 1 --cells 24 48 ";
     for (const auto& [more, order] : {std::pair{"--cells-y 16", 3},
                                       {"--cells-y 16 32 --variant classic", 3},
+                                      {"--cells-y 16 --variant classic --speed-y 0", 2},
+                                      {"--cells-y 16 --speed-y 0", 3},
                                       {"--cells-y 16 --scheme central", 2}}) {
         const Value row = json(flags + more)["rows"].items().back();
         EXPECT_EQ(row["cells_y"].number(), 32);

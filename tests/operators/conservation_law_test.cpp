@@ -138,6 +138,22 @@ TEST(Characteristics, CrossOnAFineGridThoughTheWaveIsSmallBesideItsMean) {
     EXPECT_TRUE(near(shock_time(law, [](double x) { return 300 + std::sin(x) / 20; }), 20, 1e-3));
 }
 
+TEST(Characteristics, CrossThoughTheWaveIsAMillionthOfItsMean) {
+    for (const Flux& flux :
+         {Flux::burgers(), Flux::pointwise([](double u) { return u * u / 2; })}) {
+        for (const std::size_t cells : {100, 131072}) {
+            const ConservationLaw law{circle(cells), flux};
+            // Rounding is up to 1e-4 of the fall between two places, and more for a numerical f'.
+            EXPECT_TRUE(
+                near(shock_time(law, [](double x) { return 1 + 1e-6 * std::sin(x); }), 1e6, 2e3));
+            EXPECT_TRUE(near(shock_time(law, [](double x) { return 1e6 + std::sin(x); }), 1, 2e-3));
+        }
+    }
+    EXPECT_EQ(
+        shock_time({circle(100), Flux::burgers()}, [](double x) { return x < 3 ? 1 + 1e-9 : 1.0; }),
+        0);
+}
+
 TEST(Characteristics, CarryTheInitialValuesRoundTheDomain) {
     const auto initial = [](double x) { return 5 + std::sin(x) / 2; };
     const Function exact = exact_solution({circle(10), Flux::burgers()}, initial, 1.9);

@@ -453,7 +453,7 @@ def test_a_limited_law_warns_where_nothing_is_guaranteed():
     for flux, method, options, words in (
         (burgers, "rk4", {}, "up to the CFL number 0,"),
         (burgers, "ssprk33", {"dt": 0.015}, "not at 0.3"),
-        (cubic, "ssprk33", {}, "neither convex nor concave"),
+        (cubic, "ssprk33", {"dt": 0.0025}, "not at 0.3"),
     ):
         law = afsbp.ConservationLaw(grid, flux, limiter=afsbp.Limiter())
         with pytest.warns(afsbp.LimiterWarning, match=words):

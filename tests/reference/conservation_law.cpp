@@ -42,7 +42,7 @@ struct Limited {
     }
 
     [[nodiscard]] Number point_slope(long i) const {
-        const auto [least, most] = std::minmax({p(i - 1), a(i - 1), p(i), a(i), p(i + 1)});
+        const auto [least, most] = std::minmax({p(i - 1), a(i - 1), a(i), p(i + 1)});
         const Number plo = bounded(least - std::min(down(i - 1), down(i)));
         const Number phi = bounded(most + std::min(up(i - 1), up(i)));
         const Number v[5] = {p(i - 1), m(i - 1), p(i), m(i), p(i + 1)};
@@ -65,7 +65,17 @@ struct Limited {
         if (std::abs(right - left) > 1e-8L * (std::abs(left) + std::abs(right))) {
             alpha = std::max(alpha, std::abs(rise / (right - left)));
         }
+        bool is_first_order = false;
+        for (const Number inflection : law.inflections) {
+            if (std::min(left, right) < inflection && inflection < std::max(left, right)) {
+                alpha = std::max(alpha, std::abs(law.speed(inflection)));
+                is_first_order = true;
+            }
+        }
         const Number low = (law.flux(left) + law.flux(right) - alpha * (right - left)) / 2;
+        if (is_first_order) {
+            return low;
+        }
         const Number w = (alpha * (left + right) - rise) / 2;
         return low + clip(law.flux(p(i)) - low,
                           std::min(0.0L, std::max(alpha * lo(i) - w, w - alpha * hi(i - 1))),

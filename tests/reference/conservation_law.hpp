@@ -6,6 +6,7 @@
 #include <functional>
 #include <optional>
 #include <utility>
+#include <vector>
 
 namespace reference {
 
@@ -16,6 +17,8 @@ struct Law {
     bool upwind;
     /// With a limiter: its bounds, which may be infinite.
     std::optional<std::pair<Number, Number>> bounds{};
+    /// Where f'' changes sign.
+    std::vector<Number> inflections{};
 };
 
 [[nodiscard]] State right_hand_side(const Law& law, const State& u);

@@ -20,12 +20,6 @@ Function box(double half_width, double inside, double outside) {
     return [=](double x) { return std::abs(x) <= half_width ? inside : outside; };
 }
 
-Flux buckley_leverett() {
-    const auto sum = [](double u) { return 4 * u * u + (1 - u) * (1 - u); };
-    return Flux::pointwise([=](double u) { return 4 * u * u / sum(u); },
-                           [=](double u) { return 8 * u * (1 - u) / (sum(u) * sum(u)); });
-}
-
 // Noise, with stretches of a sine so that bounds widen too.
 template <Real T> std::vector<T> partly_smooth_state(std::size_t cells) {
     std::vector<T> u = random_state<T>(cells);
@@ -278,6 +272,7 @@ TEST(SspCoefficient, IsThatOfTheLiterature) {
     EXPECT_EQ(ssp_coefficient(Tableau({{}, {0.5}, {0.5, 0.5}, {1.0 / 6, 1.0 / 6, 1.0 / 6}},
                                       {1.0 / 6, 1.0 / 6, 1.0 / 6, 0.5})),
               2);
+    EXPECT_TRUE(near(ssp_coefficient(rdpk35()), 0.12, 0.005));
     EXPECT_EQ(ssp_coefficient(rk4()), 0);
     EXPECT_EQ(ssp_coefficient(Tableau({{}, {0.5}}, {0, 1})), 0);
 }
@@ -340,9 +335,21 @@ TEST(LimitedErrors, FallForBuckleyAndLeverett) {
         }
         return slow;
     };
-    for (const auto& [cells, error] : {std::pair(200, 8.0e-3), {400, 3.2e-3}, {800, 1.5e-3}}) {
+    for (const auto& [cells, error] : {std::pair(200, 2.4e-2), {400, 9.9e-3}, {800, 4.4e-3}}) {
         const ConservationLaw law = limited({-2.0, 2.0, cells}, buckley_leverett(), {0, 1});
         EXPECT_TRUE(near(limited_error(law, box(1, 1, 0), 0.4, exact), error, 0.2 * error));
+    }
+}
+
+TEST(LimitedErrors, OfThePointValuesBesideAStandingShockFall) {
+    const auto initial = [](double x) { return std::sin(x); };
+    for (const std::size_t cells : {100, 400}) {
+        const ConservationLaw law = limited(circle(cells), Flux::burgers());
+        Vector<double> u = project(law.grid, initial);
+        Integrator<double>(law, ssprk33()).advance_to(u, 2);
+        // The shock stands on point cells/2, and its height is the root of u = sin 2u.
+        EXPECT_TRUE(near(u[cells - 2], 0.94775, law.grid.dx())) << cells;
+        EXPECT_TRUE(near(u[cells + 2], -0.94775, law.grid.dx())) << cells;
     }
 }
 

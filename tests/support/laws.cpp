@@ -15,6 +15,12 @@ Flux cubic_flux() {
     });
 }
 
+Flux buckley_leverett() {
+    const auto sum = [](double u) { return 4 * u * u + (1 - u) * (1 - u); };
+    return Flux::pointwise([=](double u) { return 4 * u * u / sum(u); },
+                           [=](double u) { return 8 * u * (1 - u) / (sum(u) * sum(u)); });
+}
+
 std::vector<LawCase> all_laws(const Grid& grid) {
     std::vector<LawCase> laws;
     for (const bool upwind : {true, false}) {
@@ -27,8 +33,12 @@ std::vector<LawCase> all_laws(const Grid& grid) {
                          [](Number u) { return u; }, upwind}});
         laws.push_back({"cubic" + suffix,
                         {grid, cubic_flux(), scheme},
-                        {mesh_of(grid), [](Number u) { return u * u * u / 3 - u / 4; },
-                         [](Number u) { return u * u - 0.25L; }, upwind}});
+                        {mesh_of(grid),
+                         [](Number u) { return u * u * u / 3 - u / 4; },
+                         [](Number u) { return u * u - 0.25L; },
+                         upwind,
+                         std::nullopt,
+                         {0}}});
     }
     return laws;
 }

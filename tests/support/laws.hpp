@@ -19,6 +19,9 @@ struct LawCase {
 /// u³/3 - u/4 as a callback. Its wave speed changes sign twice between -1 and 1.
 Flux cubic_flux();
 
+/// 4u²/(4u² + (1 - u)²), which is convex and then concave between 0 and 1.
+Flux buckley_leverett();
+
 /// Burgers' flux and the cubic one, with both schemes. |f'| and |f''|/2 are at most 1 for |u| ≤ 1.
 std::vector<LawCase> all_laws(const Grid& grid);
 

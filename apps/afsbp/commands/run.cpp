@@ -201,6 +201,7 @@ template <Real T> Report run_in(const RunRequest& request) {
     if (setup.end.steps) {
         warn_if_past_shock(setup, run.estimates, run.integrator.progress().time);
     }
+    run.review(outcome.failure);
     const Panel energy = energy_panel(plot_title(setup, run.estimates), history);
     if (outcome.failure) {
         if (request.outputs.plot && processes().is_root()) {

@@ -2,13 +2,16 @@
 
 #include "simulation/panels.hpp"
 #include "simulation/setup.hpp"
+#include "support/console.hpp"
 #include "support/memory.hpp"
 #include "support/process_group.hpp"
+#include "support/signals.hpp"
 #include "support/text.hpp"
 
 #include <algorithm>
 #include <array>
 #include <cmath>
+#include <exception>
 #include <limits>
 #include <stdexcept>
 #include <utility>
@@ -53,6 +56,38 @@ template <Real T> std::pair<double, double> range_of(std::span<const T> u, const
     const auto [low, high] = range_of(u);
     return {std::clamp(low, limiter.lower, limiter.upper),
             std::clamp(high, limiter.lower, limiter.upper)};
+}
+
+// A side on which the user has set a bound is as they want it.
+template <Real T>
+void warn_of_overshoot(const Limiter& limiter, std::pair<double, double> first,
+                       std::pair<double, double> last) {
+    const auto [low, high] = first;
+    const double below = std::isfinite(limiter.lower) ? 0 : low - last.first;
+    const double above = std::isfinite(limiter.upper) ? 0 : last.second - high;
+    const double rounding =
+        64 * static_cast<double>(std::numeric_limits<T>::epsilon()) * std::max(-low, high);
+    if (const double excess = std::max(below, above); excess > 0.01 * (high - low) + rounding) {
+        warn(fmt::format("the result reaches {:.6g}, which is {:.1f}% beyond the initial range "
+                         "[{:.6g}, {:.6g}]; --bounds LO HI keeps all values within a range",
+                         below > above ? last.first : last.second, 100 * excess / (high - low), low,
+                         high));
+    }
+}
+
+void advise_bounds(const std::exception_ptr& failure, const Limiter& limiter,
+                   std::pair<double, double> first) {
+    try {
+        std::rethrow_exception(failure);
+    } catch (const StepError&) {
+        if (!std::isfinite(limiter.lower) || !std::isfinite(limiter.upper)) {
+            warn(fmt::format("values may have left the initial range [{:.6g}, {:.6g}]; --bounds LO "
+                             "HI keeps them within a range",
+                             first.first, first.second));
+        }
+    } catch (const Interrupted&) {
+        return;
+    }
 }
 
 class GridModel final : public Model {
@@ -202,7 +237,11 @@ public:
     GridRun(const GridModel& model, const Setup& setup, const Subdomain& part, Integrator<T> made,
             Vector<T> values)
         : RunState<T>(std::move(made), std::move(values)), model_(model), setup_(setup),
-          part_(part) {}
+          part_(part) {
+        if (setup.limiter) {
+            first_range_ = range_of(this->values());
+        }
+    }
 
     [[nodiscard]] Sample measure() const override {
         return sample_on_grid<T>(this->integrator, part_, this->u, setup_.execution);
@@ -232,6 +271,14 @@ public:
     }
     // NOLINTEND(clang-analyzer-cplusplus.NewDeleteLeaks)
 
+    void review(const std::exception_ptr& failure) const override {
+        if (setup_.limiter && failure) {
+            advise_bounds(failure, *setup_.limiter, first_range_);
+        } else if (setup_.limiter) {
+            warn_of_overshoot<T>(*setup_.limiter, first_range_, range_of(values()));
+        }
+    }
+
     void write_table(const OutputPath& path) const override {
         write_state(path, {part_.grid(), Ends::periodic}, values());
     }
@@ -256,6 +303,7 @@ private:
     const GridModel& model_;
     const Setup& setup_;
     Subdomain part_;
+    std::pair<double, double> first_range_{}; // with a limiter
 };
 
 template <Real T>
@@ -277,15 +325,6 @@ RunPointer<T> GridModel::start_in(const Setup& setup, const std::optional<Estima
     run->estimates = known        ? *known
                      : setup.flux ? estimates_for_law<T>(setup, part, *run)
                                   : Estimates{std::abs(speed_) * dt / grid().dx(), dt};
-    if (setup.limiter) {
-        const auto range = range_of<T>(run->u, *setup.limiter);
-        if (!wave_speeds(law_of(setup).flux, range.first, range.second).is_convex_or_concave) {
-            run->caveat = fmt::format(
-                "the flux is neither convex nor concave on [{:.6g}, {:.6g}], so past a shock the "
-                "result may be a weak solution other than the entropy solution",
-                range.first, range.second);
-        }
-    }
     return run;
 }
 

@@ -8,6 +8,7 @@
 
 #include <afsbp/integrator.hpp>
 
+#include <exception>
 #include <limits>
 #include <memory>
 #include <optional>
@@ -39,6 +40,9 @@ public:
     [[nodiscard]] virtual std::optional<double> error_l2() const = 0;
     /// The same, for a run with a limiter or past a shock.
     [[nodiscard]] virtual std::optional<double> error_l1() const { return std::nullopt; }
+
+    /// After the last step: warns of what is doubtful in the state, or may have made a step fail.
+    virtual void review(const std::exception_ptr& /*failure*/) const {}
 
     virtual void write_table(const OutputPath& path) const = 0;
     virtual void write_hdf5(const OutputPath& path, const Hdf5Extras& extras) const = 0;

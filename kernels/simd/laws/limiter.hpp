@@ -83,6 +83,10 @@ template <class T> struct BurgersAtNodes {
     [[nodiscard]] Batch<T> speed_between(const Node<T>& from, const Node<T>& to) const {
         return larger(speed(from), speed(to));
     }
+    [[nodiscard]] Batch<T> zero_across_inflections(Batch<T> x, const Node<T>& /*from*/,
+                                                   const Node<T>& /*to*/) const {
+        return x;
+    }
     [[nodiscard]] Batch<T> unless_undefined(Batch<T> result, const Node<T>& /*node*/) const {
         return result;
     }
@@ -100,14 +104,31 @@ template <class T> struct TableAtNodes {
     [[nodiscard]] Batch<T> speed(const Node<T>& node) const {
         return abs(narrowed<T>([&](Index at) { return load(table.speed + node.place + at); }));
     }
-    // The secant counts too, where it is more than rounding.
+    // The inflections in between count too, and so does the secant where it is more than rounding.
     [[nodiscard]] Batch<T> speed_between(const Node<T>& from, const Node<T>& to) const {
         constexpr T endless = std::numeric_limits<T>::infinity();
         const Batch<T> threshold(static_cast<T>(std::is_same_v<T, double> ? 1e-8 : 2e-4));
         const Batch<T> step = abs(to.u - from.u);
         const Batch<T> divisor =
             select(step > threshold * (abs(from.u) + abs(to.u)), step + step, Batch<T>(endless));
-        return max_of(speed(from), speed(to), abs(twice_rise(from, to)) / divisor);
+        Batch<T> fastest = max_of(speed(from), speed(to), abs(twice_rise(from, to)) / divisor);
+        for (Index n = 0; n < table.inflection_count; ++n) {
+            const Batch<T> there(static_cast<T>(table.inflections[n].speed));
+            fastest = select(encloses(from, to, n), larger(fastest, there), fastest);
+        }
+        return fastest;
+    }
+    [[nodiscard]] Batch<T> zero_across_inflections(Batch<T> x, const Node<T>& from,
+                                                   const Node<T>& to) const {
+        for (Index n = 0; n < table.inflection_count; ++n) {
+            x = select(encloses(from, to, n), Batch<T>(0), x);
+        }
+        return x;
+    }
+    [[nodiscard]] xsimd::batch_bool<T> encloses(const Node<T>& from, const Node<T>& to,
+                                                Index inflection) const {
+        const Batch<T> u(static_cast<T>(table.inflections[inflection].u));
+        return (smaller(from.u, to.u) < u) & (u < larger(from.u, to.u));
     }
     // Minima and maxima would swallow a NaN from the callback.
     [[nodiscard]] Batch<T> unless_undefined(Batch<T> result, const Node<T>& node) const {
@@ -116,6 +137,7 @@ template <class T> struct TableAtNodes {
 };
 
 // Local Lax-Friedrichs flux splitting on the points and midpoints, cut back to the point's bounds.
+// Those leave the point itself out, or it could stay at an extreme that its neighbours have left.
 template <class T, bool Bounded, class Flux>
 void limit_points(const Flux flux, const T* y, Index width, const LimitedCells<T> cells) {
     for (Index i = 0; i < width; i += lanes<T>) {
@@ -135,10 +157,10 @@ void limit_points(const Flux flux, const T* y, Index width, const LimitedCells<T
         const Batch<T> a_left = load(y + width + i - 1);
         const Batch<T> a_right = load(y + width + i);
         const Batch<T> low = within<T, Bounded>(
-            cells.bounds, min_of(before.u, a_left, p.u, a_right, after.u) -
+            cells.bounds, min_of(before.u, a_left, a_right, after.u) -
                               smaller(load(cells.down + i - 1), load(cells.down + i)));
         const Batch<T> high = within<T, Bounded>(
-            cells.bounds, max_of(before.u, a_left, p.u, a_right, after.u) +
+            cells.bounds, max_of(before.u, a_left, a_right, after.u) +
                               smaller(load(cells.up + i - 1), load(cells.up + i)));
         const Batch<T> rate = Batch<T>(T{4}) * speed;
         const Batch<T> limited = clip(slope, rate * (p.u - high), rate * (p.u - low));
@@ -148,7 +170,7 @@ void limit_points(const Flux flux, const T* y, Index width, const LimitedCells<T
 }
 
 // Convex limiting: the first-order flux, and as much of the way to f(p) as keeps both cells within
-// their bounds.
+// their bounds. Across an inflection of f, any of that way can hold up a shock that should open.
 template <class T, class Flux>
 void limit_fluxes(const Flux flux, const T* y, Index width, const LimitedCells<T> cells) {
     const Batch<T> zero(0);
@@ -165,8 +187,8 @@ void limit_fluxes(const Flux flux, const T* y, Index width, const LimitedCells<T
         const auto room = [&](const T* bound) { return mul_sub(speed, load(bound + i), between); };
         const Batch<T> least = smaller(zero, larger(room(cells.low), -room(cells.high - 1)));
         const Batch<T> most = larger(zero, smaller(room(cells.high), -room(cells.low - 1)));
-        const Batch<T> correction =
-            clip(mul_add(half, flux.twice_rise(left, p), viscous), least, most);
+        const Batch<T> correction = flux.zero_across_inflections(
+            clip(mul_add(half, flux.twice_rise(left, p), viscous), least, most), left, right);
         const Batch<T> over_left = flux.unless_undefined(correction - viscous, right);
         store(cells.over_left + i, over_left);
         store(cells.over_right + i, mul_add(-half, flux.twice_rise(left, right), over_left));

@@ -2,8 +2,10 @@
 // stage values and slopes stay in the cache, so the state is read once and written once. Relaxation
 // first goes through the stages in a pass that only reads, and finds γ from their sums.
 // With a limiter the speed is the largest over the state's extent, which one more pass finds first.
+// The flux's inflections are sought there too, so that they depend on nothing but the state.
 #include "blocking/pass_loop.hpp"
 #include "operators/distributed.hpp"
+#include "operators/flux.hpp"
 #include "operators/form_weights.hpp"
 #include "runge_kutta/relaxation.hpp"
 #include "stepping/law/tile.hpp"
@@ -42,10 +44,10 @@ public:
 
     bool advance(std::span<T> u, Progress& progress, const StopCriterion& criterion) override {
         Work work{*this, progress, criterion};
-        const bool follows = !this->step_size.is_fixed();
         if (kernel_.is_limited()) {
-            work.lacks_extent = follows || (progress.steps == 0 && kernel_.is_bounded());
-        } else if (follows) {
+            inflections_.forget(); // the callback's parameters may have changed
+            work.lacks_extent = needs_extent() || (progress.steps == 0 && kernel_.is_bounded());
+        } else if (!this->step_size.is_fixed()) {
             work.speed = distributed::max_wave_speed<T>(loop_.domain(), law_.flux, u, execution_);
         }
         try {
@@ -116,12 +118,10 @@ private:
             stepper.save(tile);
             if (!law_tile.step(tile.partition, tile.cells)) {
                 found.add_failure(1);
-            } else if (stepper.step_size.is_fixed()) {
-                return;
-            } else if (stepper.kernel_.is_limited()) {
+            } else if (stepper.needs_extent()) {
                 const auto [lowest, highest] = law_tile.extent();
                 found.add_extent(lowest, highest);
-            } else {
+            } else if (!stepper.step_size.is_fixed()) {
                 found.maximum = max_or_nan(found.maximum, law_tile.wave_speed());
             }
         }
@@ -143,11 +143,11 @@ private:
                 if (progress.steps == 0) {
                     stepper.require_within_bounds(total);
                 }
-                speed = stepper.speed_after(total);
+                speed = stepper.prepare_next_step(total);
                 stepper.step_size.follow(speed, progress);
                 return;
             }
-            speed = stepper.speed_after(total);
+            speed = stepper.prepare_next_step(total);
             stepper.forget_saved();
             record_step(progress, criterion, step);
             is_new = true;
@@ -179,6 +179,11 @@ private:
         return LawTile<T>::halo_cells(kernel_, tableau_, mass_.has_value());
     }
 
+    // Before each step.
+    [[nodiscard]] bool needs_extent() const {
+        return kernel_.needs_inflections() || (kernel_.is_limited() && !this->step_size.is_fixed());
+    }
+
     // The extent is cut back to the bounds, but for the values themselves.
     void require_within_bounds(const Reduction& total) const {
         const auto [lower, upper] = kernel_.bounds();
@@ -192,25 +197,33 @@ private:
         }
     }
 
-    [[nodiscard]] double speed_after(const Reduction& total) const {
-        if (!kernel_.is_limited() || this->step_size.is_fixed()) {
+    // Gives the kernel the inflections within the state's extent. Returns the wave speed, which a
+    // step of fixed size ignores.
+    double prepare_next_step(const Reduction& total) {
+        if (!needs_extent()) {
             return total.maximum;
         }
-        const auto inside = [&](double value) {
-            return std::clamp<double>(value, kernel_.bounds().lowest, kernel_.bounds().highest);
-        };
-        const double low = inside(total.lowest);
-        const double high = inside(total.highest);
+        const double low = kernel_.within_bounds(total.lowest);
+        const double high = kernel_.within_bounds(total.highest);
         if (!std::isfinite(high - low)) {
             return std::numeric_limits<double>::quiet_NaN();
         }
-        const auto largest = [&] { return wave_speeds(law_.flux, low, high).largest; };
+        if (law_.flux.is_burgers()) {
+            return wave_speeds(law_.flux, low, high).largest;
+        }
+        const auto survey = [&](Reduction& own) {
+            const std::span<const Inflection> found = inflections_.between(law_.flux, low, high);
+            kernel_.set_inflections(found);
+            if (this->step_size.is_fixed()) {
+                return;
+            }
+            own.maximum = wave_speeds(law_.flux, low, high).largest;
+            for (const Inflection& inflection : found) {
+                own.maximum = max_or_nan(own.maximum, inflection.speed);
+            }
+        };
         // A callback may throw on one rank alone.
-        return law_.flux.is_burgers()
-                   ? largest()
-                   : loop_.domain()
-                         .together([&](Reduction& own) { own.maximum = largest(); })
-                         .maximum;
+        return loop_.domain().together(survey).maximum;
     }
 
     void save(const Tile<T>& tile) {
@@ -234,6 +247,7 @@ private:
     FormWeights form_{};
     Vector<T> undo_; // a callback may throw when half the state has moved on
     std::vector<Saved> saved_;
+    InflectionFinder inflections_;
     std::vector<LawTile<T>> tiles_; // one a thread
 };
 
