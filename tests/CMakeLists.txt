@@ -83,6 +83,7 @@ afsbp_add_tests(afsbp_tests
   stepping/operator_test.cpp
   stepping/paper_test.cpp
   runge_kutta/relaxation_test.cpp
+  stepping/relaxation_test.cpp
   stepping/rounding_test.cpp
   stepping/stop_test.cpp
   stepping/system_test.cpp

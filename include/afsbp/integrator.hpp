@@ -148,6 +148,12 @@ private:
     std::int64_t step_;
 };
 
+/// Refuses a problem or a method that cannot be relaxed. Without relaxation it may run.
+class AFSBP_API RelaxationError : public std::invalid_argument {
+public:
+    explicit RelaxationError(const std::string& cause);
+};
+
 /// Advances states in place. It allocates when constructed and never while stepping, and serves
 /// one call at a time. If a callback throws, state and progress stand at the last whole step.
 template <Real T> class AFSBP_API Integrator {
@@ -191,6 +197,8 @@ public:
     /// The size of a full step, before relaxation. Where it follows the wave speed, that of the
     /// latest step, and 0 before the first; with a limiter, a call of no steps finds the first's.
     [[nodiscard]] double dt() const noexcept;
+    /// Whether steps are relaxed: as the options say, or by the problem's default.
+    [[nodiscard]] bool relaxes() const noexcept;
     /// The mass whose energy relaxation controls. Throws unless the problem is on a Grid.
     [[nodiscard]] const Mass& mass() const;
     [[nodiscard]] const Progress& progress() const noexcept;

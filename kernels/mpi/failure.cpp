@@ -14,7 +14,7 @@ namespace {
 
 // Of fixed size: it must get through when memory has run out.
 struct SerialisedException {
-    enum class Kind { invalid_argument, out_of_memory, other };
+    enum class Kind { relaxation, invalid_argument, out_of_memory, other };
 
     Kind kind = Kind::other;
     char message[4096] = {};
@@ -26,6 +26,8 @@ struct SerialisedException {
         };
         try {
             std::rethrow_exception(failure);
+        } catch (const RelaxationError& error) {
+            keep(Kind::relaxation, error.what());
         } catch (const std::invalid_argument& error) {
             keep(Kind::invalid_argument, error.what());
         } catch (const std::bad_alloc&) {
@@ -39,6 +41,8 @@ struct SerialisedException {
 
     [[nodiscard]] std::exception_ptr exception() const {
         switch (kind) {
+        case Kind::relaxation:
+            return std::make_exception_ptr(RelaxationError(message));
         case Kind::invalid_argument:
             return std::make_exception_ptr(std::invalid_argument(message));
         case Kind::out_of_memory:

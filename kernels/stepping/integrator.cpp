@@ -36,16 +36,21 @@ Digest with_method(Digest digest, const Tableau& tableau, const StepOptions& opt
 StepError::StepError(std::int64_t step, const std::string& cause)
     : std::runtime_error("step " + std::to_string(step) + ": " + cause), step_(step) {}
 
+RelaxationError::RelaxationError(const std::string& cause) : std::invalid_argument(cause) {}
+
 template <class T> class detail::Driver {
 public:
     template <class Problem>
     Driver(const Problem& problem, const Tableau& tableau, const StepOptions& options,
            const Execution& execution, std::shared_ptr<Communicator> communicator)
-        : domain_(grid_in(problem), std::move(communicator), layout_of(problem)) {
+        : domain_(grid_in(problem), std::move(communicator), layout_of(problem)),
+          relaxes_(options.relax.value_or(relaxes_by_default(problem))) {
+        StepOptions settled = options;
+        settled.relax = relaxes_;
         domain_.together([&](Reduction& reduction) {
             require_same_grid("the problem", grid_in(problem), "the decomposition",
                               domain_.subdomain().grid());
-            setup_ = set_up<T>(domain_, problem, consistent(tableau), options,
+            setup_ = set_up<T>(domain_, problem, consistent(tableau), settled,
                                domain_.is_whole() ? execution
                                                   : domain_.communicator()->permit(execution));
             reduction.digest =
@@ -54,6 +59,7 @@ public:
     }
 
     [[nodiscard]] const Setup<T>& setup() const { return *setup_; }
+    [[nodiscard]] bool relaxes() const { return relaxes_; }
 
     void stop_when(std::function<bool()> asked) {
         stop_ = nullptr;
@@ -121,6 +127,7 @@ private:
     }
 
     LocalDomain domain_;
+    bool relaxes_;
     std::optional<Setup<T>> setup_;
     std::function<bool()> stop_;
     std::exception_ptr thrown_;
@@ -221,6 +228,10 @@ template <Real T> void Integrator<T>::stop_when(std::function<bool()> asked) {
 
 template <Real T> double Integrator<T>::dt() const noexcept {
     return driver_->setup().stepper->step_size.latest();
+}
+
+template <Real T> bool Integrator<T>::relaxes() const noexcept {
+    return driver_->relaxes();
 }
 
 template <Real T> const Mass& Integrator<T>::mass() const {

@@ -33,6 +33,17 @@ inline Layout layout_of(const Transport& problem) {
     return {.is_periodic = !problem.mesh().is_open()};
 }
 
+// The integrator fills this in, so a set_up finds `relax` among its options.
+template <class Problem> bool relaxes_by_default(const Problem& /*problem*/) {
+    return false;
+}
+inline bool relaxes_by_default(const Advection& /*problem*/) {
+    return true;
+}
+inline bool relaxes_by_default(const Advection2D& problem) {
+    return problem.variant == Variant::tensor;
+}
+
 // Throws unless this rank's part of a state has that many values.
 using SizeCheck = std::function<void(std::size_t)>;
 

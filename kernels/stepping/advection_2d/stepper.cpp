@@ -129,12 +129,13 @@ template <class T>
 Setup<T> set_up(const LocalDomain& domain, const Advection2D& problem, const Tableau& tableau,
                 const StepOptions& options, const Execution& execution) {
     const bool upwind = problem.scheme == Scheme::upwind;
-    const bool relaxes = options.relax.value_or(problem.variant == Variant::tensor);
+    const bool relaxes = options.relax.value_or(false);
     if (options.mass || options.mesh_mass) {
         reject("in two dimensions the mass cannot be chosen: it follows from the scheme");
     }
     if (relaxes && problem.variant == Variant::classic) {
-        reject("the classic variant has no known energy law, so it cannot be relaxed");
+        throw RelaxationError(
+            "the classic variant has no known energy law, so it cannot be relaxed");
     }
     if (relaxes) {
         require_relaxable(tableau, upwind);

@@ -261,7 +261,7 @@ Setup<T> set_up(const LocalDomain& domain, const ConservationLaw& problem, const
         mass_for(problem.grid, problem.limiter ? Scheme::central : problem.scheme, options);
     StepOptions completed = options;
     if (problem.limiter && options.relax.value_or(false)) {
-        reject("relaxation does not go with a limiter, whose bounds it would break");
+        throw RelaxationError("relaxation does not go with a limiter, whose bounds it would break");
     }
     if (problem.limiter && !options.cfl && !options.dt) {
         completed.cfl = Limiter::default_cfl;

@@ -19,11 +19,21 @@
 
 #include <cmath>
 #include <optional>
+#include <stdexcept>
 #include <type_traits>
 #include <utility>
 
 namespace afsbp::detail {
 namespace {
+
+// An operator needs an energy law for nothing else.
+EnergyLaw law_to_relax_to(const Operator& op, const Mass& mass) {
+    try {
+        return require_energy_law("relaxation is not possible, because the operator", op, mass);
+    } catch (const std::invalid_argument& error) {
+        throw RelaxationError(error.what());
+    }
+}
 
 // A stable step of many stages and a large dt is a sum of huge terms that cancel.
 bool polynomial_loses_digits(const Tableau& tableau, const Operator& op, double dt) {
@@ -184,7 +194,7 @@ Setup<T> set_up(const LocalDomain& domain, const Advection& problem, const Table
     if (options.mass && !gives_sbp(mass, problem.scheme)) {
         require_energy_law(upwind ? "the upwind scheme" : "the central scheme", op, mass);
     }
-    const auto relax_in = relaxation_mass(options.relax.value_or(true), mass, tableau, upwind);
+    const auto relax_in = relaxation_mass(options.relax.value_or(false), mass, tableau, upwind);
     const double dt = dt_for(problem, tableau, options);
     return {stepper_for<T>(domain, problem, op, tableau, dt, relax_in, execution),
             size_check(domain.subdomain()), Digest().add(problem.speed, problem.scheme), mass};
@@ -195,9 +205,7 @@ Setup<T> set_up(const LocalDomain& domain, const Operator& problem, const Tablea
                 const StepOptions& options, const Execution& execution) {
     const Mass mass = mass_for(problem.grid(), Scheme::central, options);
     const bool relax = options.relax.value_or(false);
-    const bool dissipates =
-        relax && require_energy_law("relaxation is not possible, because the operator", problem,
-                                    mass) == EnergyLaw::dissipated;
+    const bool dissipates = relax && law_to_relax_to(problem, mass) == EnergyLaw::dissipated;
     const auto relax_in = relaxation_mass(relax, mass, tableau, dissipates);
     const double dt = dt_for(problem, tableau, options);
     Digest digest;
