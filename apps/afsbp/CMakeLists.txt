@@ -13,6 +13,7 @@ endif()
 # only those listed above it.
 add_library(afsbp_cli_parts STATIC
   support/console.cpp
+  support/forecast.cpp
   support/memory.cpp
   support/process_group.cpp
   support/progress_bar.cpp
@@ -61,6 +62,7 @@ add_library(afsbp_cli_parts STATIC
   simulation/setup.cpp
   simulation/side_by_side.cpp
   simulation/simulate.cpp
+  simulation/start_time.cpp
   simulation/transport_model.cpp)
 
 # A formula must round as it is written. The other flags only let its loops be vectorised.

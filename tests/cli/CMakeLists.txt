@@ -23,6 +23,7 @@ afsbp_add_cli_tests(afsbp_cli_tests
   plane_test.cpp
   run_test.cpp
   settings_files_test.cpp
+  start_time_test.cpp
   state_file_test.cpp
   stencil_test.cpp)
 target_compile_definitions(afsbp_cli_tests PRIVATE AFSBP_FIXTURES="${PROJECT_SOURCE_DIR}/tests/fixtures")

@@ -207,6 +207,12 @@ TEST(Formula, ThatIsRefusedGetsTheCauseAndTheCure) {
         {"Sin(x)", "write sin, in lower case"},
         {"sin x", "a function needs parentheses: write sin(x)"},
         {"sinx", "write sin(x)"},
+        {"sinpi(x)", "write sin(pi*a)"},
+        {"2cospi(x)", "write cos(pi*a)"},
+        {"sinc(x)", "sin(pi*a)/(pi*a)"},
+        {"sine(x)", "\"sine\": write sin"},
+        {"erfcx(x)", "it is no constant or function"},
+        {"step(x)", "write heaviside(a, 1)"},
         {"sin^2(x)", "write sin(...)^2"},
         {"sin[x]", "round parentheses"},
         {"sin(y)", "unknown name \"y\": it is no constant or function, and this is a formula in x"},
@@ -370,6 +376,27 @@ TEST(Formula, HasTheDerivativeOfEveryFunction) {
     EXPECT_EQ(slope_of("x^3 - 1e20", 1e-3), 3 * (1e-3 * 1e-3));
     EXPECT_EQ(slope_of("x^2", -3), -6);
     EXPECT_EQ(slope_of("max(x, 0) + abs(x)", 0), 0.5);
+}
+
+TEST(Formula, FindsANaNNeitherLessNorGreaterThanAnyValue) {
+    // With x it is evaluated, and with a number folded.
+    for (const std::string nan : {"log(x - 9)", "log(-9)"}) {
+        const std::vector<std::pair<std::string, double>> cases{{"min(1, " + nan + ")", 1},
+                                                                {"min(" + nan + ", 1)", 1},
+                                                                {"max(1, " + nan + ")", 1},
+                                                                {"max(" + nan + ", 1)", 1},
+                                                                {"max(" + nan + ", 3, 2)", 3},
+                                                                {"sign(" + nan + ")", 0},
+                                                                {nan + " <= 1", 0},
+                                                                {nan + " > 1", 0},
+                                                                {nan + " != " + nan, 1}};
+        for (const auto& [text, value] : cases) {
+            EXPECT_EQ(value_of(text), value) << text;
+        }
+        EXPECT_TRUE(std::isnan(value_of("min(" + nan + ", 0/0)")));
+    }
+    EXPECT_EQ(slope_of("max(sqrt(x), 2*x)", -1), 2);
+    EXPECT_EQ(slope_of("min(3*x, log(x))", -1), 3);
 }
 
 TEST(Formula, MayBeEvaluatedByManyThreadsAtOnce) {

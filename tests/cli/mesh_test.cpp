@@ -1,6 +1,7 @@
 // --mesh, --inflow, and a formula for --speed.
 #include "cli/harness.hpp"
 
+#include <algorithm>
 #include <cmath>
 #include <string>
 #include <utility>
@@ -53,6 +54,24 @@ TEST_F(MeshFlags, EachKindOfMeshComesBackFromEitherFile) {
             EXPECT_EQ(read("back.csv"), read("expected.csv")) << made << ", " << file;
         }
     }
+}
+
+TEST_F(MeshFlags, AFileWithoutEdgesRunsOnEqualCellsAndSaysSo) {
+    const Value first = json("run --steps 0 --output u.h5");
+    const Result result = run("run --input u.h5 --mesh input --steps 0 --json --checkpoint c.h5");
+    EXPECT_TRUE(is_one_line(result.err, {"warning", "u.h5", "'edges'", "equal"}));
+    EXPECT_EQ(Value(result.out)["dt"].number(), first["dt"].number());
+    EXPECT_TRUE(succeeded(run("run --resume c.h5 --steps 1")));
+}
+
+TEST_F(MeshFlags, AreInTheHelpWithTheirDefaultOfPlainSteps) {
+    EXPECT_FALSE(contains(run("--help").out, {"periodic"}));
+    const Strings help = lines(run("run --help").out);
+    const auto relax = std::ranges::find_if(
+        help, [](const std::string& line) { return contains(line, {"Scale each step"}); });
+    ASSERT_NE(relax, help.end());
+    EXPECT_TRUE(contains(*relax, {"off with", "--mesh", "--inflow"}));
+    EXPECT_TRUE(contains(run("run --inflow 0 --steps 1").out, {"plain"}));
 }
 
 TEST_F(MeshFlags, ConvergeAtTheSchemesOrders) {

@@ -219,15 +219,15 @@ protected:
         }
     }
 
-    [[nodiscard]] std::string screen(const std::string& flags) const {
-        return shell("export afsbp; SHELL=/bin/sh script -qec '\"$afsbp\" run " + flags +
+    [[nodiscard]] std::string screen(const std::string& arguments) const {
+        return shell("export afsbp; SHELL=/bin/sh script -qec '\"$afsbp\" " + arguments +
                      "' /dev/null")
             .out;
     }
 };
 
 TEST_F(Terminal, ShowsABarOnStandardErrorThatChangesNoResult) {
-    const std::string flags = "--cells 1e4 --t-end 3 --output ";
+    const std::string flags = "run --cells 1e4 --t-end 3 --output ";
     const std::string shown = screen(flags + "a.csv --json > report.json");
     EXPECT_TRUE(contains(shown, {"\r[", "%", "steps/s", " left"}));
     EXPECT_TRUE(shown.ends_with(" \r")) << "the bar is wiped";
@@ -236,6 +236,16 @@ TEST_F(Terminal, ShowsABarOnStandardErrorThatChangesNoResult) {
     EXPECT_TRUE(contains(screen(flags + "b.csv 2> errors"), {"10000 cells"}));
     EXPECT_EQ(read("errors"), "");
     EXPECT_TRUE(read("a.csv") == read("b.csv"));
+}
+
+TEST_F(Terminal, ShowsTheStepsOfASweepsOnlyRunAndTheRowsOfLongTables) {
+    // A bar that counted only whole runs would be full when it first shows a rate.
+    EXPECT_TRUE(contains(screen("sweep --cells 1e4 --cfl 0.5 --t-end 3"), {"%  0 runs/s"}));
+    for (const char* command : {"spectrum --cells 2e4 --output e.csv",
+                                "spectrum --cells 200 --cells-y 100 --output e.csv",
+                                "matrix minus --cells 2e4 --output m.mtx"}) {
+        EXPECT_TRUE(contains(screen(command), {"\r["})) << command;
+    }
 }
 
 } // namespace

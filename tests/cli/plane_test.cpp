@@ -94,6 +94,14 @@ TEST_F(PlaneCommand, DrawsAColourMapOfAnyState) {
     }
 }
 
+TEST_F(PlaneCommand, AdvisesOnlyHdf5ForItsState) {
+    for (const std::string name : {"u.vtk", "u.npy", "u.csv"}) {
+        const Result result = run("run --cells-y 4 --output " + name);
+        EXPECT_TRUE(refused(result, {"--output", "two dimensions", ".h5"}));
+        EXPECT_FALSE(contains(result.err, {"in .csv"}));
+    }
+}
+
 TEST_F(PlaneCommand, WhatIsNotOfferedIsRefused) {
     ASSERT_TRUE(succeeded(run("run --steps 0 --output line.csv --checkpoint line.h5")));
     ASSERT_TRUE(succeeded(run(hill_run + "--steps 0 --output plane.h5")));

@@ -96,6 +96,49 @@ def test_h5py_and_pandas_open_and_save_a_state_on_a_mesh():
         assert Path("back.csv").read_text() == Path("u.csv").read_text()
 
 
+def save_mesh(edges, version=2, **attributes):
+    with h5py.File("u.h5", "w") as file:
+        file["state"], file["edges"] = np.ones((len(edges) - 1, 2)), edges
+        file.attrs.update(format_version=version, x_min=0, x_max=1, **attributes)
+
+
+def edges_read(flags):
+    afsbp_run(f"--input u.h5 {flags} --steps 0 --output u.csv")
+    return read_table("u.csv")["x"].tolist()
+
+
+def test_edges_and_an_end_point_in_format_1_count_if_they_are_asked_for():
+    save_mesh([0, 0.25, 1], version=1, end_point=7)
+    assert edges_read("") == [0, 0.5]
+    assert edges_read("--mesh input") == [0, 0.25]
+    assert edges_read("--mesh input --inflow 0") == [0, 0.25, 1]
+    assert read_table("u.csv")["point"].iloc[-1] == 7
+
+
+@pytest.mark.parametrize("dtype", ["f8", "f4"])
+def test_edges_that_were_summed_from_widths_end_at_x_max(dtype):
+    edges = np.cumsum(np.array([0] + 10 * [0.1], dtype), dtype=dtype)
+    assert edges[-1] != 1
+    save_mesh(edges, end_point=1)
+    assert edges_read("--mesh input --inflow 0") == [*edges[:-1].tolist(), 1]
+
+
+@pytest.mark.parametrize("edges", [[0, 0.5, 0.999], [0, 1 - 2e-6, 1 - 1e-6], [0, 0.5, np.nan]])
+def test_edges_that_end_elsewhere_are_refused(edges):
+    save_mesh(edges)
+    result = attempt(AFSBP, "run", "--input", "u.h5", "--mesh", "input")
+    assert (result.returncode, "'edges'" in result.stderr) == (2, True)
+
+
+def test_only_a_checkpoint_with_a_start_time_is_of_format_3():
+    for flags, version in [("", 1), ("--inflow 0", 2), ("--cells-y 4", 2)]:
+        afsbp_run(f"{flags} --t-start 2 --steps 1 --checkpoint c.h5 --output u.h5")
+        with h5py.File("c.h5") as checkpoint, h5py.File("u.h5") as state:
+            assert checkpoint.attrs["format_version"] == 3
+            assert checkpoint["run"].attrs["time_start"] == 2
+            assert state.attrs["format_version"] == version
+
+
 def test_a_speed_formula_alone_leaves_a_state_in_format_1():
     afsbp_run("--speed sin(x) --steps 1 --checkpoint c.h5 --output u.h5")
     with h5py.File("c.h5") as checkpoint, h5py.File("u.h5") as state:
@@ -136,7 +179,7 @@ def set_attribute(owner, name, value):
 @pytest.mark.parametrize(
     ("damage", "words"),
     [
-        (set_attribute("/", "format_version", 3), "needs a newer one"),
+        (set_attribute("/", "format_version", 4), "needs a newer one"),
         (set_attribute("/", "x_max", -1.0), "domain is empty"),
         (set_attribute("/", "x_min", "zero"), "'x_min'"),
         (set_attribute("/", "x_min", [0.0, 1.0]), "'x_min'"),

@@ -83,6 +83,18 @@ def test_a_later_file_format_is_not_called_damage():
         assert_refused("does not know", "libver", "newer HDF5")
 
 
+def test_a_name_with_version_in_it_is_not_blamed_on_hdf5():
+    save("u.h5", VALUES)
+    with h5py.File("u.h5", "r+") as file:
+        del file.attrs["format_version"]
+    assert_refused("'format_version' is missing")
+    with new_state() as file:
+        file["state"] = h5py.SoftLink("/version_2")
+    assert_refused("link to '/version_2'")
+    Path("version.h5").write_text("x")
+    assert "newer HDF5" not in load("version.h5").stderr
+
+
 def test_a_file_that_its_writer_has_locked_is_not_called_damaged():
     save("u.h5", VALUES)
     with h5py.File("u.h5", "r+", locking=True):
@@ -105,6 +117,15 @@ def test_virtual_sources_are_found_wherever_hdf5_finds_them(tmp_path):
     shutil.move("far/u.h5", ".")
     assert_read(VALUES, HDF5_VDS_PREFIX="nowhere:far")
     assert_read(VALUES, HDF5_VDS_PREFIX="${ORIGIN}/far")
+
+
+@pytest.mark.parametrize("prefix", ["nowhere:${ORIGIN}/far", "${ORIGIN}/far:nowhere"])
+def test_a_source_that_hdf5_misses_in_a_list_with_origin_is_not_read_as_zeros(prefix):
+    save_halves()
+    Path("far").mkdir()
+    shutil.move("b.h5", "far")
+    assert_refused("b.h5", "${ORIGIN}", "not in a list", HDF5_VDS_PREFIX=prefix)
+    assert_read(VALUES, HDF5_VDS_PREFIX=f"{prefix}:far")
 
 
 @pytest.mark.parametrize("own_name", [".", "./u.h5"])

@@ -6,6 +6,7 @@
 #include "flags/plane.hpp"
 #include "plots/figure.hpp"
 #include "simulation/setup.hpp"
+#include "support/progress_bar.hpp"
 #include "support/records.hpp"
 
 #include <cmath>
@@ -87,12 +88,17 @@ bool choose_norm(const Setup& setup) {
     return setup.limiter || setup.end.time > shock;
 }
 
+Summary summarise_under_bar(const Setup& setup) {
+    ProgressBar bar("steps", true);
+    return summarise(setup, observer_of(bar));
+}
+
 std::vector<Row> measure(const std::vector<Setup>& setups, bool in_l1) {
     std::vector<Row> rows;
     bool warned = false;
     bool unconverged = false;
     for (const Setup& setup : setups) {
-        const Summary summary = summarise(setup, true);
+        const Summary summary = summarise_under_bar(setup);
         warned = warned || warn_if_unstable(setup, summary.estimates);
         unconverged = unconverged || warn_if_unconverged(summary.quadrature, "the formula");
         if (summary.caveat && rows.empty()) {
@@ -200,7 +206,7 @@ Command converge_command() {
              flux_flags(),
              without(initial_state_flags(), {"input"}),
              method_flags(),
-             without(stepping_flags(), {"steps"}),
+             without(stepping_flags(), {"t-start", "steps"}),
              mass_flags(),
              mass_parameter_flags(),
              {"Results",

@@ -2,6 +2,7 @@
 
 #include "flags/groups.hpp"
 #include "flags/masses.hpp"
+#include "support/forecast.hpp"
 #include "support/text.hpp"
 
 #include <afsbp/spectrum.hpp>
@@ -107,7 +108,15 @@ Report mass(const Arguments& arguments) {
         report.text += '\n' + stencil_table(family, diagonals);
     }
     if (const auto parameters = read_mass_parameters(arguments); !parameters.empty()) {
-        describe_member(report, scheme, mass_from(grid, family, parameters), diagonals);
+        const Mass member = mass_from(grid, family, parameters);
+        arguments.blame("cells", [&] {
+            forecast(grid.cells(), [&](std::size_t cells) {
+                Report unused = report;
+                const Grid smaller(0.0, static_cast<double>(cells), cells);
+                describe_member(unused, scheme, mass_from(smaller, family, parameters), diagonals);
+            });
+        });
+        describe_member(report, scheme, member, diagonals);
     }
     return report;
 }

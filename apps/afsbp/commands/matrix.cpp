@@ -1,5 +1,6 @@
 #include "commands/commands.hpp"
 
+#include "files/row_counter.hpp"
 #include "flags/choices.hpp"
 #include "flags/groups.hpp"
 #include "flags/masses.hpp"
@@ -54,7 +55,9 @@ void write_matrix_market(const OutputPath& path, std::string_view comment, std::
                            "% Odd rows and columns are point values, even ones averages.\n"
                            "{1} {1} {2}\n",
                            comment, size, entries.size()));
+    RowCounter lines(path, entries.size());
     for (const auto& [row, column, value] : entries) {
+        lines.count();
         file.write(fmt::format("{} {} {}\n", row + 1, column + 1, value));
     }
     file.commit();

@@ -8,6 +8,7 @@
 #include "simulation/report.hpp"
 #include "simulation/resume.hpp"
 #include "support/process_group.hpp"
+#include "support/progress_bar.hpp"
 #include "support/text.hpp"
 
 namespace afsbp::cli {
@@ -41,6 +42,13 @@ struct Outputs {
 };
 
 Outputs read_outputs(const Arguments& arguments) {
+    // First, since the advice on a name's extension is for one dimension.
+    if (const auto state = arguments.text("output");
+        state && !is_hdf5_name(*state) && is_two_dimensional(arguments)) {
+        reject("{}: a table cannot hold a state in two dimensions, and the only other format is "
+               "HDF5; end the name in .h5",
+               arguments.origin("output"));
+    }
     // The state may replace the input: that is how a run is continued.
     Outputs outputs{
         read_output(arguments, "output", {"resume"}, Content::state),
@@ -103,11 +111,6 @@ RunRequest read_request(const Arguments& typed) {
         arguments, resumed, read_outputs(arguments),
         Setup(arguments, resumed ? resumed->method : read_method(arguments),
               resumed && resumed->stencil ? saved_scheme(*resumed) : read_scheme(arguments))};
-    if (const auto& state = request.outputs.state;
-        state && request.setup.model->plane() && !is_hdf5_name(state->name())) {
-        reject("{}: a table cannot hold a state in two dimensions; end the name in .h5 for HDF5",
-               arguments.origin("output"));
-    }
     if (resumed) {
         require_ahead(arguments, request.setup.end, resumed->progress);
         request.resumed->history = resumed_history(typed, *resumed, request.outputs.history);
@@ -128,18 +131,19 @@ Outcome run_to_end(const RunRequest& request, RunState<T>& run,
             const auto add_run = [&](Hdf5Writer& file) {
                 write_checkpoint(file,
                                  {settings, request.setup.method, request.setup.scheme.stencil,
-                                  run.estimates, progress, so_far, history.save()});
+                                  run.estimates, progress, so_far, history.save(), run.start_time});
             };
             run.write_hdf5(*outputs.checkpoint, {add_run, format_for(settings)});
         };
     }
     // Rows that stream to the terminal would be mixed up with the bar.
     const bool rows_on_terminal = outputs.take_stdout() && isatty(STDOUT_FILENO) == 1;
+    ProgressBar bar("steps", !rows_on_terminal && processes().is_root());
     return simulate<T>(
         run.integrator, run.u, [&] { return run.measure(); },
         {.end = request.setup.end,
          .history = outputs.history || outputs.plot ? &history : nullptr,
-         .progress_bar = !rows_on_terminal,
+         .progress_observer = observer_of(bar),
          .saving = saving,
          .before = request.resumed ? std::optional(request.resumed->so_far) : std::nullopt});
 }
@@ -202,7 +206,7 @@ template <Real T> Report run_in(const RunRequest& request) {
         warn_if_past_shock(setup, run.estimates, run.integrator.progress().time);
     }
     run.review(outcome.failure);
-    const Panel energy = energy_panel(plot_title(setup, run.estimates), history);
+    const Panel energy = energy_panel(plot_title(setup, run.estimates), history, setup.start_time);
     if (outcome.failure) {
         if (request.outputs.plot && processes().is_root()) {
             draw_failed_run(energy, *request.outputs.plot);

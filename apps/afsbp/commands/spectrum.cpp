@@ -2,10 +2,12 @@
 #include "commands/commands.hpp"
 
 #include "files/csv/writer.hpp"
+#include "files/row_counter.hpp"
 #include "flags/groups.hpp"
 #include "flags/plane.hpp"
 #include "flags/schemes.hpp"
 #include "plots/figure.hpp"
+#include "support/forecast.hpp"
 #include "support/text.hpp"
 
 #include <afsbp/spectrum.hpp>
@@ -83,7 +85,9 @@ Figure wave_panels(const Operator& derivative) {
 void write_eigenvalues(const OutputPath& path, const Operator& derivative) {
     const auto all = eigenvalues(derivative);
     CsvWriter file(path, "theta,physical_real,physical_imag,spurious_real,spurious_imag");
+    RowCounter rows(path, derivative.grid().cells());
     for (std::size_t i = 0; i < all.size(); i += 2) {
+        rows.count();
         file.row(2 * pi * (static_cast<double>(i) / static_cast<double>(all.size())), all[i].real(),
                  all[i].imag(), all[i + 1].real(), all[i + 1].imag());
     }
@@ -144,6 +148,12 @@ Report spectrum_1d(const Arguments& arguments) {
     const auto output = read_output(arguments, "output", {});
     const auto plot = read_plot(arguments, {"output"});
 
+    arguments.blame("cells", [&] {
+        forecast(grid.cells(), [&](std::size_t cells) {
+            (void)spectral_radius(derivative_of(scheme, cells));
+            (void)nullspace(derivative_of(scheme, cells));
+        });
+    });
     const Operator derivative = derivative_of(scheme, grid.cells());
     const double radius = spectral_radius(derivative_of(scheme, many_cells));
     const double grid_radius = spectral_radius(derivative);
@@ -184,8 +194,10 @@ void for_each_wave(const Advection2D& problem, std::size_t columns, std::size_t 
 
 void write_eigenvalues(const OutputPath& path, const Advection2D& problem) {
     CsvWriter file(path, "theta_x,theta_y,real_1,imag_1,real_2,imag_2,real_3,imag_3,real_4,imag_4");
+    RowCounter rows(path, problem.grid.cells());
     for_each_wave(problem, problem.grid.x().cells(), problem.grid.y().cells(),
                   [&](double theta_x, double theta_y, const auto& v) {
+                      rows.count();
                       file.row(theta_x, theta_y, v[0].real(), v[0].imag(), v[1].real(), v[1].imag(),
                                v[2].real(), v[2].imag(), v[3].real(), v[3].imag());
                   });
@@ -241,6 +253,14 @@ Report spectrum_2d(const Arguments& arguments) {
     const auto output = read_output(arguments, "output", {});
     const auto plot = read_plot(arguments, {"output"});
 
+    blame("--cells times --cells-y", [&] {
+        forecast(cells.cells(), [&](std::size_t fewer) {
+            const double side = std::sqrt(static_cast<double>(fewer));
+            const Grid line(0.0, side, static_cast<std::size_t>(side));
+            (void)afsbp::spectrum(
+                {{line, line}, problem.velocity, problem.scheme, problem.variant});
+        });
+    });
     const std::string variant = variant_name(problem.variant);
     const auto [radius, growth, mode] = afsbp::spectrum(problem);
     if (output) {

@@ -154,16 +154,17 @@ Panel map_panel(const Sweep& sweep) {
 Json::array_t perform(Sweep& sweep) {
     Json::array_t rows(sweep.size());
     std::vector<QuadratureReport> quadratures(sweep.size());
-    run_side_by_side(sweep.size(), sweep.threads, [&](std::size_t index) {
-        CflSeries& line = sweep.lines[index / sweep.cfls.size()];
-        const std::size_t column = index % sweep.cfls.size();
-        Setup setup = line.setup;
-        setup.options.cfl = sweep.cfls[column];
-        const Summary run = summarise(setup, false);
-        line.runs[column] = status_of(run);
-        rows[index] = row_of(line, sweep.cfls[column], run);
-        quadratures[index] = run.quadrature;
-    });
+    run_side_by_side(sweep.size(), sweep.threads,
+                     [&](std::size_t index, const ProgressObserver& observer) {
+                         CflSeries& line = sweep.lines[index / sweep.cfls.size()];
+                         const std::size_t column = index % sweep.cfls.size();
+                         Setup setup = line.setup;
+                         setup.options.cfl = sweep.cfls[column];
+                         const Summary run = summarise(setup, observer);
+                         line.runs[column] = status_of(run);
+                         rows[index] = row_of(line, sweep.cfls[column], run);
+                         quadratures[index] = run.quadrature;
+                     });
     for (const QuadratureReport& quadrature : quadratures) {
         if (warn_if_unconverged(quadrature, "the formula")) {
             break;
@@ -210,7 +211,7 @@ Report sweep(const Arguments& arguments) {
 } // namespace
 
 Command sweep_command() {
-    FlagGroup stepping = with_list(without(stepping_flags(), {"dt", "relax"}), "cfl",
+    FlagGroup stepping = with_list(without(stepping_flags(), {"dt", "t-start", "relax"}), "cfl",
                                    "CFL numbers, or FROM:TO:STEP [0.05:1:0.05]");
     stepping.flags.push_back(
         {.name = "relax", .values = "", .help = "Relax every run [off]", .negatable = true});

@@ -1,6 +1,7 @@
 #include "commands/commands.hpp"
 
 #include "flags/groups.hpp"
+#include "support/forecast.hpp"
 #include "support/text.hpp"
 
 #include <afsbp/verify.hpp>
@@ -22,6 +23,11 @@ Report verify_all(const Arguments& arguments) {
     const Execution execution = read_execution(arguments);
     const Grid grid = read_grid(arguments, states_in_memory * 2 * sizeof(double));
     const double amount = arguments.number("perturb").value_or(0);
+    arguments.blame("cells", [&] {
+        forecast(grid.cells(), [&](std::size_t cells) {
+            (void)verify({0.0, 1.0, cells}, execution);
+        });
+    });
     const std::vector<Check> checks =
         verify(grid, execution, [amount](const Operator& op) { return perturbed(op, amount); });
 

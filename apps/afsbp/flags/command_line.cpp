@@ -102,7 +102,8 @@ Arguments collect(const CLI::App& sub, const Command& command) {
 // Returns the exit code.
 int dispatch(const char* program, std::span<const Command> commands, int argc,
              const char* const* argv, bool& as_json) {
-    CLI::App parser("Active Flux with summation-by-parts operators, on periodic grids", program);
+    CLI::App parser("Active Flux with summation-by-parts operators, in one and two dimensions",
+                    program);
     parser.set_version_flag("--version", fmt::format("afsbp {}", version()));
     parser.require_subcommand(0, 1)->allow_extras();
     parser.get_formatter()->column_width(32);

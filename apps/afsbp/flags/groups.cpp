@@ -113,11 +113,14 @@ FlagGroup stepping_flags() {
         {{"cfl", "C",
           "|speed| dt / dx [0.5, or 0.9 of the stability limit if less; 0.2 with a limiter]"},
          {"dt", "DT", "Step size, in place of --cfl", {"cfl"}},
+         {"t-start", "T|input", "Time of the initial state, or the one that --input holds [0]"},
          {"t-end", "T", "End time [2*pi]"},
          {"steps", "K", "Number of steps, in place of --t-end", {"t-end"}},
          {.name = "relax",
           .values = "",
-          .help = "Scale each step to the scheme's energy [on, but off with --flux or --stencil]",
+          .help =
+              "Scale each step to the scheme's energy [on; off with --flux, --stencil, a limiter, "
+              "--mesh, --inflow, a formula for --speed or --variant classic]",
           .negatable = true}}};
 }
 
@@ -129,7 +132,7 @@ StepOptions read_step_options(const Arguments& arguments) {
 
 End read_end(const Arguments& arguments) {
     const double time = arguments.number("t-end").value_or(two_pi);
-    if (time < 0) {
+    if (time < 0 && !arguments.has("t-start")) {
         reject("{}: must not be negative, and is {}", arguments.origin("t-end"), time);
     }
     return {time, arguments.count("steps", 0)};

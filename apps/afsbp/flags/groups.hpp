@@ -49,7 +49,7 @@ struct End {
     }
 };
 
-/// --cfl, --dt, --t-end, --steps, --relax
+/// --cfl, --dt, --t-start, --t-end, --steps, --relax
 [[nodiscard]] FlagGroup stepping_flags();
 [[nodiscard]] StepOptions read_step_options(const Arguments& arguments);
 [[nodiscard]] End read_end(const Arguments& arguments);

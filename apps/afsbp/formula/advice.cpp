@@ -52,10 +52,20 @@ constexpr Hint hints_for_names[] = {
     {"maximum fmax", "write max"},
     {"clip clamp", "write min(max(a, low), high)"},
     {"sgn signum", "write sign"},
-    {"step unitstep", "write heaviside"},
-    {"round", "write rint"},
+    {"step unitstep", "write heaviside(a, 1)"},
+    {"round", "write rint, which rounds halves up"},
     {"fmod rem remainder", "write mod, which has the sign of its second argument"},
-    {"sinc", "write a == 0 ? 1 : sin(a)/a"},
+    {"sinc", "write a == 0 ? 1 : sin(pi*a)/(pi*a) for the sinc of NumPy, MATLAB and Julia, or the "
+             "same without pi for that of Mathematica"},
+    {"sinpi", "write sin(pi*a)"},
+    {"cospi", "write cos(pi*a)"},
+    {"tanpi", "write tan(pi*a)"},
+    {"sind cosd tand", "angles are in radians, so write sin(a*pi/180) and its like"},
+    {"exp2", "write 2^a"},
+    {"exp10", "write 10^a"},
+    {"sine", "write sin"},
+    {"cosine", "write cos"},
+    {"loge", "write log"},
     {"lambda", "write only what follows its colon"},
 };
 
@@ -94,7 +104,8 @@ bool is_known(std::string_view name, std::span<const std::string_view> variables
 }
 
 // Empty if the name resembles nothing.
-std::string cure_for_name(std::string_view name, std::span<const std::string_view> variables) {
+std::string cure_for_name(std::string_view name, bool is_called,
+                          std::span<const std::string_view> variables) {
     const std::string bare = lower_case(name.substr(name.rfind('.') + 1));
     if (is_known(bare, variables)) {
         return fmt::format("write {}, {}", bare,
@@ -108,7 +119,8 @@ std::string cure_for_name(std::string_view name, std::span<const std::string_vie
     for (std::size_t cut = 1; cut < bare.size(); ++cut) {
         const std::string_view head = std::string_view(bare).substr(0, cut);
         const std::string_view tail = std::string_view(bare).substr(cut);
-        if (find_function(head) != nullptr && names_value(tail, variables)) {
+        // With arguments of its own it is another function: erfcx(x) is not erfc(x).
+        if (!is_called && find_function(head) != nullptr && names_value(tail, variables)) {
             return fmt::format("write {}({})", head, tail);
         }
         if (names_value(head, variables) && is_known(tail, variables)) {
@@ -131,8 +143,9 @@ std::string explain_character(std::string_view rest) {
     return "unexpected character " + in_quotes(rest.substr(0, size));
 }
 
-std::string explain_name(std::string_view name, std::span<const std::string_view> variables) {
-    std::string hint = cure_for_name(name, variables);
+std::string explain_name(std::string_view name, const Token& after,
+                         std::span<const std::string_view> variables) {
+    std::string hint = cure_for_name(name, after.symbol == "(", variables);
     if (hint.empty()) {
         const std::vector<std::string> names(variables.begin(), variables.end());
         hint = names.empty() ? "a number is needed here, or a formula without variables"
@@ -159,7 +172,7 @@ std::string explain_missing_value(const Token* before, const Token& found) {
                              in_quotes(found.text));
 }
 
-std::string explain_missing_operator(const Token& before, const Token& found,
+std::string explain_missing_operator(const Token& before, const Token& found, const Token& after,
                                      std::string_view expected,
                                      std::span<const std::string_view> variables) {
     if (found.symbol == ",") {
@@ -181,7 +194,7 @@ std::string explain_missing_operator(const Token& before, const Token& found,
                            in_quotes(found.text), in_quotes(before.text));
     }
     if (found.kind == Token::Kind::name && !is_known(found.text, variables)) {
-        return explain_name(found.text, variables);
+        return explain_name(found.text, after, variables);
     }
     if (found.text == "mod") {
         return "mod is a function: write mod(a, b)";

@@ -15,17 +15,17 @@ namespace afsbp::cli::formula {
 /// No token starts as `rest` does.
 [[nodiscard]] std::string explain_character(std::string_view rest);
 
-/// `name` is no variable, constant or function.
-[[nodiscard]] std::string explain_name(std::string_view name,
+/// `name` is no variable, constant or function. The token `after` follows it.
+[[nodiscard]] std::string explain_name(std::string_view name, const Token& after,
                                        std::span<const std::string_view> variables);
 
 /// `found` stands where a value should start. `before` is null at the start of the formula.
 [[nodiscard]] std::string explain_missing_value(const Token* before, const Token& found);
 
 /// A value ends with `before`, and `found` is neither an operator nor the `expected` symbol, which
-/// is empty for the end of the formula.
+/// is empty for the end of the formula. `after` follows `found`.
 [[nodiscard]] std::string explain_missing_operator(const Token& before, const Token& found,
-                                                   std::string_view expected,
+                                                   const Token& after, std::string_view expected,
                                                    std::span<const std::string_view> variables);
 
 /// `found` follows the name of a function, and is no parenthesis.

@@ -1,6 +1,5 @@
 #include "formula/builtins.hpp"
 
-#include <algorithm>
 #include <cmath>
 #include <numbers>
 #include <string>
@@ -82,10 +81,8 @@ constexpr Builtin builtins[] = {
     {"ceil", "0", "", [](double x) { return std::ceil(x); }},
     {"rint", "0", "", round_half_up},
     {"mod", "1", "-floor(x/y)", nullptr, floored_remainder},
-    {"min", "((x < y) + (x <= y))/2", "((x > y) + (x >= y))/2", nullptr,
-     [](double x, double y) { return std::min(x, y); }, Builtin::Reduction::fold},
-    {"max", "((x > y) + (x >= y))/2", "((x < y) + (x <= y))/2", nullptr,
-     [](double x, double y) { return std::max(x, y); }, Builtin::Reduction::fold},
+    {"min", "", "", nullptr, lesser, Builtin::Reduction::fold},
+    {"max", "", "", nullptr, greater, Builtin::Reduction::fold},
     {"sum", "1", "1", nullptr, [](double x, double y) { return x + y; }, Builtin::Reduction::sum},
     {"avg", "1", "1", nullptr, [](double x, double y) { return x + y; }, Builtin::Reduction::mean},
 };

@@ -3,6 +3,7 @@
 
 #include "formula/program.hpp"
 
+#include <cmath>
 #include <optional>
 #include <string_view>
 
@@ -16,12 +17,21 @@ struct Builtin {
 
     std::string_view name;
     /// The partial derivatives, as formulas in the arguments x and y, and the function's value f.
+    /// min and max have none: they take the slope of the argument that they choose.
     std::string_view by_x;
     std::string_view by_y;
     double (*unary)(double) = nullptr;
     double (*binary)(double, double) = nullptr;
     Reduction reduction = Reduction::none;
 };
+
+/// Both pass over a NaN, as fmin and fmax do. Unlike those they are vectorised.
+[[nodiscard]] inline double lesser(double a, double b) {
+    return b < a || std::isnan(a) ? b : a;
+}
+[[nodiscard]] inline double greater(double a, double b) {
+    return a < b || std::isnan(a) ? b : a;
+}
 
 /// Null if there is none of that name.
 [[nodiscard]] const Builtin* find_function(std::string_view name);

@@ -156,13 +156,32 @@ private:
             return chain_rule(instruction, *find_function("pow"));
         case Operation::call_unary:
         case Operation::call_binary:
-            return chain_rule(instruction, *instruction.function);
+            return instruction.function->reduction == Builtin::Reduction::fold
+                       ? slope_of_chosen(instruction)
+                       : chain_rule(instruction, *instruction.function);
         case Operation::select:
             return builder_.emit({Operation::select, values_[instruction.a], slopes_[instruction.b],
                                   slopes_[instruction.c]});
         default: // a truth value
             return builder_.number(0);
         }
+    }
+
+    // Of min or max. The other argument, or its slope, need not be finite.
+    Index slope_of_chosen(const Instruction& instruction) {
+        const Index first = slopes_[instruction.a];
+        const Index second = slopes_[instruction.b];
+        if (first == second) {
+            return first;
+        }
+        const auto unless_chosen = [&](Index argument, Index other_slope, Index otherwise) {
+            const Index is_other =
+                builder_.emit({Operation::not_equal, values_[slopes_.size()], values_[argument]});
+            return builder_.emit({Operation::select, is_other, other_slope, otherwise});
+        };
+        const Index mean =
+            times(builder_.number(0.5), builder_.emit({Operation::add, first, second}));
+        return unless_chosen(instruction.a, second, unless_chosen(instruction.b, first, mean));
     }
 
     Index chain_rule(const Instruction& instruction, const Builtin& function) {

@@ -87,8 +87,8 @@ template <std::size_t Block, bool Fused>
     case Operation::select:        return loop.map([](X a, X b, X c) { return a != 0 ? b : c; });
     case Operation::abs:           return loop.map([](X a, X, X) { return std::abs(a); });
     case Operation::sqrt:          return loop.map([](X a, X, X) { return std::sqrt(a); });
-    case Operation::min:           return loop.map([](X a, X b, X) { return b < a ? b : a; });
-    case Operation::max:           return loop.map([](X a, X b, X) { return a < b ? b : a; });
+    case Operation::min:           return loop.map([](X a, X b, X) { return lesser(a, b); });
+    case Operation::max:           return loop.map([](X a, X b, X) { return greater(a, b); });
         // clang-format on
     case Operation::exp:
         loop.map([](X a, X, X) { return exp_within_range<Fused>(a); });

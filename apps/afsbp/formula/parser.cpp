@@ -52,7 +52,7 @@ public:
         }
         const Index result = conditional();
         if (next().kind != Token::Kind::end) {
-            reject("{}", explain_missing_operator(tokens_[at_ - 1], next(), "", variables_));
+            reject_for_want_of("");
         }
         return {std::move(instructions_), {result}};
     }
@@ -79,8 +79,13 @@ private:
 
     void expect(std::string_view symbol) {
         if (!accept(symbol)) {
-            reject("{}", explain_missing_operator(tokens_[at_ - 1], next(), symbol, variables_));
+            reject_for_want_of(symbol);
         }
+    }
+
+    [[noreturn]] void reject_for_want_of(std::string_view symbol) const {
+        const Token& after = tokens_[std::min(at_ + 1, tokens_.size() - 1)];
+        reject("{}", explain_missing_operator(tokens_[at_ - 1], next(), after, symbol, variables_));
     }
 
     Index emit(const Instruction& instruction) {
@@ -205,7 +210,7 @@ private:
         if (const Builtin* const function = find_function(name)) {
             return call(*function);
         }
-        reject("{}", explain_name(name, variables_));
+        reject("{}", explain_name(name, next(), variables_));
     }
 
     Index call(const Builtin& function) {

@@ -34,6 +34,9 @@ void for_each_number(AnyCheckpoint& saved, const Visit& visit) {
     visit("shock_time", saved.estimates.shock_time, Bounds::any);
     visit("history_bytes", saved.history.rows.bytes, Bounds::finite);
     visit("history_hash", saved.history.rows.hash, Bounds::finite);
+    if (saved.settings.has("t-start")) {
+        visit("time_start", saved.start_time, Bounds::finite);
+    }
     if (saved.settings.has("inflow")) {
         visit("energy_in", saved.progress.energy_in, Bounds::any);
         visit("energy_out", saved.progress.energy_out, Bounds::any);
@@ -109,6 +112,9 @@ Curve read_saved_curve(const Hdf5Reader& file, const std::string& name) {
 } // namespace
 
 std::int64_t format_for(const Arguments& settings) {
+    if (settings.has("t-start")) {
+        return 3;
+    }
     const bool is_radau = lower_case(trim(settings.text("mass").value_or(""))) == "radau";
     const bool names_limiter = settings.has("limiter") || settings.has("bounds");
     return settings.has("stencil") || is_radau || names_limiter || flag_for_mesh(settings) ? 2 : 1;

@@ -17,6 +17,7 @@ struct Checkpoint {
     /// Only `first` and `seconds` are valid.
     Outcome so_far;
     HistorySoFar history;
+    double start_time = 0;
 };
 
 /// The earliest format that has all of these settings.

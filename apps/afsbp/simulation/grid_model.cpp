@@ -128,7 +128,8 @@ public:
     void release_input() override { initial_.release(); }
 
     void require_solution_past_shock(const Setup& setup) const override {
-        (void)entropy_solution(law_of(setup), initial_.formula().value(), setup.end.time);
+        (void)entropy_solution(law_of(setup), initial_.formula().value(),
+                               setup.end.time - setup.start_time);
     }
 
     // Empty for a state from a file, and past a shock of a flux that is neither convex nor concave.
@@ -138,14 +139,15 @@ public:
         if (!initial) {
             return std::nullopt;
         }
+        const double elapsed = time - setup.start_time;
         if (!setup.flux || setup.flux->is_linear) {
-            return afsbp::exact_solution(advection_of(setup), batches_of(*initial), time);
+            return afsbp::exact_solution(advection_of(setup), batches_of(*initial), elapsed);
         }
         if (time <= estimates.shock_time) {
-            return AnyFunction(afsbp::exact_solution(law_of(setup), *initial, time)).batches();
+            return AnyFunction(afsbp::exact_solution(law_of(setup), *initial, elapsed)).batches();
         }
         try {
-            return AnyFunction(entropy_solution(law_of(setup), *initial, time)).batches();
+            return AnyFunction(entropy_solution(law_of(setup), *initial, elapsed)).batches();
         } catch (const std::invalid_argument&) {
             return std::nullopt;
         }

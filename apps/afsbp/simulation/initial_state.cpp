@@ -3,6 +3,7 @@
 #include "files/hdf5/state_file.hpp"
 #include "flags/groups.hpp"
 #include "flags/mesh.hpp"
+#include "support/console.hpp"
 #include "support/memory.hpp"
 #include "support/process_group.hpp"
 #include "support/text.hpp"
@@ -40,7 +41,7 @@ MeshState read_table(const std::string& path, const Arguments& arguments) {
 
 // The flags must ask for what the file has.
 Mesh read_mesh_of(const Hdf5Reader& file, const Arguments& arguments) {
-    Mesh mesh = read_hdf5_mesh(file);
+    Mesh mesh = read_hdf5_mesh(file, takes_edges_from_input(arguments), read_ends(arguments));
     if (!mesh.is_uniform() && !arguments.has("mesh")) {
         reject("{} has edges of its own; give --mesh input", file.path());
     }
@@ -48,6 +49,10 @@ Mesh read_mesh_of(const Hdf5Reader& file, const Arguments& arguments) {
         reject("{} {}", file.path(),
                mesh.is_open() ? "has open ends; give --inflow"
                               : "is periodic: it lacks the 'end_point' that --inflow needs");
+    }
+    if (mesh.is_uniform() && takes_edges_from_input(arguments) && !arguments.has("resume")) {
+        warn(fmt::format("{} input: {} has no dataset 'edges', so its cells are taken as equal",
+                         arguments.origin("mesh"), file.path()));
     }
     return mesh;
 }

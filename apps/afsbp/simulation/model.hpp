@@ -49,8 +49,12 @@ public:
     /// Only the root's is filled.
     [[nodiscard]] virtual Panel solution() const = 0;
 
+    /// The time since the initial state.
+    [[nodiscard]] double elapsed() const { return integrator.progress().time - start_time; }
+
     Integrator<T> integrator;
     Vector<T> u;
+    double start_time = 0;
     Estimates estimates;
     /// This rank's report on the initial averages.
     QuadratureReport quadrature;

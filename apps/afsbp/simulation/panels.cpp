@@ -71,11 +71,12 @@ std::vector<Point> reconstruction(const Mesh& mesh, const PlotSamples& kept) {
 
 } // namespace
 
-Panel energy_panel(std::string title, std::vector<Series> series) {
-    return {std::move(title), "time t", "energy change  E(t) − E(0)", std::move(series)};
+Panel energy_panel(std::string title, std::vector<Series> series, double start_time) {
+    return {std::move(title), "time t", fmt::format("energy change  E(t) − E({:.6g})", start_time),
+            std::move(series)};
 }
 
-Panel energy_panel(std::string title, const History& history) {
+Panel energy_panel(std::string title, const History& history, double start_time) {
     std::vector<Point> points = history.energy_change().points();
     const bool blew_up = std::any_of(points.begin(), points.end(), [&](const Point& point) {
         return point.y > 1e3 * (history.initial_energy() + history.energy_in());
@@ -83,7 +84,7 @@ Panel energy_panel(std::string title, const History& history) {
     if (blew_up) {
         std::erase_if(points, [](const Point& point) { return point.y <= 0; });
     }
-    Panel panel = energy_panel(std::move(title), {{"", std::move(points)}});
+    Panel panel = energy_panel(std::move(title), {{"", std::move(points)}}, start_time);
     panel.log_y = blew_up;
     if (history.energy_balance() && !blew_up) {
         panel.series.front().label = "measured";

@@ -17,11 +17,12 @@ namespace afsbp::cli {
 enum class Drawing { parabolas, values };
 
 /// Axes for the change of energy over time.
-[[nodiscard]] Panel energy_panel(std::string title, std::vector<Series> series);
+[[nodiscard]] Panel energy_panel(std::string title, std::vector<Series> series,
+                                 double start_time = 0);
 
 /// One run's change of energy, on a logarithmic axis if it blew up, beside what the ends account
 /// for.
-[[nodiscard]] Panel energy_panel(std::string title, const History& history);
+[[nodiscard]] Panel energy_panel(std::string title, const History& history, double start_time);
 
 /// Collective. For the root, the reconstruction of u, beside `exact` unless that is empty.
 template <Real T>

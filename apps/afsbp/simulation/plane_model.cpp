@@ -75,7 +75,7 @@ public:
             return std::nullopt;
         }
         return total_error(afsbp::error_l2(
-            slab_, values(), exact_solution(problem_, *initial_, time()), execution_));
+            slab_, values(), exact_solution(problem_, *initial_, this->elapsed()), execution_));
     }
 
     void write_table(const OutputPath& /*path*/) const override {

@@ -53,18 +53,22 @@ std::string summary_text(const Setup& setup, const Estimates& estimates, const O
     const auto change = [](double first, double last) {
         return fmt::format("{:.15g} -> {:.15g} (change {:.3g})", first, last, last - first);
     };
-    Table table{{"grid", fmt::format("{}, {}", setup.model->domain_text(),
-                                     setup.single_precision ? "float" : "double")},
-                {"scheme", setup.flux ? setup.equation_name()
-                                      : fmt::format("{}, {}", setup.equation_name(),
-                                                    setup.model->speed_text())},
-                {"method", fmt::format("{}, {}, {}dt = {:.6g} (CFL {:.6g})", setup.method.name,
-                                       setup.relaxed() ? "relaxed" : "plain",
-                                       setup.flux && !setup.options.dt ? "first " : "",
-                                       estimates.dt, estimates.cfl)},
-                {"steps", fmt::format("{}, to t = {:.9g}", progress.steps, progress.time)},
-                {"energy", change(outcome.first.energy, outcome.last.energy)},
-                {"integral", change(outcome.first.integral, outcome.last.integral)}};
+    Table table{
+        {"grid", fmt::format("{}, {}", setup.model->domain_text(),
+                             setup.single_precision ? "float" : "double")},
+        {"scheme", setup.flux
+                       ? setup.equation_name()
+                       : fmt::format("{}, {}", setup.equation_name(), setup.model->speed_text())},
+        {"method",
+         fmt::format("{}, {}, {}dt = {:.6g} (CFL {:.6g})", setup.method.name,
+                     setup.relaxed() ? "relaxed" : "plain",
+                     setup.flux && !setup.options.dt ? "first " : "", estimates.dt, estimates.cfl)},
+        {"steps",
+         fmt::format("{}, {}to t = {:.9g}", progress.steps,
+                     setup.start_time != 0 ? fmt::format("from t = {:.9g} ", setup.start_time) : "",
+                     progress.time)},
+        {"energy", change(outcome.first.energy, outcome.last.energy)},
+        {"integral", change(outcome.first.integral, outcome.last.integral)}};
     if (setup.model->has_open_ends()) {
         table.push_back(
             {"at the ends",

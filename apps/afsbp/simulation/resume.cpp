@@ -109,15 +109,19 @@ std::optional<CheckpointSchedule> read_saving(const Arguments& arguments) {
 Arguments settings_to_keep(const Arguments& arguments, const Setup& setup, const Arguments& first) {
     const std::string checkpoint = arguments.text("checkpoint").value();
     Arguments kept;
+    // A resumed run has other values for these.
+    const std::initializer_list<std::string_view> as_first_given{"input", "t-start"};
     for (const std::string& name : arguments.names()) {
         if (names_a_result(name)) {
             kept.set(name, {seen_from(checkpoint, *arguments.text(name))}, name);
-        } else if (!is_per_process(name) && name != "input") {
+        } else if (!is_per_process(name) && !is_one_of(name, as_first_given)) {
             kept.set(name, arguments.texts(name), name);
         }
     }
-    if (const auto input = first.text("input")) {
-        kept.set("input", {*input}, "input");
+    for (const std::string_view name : as_first_given) {
+        if (first.has(name)) {
+            kept.set(name, first.texts(name), std::string(name));
+        }
     }
     // Other instruction sets round differently.
     return kept.with("isa", std::string(isa_name(setup.execution.isa.value())));
@@ -157,6 +161,9 @@ Arguments resumed_arguments(const Arguments& typed, const Checkpoint& saved,
     }
     if (!settings.has("input") && !settings.has("initial")) {
         arguments = arguments.with("initial", default_formula);
+    }
+    if (settings.has("t-start")) {
+        arguments = arguments.with("t-start", fmt::format("{}", saved.start_time));
     }
     return arguments.with("input", path)
         .with("checkpoint", typed.text("checkpoint").value_or(path));

@@ -5,6 +5,7 @@
 #include "flags/plane.hpp"
 #include "simulation/grid_model.hpp"
 #include "simulation/plane_model.hpp"
+#include "simulation/start_time.hpp"
 #include "simulation/transport_model.hpp"
 #include "support/console.hpp"
 #include "support/process_group.hpp"
@@ -23,12 +24,12 @@ std::shared_ptr<Model> read_model(const Arguments& arguments) {
     return flag_for_mesh(arguments) ? read_transport_model(arguments) : read_grid_model(arguments);
 }
 
-template <Real T> Summary summarise_in(const Setup& setup, bool progress_bar) {
+template <Real T> Summary summarise_in(const Setup& setup, const ProgressObserver& observer) {
     const RunPointer<T> run = start<T>(setup);
     const double size = run->magnitude();
     Summary summary{run->estimates,
                     simulate<T>(run->integrator, run->u, [&] { return run->measure(); },
-                                {.end = setup.end, .progress_bar = progress_bar})};
+                                {.end = setup.end, .progress_observer = observer})};
     summary.quadrature = run->quadrature;
     summary.caveat = run->caveat;
     const auto& [first, last, seconds, failure] = summary.outcome;
@@ -54,7 +55,8 @@ Setup::Setup(const Arguments& arguments, Method given_method, NamedScheme given_
       options(read_step_options(arguments)), end(read_end(arguments)),
       single_precision(read_single_precision(arguments)), model(read_model(arguments)),
       grid(model->grid()), scheme(std::move(given_scheme)), flux(read_flux(arguments)),
-      limiter(read_limiter(arguments)) {
+      limiter(read_limiter(arguments)), start_time(read_start_time(arguments)) {
+    require_end_after(start_time, end, arguments);
     if (limiter) {
         const std::string origin = arguments.origin(arguments.has("bounds") ? "bounds" : "limiter");
         if (scheme.built_in == Scheme::central) {
@@ -82,7 +84,12 @@ std::string Setup::cells_name() const {
 
 template <Real T> RunPointer<T> start(const Setup& setup, const std::optional<Estimates>& known) {
     RunPointer<T> run = setup.model->start(setup, known, T{});
-    if (!setup.end.steps && setup.end.time / run->estimates.dt > 0x1p53) {
+    run->start_time = setup.start_time;
+    run->integrator.restore({.time = setup.start_time});
+    if (!known) {
+        run->estimates.shock_time += setup.start_time;
+    }
+    if (!setup.end.steps && (setup.end.time - setup.start_time) / run->estimates.dt > 0x1p53) {
         reject("reaching t = {} in steps of {} would take more than 2^53 of them", setup.end.time,
                run->estimates.dt);
     }
@@ -166,9 +173,9 @@ bool warn_if_unconverged(const QuadratureReport& own, std::string_view function)
     return true;
 }
 
-Summary summarise(const Setup& setup, bool progress_bar) {
-    return setup.single_precision ? summarise_in<float>(setup, progress_bar)
-                                  : summarise_in<double>(setup, progress_bar);
+Summary summarise(const Setup& setup, const ProgressObserver& observer) {
+    return setup.single_precision ? summarise_in<float>(setup, observer)
+                                  : summarise_in<double>(setup, observer);
 }
 
 } // namespace afsbp::cli

@@ -39,9 +39,11 @@ struct Setup {
     NamedScheme scheme;
     std::optional<NamedFlux> flux;
     std::optional<Limiter> limiter;
+    /// What the clock shows at the initial state.
+    double start_time;
 };
 
-/// Collective, as Model::start.
+/// Collective: Model::start, with the clock set to the start time.
 template <Real T>
 [[nodiscard]] RunPointer<T> start(const Setup& setup, const std::optional<Estimates>& known = {});
 
@@ -75,6 +77,6 @@ struct Summary {
 };
 
 /// Makes a run that writes nothing.
-[[nodiscard]] Summary summarise(const Setup& setup, bool progress_bar);
+[[nodiscard]] Summary summarise(const Setup& setup, const ProgressObserver& observer);
 
 } // namespace afsbp::cli

@@ -1,30 +1,41 @@
 #include "simulation/side_by_side.hpp"
 
-#include "support/progress_bar.hpp"
-
 #include <algorithm>
 #include <atomic>
 #include <cstdint>
 #include <exception>
 #include <mutex>
+#include <utility>
 #include <vector>
 
 namespace afsbp::cli {
 
-void run_side_by_side(std::size_t count, int threads, const std::function<void(std::size_t)>& run) {
+void run_side_by_side(std::size_t count, int threads,
+                      const std::function<void(std::size_t, const ProgressObserver&)>& run) {
     std::atomic<std::size_t> next = 0;
     std::vector<std::exception_ptr> failures(count);
     ProgressBar bar("runs", true);
     std::mutex bar_mutex;
     std::int64_t done = 0;
+    double runs_done = 0; // with the fractions of those under way
 
     const auto work = [&] {
         for (std::size_t index = next++; index < count; index = next++) {
+            double counted = 0;
+            const auto advance_to = [&](double fraction) {
+                runs_done += fraction - std::exchange(counted, fraction);
+                bar.update(runs_done / static_cast<double>(count), done);
+            };
+            const auto observe = [&](double fraction, std::int64_t /*steps*/) {
+                if (const std::unique_lock lock(bar_mutex, std::try_to_lock); lock) {
+                    advance_to(fraction);
+                }
+            };
             try {
-                run(index);
+                run(index, bar.visible() ? observe : ProgressObserver());
                 const std::scoped_lock lock(bar_mutex);
                 ++done;
-                bar.update(static_cast<double>(done) / static_cast<double>(count), done);
+                advance_to(1);
             } catch (...) {
                 failures[index] = std::current_exception();
                 next = count;

@@ -1,7 +1,6 @@
 #include "simulation/simulate.hpp"
 
 #include "support/process_group.hpp"
-#include "support/progress_bar.hpp"
 #include "support/signals.hpp"
 
 #include <algorithm>
@@ -98,11 +97,11 @@ private:
     }
 
     void step_to_end() {
-        ProgressBar bar("steps", options_.progress_bar && processes().is_root());
         integrator_.stop_when([&, start = integrator_.progress()] {
-            if (bar.visible()) {
-                bar.update(fraction_done(start, integrator_.progress(), options_.end),
-                           steps() - start.steps);
+            if (options_.progress_observer) {
+                options_.progress_observer(
+                    fraction_done(start, integrator_.progress(), options_.end),
+                    steps() - start.steps);
             }
             return interruption() != 0 || is_time_to_save();
         });

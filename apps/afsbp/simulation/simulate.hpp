@@ -2,6 +2,7 @@
 
 #include "flags/groups.hpp"
 #include "simulation/history.hpp"
+#include "support/progress_bar.hpp"
 
 #include <afsbp/integrator.hpp>
 #include <afsbp/subdomain.hpp>
@@ -35,7 +36,8 @@ struct RunOptions {
     End end;
     /// Filled and committed, however the run ends. Without it nothing is evaluated between steps.
     History* history = nullptr;
-    bool progress_bar = false;
+    /// Sees the steps of this call, between passes over memory.
+    ProgressObserver progress_observer{};
     std::optional<CheckpointSchedule> saving{};
     /// For a resumed run: `first` and `seconds`.
     std::optional<Outcome> before{};

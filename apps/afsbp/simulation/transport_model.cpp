@@ -71,8 +71,21 @@ private:
     [[nodiscard]] double time() const { return this->integrator.progress().time; }
 
     [[nodiscard]] std::optional<BatchFunction> exact() const {
-        return initial_ ? std::optional(exact_solution(problem_, batches_of(*initial_), time()))
-                        : std::nullopt;
+        if (!initial_) {
+            return std::nullopt;
+        }
+        return exact_solution(problem_from_start(), batches_of(*initial_), this->elapsed());
+    }
+
+    // The library's exact solution starts at time 0.
+    [[nodiscard]] Transport problem_from_start() const {
+        if (this->start_time == 0 || problem_.inflow().constant()) {
+            return problem_;
+        }
+        const auto later = [inflow = problem_.inflow(), start = this->start_time](double t) {
+            return inflow.at(start + t);
+        };
+        return {problem_.mesh(), problem_.speed(), problem_.scheme(), later, execution_};
     }
 
     Transport problem_;
@@ -132,9 +145,11 @@ private:
                 require_memory(static_cast<std::int64_t>(cells()), 6 * sizeof(T) + sizeof(double));
             });
         }
-        if (const double first = inflow_.at(0); !std::isfinite(static_cast<T>(first))) {
-            reject("{}: the inflow must be finite{}, but is {} at t = 0",
-                   arguments_.origin("inflow"), std::isfinite(first) ? " as a float" : "", first);
+        if (const double first = inflow_.at(setup.start_time);
+            !std::isfinite(static_cast<T>(first))) {
+            reject("{}: the inflow must be finite{}, but is {} at t = {}",
+                   arguments_.origin("inflow"), std::isfinite(first) ? " as a float" : "", first,
+                   setup.start_time);
         }
         const Transport problem = arguments_.blame("speed", [&] {
             return Transport(mesh, speed_, setup.scheme.built_in, inflow_, setup.execution);

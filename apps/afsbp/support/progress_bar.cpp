@@ -17,14 +17,6 @@ std::string bar(double fraction) {
     return fmt::format("[{:.<{}}] {:3}%", filled, width, static_cast<int>(100 * fraction));
 }
 
-std::string duration(double seconds) {
-    if (seconds >= 48 * 3600) {
-        return fmt::format("{:.3g} days", seconds / (24 * 3600));
-    }
-    const auto whole = static_cast<int>(seconds) + 1;
-    return fmt::format("{}:{:02}:{:02}", whole / 3600, whole / 60 % 60, whole % 60);
-}
-
 std::size_t terminal_columns() {
     winsize size{};
     return ioctl(STDERR_FILENO, TIOCGWINSZ, &size) == 0 && size.ws_col > 0 ? size.ws_col : 80;
@@ -57,7 +49,7 @@ void ProgressBar::update(double fraction, std::int64_t done) {
     fraction = std::min(fraction, 1.0);
     const double elapsed = std::chrono::duration<double>(now - start_).count();
     draw(fmt::format("{}  {:.3g} {}/s  {} left", bar(fraction), static_cast<double>(done) / elapsed,
-                     unit_, duration(elapsed * (1 - fraction) / fraction)));
+                     unit_, duration_text(elapsed * (1 - fraction) / fraction)));
 }
 
 void ProgressBar::draw(std::string line) {
@@ -65,6 +57,21 @@ void ProgressBar::draw(std::string line) {
     width_ = std::min(std::max(width_, line.size()), terminal_columns() - 1);
     line.resize(width_, ' ');
     std::fprintf(stderr, "\r%s", line.c_str());
+}
+
+ProgressObserver observer_of(ProgressBar& bar) {
+    if (!bar.visible()) {
+        return {};
+    }
+    return [&bar](double fraction, std::int64_t done) { bar.update(fraction, done); };
+}
+
+std::string duration_text(double seconds) {
+    if (seconds >= 48 * 3600) {
+        return fmt::format("{:.3g} days", seconds / (24 * 3600));
+    }
+    const auto whole = static_cast<int>(seconds) + 1;
+    return fmt::format("{}:{:02}:{:02}", whole / 3600, whole / 60 % 60, whole % 60);
 }
 
 } // namespace afsbp::cli

@@ -2,6 +2,7 @@
 
 #include <chrono>
 #include <cstdint>
+#include <functional>
 #include <string>
 
 namespace afsbp::cli {
@@ -32,5 +33,14 @@ private:
     Clock::time_point next_draw_ = start_;
     std::size_t width_ = 0;
 };
+
+/// Is told what ProgressBar::update is. An empty one saves the caller that work.
+using ProgressObserver = std::function<void(double fraction, std::int64_t done)>;
+
+/// Empty unless the bar is visible.
+[[nodiscard]] ProgressObserver observer_of(ProgressBar& bar);
+
+/// As "0:02:05" or "3.5 days".
+[[nodiscard]] std::string duration_text(double seconds);
 
 } // namespace afsbp::cli

@@ -11,6 +11,24 @@ using MassCommand = CommandTest;
 using SpectrumCommand = CommandTest;
 using MatrixCommand = CommandTest;
 
+using Analysis = CommandTest;
+
+TEST_F(Analysis, OfTooManyWavesIsRefusedWithTheLimit) {
+    for (const std::string command :
+         {"spectrum --cells 1e6 --cells-y 1e6", "mass --m-v 1 --cells 1e12"}) {
+        EXPECT_TRUE(refused(shell("timeout 60 \"$afsbp\" " + command), {"--cells", "1e11"}));
+    }
+}
+
+TEST_F(Analysis, ThatWillTakeLongBeginsWithAnEstimate) {
+    for (const std::string command :
+         {"spectrum --cells 1e5 --cells-y 1e6", "mass --m-v 1 --cells 1e11"}) {
+        const Result result = shell("rm -f pipe; mkfifo pipe; timeout 60 \"$afsbp\" " + command +
+                                    " 2> pipe & head -n 1 pipe; kill $!");
+        EXPECT_TRUE(is_one_line(result.out, {"warning", "will take about"})) << command;
+    }
+}
+
 TEST_F(VerifyCommand, PrintsALineForEachCheck) {
     const Value report = json("verify --cells 1");
     EXPECT_TRUE(report["passed"].boolean());

@@ -19,6 +19,7 @@
 #include <filesystem>
 #include <fstream>
 #include <optional>
+#include <string_view>
 #include <system_error>
 
 namespace afsbp::cli {
@@ -50,26 +51,23 @@ hid_t without_timestamps(hid_t property_class) {
     return properties;
 }
 
-// Older releases of HDF5 open a virtual dataset's sources with locks, whatever file_access() says,
-// and read zeros if that fails. This runs before main, and so before any thread.
+// Files are replaced whole, and many cluster file systems have no locks. H5Pset_file_locking would
+// not do: HDF5 1.12.0 lacks it, and older releases still lock a virtual dataset's sources, and read
+// zeros if that fails. This runs before main, and so before any thread.
 [[maybe_unused]] const int no_locks_by_default = setenv("HDF5_USE_FILE_LOCKING", "FALSE", 0);
 
 // The first call of every use of the library.
-hid_t file_access() {
+void start_hdf5() {
     // Its clean-up at exit crashes on a file that a full disk kept from closing.
     H5dont_atexit();
     H5Eset_auto2(H5E_DEFAULT, nullptr, nullptr);
-    const hid_t access = H5Pcreate(H5P_FILE_ACCESS);
-    // Files are replaced whole, and many cluster file systems have no locks.
-    H5Pset_file_locking(access, false, true);
-    return access;
 }
 
 hid_t create_hdf5(const std::string& path) {
-    const Hdf5Id access(file_access());
+    start_hdf5();
     const Hdf5Id creation(without_timestamps(H5P_FILE_CREATE));
     errno = 0;
-    return H5Fcreate(path.c_str(), H5F_ACC_TRUNC, creation, access);
+    return H5Fcreate(path.c_str(), H5F_ACC_TRUNC, creation, H5P_DEFAULT);
 }
 
 std::string first_bytes(const std::string& path) {
@@ -82,7 +80,9 @@ std::string first_bytes(const std::string& path) {
 std::optional<std::string> known_cause() {
     std::string words;
     const auto add = [](unsigned, const H5E_error2_t* error, void* text) {
-        static_cast<std::string*>(text)->append(error->desc != nullptr ? error->desc : "") += '\n';
+        // The names of files and objects may say anything. They come after one of these signs.
+        const std::string_view all = error->desc != nullptr ? error->desc : "";
+        static_cast<std::string*>(text)->append(all.substr(0, all.find_first_of("'\":="))) += '\n';
         return 0;
     };
     H5Ewalk2(H5E_DEFAULT, H5E_WALK_UPWARD, add, &words);
@@ -130,8 +130,8 @@ hid_t open_hdf5(const std::string& path) {
     if (!S_ISREG(status.st_mode)) {
         reject("{}: HDF5 can be read only from a regular file", path);
     }
-    const Hdf5Id access(file_access());
-    const hid_t file = H5Fopen(path.c_str(), H5F_ACC_RDONLY, access);
+    start_hdf5();
+    const hid_t file = H5Fopen(path.c_str(), H5F_ACC_RDONLY, H5P_DEFAULT);
     if (file >= 0) {
         return file;
     }

@@ -7,12 +7,13 @@
 
 #include <algorithm>
 #include <cerrno>
+#include <cmath>
 #include <system_error>
 
 namespace afsbp::cli {
 namespace {
 
-constexpr std::int64_t latest_format = 2;
+constexpr std::int64_t latest_format = 3;
 
 void write_bytes_at(const std::string& path, std::uint64_t offset, std::span<const std::byte> bytes,
                     const std::string& name) {
@@ -79,6 +80,25 @@ Grid read_side(const Hdf5Reader& file, const std::string& axis, std::size_t cell
                  [&] { return Grid(low, high, cells); });
 }
 
+// Edges that were summed from widths, or stored as floats, miss the ends by rounding.
+std::vector<double> read_edges(const Hdf5Reader& file, const Grid& grid) {
+    std::vector<double> edges = file.list("edges", grid.cells() + 1);
+    const double rounding = 1e-5 * (grid.x_max() - grid.x_min()) +
+                            0x1p-22 * std::max(std::abs(grid.x_min()), std::abs(grid.x_max()));
+    const auto meets = [&](double end, double edge, double neighbour) {
+        const double miss = std::abs(edge - end);
+        return miss == 0 || (miss <= rounding && miss <= std::abs(neighbour - edge) / 10);
+    };
+    if (!meets(grid.x_min(), edges.front(), edges[1]) ||
+        !meets(grid.x_max(), edges.back(), edges[grid.cells() - 1])) {
+        reject("{}: 'edges' go from {} to {}, and not from x_min to x_max, which are {} and {}",
+               file.path(), edges.front(), edges.back(), grid.x_min(), grid.x_max());
+    }
+    edges.front() = grid.x_min();
+    edges.back() = grid.x_max();
+    return edges;
+}
+
 } // namespace
 
 void require_file_for_hdf5(const OutputPath& path) {
@@ -105,7 +125,7 @@ void write_hdf5_state(const OutputPath& path, const Slab& part, std::span<const 
         }
     };
     write_state_rows(path, grid.x(), {grid.y().size(), grid.x().size()}, 2 * part.rows().first(), u,
-                     time, {add_y, 2});
+                     time, {add_y, std::max<std::int64_t>(extras.format_version, 2)});
 }
 
 template <Real T>
@@ -124,9 +144,10 @@ void write_hdf5_state(const OutputPath& path, const Submesh& part, std::span<con
             extras.write(file);
         }
     };
+    const std::int64_t format = mesh.is_uniform() && !mesh.is_open() ? 1 : 2;
     write_hdf5_state(path, Subdomain(mesh.grid(), part.first(), part.cells()),
                      u.first(2 * part.cells()), time,
-                     {add_mesh, mesh.is_uniform() && !mesh.is_open() ? extras.format_version : 2});
+                     {add_mesh, std::max(extras.format_version, format)});
 }
 
 Grid read_hdf5_grid(const Hdf5Reader& file) {
@@ -160,24 +181,17 @@ Grid2D read_hdf5_plane(const Hdf5Reader& file) {
     return blame(file.path(), [&] { return Grid2D(x, y); });
 }
 
-Mesh read_hdf5_mesh(const Hdf5Reader& file) {
+Mesh read_hdf5_mesh(const Hdf5Reader& file, bool asks_for_edges, Ends ends_asked_for) {
     const Grid grid = read_hdf5_grid(file);
-    // In format 1 these names are the user's own.
-    if (file.attribute<std::int64_t>("format_version") == 1) {
-        return {grid, Ends::periodic};
-    }
-    const std::vector<std::string> names = file.attributes_of("/");
-    const Ends ends = std::ranges::count(names, "end_point") > 0 ? Ends::open : Ends::periodic;
-    if (!file.has_group("edges")) {
+    const bool owns_names = read_format(file) > 1;
+    const bool is_open = (owns_names || ends_asked_for == Ends::open) &&
+                         std::ranges::count(file.attributes_of("/"), "end_point") > 0;
+    const Ends ends = is_open ? Ends::open : Ends::periodic;
+    if (!(owns_names || asks_for_edges) || !file.has_group("edges")) {
         return {grid, ends};
     }
-    const std::vector<double> edges = file.list("edges", grid.cells() + 1);
-    Mesh mesh = blame(file.path(), [&] { return Mesh(edges, ends); });
-    if (mesh.grid() != grid) {
-        reject("{}: 'edges' go from {} to {}, and not from x_min to x_max", file.path(),
-               mesh.x_min(), mesh.x_max());
-    }
-    return mesh;
+    const std::vector<double> edges = read_edges(file, grid);
+    return blame(file.path(), [&] { return Mesh(edges, ends); });
 }
 
 template <Real T>

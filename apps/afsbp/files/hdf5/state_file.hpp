@@ -38,9 +38,12 @@ void write_hdf5_state(const OutputPath& path, const Slab& part, std::span<const 
 
 /// Rejects a file that is no state, or of a later format.
 [[nodiscard]] Grid read_hdf5_grid(const Hdf5Reader& file);
-[[nodiscard]] Mesh read_hdf5_mesh(const Hdf5Reader& file);
 [[nodiscard]] bool is_hdf5_plane(const Hdf5Reader& file);
 [[nodiscard]] Grid2D read_hdf5_plane(const Hdf5Reader& file);
+
+/// The mesh that the file has. In format 1 the names `edges` and `end_point` are the user's own,
+/// and count only if they are asked for.
+[[nodiscard]] Mesh read_hdf5_mesh(const Hdf5Reader& file, bool asks_for_edges, Ends ends_asked_for);
 
 template <Real T>
 void read_hdf5_values(const Hdf5Reader& file, const Submesh& part, std::span<T> u);

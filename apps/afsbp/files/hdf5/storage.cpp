@@ -14,6 +14,7 @@
 #include <filesystem>
 #include <functional>
 #include <sstream>
+#include <string_view>
 #include <system_error>
 #include <utility>
 #include <vector>
@@ -26,6 +27,7 @@ using Extent = std::array<hsize_t, H5S_MAX_RANK>;
 
 // Only virtual datasets that are their own sources go deeper.
 constexpr int max_source_depth = 16;
+constexpr std::string_view origin_mark = "${ORIGIN}";
 
 // The text that get(buffer, size) writes.
 template <class Get> std::string name_from(const Get& get) {
@@ -45,7 +47,12 @@ std::string first_block_name(const std::string& pattern) {
     return name;
 }
 
-// HDF5 does not tell which file it takes, so this searches as H5Pset_virtual documents.
+std::string source_prefixes() {
+    const char* const prefixes = std::getenv("HDF5_VDS_PREFIX");
+    return prefixes != nullptr ? prefixes : "";
+}
+
+// HDF5 does not tell which file it takes, so this searches as H5F_prefix_open_file does.
 hid_t open_source_file(hid_t dataset, fs::path name) {
     const Hdf5Id own_file(H5Iget_file_id(dataset));
     if (name == ".") {
@@ -60,10 +67,17 @@ hid_t open_source_file(hid_t dataset, fs::path name) {
         name_from([&](char* text, std::size_t size) { H5Fget_name(dataset, text, size); });
     std::error_code error;
     const fs::path origin = fs::absolute(own_path, error).parent_path();
-    const char* const prefixes = std::getenv("HDF5_VDS_PREFIX");
-    std::istringstream list(prefixes != nullptr ? prefixes : "");
+    // The entries of the list are taken as they stand. Then the whole of it serves as one more,
+    // and only there, and at its start, is ${ORIGIN} expanded.
+    const std::string prefixes = source_prefixes();
+    std::istringstream list(prefixes);
     for (std::string prefix; std::getline(list, prefix, ':');) {
-        candidates.push_back(replace_all(prefix, "${ORIGIN}", origin.native()) / name);
+        if (!prefix.empty()) {
+            candidates.push_back(prefix / name);
+        }
+    }
+    if (prefixes.starts_with(origin_mark)) {
+        candidates.push_back((origin.native() + '/' + prefixes.substr(origin_mark.size())) / name);
     }
     candidates.insert(candidates.end(),
                       {origin / name, name, fs::canonical(own_path, error).parent_path() / name});
@@ -230,9 +244,11 @@ private:
         }));
         const Hdf5Id file(open_source_file(dataset_, path));
         if (file < 0) {
+            const bool has_mark = source_prefixes().find(origin_mark) != std::string::npos;
             reject("{} is a virtual dataset whose source file {} is missing or unreadable; put it "
-                   "back, or set HDF5_VDS_PREFIX to its directory",
-                   label_, path);
+                   "back, or set HDF5_VDS_PREFIX to its directory{}",
+                   label_, path,
+                   has_mark ? "; HDF5 expands ${ORIGIN} only at its start, and not in a list" : "");
         }
         const std::string label =
             fmt::format("the source '{}' in {}", name, path == "." ? "the same file" : path);
