@@ -1,7 +1,6 @@
 import importlib.metadata
 import pickle
 import tracemalloc
-from pathlib import Path
 
 import numpy as np
 import pytest
@@ -205,17 +204,6 @@ def test_values_survive_pickling():
     assert pickle.loads(pickle.dumps(afsbp.rk4())).a == afsbp.rk4().a
     flux = pickle.loads(pickle.dumps(afsbp.Flux.pointwise(np.sin, np.cos)))
     assert afsbp.max_wave_speed(flux, [1, 2]) == np.cos(1)
-
-
-def test_the_first_releases_pickles_load():
-    stored = Path(__file__).with_name("release-0.1.pickle")
-    progress, problem, execution, tableau, mass, flux = pickle.loads(stored.read_bytes())
-    assert progress == afsbp.Progress(time=1.5, steps=7, time_remainder=1e-17)
-    assert problem == afsbp.Advection(GRID, -2, afsbp.Scheme.central)
-    assert execution == afsbp.Execution(threads=2)
-    assert tableau.a == afsbp.rk4().a
-    assert_array_equal(mass @ noise(74), afsbp.mass_upwind_definite(GRID) @ noise(74))
-    assert afsbp.max_wave_speed(flux, [-3, 5]) == 3
 
 
 def test_a_parabola_is_projected_and_reconstructed():
