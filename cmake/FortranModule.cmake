@@ -42,10 +42,11 @@ function(afsbp_fortran_argument c_type name is_last result)
   set(${result} "${text}" PARENT_SCOPE)
 endfunction()
 
-function(afsbp_fortran_interface declaration result)
+# Sets `name`, `unit` (function or subroutine), `names` (of the arguments) and `body` (their types).
+function(afsbp_fortran_signature declaration)
   string(REGEX MATCH "^AFSBP_API (.+) (afsbp_[a-z0-9_]+)\\( ?(.*)\\)$" _ "${declaration}")
   set(c_result "${CMAKE_MATCH_1}")
-  set(function_name ${CMAKE_MATCH_2})
+  set(name ${CMAKE_MATCH_2})
   string(REPLACE ", " ";" arguments "${CMAKE_MATCH_3}")
   list(REMOVE_ITEM arguments void)
   set(names "")
@@ -63,9 +64,47 @@ function(afsbp_fortran_interface declaration result)
   if(NOT c_result STREQUAL "void")
     set(unit function)
     afsbp_fortran_type("${c_result}" type)
-    string(APPEND body "      ${type} :: ${function_name}\n")
+    string(APPEND body "      ${type} :: ${name}\n")
   endif()
-  set(${result} "    ${unit} ${function_name}( &\n        ${names}) bind(c)\n      import\n${body}    end ${unit}\n" PARENT_SCOPE)
+  foreach(variable name unit names body)
+    set(${variable} "${${variable}}" PARENT_SCOPE)
+  endforeach()
+endfunction()
+
+# Appends the parsed call's interface to `interfaces`.
+function(afsbp_fortran_interface binding)
+  string(APPEND interfaces
+    "    ${unit} ${name}( &\n        ${names}) ${binding}\n      import\n${body}    end ${unit}\n")
+  set(interfaces "${interfaces}" PARENT_SCOPE)
+endfunction()
+
+# A ghosted call reads beside u, so it must never get the compiler's copy of a section. A wrapper
+# takes u as it lies in memory, and passes a private interface its address, or else a null pointer,
+# which the library refuses. Without bind(c), gfortran would still copy a section such as cells%u.
+function(afsbp_fortran_ghosted_call)
+  string(REPLACE " :: u(*)" ", target :: u(..)" declarations "${body}")
+  string(REPLACE "      " "    " declarations "${declarations}")
+  string(REPLACE ", u," ", address," passed "${names}")
+  string(APPEND wrappers "
+  function ${name}( &
+      ${names}) bind(c, name=\"\")
+${declarations}    type(c_ptr) :: address
+
+    address = c_null_ptr
+    if (is_contiguous(u)) address = c_loc(u)
+    ${name} = c_${name}( &
+        ${passed})
+  end function
+")
+  set(wrappers "${wrappers}" PARENT_SCOPE)
+  set(private_names "${private_names}  private :: c_${name}\n" PARENT_SCOPE)
+
+  string(REGEX REPLACE "real[^\n]+ u\\(\\*\\)" "type(c_ptr), value :: u" body "${body}")
+  string(REPLACE ${name} c_${name} body "${body}")
+  set(binding "&\n        bind(c, name=\"${name}\")")
+  set(name c_${name})
+  afsbp_fortran_interface("${binding}")
+  set(interfaces "${interfaces}" PARENT_SCOPE)
 endfunction()
 
 function(afsbp_write_fortran_module header output)
@@ -105,10 +144,16 @@ function(afsbp_write_fortran_module header output)
   endforeach()
 
   set(interfaces "")
+  set(private_names "")
+  set(wrappers "")
   string(REGEX MATCHALL "AFSBP_API [^|]+" declarations "${text}")
   foreach(declaration IN LISTS declarations)
-    afsbp_fortran_interface("${declaration}" interface)
-    string(APPEND interfaces "${interface}")
+    afsbp_fortran_signature("${declaration}")
+    if(name MATCHES "_ghosted")
+      afsbp_fortran_ghosted_call()
+    else()
+      afsbp_fortran_interface("bind(c)")
+    endif()
   endforeach()
   configure_file(${CMAKE_CURRENT_FUNCTION_LIST_DIR}/afsbp.f90.in ${output} @ONLY)
 endfunction()

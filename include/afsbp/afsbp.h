@@ -263,6 +263,9 @@ typedef int (*afsbp_flux)(const double* u, double* f, double* derivative, size_t
 /* Returns 0 to go on. Anything else ends the run, which is no error. */
 typedef int (*afsbp_observer)(const afsbp_progress* progress, void* context);
 
+/* Returns as an observer does. */
+typedef int (*afsbp_stop_request)(void* context);
+
 typedef struct afsbp_integrator afsbp_integrator;
 
 /* For u_t + speed u_x = 0. */
@@ -295,6 +298,10 @@ AFSBP_API void afsbp_integrator_destroy(afsbp_integrator* integrator);
 AFSBP_API afsbp_status afsbp_integrator_observe(afsbp_integrator* integrator,
                                                 afsbp_observer observer, void* context,
                                                 int64_t every);
+/* In later runs, calls `asked` between passes over memory, on the calling thread. Unlike an
+ * observer it breaks no pass up. It must not use the state or the integrator. NULL turns it off. */
+AFSBP_API afsbp_status afsbp_integrator_stop_when(afsbp_integrator* integrator,
+                                                  afsbp_stop_request asked, void* context);
 
 AFSBP_API afsbp_status afsbp_integrator_steps(afsbp_integrator* integrator, double* u, size_t size,
                                               int64_t count);
@@ -312,7 +319,8 @@ AFSBP_API afsbp_status afsbp_integrator_mass(const afsbp_integrator* integrator,
                                              afsbp_operator** mass);
 AFSBP_API afsbp_status afsbp_integrator_progress(const afsbp_integrator* integrator,
                                                  afsbp_progress* progress);
-/* NULL sets the clock back to the start. */
+/* NULL sets the clock back to the start. The energy that has passed open ends is no part of a
+ * progress. It stays as it is, except that it is 0 at step 0. */
 AFSBP_API afsbp_status afsbp_integrator_restore(afsbp_integrator* integrator,
                                                 const afsbp_progress* progress);
 
@@ -430,11 +438,14 @@ AFSBP_API afsbp_status afsbp_integrator_create_transport(const afsbp_transport* 
                                                          const afsbp_step_options* options,
                                                          const afsbp_execution* execution,
                                                          afsbp_integrator** integrator);
-/* Through open ends, since the integrator was made or last restored. */
+/* Through open ends, since step 0. */
 AFSBP_API afsbp_status afsbp_integrator_energy_in(const afsbp_integrator* integrator,
                                                   double* energy);
 AFSBP_API afsbp_status afsbp_integrator_energy_out(const afsbp_integrator* integrator,
                                                    double* energy);
+/* Sets both to saved values. Call it after afsbp_integrator_restore. */
+AFSBP_API afsbp_status afsbp_integrator_restore_energy(afsbp_integrator* integrator,
+                                                       double energy_in, double energy_out);
 
 /* Two dimensions. A state is a row-major array of afsbp_grid_size(y) lines of afsbp_grid_size(x)
  * values, in which each line and each column is a state of one dimension. */

@@ -2,6 +2,7 @@
 
 #include <afsbp/integrator.hpp>
 
+#include <functional>
 #include <variant>
 
 using namespace afsbp;
@@ -25,7 +26,7 @@ struct afsbp_integrator {
 
 namespace {
 
-// Both structs have the same members.
+// The members that both structs have.
 template <class To, class From> To convert_progress(const From& from) {
     return {from.time,      from.steps,   from.gamma,     from.gamma_min,
             from.gamma_max, from.retries, from.fallbacks, from.time_remainder};
@@ -225,6 +226,17 @@ afsbp_status afsbp_integrator_observe(afsbp_integrator* integrator, afsbp_observ
     });
 }
 
+afsbp_status afsbp_integrator_stop_when(afsbp_integrator* integrator, afsbp_stop_request asked,
+                                        void* context) {
+    return guarded([&] {
+        std::function<bool()> stop;
+        if (asked != nullptr) {
+            stop = [=] { return asked(context) != 0; };
+        }
+        in_either_precision(integrator, [&](auto& rk) { rk.stop_when(stop); });
+    });
+}
+
 afsbp_status afsbp_integrator_steps(afsbp_integrator* integrator, double* u, size_t size,
                                     int64_t count) {
     return wrap_integrator_steps(integrator, u, size, count);
@@ -270,7 +282,13 @@ afsbp_status afsbp_integrator_restore(afsbp_integrator* integrator,
                                       const afsbp_progress* progress) {
     return guarded([&] {
         in_either_precision(integrator, [&](auto& rk) {
-            rk.restore(progress != nullptr ? convert_progress<Progress>(*progress) : Progress{});
+            Progress restored =
+                progress != nullptr ? convert_progress<Progress>(*progress) : Progress{};
+            if (restored.steps > 0) {
+                restored.energy_in = rk.progress().energy_in;
+                restored.energy_out = rk.progress().energy_out;
+            }
+            rk.restore(restored);
         });
     });
 }
@@ -296,5 +314,19 @@ afsbp_status afsbp_integrator_energy_out(const afsbp_integrator* integrator, dou
     return result(energy, [&] {
         return in_either_precision(integrator,
                                    [](const auto& rk) { return rk.progress().energy_out; });
+    });
+}
+
+afsbp_status afsbp_integrator_restore_energy(afsbp_integrator* integrator, double energy_in,
+                                             double energy_out) {
+    return guarded([&] {
+        detail::require_finite("energy_in", energy_in);
+        detail::require_finite("energy_out", energy_out);
+        in_either_precision(integrator, [&](auto& rk) {
+            Progress restored = rk.progress();
+            restored.energy_in = energy_in;
+            restored.energy_out = energy_out;
+            rk.restore(restored);
+        });
     });
 }

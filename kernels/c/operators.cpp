@@ -13,8 +13,13 @@ using namespace afsbp::c;
 namespace {
 
 template <class T> Ghosted<T> between_ghosts(const Operator& op, const T* u, std::size_t size) {
-    if (values("u", u, size).empty()) {
+    if (size == 0) {
         return {};
+    }
+    // The Fortran module passes a null pointer for a section with gaps.
+    if (u == nullptr) {
+        detail::reject("u is a null pointer, or in Fortran a section that is not contiguous; it "
+                       "must lie in one contiguous array with its ghost cells");
     }
     const auto [left, right] = ghost_width(op);
     return {{u - 2 * left, u}, {u, size}, {u + size, 2 * right}};

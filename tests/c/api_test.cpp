@@ -230,6 +230,30 @@ TYPED_TEST(CApi, AdvectionIsObservedStoppedAndRestored) {
     EXPECT_EQ(value, energy(mass_diagonal(this->grid), u));
 }
 
+TYPED_TEST(CApi, ARunStopsAtAWholeStepWhenAsked) {
+    afsbp_step_options options{};
+    options.precision = this->precision;
+    const auto rk = made(afsbp_integrator_destroy, afsbp_integrator_create, this->handle.get(), 1.0,
+                         AFSBP_UPWIND, made(afsbp_tableau_destroy, afsbp_rk4).get(), &options, nullptr);
+    int calls_left = 3;
+    const afsbp_stop_request asked = [](void* left) {
+        return --*static_cast<int*>(left) <= 0 ? 1 : 0;
+    };
+    ASSERT_EQ(afsbp_integrator_stop_when(rk.get(), asked, &calls_left), AFSBP_OK);
+    auto u = this->u;
+    ASSERT_EQ(FOR_TYPE(afsbp_integrator_steps)(rk.get(), u.data(), u.size(), 100), AFSBP_OK);
+    afsbp_progress progress{};
+    afsbp_integrator_progress(rk.get(), &progress);
+    EXPECT_LT(progress.steps, 100);
+
+    afsbp_integrator_stop_when(rk.get(), nullptr, nullptr);
+    FOR_TYPE(afsbp_integrator_steps)(rk.get(), u.data(), u.size(), 100 - progress.steps);
+    auto expected = this->u;
+    Integrator<TypeParam>(Advection{this->grid}, rk4()).steps(expected, 100);
+    EXPECT_TRUE(same_bits(u, expected));
+    EXPECT_EQ(calls_left, 0);
+}
+
 TYPED_TEST(CApi, AnOperatorStepsWithinItsLimit) {
     const Stencil minus = derivative_minus(this->grid).stencil();
     const Operator op{this->grid, minus, -1 / this->grid.dx()};
@@ -540,6 +564,62 @@ TYPED_TEST(CMesh, TransportIsThatOfCpp) {
     expect_as(made(afsbp_transport_destroy, afsbp_transport_create_constant, equal.get(), -2.0,
                    AFSBP_UPWIND, nullptr, nullptr, nullptr),
               Transport(Mesh(Grid(0.0, 1.0, 3), Ends::open), -2));
+}
+
+class CEnergyThroughTheEnds : public testing::Test {
+protected:
+    [[nodiscard]] Owner<afsbp_integrator> integrator() const {
+        return made(afsbp_integrator_destroy, afsbp_integrator_create_transport, problem.get(),
+                    made(afsbp_tableau_destroy, afsbp_rk4).get(), nullptr, nullptr);
+    }
+
+    // In and out, after so many more steps.
+    static std::pair<double, double> after(std::int64_t steps, afsbp_integrator* rk,
+                                           std::vector<double>& state) {
+        std::pair<double, double> energies;
+        EXPECT_EQ(afsbp_integrator_steps(rk, state.data(), state.size(), steps), AFSBP_OK);
+        afsbp_integrator_energy_in(rk, &energies.first);
+        afsbp_integrator_energy_out(rk, &energies.second);
+        return energies;
+    }
+
+    double factor = 2;
+    const Owner<afsbp_transport> problem =
+        made(afsbp_transport_destroy, afsbp_transport_create_constant,
+             made(afsbp_mesh_destroy, afsbp_mesh_create_uniform,
+                  made(afsbp_grid_destroy, afsbp_grid_create, 0.0, 1.0, 3).get(), AFSBP_OPEN).get(),
+             1.0, AFSBP_UPWIND, scaled_wave, &factor, nullptr);
+    std::vector<double> u = std::vector<double>(7, 1);
+    afsbp_progress progress{};
+};
+
+TEST_F(CEnergyThroughTheEnds, OutlastsARestoreExceptToTheStart) {
+    const auto rk = integrator();
+    afsbp_integrator_progress(rk.get(), &progress);
+    const afsbp_progress start = progress;
+    for (const afsbp_progress* back : {&start, static_cast<const afsbp_progress*>(nullptr)}) {
+        const auto passed = after(5, rk.get(), u);
+        ASSERT_TRUE(passed.first > 0 && passed.second > 0);
+        afsbp_integrator_progress(rk.get(), &progress);
+        afsbp_integrator_restore(rk.get(), &progress);
+        EXPECT_EQ(after(0, rk.get(), u), passed);
+        afsbp_integrator_restore(rk.get(), back);
+        EXPECT_EQ(after(0, rk.get(), u), std::pair(0.0, 0.0));
+    }
+}
+
+TEST_F(CEnergyThroughTheEnds, GoesOnInANewIntegrator) {
+    const auto first = integrator();
+    const auto [in, out] = after(5, first.get(), u);
+    afsbp_integrator_progress(first.get(), &progress);
+    std::vector<double> saved = u;
+
+    const auto second = integrator();
+    afsbp_integrator_restore(second.get(), &progress);
+    ASSERT_EQ(afsbp_integrator_restore_energy(second.get(), in, out), AFSBP_OK);
+    EXPECT_TRUE(fails(afsbp_integrator_restore_energy(second.get(), 0, std::nan("")),
+                      AFSBP_INVALID_ARGUMENT, "energy_out"));
+    EXPECT_EQ(after(4, second.get(), saved), after(4, first.get(), u));
 }
 
 } // namespace

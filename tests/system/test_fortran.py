@@ -63,6 +63,62 @@ def test_a_failed_call_stops_with_its_cause(prefix, tmp_path):
     assert "not -3" in result.stderr
 
 
+GHOSTED = """
+    use afsbp
+    implicit none
+    type pair
+      real({kind}) :: u, other
+    end type
+    integer(c_size_t), parameter :: n = 8
+    type(c_ptr) :: grid, mass
+    type(pair) :: pairs(-1:n + 2)
+    real({kind}) :: line(-1:n + 2), cells(2, 0:5), rows(3, -1:n + 2), wide(3, 0:5), w(n), out(2, n)
+    real(c_double) :: share
+    integer :: i
+
+    call afsbp_check(afsbp_grid_create(0d0, 4d0, 4_c_int64_t, grid))
+    call afsbp_check(afsbp_mass_upwind(grid, mass))
+    line = [22, 29, 1, 2, 4, 7, 11, 16, 22, 29, 1, 2]
+    cells = reshape(line, [2, 6])
+    rows = spread(line, 1, 3)
+    wide(:2, :) = cells
+    pairs%u = line
+    w = 0
+    call report(afsbp_energy{suffix}(mass, line(1:n), n, energy=share), .false.)
+    call report(afsbp_apply{suffix}(mass, line(1:n), out(1, :), n, 1d0, 0d0), .true.)
+    {calls}
+    contains
+    subroutine report(status, is_stage)
+      integer(c_int), intent(in) :: status
+      logical, intent(in) :: is_stage
+
+      if (status /= afsbp_ok) print '(i0, 1x, a)', status, afsbp_error_text()
+      if (status == afsbp_ok .and. is_stage) print '(*(f12.3))', (out(1, i), i = 1, n)
+      if (status == afsbp_ok .and. .not. is_stage) print '(f12.3)', share
+      out = 0
+      share = 0
+    end subroutine
+    end
+"""
+
+
+@pytest.mark.parametrize(("kind", "suffix"), [("c_double", ""), ("c_float", "_float")])
+def test_ghosted_calls_take_a_contiguous_part_and_refuse_gaps(prefix, tmp_path, kind, suffix):
+    parts = ["line(1:n)", "line(1)", "cells(:, 1:4)", "cells(1, 1)"]
+    with_gaps = ["rows(2, 1:n)", "line(n:1:-1)", "wide(:2, 1:4)", "pairs(1:n)%u"]
+    calls = "\n".join(
+        f"call report(afsbp_energy_ghosted{suffix}(mass, {u}, n, share=share), .false.)\n"
+        f"call report(afsbp_stage_ghosted{suffix}(mass, {u}, w, out(1, :), n, 1d0, 0d0), .true.)"
+        for u in parts + with_gaps
+    )
+    (tmp_path / "ghosted.f90").write_text(GHOSTED.format(kind=kind, suffix=suffix, calls=calls))
+    lines = run(compile_with_module(prefix, tmp_path / "ghosted.f90", tmp_path)).splitlines()
+    periodic, taken, refused = lines[:2], lines[2:10], lines[10:]
+    assert float(periodic[0]) > 0
+    assert taken == periodic * len(parts)
+    assert [bool(re.match("1 .*not contiguous", line)) for line in refused] == [True] * 8
+
+
 def signatures(text):
     """Each C function's result and arguments, with every pointer alike."""
 
