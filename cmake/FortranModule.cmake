@@ -71,40 +71,37 @@ function(afsbp_fortran_signature declaration)
   endforeach()
 endfunction()
 
-# Appends the parsed call's interface to `interfaces`.
-function(afsbp_fortran_interface binding)
-  string(APPEND interfaces
-    "    ${unit} ${name}( &\n        ${names}) ${binding}\n      import\n${body}    end ${unit}\n")
-  set(interfaces "${interfaces}" PARENT_SCOPE)
+# Of the parsed call.
+function(afsbp_fortran_interface binding result)
+  set(${result} "    ${unit} ${name}( &\n        ${names}) ${binding}\n      import\n${body}    end ${unit}\n" PARENT_SCOPE)
 endfunction()
 
 # A ghosted call reads beside u, so it must never get the compiler's copy of a section. A wrapper
-# takes u as it lies in memory, and passes a private interface its address, or else a null pointer,
-# which the library refuses. Without bind(c), gfortran would still copy a section such as cells%u.
-function(afsbp_fortran_ghosted_call)
+# takes u as it lies in memory, and passes on its address, or else a null pointer, which the library
+# refuses. Without bind(c), gfortran would still copy a section such as cells%u.
+function(afsbp_fortran_ghosted_wrapper result)
+  set(wrapper ${name})
   string(REPLACE " :: u(*)" ", target :: u(..)" declarations "${body}")
   string(REPLACE "      " "    " declarations "${declarations}")
   string(REPLACE ", u," ", address," passed "${names}")
-  string(APPEND wrappers "
-  function ${name}( &
+
+  set(name in_c)
+  string(REPLACE ${wrapper} ${name} body "${body}")
+  string(REGEX REPLACE "real[^\n]+ u\\(\\*\\)" "type(c_ptr), value :: u" body "${body}")
+  afsbp_fortran_interface("bind(c, name=\"${wrapper}\")" interface)
+  set(${result} "
+  function ${wrapper}( &
       ${names}) bind(c, name=\"\")
 ${declarations}    type(c_ptr) :: address
+    interface
+${interface}    end interface
 
     address = c_null_ptr
     if (is_contiguous(u)) address = c_loc(u)
-    ${name} = c_${name}( &
+    ${wrapper} = ${name}( &
         ${passed})
   end function
-")
-  set(wrappers "${wrappers}" PARENT_SCOPE)
-  set(private_names "${private_names}  private :: c_${name}\n" PARENT_SCOPE)
-
-  string(REGEX REPLACE "real[^\n]+ u\\(\\*\\)" "type(c_ptr), value :: u" body "${body}")
-  string(REPLACE ${name} c_${name} body "${body}")
-  set(binding "&\n        bind(c, name=\"${name}\")")
-  set(name c_${name})
-  afsbp_fortran_interface("${binding}")
-  set(interfaces "${interfaces}" PARENT_SCOPE)
+" PARENT_SCOPE)
 endfunction()
 
 function(afsbp_write_fortran_module header output)
@@ -144,15 +141,16 @@ function(afsbp_write_fortran_module header output)
   endforeach()
 
   set(interfaces "")
-  set(private_names "")
   set(wrappers "")
   string(REGEX MATCHALL "AFSBP_API [^|]+" declarations "${text}")
   foreach(declaration IN LISTS declarations)
     afsbp_fortran_signature("${declaration}")
     if(name MATCHES "_ghosted")
-      afsbp_fortran_ghosted_call()
+      afsbp_fortran_ghosted_wrapper(wrapper)
+      string(APPEND wrappers "${wrapper}")
     else()
-      afsbp_fortran_interface("bind(c)")
+      afsbp_fortran_interface("bind(c)" interface)
+      string(APPEND interfaces "${interface}")
     endif()
   endforeach()
   configure_file(${CMAKE_CURRENT_FUNCTION_LIST_DIR}/afsbp.f90.in ${output} @ONLY)

@@ -33,7 +33,10 @@ include(${CMAKE_CURRENT_LIST_DIR}/FortranModule.cmake)
 afsbp_write_fortran_module(${PROJECT_SOURCE_DIR}/include/afsbp/afsbp.h ${PROJECT_BINARY_DIR}/afsbp.f90)
 install(FILES ${PROJECT_BINARY_DIR}/afsbp.f90 DESTINATION ${CMAKE_INSTALL_INCLUDEDIR}/afsbp)
 install(FILES CITATION.cff CONTRIBUTING.md LICENSE README.md TYPE DOC)
-install(DIRECTORY docs TYPE DOC)
+install(DIRECTORY docs TYPE DOC PATTERN Doxyfile EXCLUDE PATTERN *.dox EXCLUDE)
+install(DIRECTORY apps/examples DESTINATION ${CMAKE_INSTALL_DOCDIR}/apps PATTERN __pycache__ EXCLUDE)
+install(CODE "include([[${CMAKE_CURRENT_LIST_DIR}/InstalledDocs.cmake]])
+  afsbp_unlink_missing_files([[${PROJECT_SOURCE_DIR}]] [[${CMAKE_INSTALL_DOCDIR}]])")
 
 # What a program in any language must link beside the static library. LLVM's OpenMP lies outside
 # the linker's path.

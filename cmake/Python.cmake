@@ -11,6 +11,10 @@ endfunction()
 
 afsbp_find_python_package(nanobind nanobind_folder)
 find_package(nanobind CONFIG REQUIRED HINTS ${nanobind_folder}/cmake)
+# Asked for a version, find_package would also refuse the next major one.
+if(nanobind_VERSION VERSION_LESS 2.5)
+  message(FATAL_ERROR "The Python module needs nanobind 2.5 or later, not ${nanobind_VERSION}")
+endif()
 
 afsbp_find_python_package(pythran pythran_folder)
 if(pythran_folder)

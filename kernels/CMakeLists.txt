@@ -155,7 +155,8 @@ endif()
 afsbp_add_isa(sse2 -march=x86-64)
 afsbp_add_isa(avx2 -march=x86-64-v3 $<$<BOOL:${AFSBP_HAS_MOVE_MAX}>:-mmove-max=256>)
 afsbp_add_isa(avx512 -march=x86-64-v4)
-afsbp_add_isa(neon)
+# With a fixed size of SVE vectors in the user's flags, xsimd would choose those.
+afsbp_add_isa(neon -msve-vector-bits=scalable)
 
 if(AFSBP_HAS_MPI)
   afsbp_add_public_library(afsbp_mpi mpi mpi/api.cpp mpi/exchange.cpp mpi/failure.cpp mpi/ranks.cpp)

@@ -7,7 +7,7 @@ cells' left edges, and `u[2:2:end]` their averages.
 module AFSBP
 
 using Libdl: Libdl
-using LinearAlgebra: LinearAlgebra, dot, mul!
+using LinearAlgebra: LinearAlgebra, dot, mul!, rmul!
 using SparseArrays: SparseArrays, sparse
 
 export Grid, project, sample, integral

@@ -12,12 +12,14 @@ struct Grid
     handle::Handle
 
     function Grid(x_min::Real, x_max::Real, cells::Real)
-        handle = Handle(:grid) do made
-            @checked grid_create(x_min::Cdouble, x_max::Cdouble, cells::Int64, made::Ref{Pointer})
-        end
+        handle = Handle(:grid, create_grid, Float64(x_min), Float64(x_max), Int64(cells))
         dx = @ccall libafsbp.afsbp_grid_dx(handle::Pointer)::Cdouble
         return new(x_min, x_max, cells, 2cells, dx, handle)
     end
+end
+
+function create_grid(made, x_min, x_max, cells)
+    @checked grid_create(x_min::Cdouble, x_max::Cdouble, cells::Int64, made::Ref{Pointer})
 end
 
 Base.show(io::IO, grid::Grid) = print(io, "Grid($(grid.x_min), $(grid.x_max), $(grid.cells))")
@@ -29,19 +31,9 @@ function require_state(grid::Grid, name, u)
     throw(DimensionMismatch("$name has $(size(u, 1)) rows, but a state on $grid has $(grid.size)"))
 end
 
-# No exception may pass through the library, so it waits here.
-mutable struct Callback
-    f::Any
-    thrown::Any
-end
-
-function evaluate(x::Ptr{Cdouble}, f::Ptr{Cdouble}, count::Csize_t, callback::Callback)::Cint
-    try
+function evaluate(x::Ptr{Cdouble}, f::Ptr{Cdouble}, count::Csize_t, callback::Callback)
+    return catching(callback) do
         map!(callback.f, unsafe_wrap(Array, f, count), unsafe_wrap(Array, x, count))
-        return 0
-    catch thrown
-        callback.thrown = thrown
-        return 1
     end
 end
 
@@ -55,9 +47,9 @@ end
 
 function state_from(grid::Grid, f, ::Type{T}, exact::Bool) where {T<:Precision}
     u = Vector{T}(undef, grid.size)
-    callback = Callback(f, nothing)
+    callback = Callback(f)
     batch = @cfunction(evaluate, Cint, (Ptr{Cdouble}, Ptr{Cdouble}, Csize_t, Ref{Callback}))
-    try
+    rethrowing(callback) do
         if exact
             @checked T project_batch(grid.handle::Pointer, batch::Pointer, callback::Ref{Callback},
                 u::Ptr{T}, grid.size::Csize_t, Execution(1)::Ref{Execution})
@@ -65,8 +57,6 @@ function state_from(grid::Grid, f, ::Type{T}, exact::Bool) where {T<:Precision}
             @checked T sample_batch(grid.handle::Pointer, batch::Pointer, callback::Ref{Callback},
                 u::Ptr{T}, grid.size::Csize_t, Execution(1)::Ref{Execution})
         end
-    catch
-        isnothing(callback.thrown) ? rethrow() : rethrow(callback.thrown)
     end
     return u
 end

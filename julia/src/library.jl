@@ -2,6 +2,8 @@
 
 const Precision = Union{Float64,Float32}
 
+const OLDEST_LIBRARY = pkgversion(@__MODULE__)
+
 # Empty if there is none, so that a package which only depends on this one still loads.
 libafsbp::String = ""
 
@@ -19,7 +21,8 @@ function require_library()
               "build/kernels/libafsbp.so. Start Julia again afterwards.")
     end
     version = VersionNumber(unsafe_string(@ccall libafsbp.afsbp_version()::Cstring))
-    version >= v"0.2" || error("$libafsbp is afsbp $version, but this package needs 0.2 or later")
+    version >= OLDEST_LIBRARY ||
+        error("$libafsbp is afsbp $version, but this package needs $OLDEST_LIBRARY or later")
 end
 
 "A step that could not be taken. The integrator's progress stands at the step before it."
@@ -41,7 +44,9 @@ end
 # before the call, it calls afsbp_name_float for Float32.
 macro checked(call)
     name = Symbol(:afsbp_, call.args[1])
-    return esc(:(check(@ccall libafsbp.$name($(call.args[2:end]...))::Cint)))
+    # From Julia 1.12 on, other threads can collect garbage during the call.
+    options = VERSION >= v"1.12" ? (:(gc_safe = true),) : ()
+    return esc(:(check(@ccall($(options...), libafsbp.$name($(call.args[2:end]...))::Cint))))
 end
 
 macro checked(T, call)
@@ -51,23 +56,74 @@ end
 
 const Pointer = Ptr{Cvoid}
 
-# Owns an object of the C API. A C call keeps the handle that it is given alive.
+# Owns an object of the C API, which `create(made, arguments...)` writes into a reference. A C call
+# keeps the handle that it is given alive.
+#
+# Serialisation and precompilation leave a null pointer, and the next use makes the object again. So
+# `create` has a name, by which it is stored, and nobody else holds a mutable argument.
 mutable struct Handle
-    pointer::Pointer
+    @atomic pointer::Pointer
+    const kind::Symbol
+    const create::Function
+    const arguments::Tuple
 
-    # `create` writes the pointer into a reference.
-    function Handle(create, kind::Symbol)
-        require_library()
-        destroy = Libdl.dlsym(Libdl.dlopen(libafsbp), Symbol(:afsbp_, kind, :_destroy))
-        made = Ref{Pointer}(C_NULL)
-        create(made)
-        return finalizer(handle -> @ccall($destroy(handle.pointer::Pointer)::Cvoid), new(made[]))
+    function Handle(kind::Symbol, create::Function, arguments...)
+        return ready(new(C_NULL, kind, create, arguments))
     end
 end
 
-Base.unsafe_convert(::Type{Pointer}, handle::Handle) = handle.pointer
+is_null(handle::Handle) = (@atomic handle.pointer) == C_NULL
+
+ready(handle::Handle) = is_null(handle) ? make!(handle) : handle
+
+@noinline function make!(handle::Handle)
+    require_library()
+    destroy = Libdl.dlsym(Libdl.dlopen(libafsbp), Symbol(:afsbp_, handle.kind, :_destroy))
+    made = Ref{Pointer}(C_NULL)
+    handle.create(made, handle.arguments...)
+    free(_) = @ccall $destroy(made[]::Pointer)::Cvoid
+    # Another thread may have been first.
+    is_first = (@atomicreplace handle.pointer C_NULL => made[]).success
+    is_first ? finalizer(free, handle) : free(handle)
+    return handle
+end
+
+Base.cconvert(::Type{Pointer}, handle::Handle) = ready(handle)
+Base.unsafe_convert(::Type{Pointer}, handle::Handle) = @atomic handle.pointer
 # A second owner would free the object twice.
 Base.deepcopy_internal(handle::Handle, ::IdDict) = handle
+
+# No exception may pass through the library. So one from a callback waits here, and Ctrl-C is let
+# through only within `catching`.
+mutable struct Callback
+    const f::Any
+    thrown::Any
+end
+
+Callback(f=nothing) = Callback(f, nothing)
+
+# Within a callback: its status, which is not 0 if the library is to stop.
+function catching(work, callback::Callback)::Cint
+    try
+        reenable_sigint(work)
+        return 0
+    catch thrown
+        callback.thrown = thrown
+        return 1
+    end
+end
+
+# Around a call that calls back: throws what the callback has caught.
+function rethrowing(call, callback::Callback)
+    callback.thrown = nothing
+    try
+        disable_sigint(call)
+    catch
+        isnothing(callback.thrown) && rethrow()
+    end
+    isnothing(callback.thrown) || throw(callback.thrown)
+    return
+end
 
 struct Execution
     threads::Cint

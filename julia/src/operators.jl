@@ -14,11 +14,13 @@ end
 function Operator(grid::Grid, point_row, average_row, scale::Real=1)
     point, average = (collect(Float64, row) for row in (point_row, average_row))
     length(point) == length(average) == 9 || throw(DimensionMismatch("each row needs nine taps"))
-    handle = Handle(:operator) do made
-        @checked operator_create(grid.handle::Pointer, point::Ptr{Cdouble}, average::Ptr{Cdouble},
-            scale::Cdouble, made::Ref{Pointer})
-    end
+    handle = Handle(:operator, create_stencil, grid, point, average, Float64(scale))
     return Operator(grid, "stencil", false, handle)
+end
+
+function create_stencil(made, grid, point, average, scale)
+    @checked operator_create(grid.handle::Pointer, point::Ptr{Cdouble}, average::Ptr{Cdouble},
+        scale::Cdouble, made::Ref{Pointer})
 end
 
 for (name, meaning) in (
@@ -30,27 +32,33 @@ for (name, meaning) in (
     :mass_upwind => "The semidefinite mass of the upwind scheme.",
     :mass_upwind_definite => "`mass_upwind` with a weight for the mean. It is not sparse.",
 )
+    create = Symbol(:create_, name)
+    @eval $create(made, grid) = @checked $name(grid.handle::Pointer, made::Ref{Pointer})
     @eval @doc $meaning function $name(grid::Grid)
-        handle = Handle(made -> @checked($name(grid.handle::Pointer, made::Ref{Pointer})), :operator)
+        handle = Handle(:operator, $create, grid)
         return Operator(grid, $(string(name)), $(startswith(string(name), "mass")), handle)
     end
 end
 
 "The local, definite mass of the upwind scheme. Only the sign of the speed counts."
 function mass_radau(grid::Grid, speed::Real=1)
-    handle = Handle(:operator) do made
-        @checked mass_radau(grid.handle::Pointer, speed::Cdouble, made::Ref{Pointer})
-    end
+    handle = Handle(:operator, create_mass_radau, grid, Float64(speed))
     return Operator(grid, "mass_radau", true, handle)
+end
+
+function create_mass_radau(made, grid, speed)
+    @checked mass_radau(grid.handle::Pointer, speed::Cdouble, made::Ref{Pointer})
 end
 
 "A member of the paper's family of masses with up to nine diagonals."
 function mass_banded(grid::Grid; m_v=0, m_p=0, m_vv=0, m_vvp=0, m_vvv=0)
-    handle = Handle(:operator) do made
-        @checked mass_banded(grid.handle::Pointer, m_v::Cdouble, m_p::Cdouble, m_vv::Cdouble,
-            m_vvp::Cdouble, m_vvv::Cdouble, made::Ref{Pointer})
-    end
+    handle = Handle(:operator, create_mass_banded, grid, Float64.((m_v, m_p, m_vv, m_vvp, m_vvv))...)
     return Operator(grid, "mass_banded", true, handle)
+end
+
+function create_mass_banded(made, grid, m_v, m_p, m_vv, m_vvp, m_vvv)
+    @checked mass_banded(grid.handle::Pointer, m_v::Cdouble, m_p::Cdouble, m_vv::Cdouble,
+        m_vvp::Cdouble, m_vvv::Cdouble, made::Ref{Pointer})
 end
 
 Base.show(io::IO, op::Operator) = print(io, op.name, " on ", op.grid)
@@ -61,9 +69,11 @@ Base.broadcastable(op::Operator) = Ref(op)
 
 function Base.transpose(op::Operator)
     op.is_mass && return op
-    handle = Handle(made -> @checked(transpose(op.handle::Pointer, made::Ref{Pointer})), :operator)
+    handle = Handle(:operator, create_transpose, op)
     return Operator(op.grid, endswith(op.name, "'") ? chop(op.name) : op.name * "'", false, handle)
 end
+
+create_transpose(made, op) = @checked transpose(op.handle::Pointer, made::Ref{Pointer})
 
 Base.adjoint(op::Operator) = transpose(op)
 
@@ -74,6 +84,8 @@ function LinearAlgebra.mul!(out::AbstractVecOrMat{T}, op::Operator, u::AbstractV
     if size(out, 2) != size(u, 2)
         throw(DimensionMismatch("u has $(size(u, 2)) columns, but out has $(size(out, 2))"))
     end
+    # As for a matrix, a factor of zero cancels even a NaN.
+    iszero(alpha) && return iszero(beta) ? fill!(out, 0) : rmul!(out, T(beta))
     input = as_input(T, u)
     return in_place(out) do target
         if u isa AbstractVector

@@ -1,5 +1,6 @@
 using AFSBP
 using LinearAlgebra
+using Serialization
 using SparseArrays
 using Test
 
@@ -54,6 +55,8 @@ end
             @test agree(op' * u, A' * u) && agree(u' * op, u' * A) && agree(Matrix(op), A)
             @test agree(mul!(fill(T(NaN), n), op, u), A * u)
             @test agree(mul!(copy(v), op, u, 2, -3), 2A * u - 3v)
+            @test mul!(copy(v), op, fill(T(NaN), n), 0, 2) == 2v
+            @test iszero(mul!(fill(T(NaN), n, 5), op, U ./ 0, false, false))
             @test agree(dot(u, op, v), dot(u, A, v))
             @test agree(op * complex.(u, v), A * complex.(u, v))
             strided = zeros(T, 2, n)
@@ -121,6 +124,40 @@ end
         @test_throws StepError steps!(Integrator(Advection(grid), ssprk33()), fill(NaN, 8), 1)
         @test_throws DomainError project(grid, x -> sqrt(x - 0.5))
         @test_logs (:warn, r"quadrature") project(grid, x -> sin(1e9 * x^2))
+    end
+
+    @testset "values outlast serialisation, and an integrator says that it does not" begin
+        stored(value) = deserialize(IOBuffer(sprint(serialize, value)))
+        grid, u = Grid(-1, 2, 5), noise(Float64, 10)
+        @test sample(stored(grid), sin) == sample(grid, sin)
+        for make in (CONSTRUCTORS..., mass_upwind_definite), op in (make(grid), make(grid)')
+            @test stored(op) * u == op * u
+        end
+        for tableau in (rk4(), Tableau([0 0; 1 0], [0.5, 0.5]))
+            parts = (Advection(grid), tableau, mass_radau(grid))
+            gamma(problem, method, mass) = steps!(Integrator(problem, method; cfl=0.1, mass), copy(u), 2).gamma
+            @test gamma(stored(parts)...) == gamma(parts...)
+        end
+        rk = stored(Integrator(Advection(grid), rk4()))
+        @test_throws "does not outlast" steps!(rk, u, 1)
+        @test occursin("without a clock", repr(rk))
+    end
+
+    @testset "constants outlast precompilation" begin
+        folder = mktempdir()
+        write(joinpath(folder, "Constants.jl"),
+            "module Constants; using AFSBP; const D = derivative_minus(Grid(0, 4, 4)); end")
+        program = "push!(LOAD_PATH, ARGS[1]); using Constants; print(Constants.D * (1:8))"
+        expected = string(derivative_minus(Grid(0, 4, 4)) * (1:8))
+        @test read(`$(Base.julia_cmd()) -e $program $folder`, String) == expected
+    end
+
+    @testset "a run lets another thread collect garbage, and stops at Ctrl-C" begin
+        program = `$(Base.julia_cmd()) --threads=2 $(joinpath(@__DIR__, "interrupted.jl"))`
+        process = run(pipeline(program; stdout, stderr); wait=false)
+        watchdog = Timer(_ -> kill(process, Base.SIGKILL), 300)
+        @test success(process)
+        close(watchdog)
     end
 
     @testset "without the library it says how to get one" begin

@@ -3,30 +3,11 @@
 
 #include "runtime/checks.hpp"
 
-#include <afsbp/advection_2d.hpp>
 #include <afsbp/afsbp.h>
-#include <afsbp/operators.hpp>
-#include <afsbp/transport.hpp>
+#include <afsbp/conservation_law.hpp>
+#include <afsbp/execution.hpp>
 
 #include <span>
-
-// NOLINTBEGIN(readability-identifier-naming): the C API's names
-struct afsbp_grid {
-    afsbp::Grid value;
-};
-
-struct afsbp_operator {
-    afsbp::Operator value;
-};
-
-struct afsbp_transport {
-    afsbp::Transport value;
-};
-
-struct afsbp_advection_2d {
-    afsbp::Advection2D value;
-};
-// NOLINTEND(readability-identifier-naming)
 
 namespace afsbp::c {
 
@@ -68,26 +49,6 @@ template <class Handle, class Make> afsbp_status create(Handle** to, const Make&
     }
     // NOLINTNEXTLINE(bugprone-unhandled-exception-at-new): result() handles it
     return result(to, [&] { return new Handle{make()}; });
-}
-
-inline const Grid& grid_of(const afsbp_grid* grid) {
-    return at("the grid", grid).value;
-}
-
-inline const Operator& operator_of(const afsbp_operator* op) {
-    return at("the operator", op).value;
-}
-
-inline Mass mass_of(const afsbp_operator* mass) {
-    return Mass(at("the mass", mass).value);
-}
-
-inline const Transport& transport_of(const afsbp_transport* problem) {
-    return at("the problem", problem).value;
-}
-
-inline const Advection2D& advection_2d_of(const afsbp_advection_2d* problem) {
-    return at("the problem", problem).value;
 }
 
 inline int choice(const char* name, int value, int last) {

@@ -1,10 +1,6 @@
-#include "c/errors.hpp"
-
-#include <afsbp/projection.hpp>
+#include "c/states.hpp"
 
 #include <limits>
-#include <stdexcept>
-#include <string>
 
 using namespace afsbp;
 using namespace afsbp::c;
@@ -12,71 +8,6 @@ using namespace afsbp::c;
 namespace {
 
 constexpr double no_number = std::numeric_limits<double>::quiet_NaN();
-
-Function function_of(afsbp_function f, void* context) {
-    return [f = &at("the function", f), context](double x) { return f(x, context); };
-}
-
-BatchFunction function_of(afsbp_batch_function f, void* context) {
-    return
-        [f = &at("the function", f), context](std::span<const double> x, std::span<double> values) {
-            if (const int code = f(x.data(), values.data(), x.size(), context); code != 0) {
-                throw std::runtime_error("the function returned " + std::to_string(code));
-            }
-        };
-}
-
-// wrap_NAME is the body of both afsbp_NAME and afsbp_NAME_float.
-
-template <class T, class Callback>
-afsbp_status wrap_project(const afsbp_grid* grid, Callback f, void* context, T* u, size_t size,
-                          const afsbp_execution* execution) {
-    return guarded([&] {
-        project(grid_of(grid), function_of(f, context), values("u", u, size),
-                execution_of(execution));
-    });
-}
-
-template <class T, class Callback>
-afsbp_status wrap_sample(const afsbp_grid* grid, Callback f, void* context, T* u, size_t size,
-                         const afsbp_execution* execution) {
-    return guarded([&] {
-        sample(grid_of(grid), function_of(f, context), values("u", u, size),
-               execution_of(execution));
-    });
-}
-
-template <class T>
-afsbp_status wrap_reconstruct(const afsbp_grid* grid, const T* u, size_t size, double x,
-                              double* value) {
-    return result(value, [&] { return reconstruct(grid_of(grid), values("u", u, size), x); });
-}
-
-template <class T>
-afsbp_status wrap_integral(const afsbp_grid* grid, const T* u, size_t size,
-                           const afsbp_execution* execution, double* integral) {
-    return result(integral, [&] {
-        return afsbp::integral(grid_of(grid), values("u", u, size), execution_of(execution));
-    });
-}
-
-template <class T, class Callback>
-afsbp_status wrap_error_l2(const afsbp_grid* grid, const T* u, size_t size, Callback f,
-                           void* context, const afsbp_execution* execution, double* error) {
-    return result(error, [&] {
-        return error_l2(grid_of(grid), values("u", u, size), function_of(f, context),
-                        execution_of(execution));
-    });
-}
-
-template <class T>
-afsbp_status wrap_error_l1(const afsbp_grid* grid, const T* u, size_t size, afsbp_function f,
-                           void* context, const afsbp_execution* execution, double* error) {
-    return result(error, [&] {
-        return error_l1(grid_of(grid), values("u", u, size), function_of(f, context),
-                        execution_of(execution));
-    });
-}
 
 } // namespace
 
@@ -126,12 +57,12 @@ afsbp_status afsbp_sample_float(const afsbp_grid* grid, afsbp_function f, void* 
 
 afsbp_status afsbp_reconstruct(const afsbp_grid* grid, const double* u, size_t size, double x,
                                double* value) {
-    return wrap_reconstruct(grid, u, size, x, value);
+    return wrap_reconstruct(grid, u, size, value, x);
 }
 
 afsbp_status afsbp_reconstruct_float(const afsbp_grid* grid, const float* u, size_t size, double x,
                                      double* value) {
-    return wrap_reconstruct(grid, u, size, x, value);
+    return wrap_reconstruct(grid, u, size, value, x);
 }
 
 afsbp_status afsbp_integral(const afsbp_grid* grid, const double* u, size_t size,

@@ -1,4 +1,4 @@
-#include "c/errors.hpp"
+#include "c/handles.hpp"
 
 #include <afsbp/integrator.hpp>
 
@@ -13,10 +13,6 @@ using AnyIntegrator = std::variant<Integrator<double>, Integrator<float>>;
 }
 
 // NOLINTBEGIN(readability-identifier-naming): the C API's names
-struct afsbp_tableau {
-    Tableau value;
-};
-
 struct afsbp_integrator {
     AnyIntegrator value;
     Observer observer{};
@@ -62,7 +58,7 @@ template <class Problem>
 AnyIntegrator integrator_for(const Problem& problem, const afsbp_tableau* tableau,
                              const afsbp_step_options* options, const afsbp_execution* execution) {
     const afsbp_step_options given = options != nullptr ? *options : afsbp_step_options{};
-    const Tableau& method = at("the tableau", tableau).value;
+    const Tableau& method = value_of(tableau);
     if (choice("precision", given.precision, AFSBP_FLOAT) == AFSBP_FLOAT) {
         return Integrator<float>(problem, method, options_of(given), execution_of(execution));
     }
@@ -135,12 +131,11 @@ void afsbp_tableau_destroy(afsbp_tableau* tableau) {
 }
 
 afsbp_status afsbp_ssp_coefficient(const afsbp_tableau* tableau, double* coefficient) {
-    return result(coefficient, [&] { return ssp_coefficient(at("the tableau", tableau).value); });
+    return result(coefficient, [&] { return ssp_coefficient(value_of(tableau)); });
 }
 
 afsbp_status afsbp_step_limit(const afsbp_tableau* tableau, const afsbp_operator* op, double* dt) {
-    return result(dt,
-                  [&] { return step_limit(at("the tableau", tableau).value, operator_of(op)); });
+    return result(dt, [&] { return step_limit(value_of(tableau), value_of(op)); });
 }
 
 afsbp_status afsbp_integrator_create_operator(const afsbp_operator* op,
@@ -149,7 +144,7 @@ afsbp_status afsbp_integrator_create_operator(const afsbp_operator* op,
                                               const afsbp_execution* execution,
                                               afsbp_integrator** integrator) {
     return create(integrator,
-                  [&] { return integrator_for(operator_of(op), tableau, options, execution); });
+                  [&] { return integrator_for(value_of(op), tableau, options, execution); });
 }
 
 afsbp_status afsbp_integrator_create(const afsbp_grid* grid, double speed, int scheme,
@@ -158,7 +153,7 @@ afsbp_status afsbp_integrator_create(const afsbp_grid* grid, double speed, int s
                                      const afsbp_execution* execution,
                                      afsbp_integrator** integrator) {
     return create(integrator, [&] {
-        return integrator_for(Advection{grid_of(grid), speed, scheme_of(scheme)}, tableau, options,
+        return integrator_for(Advection{value_of(grid), speed, scheme_of(scheme)}, tableau, options,
                               execution);
     });
 }
@@ -169,7 +164,7 @@ afsbp_status afsbp_integrator_create_law(const afsbp_grid* grid, afsbp_flux flux
                                          const afsbp_execution* execution,
                                          afsbp_integrator** integrator) {
     return create(integrator, [&] {
-        const ConservationLaw law{grid_of(grid), flux_of(flux, context), scheme_of(scheme)};
+        const ConservationLaw law{value_of(grid), flux_of(flux, context), scheme_of(scheme)};
         return integrator_for(law, tableau, options, execution);
     });
 }
@@ -181,7 +176,7 @@ afsbp_status afsbp_integrator_create_limited_law(const afsbp_grid* grid, afsbp_f
                                                  const afsbp_execution* execution,
                                                  afsbp_integrator** integrator) {
     return create(integrator, [&] {
-        const ConservationLaw law{grid_of(grid), flux_of(flux, context), Scheme::upwind,
+        const ConservationLaw law{value_of(grid), flux_of(flux, context), Scheme::upwind,
                                   Limiter{lower, upper}};
         return integrator_for(law, tableau, options, execution);
     });
@@ -189,8 +184,7 @@ afsbp_status afsbp_integrator_create_limited_law(const afsbp_grid* grid, afsbp_f
 
 afsbp_status afsbp_advection_2d_cfl_limit(const afsbp_tableau* tableau,
                                           const afsbp_advection_2d* problem, double* cfl) {
-    return result(
-        cfl, [&] { return cfl_limit(at("the tableau", tableau).value, advection_2d_of(problem)); });
+    return result(cfl, [&] { return cfl_limit(value_of(tableau), value_of(problem)); });
 }
 
 afsbp_status afsbp_integrator_create_advection_2d(const afsbp_advection_2d* problem,
@@ -198,9 +192,8 @@ afsbp_status afsbp_integrator_create_advection_2d(const afsbp_advection_2d* prob
                                                   const afsbp_step_options* options,
                                                   const afsbp_execution* execution,
                                                   afsbp_integrator** integrator) {
-    return create(integrator, [&] {
-        return integrator_for(advection_2d_of(problem), tableau, options, execution);
-    });
+    return create(integrator,
+                  [&] { return integrator_for(value_of(problem), tableau, options, execution); });
 }
 
 void afsbp_integrator_destroy(afsbp_integrator* integrator) {
@@ -298,9 +291,8 @@ afsbp_status afsbp_integrator_create_transport(const afsbp_transport* problem,
                                                const afsbp_step_options* options,
                                                const afsbp_execution* execution,
                                                afsbp_integrator** integrator) {
-    return create(integrator, [&] {
-        return integrator_for(transport_of(problem), tableau, options, execution);
-    });
+    return create(integrator,
+                  [&] { return integrator_for(value_of(problem), tableau, options, execution); });
 }
 
 afsbp_status afsbp_integrator_energy_in(const afsbp_integrator* integrator, double* energy) {

@@ -1,4 +1,4 @@
-#include "c/errors.hpp"
+#include "c/states.hpp"
 
 #include <afsbp/subdomain.hpp>
 #include <afsbp/triplets.hpp>
@@ -31,7 +31,7 @@ template <class T>
 afsbp_status wrap_apply(const afsbp_operator* op, const T* u, T* out, size_t size, double alpha,
                         double beta, const afsbp_execution* execution) {
     return guarded([&] {
-        apply(operator_of(op), values("u", u, size), values("out", out, size), alpha, beta,
+        apply(value_of(op), values("u", u, size), values("out", out, size), alpha, beta,
               execution_of(execution));
     });
 }
@@ -41,34 +41,8 @@ afsbp_status wrap_apply_along(const afsbp_operator* op, size_t axis, const size_
                               size_t rank, const T* u, T* out, size_t size, double alpha,
                               double beta, const afsbp_execution* execution) {
     return guarded([&] {
-        apply_along(operator_of(op), axis, values("the shape", shape, rank), values("u", u, size),
+        apply_along(value_of(op), axis, values("the shape", shape, rank), values("u", u, size),
                     values("out", out, size), alpha, beta, execution_of(execution));
-    });
-}
-
-template <class T>
-afsbp_status wrap_stage(const afsbp_operator* op, const T* u, const T* w, T* out, size_t size,
-                        double alpha, double beta, const afsbp_execution* execution) {
-    return guarded([&] {
-        stage(operator_of(op), values("u", u, size), values("w", w, size), values("out", out, size),
-              alpha, beta, execution_of(execution));
-    });
-}
-
-template <class T>
-afsbp_status wrap_energy(const afsbp_operator* mass, const T* u, size_t size,
-                         const afsbp_execution* execution, double* energy) {
-    return result(energy, [&] {
-        return afsbp::energy(mass_of(mass), values("u", u, size), execution_of(execution));
-    });
-}
-
-template <class T>
-afsbp_status wrap_inner(const afsbp_operator* mass, const T* u, const T* v, size_t size,
-                        const afsbp_execution* execution, double* inner) {
-    return result(inner, [&] {
-        return afsbp::inner(mass_of(mass), values("u", u, size), values("v", v, size),
-                            execution_of(execution));
     });
 }
 
@@ -77,7 +51,7 @@ afsbp_status wrap_stage_ghosted(const afsbp_operator* op, const T* u, const T* w
                                 size_t size, double alpha, double beta,
                                 const afsbp_execution* execution) {
     return guarded([&] {
-        stage(operator_of(op), between_ghosts(operator_of(op), u, size), values("w", w, size),
+        stage(value_of(op), between_ghosts(value_of(op), u, size), values("w", w, size),
               values("out", out, size), alpha, beta, execution_of(execution));
     });
 }
@@ -94,40 +68,42 @@ afsbp_status wrap_energy_ghosted(const afsbp_operator* mass, const T* u, size_t 
 } // namespace
 
 afsbp_status afsbp_derivative_central(const afsbp_grid* grid, afsbp_operator** op) {
-    return create(op, [&] { return derivative_central(grid_of(grid)); });
+    return create(op, [&] { return derivative_central(value_of(grid)); });
 }
 
 afsbp_status afsbp_derivative_minus(const afsbp_grid* grid, afsbp_operator** op) {
-    return create(op, [&] { return derivative_minus(grid_of(grid)); });
+    return create(op, [&] { return derivative_minus(value_of(grid)); });
 }
 
 afsbp_status afsbp_derivative_plus(const afsbp_grid* grid, afsbp_operator** op) {
-    return create(op, [&] { return derivative_plus(grid_of(grid)); });
+    return create(op, [&] { return derivative_plus(value_of(grid)); });
 }
 
 afsbp_status afsbp_dissipation(const afsbp_grid* grid, afsbp_operator** op) {
-    return create(op, [&] { return dissipation(grid_of(grid)); });
+    return create(op, [&] { return dissipation(value_of(grid)); });
 }
 
 afsbp_status afsbp_mass_diagonal(const afsbp_grid* grid, afsbp_operator** mass) {
-    return create(mass, [&] { return mass_diagonal(grid_of(grid)); });
+    return create(mass, [&] { return mass_diagonal(value_of(grid)); });
 }
 
 afsbp_status afsbp_mass_upwind(const afsbp_grid* grid, afsbp_operator** mass) {
-    return create(mass, [&] { return mass_upwind(grid_of(grid)); });
+    return create(mass, [&] { return mass_upwind(value_of(grid)); });
 }
 
 afsbp_status afsbp_mass_upwind_definite(const afsbp_grid* grid, afsbp_operator** mass) {
-    return create(mass, [&] { return mass_upwind_definite(grid_of(grid)); });
+    return create(mass, [&] { return mass_upwind_definite(value_of(grid)); });
 }
 
 afsbp_status afsbp_mass_radau(const afsbp_grid* grid, double speed, afsbp_operator** mass) {
-    return create(mass, [&] { return mass_radau(grid_of(grid), speed); });
+    return create(mass, [&] { return mass_radau(value_of(grid), speed); });
 }
 
 afsbp_status afsbp_mass_banded(const afsbp_grid* grid, double m_v, double m_p, double m_vv,
                                double m_vvp, double m_vvv, afsbp_operator** mass) {
-    return create(mass, [&] { return mass_banded(grid_of(grid), {m_v, m_p, m_vv, m_vvp, m_vvv}); });
+    return create(mass, [&] {
+        return mass_banded(value_of(grid), {m_v, m_p, m_vv, m_vvp, m_vvv});
+    });
 }
 
 afsbp_status afsbp_operator_create(const afsbp_grid* grid, const double* point_row,
@@ -137,12 +113,12 @@ afsbp_status afsbp_operator_create(const afsbp_grid* grid, const double* point_r
         std::copy_n(&at("the point row", point_row), stencil.point.size(), stencil.point.begin());
         std::copy_n(&at("the average row", average_row), stencil.average.size(),
                     stencil.average.begin());
-        return Operator(grid_of(grid), stencil, scale);
+        return Operator(value_of(grid), stencil, scale);
     });
 }
 
 afsbp_status afsbp_transpose(const afsbp_operator* op, afsbp_operator** transposed) {
-    return create(transposed, [&] { return transpose(operator_of(op)); });
+    return create(transposed, [&] { return transpose(value_of(op)); });
 }
 
 afsbp_status afsbp_normalise(const afsbp_operator* mass, afsbp_operator** normalised) {
@@ -208,7 +184,7 @@ afsbp_status afsbp_inner_float(const afsbp_operator* mass, const float* u, const
 
 afsbp_status afsbp_ghost_width(const afsbp_operator* op, size_t* left_cells, size_t* right_cells) {
     return guarded([&] {
-        const GhostWidth width = ghost_width(operator_of(op));
+        const GhostWidth width = ghost_width(value_of(op));
         std::tie(at("left_cells", left_cells), at("right_cells", right_cells)) =
             std::pair(width.left, width.right);
     });
@@ -239,7 +215,7 @@ afsbp_status afsbp_energy_ghosted_float(const afsbp_operator* mass, const float*
 afsbp_status afsbp_triplets(const afsbp_operator* op, size_t* rows, size_t* columns, double* values,
                             size_t size, size_t* count) {
     return result(count, [&] {
-        const std::vector<Triplet> entries = triplets(operator_of(op));
+        const std::vector<Triplet> entries = triplets(value_of(op));
         if (entries.size() > size) {
             detail::reject("the operator has ", entries.size(), " entries, but there is room for ",
                            size);

@@ -233,8 +233,9 @@ TYPED_TEST(CApi, AdvectionIsObservedStoppedAndRestored) {
 TYPED_TEST(CApi, ARunStopsAtAWholeStepWhenAsked) {
     afsbp_step_options options{};
     options.precision = this->precision;
-    const auto rk = made(afsbp_integrator_destroy, afsbp_integrator_create, this->handle.get(), 1.0,
-                         AFSBP_UPWIND, made(afsbp_tableau_destroy, afsbp_rk4).get(), &options, nullptr);
+    const auto rk =
+        made(afsbp_integrator_destroy, afsbp_integrator_create, this->handle.get(), 1.0,
+             AFSBP_UPWIND, made(afsbp_tableau_destroy, afsbp_rk4).get(), &options, nullptr);
     int calls_left = 3;
     const afsbp_stop_request asked = [](void* left) {
         return --*static_cast<int*>(left) <= 0 ? 1 : 0;
@@ -587,7 +588,8 @@ protected:
     const Owner<afsbp_transport> problem =
         made(afsbp_transport_destroy, afsbp_transport_create_constant,
              made(afsbp_mesh_destroy, afsbp_mesh_create_uniform,
-                  made(afsbp_grid_destroy, afsbp_grid_create, 0.0, 1.0, 3).get(), AFSBP_OPEN).get(),
+                  made(afsbp_grid_destroy, afsbp_grid_create, 0.0, 1.0, 3).get(), AFSBP_OPEN)
+                 .get(),
              1.0, AFSBP_UPWIND, scaled_wave, &factor, nullptr);
     std::vector<double> u = std::vector<double>(7, 1);
     afsbp_progress progress{};

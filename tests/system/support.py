@@ -200,6 +200,28 @@ def recent_xsimd():
     return folder
 
 
+def dead_links(page):
+    """Those links of a Markdown page that lead to no file, or to no heading in it."""
+
+    def leads_somewhere(name, anchor):
+        target = page.parent / name if name else page
+        if not (anchor and target.exists()):
+            return target.exists()
+        headings = re.findall(r"^#+ (.*)", target.read_text(), re.M)
+        return anchor in (re.sub(r"[^\w -]", "", text).lower().replace(" ", "-") for text in headings)
+
+    prose = re.sub(r"```.*?```", "", page.read_text(), flags=re.S)
+    links = re.findall(r"\]\((?!https:)([^)#]*)#?([^)]*)\)", prose)
+    return [link for link in links if not leads_somewhere(*link)]
+
+
+def compile_command(build, part):
+    """The words of the one compile command that has this part, and the folder to run them in."""
+    commands = json.loads((build / "compile_commands.json").read_text())
+    (entry,) = (entry for entry in commands if part in entry["command"])
+    return shlex.split(entry["command"]), entry["directory"]
+
+
 def assert_paper_result(output):
     (value,) = re.findall(r"energy change +(\S+)", output)
     assert float(value) == pytest.approx(PAPER_ENERGY_CHANGE, rel=1e-9)

@@ -4,7 +4,7 @@ import re
 
 import pytest
 
-from support import ROOT
+from support import ROOT, dead_links
 
 PAGES = sorted([*ROOT.glob("*.md"), *(ROOT / "docs").rglob("*.md")])
 
@@ -28,12 +28,4 @@ def test_code_under_a_link_to_its_file_is_in_that_file():
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 def test_links_lead_to_files_and_headings(page):
-    prose = re.sub(r"```.*?```", "", page.read_text(), flags=re.S)
-    for name, anchor in re.findall(r"\]\((?!https:)([^)#]*)#?([^)]*)\)", prose):
-        target = page.parent / name if name else page
-        assert target.exists(), name
-        if anchor:
-            headings = re.findall(r"^#+ (.*)", target.read_text(), re.M)
-            assert anchor in (
-                re.sub(r"[^\w -]", "", text).lower().replace(" ", "-") for text in headings
-            )
+    assert dead_links(page) == []

@@ -11,6 +11,7 @@ from support import (
     BUILD,
     ROOT,
     build,
+    compile_command,
     configure,
     need,
     need_programs,
@@ -152,6 +153,25 @@ def test_aarch64():
     )
     emulator = ["qemu-aarch64", "-L", "/usr/aarch64-linux-gnu"]
     run_gtests(programs_in(directory), KERNELS, launcher=emulator)
+
+
+@pytest.mark.release
+def test_the_kernels_compile_with_sve_vectors_of_a_fixed_size(tmp_path):
+    need_programs("aarch64-linux-gnu-g++")
+    configure(
+        ROOT,
+        tmp_path,
+        CMAKE_SYSTEM_NAME="Linux",
+        CMAKE_SYSTEM_PROCESSOR="aarch64",
+        CMAKE_CXX_COMPILER="aarch64-linux-gnu-g++",
+        CMAKE_CXX_FLAGS="-mcpu=neoverse-v1 -msve-vector-bits=256",
+        CMAKE_EXPORT_COMPILE_COMMANDS="ON",
+        AFSBP_BUILD_CLI="OFF",
+        AFSBP_BUILD_MPI="OFF",
+        AFSBP_XSIMD_INCLUDE_DIR=recent_xsimd(),
+    )
+    words, folder = compile_command(tmp_path, "afsbp_simd_neon.dir")
+    run(*words, "-fsyntax-only", cwd=folder)
 
 
 @pytest.mark.release

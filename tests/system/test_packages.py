@@ -18,6 +18,7 @@ from support import (
     built,
     commit_snapshot,
     configure,
+    dead_links,
     mpirun,
     need,
     need_programs,
@@ -162,6 +163,15 @@ def test_nothing_installed_names_the_checkout_or_its_first_home(static):
     for path in static.rglob("*"):
         if path.suffix in (".cmake", ".pc", ".h", ".hpp"):
             assert not re.search(f"{re.escape(str(ROOT))}/|/first/", path.read_text()), path
+
+
+@pytest.mark.parametrize("route", ["static", "tarball", "deb"])
+def test_the_installed_manual_has_no_dead_links(route, request):
+    manual = request.getfixturevalue(route) / "share/doc/afsbp"
+    assert [(page, link) for page in manual.rglob("*.md") for link in dead_links(page)] == []
+    linking = (manual / "docs/linking.md").read_text()
+    assert "](../apps/examples/paper/paper.cpp)" in linking
+    assert "`afsbp/afsbp.h` (`include/afsbp/afsbp.h` in the source)" in linking
 
 
 @pytest.mark.release

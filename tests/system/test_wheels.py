@@ -1,6 +1,8 @@
 """The Python package, installed in fresh environments."""
 
+import re
 import shutil
+import sys
 import zipfile
 
 import pytest
@@ -11,6 +13,8 @@ from support import (
     assert_paper_result,
     built,
     commit_snapshot,
+    compile_command,
+    configure,
     fresh_python,
     run,
     widest_isa,
@@ -61,3 +65,22 @@ def test_pip_installs_from_git(tmp_path):
     assert run(python, "-c", "import afsbp; print(*afsbp.available_isas())").split() == [isa]
     assert_paper_result(run_the_paper(python, tmp_path))
     assert_runs_in_two_dimensions(python, tmp_path)
+
+
+@pytest.mark.release
+def test_the_module_compiles_with_the_oldest_nanobind_that_it_accepts(tmp_path):
+    (oldest,) = re.findall(r"nanobind>=([\d.]+)", (ROOT / "pyproject.toml").read_text())
+    run(sys.executable, "-m", "pip", "install", "--target", tmp_path, f"nanobind=={oldest}")
+    configure(
+        ROOT,
+        tmp_path / "build",
+        CMAKE_EXPORT_COMPILE_COMMANDS="ON",
+        AFSBP_BUILD_PYTHON="ON",
+        AFSBP_BUILD_CLI="OFF",
+        AFSBP_BUILD_MPI="OFF",
+        Python_EXECUTABLE=sys.executable,
+        nanobind_DIR=tmp_path / "nanobind/cmake",
+    )
+    words, folder = compile_command(tmp_path / "build", "/_core.dir/")
+    assert str(tmp_path / "nanobind/include") in " ".join(words)
+    run(*words, "-fsyntax-only", cwd=folder)
