@@ -33,30 +33,33 @@ afsbp_add_public_library(afsbp afsbp
   domain/grid.cpp
   domain/mesh.cpp
   domain/subdomain.cpp
+  projection/cell_average.cpp
+  projection/integral.cpp
+  projection/line.cpp
+  projection/overloads.cpp
+  projection/plane.cpp
+  projection/projector.cpp
+  projection/reconstruction.cpp
   operators/advection_2d.cpp
   operators/apply.cpp
   operators/apply_along.cpp
-  operators/cell_average.cpp
   operators/characteristics.cpp
   operators/conservation_law.cpp
   operators/derivatives.cpp
   operators/energy.cpp
   operators/energy_law.cpp
   operators/entropy_solution.cpp
+  operators/exact_solution_2d.cpp
   operators/flux.cpp
-  operators/grid_2d.cpp
   operators/law_kernel.cpp
   operators/masses.cpp
   operators/mesh/cell_speeds.cpp
   operators/mesh/characteristics.cpp
   operators/mesh/exact_solution.cpp
   operators/mesh/operators.cpp
-  operators/mesh/projection.cpp
   operators/mesh/speed_field.cpp
   operators/mesh/transport.cpp
   operators/operator.cpp
-  operators/projection.cpp
-  operators/projection_2d.cpp
   operators/symbol.cpp
   runge_kutta/clock.cpp
   runge_kutta/order_conditions.cpp

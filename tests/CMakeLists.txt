@@ -72,7 +72,7 @@ afsbp_add_tests(afsbp_tests
   operators/entropy_solution_test.cpp
   domain/grid_test.cpp
   operators/identities_test.cpp
-  operators/projection_test.cpp
+  projection/line_test.cpp
   domain/subdomain_test.cpp
   runge_kutta/clock_test.cpp
   stepping/conservation_law_test.cpp
@@ -98,7 +98,8 @@ if(NOT BUILD_SHARED_LIBS)
     domain/halo_view_test.cpp blocking/pass_loop_test.cpp blocking/tiles_test.cpp)
 endif()
 
-afsbp_add_tests(afsbp_mesh_tests operators/mesh_test.cpp stepping/transport_test.cpp
+afsbp_add_tests(afsbp_mesh_tests
+  projection/mesh_test.cpp operators/mesh_test.cpp stepping/transport_test.cpp
   stepping/rough_speed_test.cpp)
 
 afsbp_add_tests(afsbp_analysis_tests
@@ -112,6 +113,7 @@ target_link_libraries(afsbp_analysis_tests PRIVATE Eigen3::Eigen)
 afsbp_add_tests(afsbp_2d_tests
   c/plane_test.cpp
   analysis/spectrum_2d_test.cpp
+  projection/plane_test.cpp
   operators/advection_2d_test.cpp
   stepping/advection_2d_test.cpp)
 

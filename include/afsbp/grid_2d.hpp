@@ -151,6 +151,12 @@ template <Real T = double>
 [[nodiscard]] AFSBP_API double error_l2(const Slab& slab, std::span<const float> u,
                                         const Function2D& f, const Execution& execution = {});
 
+/// dx dy Σ |cell average - the mean of f over that cell|. Slabs' errors add up.
+[[nodiscard]] AFSBP_API double error_l1(const Slab& slab, std::span<const double> u,
+                                        const Function2D& f, const Execution& execution = {});
+[[nodiscard]] AFSBP_API double error_l1(const Slab& slab, std::span<const float> u,
+                                        const Function2D& f, const Execution& execution = {});
+
 /// Replaces each edge's average by the value at its midpoint, (6 average - both ends)/4, which is
 /// what other Active Flux codes store. Corners and cell averages stay.
 AFSBP_API void to_midpoints(const Grid2D& grid, std::span<double> u,

@@ -161,4 +161,10 @@ template <Real T = double>
 [[nodiscard]] AFSBP_API double error_l2(const Submesh& mesh, std::span<const float> u,
                                         const AnyFunction& f, const Execution& execution = {});
 
+/// Σ width |a_i - the mean of f over cell i|. The parts' errors add up to the whole's.
+[[nodiscard]] AFSBP_API double error_l1(const Submesh& mesh, std::span<const double> u,
+                                        const AnyFunction& f, const Execution& execution = {});
+[[nodiscard]] AFSBP_API double error_l1(const Submesh& mesh, std::span<const float> u,
+                                        const AnyFunction& f, const Execution& execution = {});
+
 } // namespace afsbp

@@ -120,6 +120,10 @@ AFSBP_API void sample(const Subdomain& part, const BatchFunction& f, std::span<f
 
 /// The subdomain's share. The shares add up to the whole grid's error.
 [[nodiscard]] AFSBP_API double error_l1(const Subdomain& part, std::span<const double> u,
+                                        const Function& f, const Execution& execution = {});
+[[nodiscard]] AFSBP_API double error_l1(const Subdomain& part, std::span<const float> u,
+                                        const Function& f, const Execution& execution = {});
+[[nodiscard]] AFSBP_API double error_l1(const Subdomain& part, std::span<const double> u,
                                         const BatchFunction& f, const Execution& execution = {});
 [[nodiscard]] AFSBP_API double error_l1(const Subdomain& part, std::span<const float> u,
                                         const BatchFunction& f, const Execution& execution = {});

@@ -1,6 +1,7 @@
 #include "runtime/checks.hpp"
 
 #include <afsbp/grid.hpp>
+#include <afsbp/grid_2d.hpp>
 
 #include <cmath>
 
@@ -30,6 +31,15 @@ double Grid::edge(std::size_t cell) const noexcept {
         return x_max_;
     }
     return x_min_ + length() * (static_cast<double>(cell) / static_cast<double>(cells_));
+}
+
+Grid2D::Grid2D(const Grid& x, const Grid& y) : x_(x), y_(y) {
+    if (x.cells() > (std::size_t{1} << 53) / y.cells()) {
+        detail::reject("a grid has up to 2^53 cells, not ", x.cells(), " by ", y.cells());
+    }
+    if (!std::isnormal(x.dx() * y.dx())) {
+        detail::reject("cells of ", x.dx(), " by ", y.dx(), " have an area that is out of range");
+    }
 }
 
 } // namespace afsbp

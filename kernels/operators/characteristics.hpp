@@ -1,7 +1,7 @@
 // What the exact solutions of a scalar law share: u keeps its value along x = ξ + t f'(u(ξ, 0)).
 #pragma once
 
-#include "operators/cell_average.hpp"
+#include "projection/cell_average.hpp"
 #include "runtime/checks.hpp"
 
 #include <afsbp/conservation_law.hpp>

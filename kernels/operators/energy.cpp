@@ -1,4 +1,4 @@
-// The sums over a state: energy, inner product and integral.
+// The sums over a state: energy and inner product.
 #include "domain/halo_view.hpp"
 #include "domain/size_checks.hpp"
 #include "operators/form_weights.hpp"
@@ -6,7 +6,6 @@
 #include "runtime/reduce.hpp"
 
 #include <afsbp/operators.hpp>
-#include <afsbp/projection.hpp>
 
 #include <algorithm>
 
@@ -102,17 +101,6 @@ double inner_product(const Mass& mass, const Ghosted<T>& u, const Ghosted<T>& v,
     return inner_on(part, mass, HaloView<T>(u), HaloView<T>(v), execution);
 }
 
-template <class T>
-double integral_of(const Subdomain& part, std::span<const T> u, const Execution& execution) {
-    require_size("u", u.size(), part);
-    const Kernels<T>& simd = kernels<T>(execution);
-    const int threads = team_size(execution, part.cells(), tuning::threaded_pass_cells);
-    const auto sum =
-        sum_over_blocks<long double>(part.cells(), threads, execution,
-                                     [&](Range block) { return averages_over(simd, u, block); });
-    return static_cast<double>(part.grid().dx() * sum);
-}
-
 } // namespace
 
 double energy(const Mass& mass, std::span<const double> u, const Execution& execution) {
@@ -133,14 +121,6 @@ double inner(const Mass& mass, std::span<const float> u, std::span<const float> 
     return inner_product(mass, u, v, execution);
 }
 
-double integral(const Grid& grid, std::span<const double> u, const Execution& execution) {
-    return integral_of(Subdomain(grid), u, execution);
-}
-
-double integral(const Grid& grid, std::span<const float> u, const Execution& execution) {
-    return integral_of(Subdomain(grid), u, execution);
-}
-
 double energy(const Mass& mass, const Ghosted<double>& u, const Execution& execution) {
     return inner_product(mass, u, u, execution);
 }
@@ -157,14 +137,6 @@ double inner(const Mass& mass, const Ghosted<double>& u, const Ghosted<double>& 
 double inner(const Mass& mass, const Ghosted<float>& u, const Ghosted<float>& v,
              const Execution& execution) {
     return inner_product(mass, u, v, execution);
-}
-
-double integral(const Subdomain& part, std::span<const double> u, const Execution& execution) {
-    return integral_of(part, u, execution);
-}
-
-double integral(const Subdomain& part, std::span<const float> u, const Execution& execution) {
-    return integral_of(part, u, execution);
 }
 
 } // namespace afsbp

@@ -1,6 +1,6 @@
 // Adaptive five-point Gauss-Lobatto quadrature. A closed rule, because an open one is blind to a
 // jump near the end of an interval, and because a cell's end values are known anyway.
-#include "operators/cell_average.hpp"
+#include "projection/cell_average.hpp"
 
 #include <algorithm>
 #include <bit>

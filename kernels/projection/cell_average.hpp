@@ -60,9 +60,6 @@ inline void merge(QuadratureReport& report, const QuadratureReport& other) {
     report.magnitude = magnitude;
 }
 
-// What last_quadrature returns on this thread from now on.
-void set_last_quadrature(const QuadratureReport& report);
-
 // Into how many panels each cell is cut before the quadrature adapts: a power of two.
 std::size_t panels_per_cell(const Grid& grid);
 
