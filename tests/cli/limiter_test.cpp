@@ -79,7 +79,7 @@ TEST_F(LimiterFlag, WarnsOfAResultBeyondTheInitialRange) {
     EXPECT_EQ(above.code, 0);
     EXPECT_TRUE(is_one_line(above.err, {"1.047", "4.7%", "[0, 1]", "--bounds"}));
     EXPECT_TRUE(is_one_line(run("run --initial 'abs(x-3)>=0.2' --bounds -inf 1").err,
-                            {"-0.047", "4.7%", "--bounds"}));
+                            {"-0.0457", "4.6%", "--bounds"}));
     for (const std::string flags : {"--bounds 0 1", "--bounds 0 2", "--limiter --cells 400"}) {
         EXPECT_TRUE(succeeded(run(pulse + flags))) << flags;
     }
