@@ -19,7 +19,7 @@ function(afsbp_add_public_library target name)
   # With no symbol defined, static and shared libraries are made of the same objects.
   # The soname is that of the last release with which C++ programs had to be compiled again.
   set_target_properties(${target} PROPERTIES EXPORT_NAME ${name} DEFINE_SYMBOL ""
-    VERSION ${PROJECT_VERSION} SOVERSION 0.2)
+    VERSION ${PROJECT_VERSION} SOVERSION 0.3)
   target_link_options(${target} PRIVATE LINKER:--version-script=${PROJECT_SOURCE_DIR}/cmake/exports.map)
 endfunction()
 
@@ -43,24 +43,24 @@ afsbp_add_public_library(afsbp afsbp
   operators/advection_2d.cpp
   operators/apply.cpp
   operators/apply_along.cpp
-  operators/characteristics.cpp
   operators/conservation_law.cpp
   operators/derivatives.cpp
   operators/energy.cpp
   operators/energy_law.cpp
-  operators/entropy_solution.cpp
-  operators/exact_solution_2d.cpp
   operators/flux.cpp
   operators/law_kernel.cpp
   operators/masses.cpp
   operators/mesh/cell_speeds.cpp
-  operators/mesh/characteristics.cpp
-  operators/mesh/exact_solution.cpp
   operators/mesh/operators.cpp
   operators/mesh/speed_field.cpp
   operators/mesh/transport.cpp
   operators/operator.cpp
   operators/symbol.cpp
+  exact/advection_2d.cpp
+  exact/characteristics.cpp
+  exact/entropy_solution.cpp
+  exact/mesh_characteristics.cpp
+  exact/transport.cpp
   runge_kutta/clock.cpp
   runge_kutta/order_conditions.cpp
   runge_kutta/polynomial.cpp
@@ -69,24 +69,27 @@ afsbp_add_public_library(afsbp afsbp
   runge_kutta/stability_region.cpp
   runge_kutta/step_limit.cpp
   runge_kutta/tableau.cpp
+  blocking/pass_loop.cpp
   blocking/transposed_tile.cpp
   stepping/advection_2d/stepper.cpp
   stepping/advection_2d/strip_sweep.cpp
   stepping/advection_2d/tiles.cpp
   stepping/integrator.cpp
-  stepping/law/stepper.cpp
-  stepping/law/tile.cpp
   stepping/linear/setup.cpp
   stepping/linear/small_grid.cpp
   stepping/linear/stencil_kernels.cpp
   stepping/linear/stepper.cpp
   stepping/linear/tile_update.cpp
   stepping/options.cpp
+  stepping/stages/driver.cpp
+  stepping/stages/law.cpp
+  stepping/stages/line_stepper.cpp
+  stepping/stages/mesh_ends.cpp
+  stepping/stages/open_advection.cpp
+  stepping/stages/tile.cpp
+  stepping/stages/transport.cpp
+  stepping/stages/transport_kernel.cpp
   stepping/system.cpp
-  stepping/transport/ends.cpp
-  stepping/transport/open_advection.cpp
-  stepping/transport/stepper.cpp
-  stepping/transport/tile.cpp
   analysis/checks/central.cpp
   analysis/checks/fourier.cpp
   analysis/checks/mesh.cpp

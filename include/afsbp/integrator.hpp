@@ -19,6 +19,7 @@
 #include <span>
 #include <stdexcept>
 #include <string>
+#include <variant>
 #include <vector>
 
 namespace afsbp {
@@ -154,27 +155,33 @@ public:
     explicit RelaxationError(const std::string& cause);
 };
 
+namespace detail {
+template <class T>
+using AnyProblem = std::variant<const Advection*, const Operator*, const ConservationLaw*,
+                                const Transport*, const Advection2D*, const System<T>*>;
+}
+
 /// Advances states in place. It allocates when constructed and never while stepping, and serves
 /// one call at a time. If a callback throws, state and progress stand at the last whole step.
 template <Real T> class AFSBP_API Integrator {
 public:
     Integrator(const Advection& problem, const Tableau& tableau, const StepOptions& options = {},
-               const Execution& execution = {});
+               const Execution& execution = {}) : Integrator(nullptr, &problem, tableau, options, execution) {}
     Integrator(const ConservationLaw& problem, const Tableau& tableau,
-               const StepOptions& options = {}, const Execution& execution = {});
+               const StepOptions& options = {}, const Execution& execution = {}) : Integrator(nullptr, &problem, tableau, options, execution) {}
     Integrator(const System<T>& problem, const Tableau& tableau, const StepOptions& options,
-               const Execution& execution = {});
+               const Execution& execution = {}) : Integrator(nullptr, &problem, tableau, options, execution) {}
     Integrator(const Transport& problem, const Tableau& tableau, const StepOptions& options = {},
-               const Execution& execution = {});
+               const Execution& execution = {}) : Integrator(nullptr, &problem, tableau, options, execution) {}
     /// For du/dt = op u. As a template it yields to the others where braces would fit both.
     template <class = void>
     Integrator(const Operator& op, const Tableau& tableau, const StepOptions& options = {},
                const Execution& execution = {})
-        : Integrator(nullptr, op, tableau, options, execution) {}
+        : Integrator(nullptr, &op, tableau, options, execution) {}
     /// dt = cfl / cfl_per_time(problem). The tensor variant is relaxed by default, and the classic
     /// one cannot be. The mass cannot be chosen.
     Integrator(const Advection2D& problem, const Tableau& tableau, const StepOptions& options = {},
-               const Execution& execution = {});
+               const Execution& execution = {}) : Integrator(nullptr, &problem, tableau, options, execution) {}
     Integrator(Integrator&& other) noexcept;
     Integrator& operator=(Integrator&& other) noexcept;
     ~Integrator();
@@ -207,16 +214,8 @@ public:
     void restore(const Progress& progress);
 
 protected:
-    /// For mpi::Integrator.
-    Integrator(std::shared_ptr<detail::Communicator> communicator, const Transport& problem,
-               const Tableau& tableau, const StepOptions& options, const Execution& execution);
-    Integrator(std::shared_ptr<detail::Communicator> communicator, const Advection2D& problem,
-               const Tableau& tableau, const StepOptions& options, const Execution& execution);
-    Integrator(std::shared_ptr<detail::Communicator> communicator, const Advection& problem,
-               const Tableau& tableau, const StepOptions& options, const Execution& execution);
-    Integrator(std::shared_ptr<detail::Communicator> communicator, const ConservationLaw& problem,
-               const Tableau& tableau, const StepOptions& options, const Execution& execution);
-    Integrator(std::shared_ptr<detail::Communicator> communicator, const Operator& problem,
+    /// For mpi::Integrator, which passes the ranks. All other constructors come here too.
+    Integrator(std::shared_ptr<detail::Communicator> communicator, detail::AnyProblem<T> problem,
                const Tableau& tableau, const StepOptions& options, const Execution& execution);
 
 private:

@@ -8,7 +8,7 @@ const OLDEST_LIBRARY = pkgversion(@__MODULE__)
 libafsbp::String = ""
 
 function __init__()
-    names = haskey(ENV, "AFSBP_LIBRARY") ? [ENV["AFSBP_LIBRARY"]] : ["libafsbp.so.0.2", "libafsbp"]
+    names = haskey(ENV, "AFSBP_LIBRARY") ? [ENV["AFSBP_LIBRARY"]] : ["libafsbp.so.0.3", "libafsbp"]
     global libafsbp = Libdl.find_library(names)
 end
 

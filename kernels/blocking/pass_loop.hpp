@@ -1,6 +1,6 @@
-// The loop over passes. A pass updates a state in place, tile by tile, in one trip through memory.
-// Tiles overlap: each recomputes its halo, so threads and ranks meet only between passes. The loop
-// knows nothing of what a tile computes.
+// The loop over passes. A pass takes a state through memory once, tile by tile. Tiles overlap: each
+// recomputes its halo, so threads and ranks meet only between passes. The loop knows neither what
+// a tile computes nor how a state is stored.
 //
 //     a rank's cells   | boundary region |   thread 0   |   thread 1   | boundary region |
 //
@@ -9,7 +9,6 @@
 // the same kernels. A pass costs one halo exchange and one allreduce.
 #pragma once
 
-#include "blocking/partition.hpp"
 #include "blocking/tiling.hpp"
 #include "domain/local_domain.hpp"
 #include "runtime/team_monitor.hpp"
@@ -21,214 +20,94 @@
 
 namespace afsbp::detail {
 
-// The first `cells` cells of the rest of a partition.
-template <class T> struct Tile {
-    Partition<T>& partition;
-    std::size_t cells;
-    // Below PassLoop::partitions(), and below threads().
-    std::size_t partition_index;
-    std::size_t thread;
+// Where the tiles come from. The partitions are those of the threads, and then the boundary regions.
+template <class State>
+concept PassState = requires(State state, std::size_t partition, std::size_t thread, Range range) {
+    // A barrier separates this from the updates of the passes before and after.
+    state.open(partition, range);
+    // Only between ranks. The second is given the partitions that need the ghost cells.
+    state.start_exchange();
+    state.finish_exchange(range);
+    // A partition's tiles are asked for in order.
+    state.tile(partition, thread, range);
 };
 
 // What a kind of problem gives the loop. `update` runs on all threads at once, and the rest on the
-// calling thread between passes. Any but `should_stop` and `products` may throw.
-template <class Work, class T>
-concept PassWork = requires(Work work, const Tile<T>& tile, Reduction& found) {
+// calling thread between passes. Any but `should_stop` and `reduction_size` may throw.
+template <class Work, class State>
+concept PassWork = requires(Work work, State state, Reduction& found) {
     // Sets the next pass up, if there is one.
     { work.plan() } -> std::same_as<bool>;
-    // How many of the record's products that pass adds up.
-    { work.products() } -> std::same_as<std::size_t>;
-    // Reads the tile with its halo, releases it from the partition, and overwrites it.
-    work.update(tile, found);
+    { work.reduction_size() } -> std::same_as<ReductionSize>;
+    work.update(state.tile(0, 0, Range{}), found);
     // After the pass: whether this rank wants to stop, and the record of all tiles and ranks.
     { work.should_stop() } -> std::same_as<bool>;
     work.accept(std::as_const(found));
 };
 
-template <class T> class PassLoop {
+class PassLoop {
 public:
-    // A second thread pays from `cells_for_two` cells on.
-    PassLoop(LocalDomain domain, Index max_halo_cells, std::size_t cells_for_two,
-             const Execution& execution)
-        : domain_(std::move(domain)), execution_(execution),
-          ghost_cells_(static_cast<std::size_t>(max_halo_cells)) {
-        const std::size_t cells = domain_.subdomain().cells();
-        const std::size_t width = domain_.is_whole() ? 0 : round_up(ghost_cells_, per_line<T>);
-        interior_ = cells > 2 * width ? Range{width, cells - width} : Range{cells, cells};
-        for (const Range end : {Range{0, interior_.begin}, Range{interior_.end, cells}}) {
-            if (end.size() > 0) {
-                boundary_regions_.push_back(end);
-            }
-        }
-        threads_ = static_cast<std::size_t>(team_size(execution, interior_.size(), cells_for_two));
-        while (partitions_.size() < threads_ + boundary_regions_.size()) {
-            partitions_.push_back({Partition<T>(domain_.values_per_cell(), max_halo_cells)});
-        }
-        domain_.prepare(ghost_cells_);
-    }
+    // A second thread pays from `cells_for_two` cells on. Between ranks, the interior begins at a
+    // multiple of `alignment` cells.
+    PassLoop(LocalDomain domain, Index max_halo_cells, Index alignment, std::size_t cells_for_two,
+             const Execution& execution);
 
     [[nodiscard]] const LocalDomain& domain() const { return domain_; }
-    [[nodiscard]] std::size_t threads() const { return threads_; }
-    [[nodiscard]] std::size_t partitions() const { return partitions_.size(); }
+    [[nodiscard]] std::size_t ghost_cells() const { return ghost_cells_; }
+    [[nodiscard]] std::size_t threads() const { return paces_.size(); }
+    [[nodiscard]] std::size_t partitions() const { return threads() + boundary_regions_.size(); }
     [[nodiscard]] std::size_t interior_cells() const { return interior_.size(); }
     [[nodiscard]] std::size_t widest_boundary_region() const { return interior_.begin; }
 
     // A tiling of the interior. This allocates, so that `run` need not.
-    Tiling add_tiling(std::size_t tile_cells, std::size_t max_chunks) {
-        const Tiling tiling(interior_, tile_cells, max_chunks);
-        records_.resize(std::max(records_.size(), tiling.chunks + boundary_regions_.size()));
-        return tiling;
-    }
+    Tiling add_tiling(std::size_t tile_cells, std::size_t max_chunks);
 
     // All passes that the work plans, in one parallel region unless the team proves slower than one
     // thread. Returns whether a rank asked to stop.
-    template <PassWork<T> Work>
-    bool run(Work& work, std::span<T> u, const Tiling& tiling, Index halo_cells) {
-        const HaloView<T> old = domain_.local_view<T>(u);
-        // Between ranks, waiting for messages would look like a stall.
-        const bool is_monitored = threads_ > 1 && domain_.is_whole();
-        const auto now = [&] { return is_monitored ? TeamMonitor::now() : 0; };
-        double started = now();
-        std::size_t threads = 0;
-        bool is_under_way = false;
-        bool is_over = false;
-        bool stopped = false;
-        FirstException failure;
-        const auto between_passes = [&](const Team& team) {
-            is_over = true;
-            if (std::exchange(is_under_way, false)) {
-                if (is_monitored) {
-                    record_time(team, now() - started);
-                }
-                stopped = finish_pass(work, tiling, failure.exception());
-                started = now();
-            }
-            if (!stopped && threads != wanted_threads()) {
-                is_over = false;
-            } else if (!stopped && work.plan()) {
-                open_boundary_regions(u, old, halo_cells);
-                is_under_way = true;
-            }
-        };
-        const auto take_passes = [&](const Team& team) {
-            const Range chunks = team.share(tiling.chunks);
-            const Range cells = tiling.cells_of(chunks);
-            PaddedPartition& own = partitions_[team.thread];
-            for (;;) {
-                if (team.leads()) {
-                    failure.guard(team, [&] { between_passes(team); });
-                }
-                own.partition.open(u, old, cells, halo_cells);
-                team.barrier();
-                if (!is_under_way) {
-                    return;
-                }
-                const double before = now();
-                failure.guard(team, [&] { update_interior(work, tiling, chunks, team.thread); });
-                own.seconds_a_cell = cells.size() > 0
-                                         ? (now() - before) / static_cast<double>(cells.size())
-                                         : std::numeric_limits<double>::infinity();
-                if (team.leads() && !domain_.is_whole()) {
-                    failure.guard(team, [&] { update_boundary_regions(work, u, tiling); });
-                }
-                team.barrier();
-            }
-        };
-        // NOLINTNEXTLINE(bugprone-infinite-loop): take_passes sets it
-        while (!is_over) {
-            threads = wanted_threads();
-            run_team(static_cast<int>(threads), execution_, take_passes);
-        }
-        failure.rethrow();
-        return stopped;
+    template <PassState State, PassWork<State> Work>
+    bool run(Work& work, State& state, const Tiling& tiling) {
+        return Passes<Work, State>(*this, work, state, tiling).take_all();
     }
 
     // Calls work.update on this rank's tiles, on the calling thread and without any message. The
     // halos are not valid.
-    template <PassWork<T> Work>
-    void visit_tiles(Work& work, std::span<T> u, const Tiling& tiling, Index halo_cells) {
-        const HaloView<T> old = domain_.local_view<T>(u);
-        Partition<T>& partition = partitions_.front().partition;
-        partition.open(u, old, interior_, halo_cells);
-        update_interior(work, tiling, {0, tiling.chunks}, 0);
+    template <PassState State, PassWork<State> Work>
+    void visit_tiles(Work& work, State& state, const Tiling& tiling) {
+        state.open(0, interior_);
+        update_interior(work, state, tiling, {0, tiling.chunks}, 0);
         for (const Range region : boundary_regions_) {
-            partition.open(u, old, region, halo_cells);
-            work.update({partition, region.size(), 0, 0}, records_.back());
+            state.open(0, region);
+            work.update(state.tile(0, 0, region), records_.back());
         }
     }
 
 private:
+    template <class Work, class State> class Passes;
+
     // Threads must not write to one cache line.
-    struct alignas(line_bytes) PaddedPartition {
-        Partition<T> partition;
+    struct alignas(line_bytes) Pace {
         double seconds_a_cell = 0;
     };
 
-    [[nodiscard]] std::size_t wanted_threads() const { return monitor_.uses_team() ? threads_ : 1; }
-
-    // The fastest thread tells how long one would have needed alone.
-    void record_time(const Team& team, double seconds) {
-        if (team.size == 1) {
-            monitor_.record_lone_pass(seconds);
-            return;
-        }
-        double fastest = partitions_.front().seconds_a_cell;
-        for (std::size_t thread = 1; thread < team.size; ++thread) {
-            fastest = std::min(fastest, partitions_[thread].seconds_a_cell);
-        }
-        monitor_.record_team_pass(seconds, fastest * static_cast<double>(interior_.size()));
+    // Between ranks, waiting for messages would look like a stall.
+    [[nodiscard]] bool is_monitored() const { return threads() > 1 && domain_.is_whole(); }
+    [[nodiscard]] double now() const { return is_monitored() ? TeamMonitor::now() : 0; }
+    [[nodiscard]] std::size_t wanted_threads() const {
+        return monitor_.uses_team() ? threads() : 1;
     }
+    void record_time(const Team& team, double seconds);
 
-    template <class Work>
-    void update_interior(Work& work, const Tiling& tiling, Range chunks, std::size_t thread) {
+    template <class Work, class State>
+    void update_interior(Work& work, State& state, const Tiling& tiling, Range chunks,
+                         std::size_t thread) {
         for (std::size_t chunk = chunks.begin; chunk < chunks.end; ++chunk) {
-            records_[chunk].begin_pass(work.products());
-            for (std::size_t rest = tiling.cells_of({chunk, chunk + 1}).size(); rest > 0;) {
-                const std::size_t cells = std::min(rest, tiling.tile_cells);
-                work.update({partitions_[thread].partition, cells, thread, thread},
-                            records_[chunk]);
-                rest -= cells;
+            records_[chunk].begin_pass(work.reduction_size());
+            const Range cells = tiling.cells_of({chunk, chunk + 1});
+            for (std::size_t first = cells.begin; first < cells.end; first += tiling.tile_cells) {
+                const Range tile{first, std::min(first + tiling.tile_cells, cells.end)};
+                work.update(state.tile(thread, thread, tile), records_[chunk]);
             }
         }
-    }
-
-    void open_boundary_regions(std::span<T> u, const HaloView<T>& old, Index halo_cells) {
-        if (!domain_.is_whole()) {
-            domain_.start_exchange<T>(u, ghost_cells_);
-        }
-        for (std::size_t n = 0; n < boundary_regions_.size(); ++n) {
-            partitions_[threads_ + n].partition.open(u, old, boundary_regions_[n], halo_cells);
-        }
-    }
-
-    template <class Work>
-    void update_boundary_regions(Work& work, std::span<T> u, const Tiling& tiling) {
-        const HaloView<T> old(domain_.finish_exchange<T>(u, ghost_cells_),
-                              domain_.values_per_cell());
-        for (std::size_t n = 0; n < boundary_regions_.size(); ++n) {
-            partitions_[threads_ + n].partition.refresh_outer_halo(old);
-        }
-        for (std::size_t n = 0; n < boundary_regions_.size(); ++n) {
-            Reduction& record = records_[tiling.chunks + n];
-            record.begin_pass(work.products());
-            work.update(
-                {partitions_[threads_ + n].partition, boundary_regions_[n].size(), threads_ + n, 0},
-                record);
-        }
-    }
-
-    // Returns whether a rank asked to stop.
-    template <class Work>
-    bool finish_pass(Work& work, const Tiling& tiling, const std::exception_ptr& failure) {
-        Reduction total;
-        total.begin_pass(work.products());
-        for (std::size_t n = 0; n < tiling.chunks + boundary_regions_.size(); ++n) {
-            total.add(records_[n]);
-        }
-        total.stop = work.should_stop();
-        domain_.allreduce(total, failure);
-        work.accept(total);
-        return total.stop;
     }
 
     LocalDomain domain_;
@@ -236,11 +115,112 @@ private:
     std::size_t ghost_cells_;
     Range interior_{};
     std::vector<Range> boundary_regions_;
-    std::size_t threads_ = 1;
     TeamMonitor monitor_;
-    // Of the threads, or of the chunks; then of the boundary regions.
-    std::vector<PaddedPartition> partitions_;
+    std::vector<Pace> paces_; // one a thread
+    // Of the chunks, and then of the boundary regions.
     std::vector<Reduction> records_;
+};
+
+// One call of PassLoop::run.
+template <class Work, class State> class PassLoop::Passes {
+public:
+    Passes(PassLoop& loop, Work& work, State& state, const Tiling& tiling)
+        : loop_(loop), work_(work), state_(state), tiling_(tiling), started_(loop.now()) {}
+
+    bool take_all() {
+        while (next_ == Next::new_team) {
+            threads_ = loop_.wanted_threads();
+            run_team(static_cast<int>(threads_), loop_.execution_,
+                     [this](const Team& team) { take_passes(team); });
+        }
+        failure_.rethrow();
+        return stopped_;
+    }
+
+private:
+    enum class Next { pass, new_team, end };
+
+    void take_passes(const Team& team) {
+        const Range chunks = team.share(tiling_.chunks);
+        const Range cells = tiling_.cells_of(chunks);
+        for (;;) {
+            if (team.leads()) {
+                failure_.guard(team, [&] { between_passes(team); });
+            }
+            state_.open(team.thread, cells);
+            team.barrier();
+            if (next_ != Next::pass) {
+                return;
+            }
+            const double before = loop_.now();
+            failure_.guard(
+                team, [&] { loop_.update_interior(work_, state_, tiling_, chunks, team.thread); });
+            loop_.paces_[team.thread].seconds_a_cell =
+                cells.size() > 0 ? (loop_.now() - before) / static_cast<double>(cells.size())
+                                 : std::numeric_limits<double>::infinity();
+            if (team.leads() && !loop_.domain_.is_whole()) {
+                failure_.guard(team, [&] { update_boundary_regions(); });
+            }
+            team.barrier();
+        }
+    }
+
+    // If this throws, the run is at its end.
+    void between_passes(const Team& team) {
+        if (std::exchange(next_, Next::end) == Next::pass) {
+            finish_pass(team);
+        }
+        if (!stopped_ && threads_ != loop_.wanted_threads()) {
+            next_ = Next::new_team;
+        } else if (!stopped_ && work_.plan()) {
+            open_boundary_regions();
+            next_ = Next::pass;
+        }
+    }
+
+    void open_boundary_regions() {
+        if (!loop_.domain_.is_whole()) {
+            state_.start_exchange();
+        }
+        for (std::size_t n = 0; n < loop_.boundary_regions_.size(); ++n) {
+            state_.open(loop_.threads() + n, loop_.boundary_regions_[n]);
+        }
+    }
+
+    void update_boundary_regions() {
+        state_.finish_exchange({loop_.threads(), loop_.partitions()});
+        for (std::size_t n = 0; n < loop_.boundary_regions_.size(); ++n) {
+            Reduction& record = loop_.records_[tiling_.chunks + n];
+            record.begin_pass(work_.reduction_size());
+            work_.update(state_.tile(loop_.threads() + n, 0, loop_.boundary_regions_[n]), record);
+        }
+    }
+
+    void finish_pass(const Team& team) {
+        if (loop_.is_monitored()) {
+            loop_.record_time(team, loop_.now() - started_);
+        }
+        Reduction total;
+        total.begin_pass(work_.reduction_size());
+        for (std::size_t n = 0; n < tiling_.chunks + loop_.boundary_regions_.size(); ++n) {
+            total.add(loop_.records_[n]);
+        }
+        total.stop = work_.should_stop();
+        loop_.domain_.allreduce(total, failure_.exception());
+        work_.accept(total);
+        stopped_ = total.stop;
+        started_ = loop_.now();
+    }
+
+    PassLoop& loop_;
+    Work& work_;
+    State& state_;
+    const Tiling& tiling_;
+    Next next_ = Next::new_team;
+    bool stopped_ = false;
+    std::size_t threads_ = 0;
+    double started_;
+    FirstException failure_;
 };
 
 } // namespace afsbp::detail

@@ -2,12 +2,56 @@
 
 #include "runtime/reduce.hpp"
 #include "runtime/scaled_sums.hpp"
+#include "runtime/tuning.hpp"
 
 #include <algorithm>
+#include <array>
+#include <cstddef>
 #include <cstdint>
 #include <limits>
 
 namespace afsbp::detail {
+
+// What a trial of a step adds up for its γ, with the slopes k and in the problem's energy.
+struct TrialSums {
+    double gain = 0;      // Σ_i b_i <k_i, Σ_j a_ij k_j>
+    double increment = 0; // <Σ b_i k_i, Σ b_i k_i>
+    double state = 0;     // the size of the state, against which rounding is judged
+
+    void add(const TrialSums& other) {
+        gain += other.gain;
+        increment += other.increment;
+        state += other.state;
+    }
+};
+
+// What the tiles at the open ends of a mesh tell all ranks. Every other tile leaves zeros.
+struct EndReport {
+    // The point value at the right end, which belongs to no cell.
+    double end_point = 0;
+    std::size_t steps = 0;
+    // In each of the pass's steps.
+    std::array<double, tuning::max_steps_per_pass> energy_out;
+
+    void clear(std::size_t step_count) {
+        end_point = 0;
+        steps = step_count;
+        std::fill_n(energy_out.begin(), steps, 0.0);
+    }
+
+    void add(const EndReport& other) {
+        end_point += other.end_point;
+        for (std::size_t step = 0; step < steps; ++step) {
+            energy_out[step] += other.energy_out[step];
+        }
+    }
+};
+
+// How much of a reduction's two lists a pass uses. It is the same on all ranks.
+struct ReductionSize {
+    std::size_t products = 0;
+    std::size_t end_steps = 0;
+};
 
 // All that threads and ranks tell each other after a pass, so that one allreduce carries it.
 struct Reduction {
@@ -15,24 +59,28 @@ struct Reduction {
     bool stop = false;
     // Whether `digest`, of what the ranks were asked to do, is not the same on all.
     bool differ = false;
-    std::uint64_t digest = 0;
     // The first of the pass's steps that left the state not finite, or 0.
     int failed_step = 0;
+    std::uint64_t digest = 0;
     double maximum = 0;
     // Of the values that a limited law can take in the next step.
     double lowest = std::numeric_limits<double>::infinity();
     double highest = -lowest;
     long double sum = 0;
-    // Last, because only those in use are sent.
+    TrialSums trial;
+    // The lists come last, because only what is in use of them is sent.
+    EndReport ends;
     ScaledSums products;
 
     // Clears what a pass adds to.
-    void begin_pass(std::size_t product_count) {
+    void begin_pass(ReductionSize size) {
         failed_step = 0;
         maximum = 0;
         lowest = std::numeric_limits<double>::infinity();
         highest = -lowest;
-        products.clear(product_count);
+        trial = {};
+        ends.clear(size.end_steps);
+        products.clear(size.products);
     }
 
     // 0 is no failure.
@@ -53,7 +101,15 @@ struct Reduction {
         maximum = max_or_nan(maximum, other.maximum);
         add_extent(other.lowest, other.highest);
         sum += other.sum;
+        trial.add(other.trial);
+        ends.add(other.ends);
         products.add(other.products);
+    }
+
+    [[nodiscard]] std::size_t bytes_in_use() const {
+        return products.size > 0
+                   ? offsetof(Reduction, products.sums) + products.size * sizeof(double)
+                   : offsetof(Reduction, ends.energy_out) + ends.steps * sizeof(double);
     }
 };
 

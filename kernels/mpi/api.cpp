@@ -133,24 +133,6 @@ const Subdomain& Decomposition::subdomain() const noexcept {
     return communicator_->subdomain();
 }
 
-template <Real T>
-Integrator<T>::Integrator(const Decomposition& ranks, const Advection& problem,
-                          const Tableau& tableau, const StepOptions& options,
-                          const Execution& execution)
-    : afsbp::Integrator<T>(Access::communicator(ranks), problem, tableau, options, execution) {}
-
-template <Real T>
-Integrator<T>::Integrator(const Decomposition& ranks, const ConservationLaw& problem,
-                          const Tableau& tableau, const StepOptions& options,
-                          const Execution& execution)
-    : afsbp::Integrator<T>(Access::communicator(ranks), problem, tableau, options, execution) {}
-
-template <Real T>
-Integrator<T>::Integrator(const Decomposition& ranks, const Transport& problem,
-                          const Tableau& tableau, const StepOptions& options,
-                          const Execution& execution)
-    : afsbp::Integrator<T>(Access::communicator(ranks), problem, tableau, options, execution) {}
-
 template class Integrator<double>;
 template class Integrator<float>;
 

@@ -104,10 +104,9 @@ public:
 
     // One element of a type of its own: MPI may cut a run of bytes anywhere.
     void allreduce(Reduction& reduction) override {
-        auto& type = types_.at(reduction.products.size);
+        const std::size_t bytes = reduction.bytes_in_use();
+        auto& type = types_.at(bytes / sizeof(double));
         if (!type) {
-            const auto bytes =
-                offsetof(Reduction, products.sums) + reduction.products.size * sizeof(double);
             type.emplace([&](MPI_Datatype* made) {
                 check(MPI_Type_contiguous(static_cast<int>(bytes), MPI_BYTE, made));
                 return MPI_Type_commit(made);
@@ -128,7 +127,8 @@ private:
     std::vector<std::size_t> starts_;
     Subdomain subdomain_;
     bool may_thread_ = false;
-    std::array<std::optional<Owned<MPI_Datatype, MPI_Type_free>>, detail::max_gram_size + 1> types_;
+    // By their size in doubles.
+    std::array<std::optional<Owned<MPI_Datatype, MPI_Type_free>>, sizeof(Reduction) / sizeof(double) + 1> types_;
     std::map<std::size_t, Exchange> exchanges_;
     Exchange* under_way_ = nullptr;
 };

@@ -23,7 +23,7 @@ template <class T> void map_slopes(const LawKernel<T>& kernel, T factor, const L
     alignas(line_bytes) T padded[2 * (max_law_width<T> + per_line<T>)] = {};
     alignas(line_bytes) T k[2 * max_law_width<T>];
     T* const y = padded + per_line<T>;
-    const LawStage<T> stage{
+    const Stage<T> stage{
         .y = y, .k = k, .out = k, .factor = factor, .earlier = {}, .is_last = true};
     for (Index first = 0; first < lines.count; first += 2 * tile_cells) {
         const Index cells = std::min(tile_cells, (lines.count - first) / 2);

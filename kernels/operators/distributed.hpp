@@ -69,13 +69,4 @@ double energy(const LocalDomain& domain, const Mass& mass, std::span<const T> u,
     return form(domain, mass, ghosted, ghosted, execution);
 }
 
-template <class T>
-double max_wave_speed(const LocalDomain& domain, const Flux& flux, std::span<const T> u,
-                      const Execution& execution) {
-    const auto own = [&](Reduction& reduction) {
-        reduction.maximum = afsbp::max_wave_speed(flux, u, execution);
-    };
-    return domain.together(own).maximum;
-}
-
 } // namespace afsbp::detail::distributed

@@ -57,7 +57,7 @@ LawKernel<T>::LawKernel(const ConservationLaw& law, const Execution& execution)
 }
 
 template <class T>
-void LawKernel<T>::take_limited(const LawStage<T>& stage, Index width, Index begin,
+void LawKernel<T>::take_limited(const Stage<T>& stage, Index width, Index begin,
                                 Index end) const {
     constexpr Index line = per_line<T>;
     constexpr int arrays = 8;
@@ -70,7 +70,7 @@ void LawKernel<T>::take_limited(const LawStage<T>& stage, Index width, Index beg
                                 array(3), array(4),     array(5), array(6), array(7)};
     simd.limit_cells(stage.y, width, cells);
     if (flux_.is_burgers()) {
-        simd.limited_law({}, stage, width, cells);
+        simd.limited_burgers_stage(stage, width, cells);
         return;
     }
     alignas(line_bytes) double tables[2][3 * max_law_width<T> + per_line<double>];
@@ -98,18 +98,18 @@ void LawKernel<T>::take_limited(const LawStage<T>& stage, Index width, Index beg
     tabulate(stage.y + width + begin, width + begin, end - begin);
     tabulate(cells.middle + begin + 2, 2 * width + begin + 2, end - begin - 4);
     fill_up_to(3 * width);
-    simd.limited_law({f, speed, inflections_.data(), std::ssize(inflections_)}, stage, width,
+    simd.limited_tabulated_stage({f, speed, inflections_.data(), std::ssize(inflections_)}, stage, width,
                      cells);
 }
 
 template <class T>
-void LawKernel<T>::take(const LawStage<T>& stage, Index width, Index begin, Index end) const {
+void LawKernel<T>::take(const Stage<T>& stage, Index width, Index begin, Index end) const {
     if (is_limited_) {
         take_limited(stage, width, begin, end);
         return;
     }
     if (flux_.is_burgers()) {
-        simd.law(upwind_, nullptr, stage, width);
+        simd.burgers_stage(upwind_, stage, width);
         return;
     }
     alignas(line_bytes) double speed[2 * max_law_width<T> + per_line<double>];
@@ -120,7 +120,7 @@ void LawKernel<T>::take(const LawStage<T>& stage, Index width, Index begin, Inde
     std::fill(speed + end - 1, speed + width, 0.0);
     std::fill(f, f + begin, f[begin]);
     std::fill(f + end, f + width + per_line<double>, f[end - 1]);
-    simd.law(upwind_, speed, stage, width);
+    simd.tabulated_stage(upwind_, speed, stage, width);
 }
 
 template <class T> double LawKernel<T>::wave_speed(const T* points, Index count) const {

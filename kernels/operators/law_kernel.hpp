@@ -47,7 +47,7 @@ public:
 
     // The callback sees y only from cell `begin` to before `end`, and the result is valid for
     // reach() cells less on either side. With a limiter, y needs a line to spare at both ends.
-    void take(const LawStage<T>& stage, Index width, Index begin, Index end) const;
+    void take(const Stage<T>& stage, Index width, Index begin, Index end) const;
 
     // The largest |f'| at up to a tile's finite points; NaN if f' is not finite there.
     [[nodiscard]] double wave_speed(const T* points, Index count) const;
@@ -55,7 +55,7 @@ public:
     const Kernels<T>& simd;
 
 private:
-    void take_limited(const LawStage<T>& stage, Index width, Index begin, Index end) const;
+    void take_limited(const Stage<T>& stage, Index width, Index begin, Index end) const;
 
     const Kernels<double>& for_speeds_;
     const Flux& flux_;

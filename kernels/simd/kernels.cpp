@@ -7,7 +7,6 @@
 #include "simd/apply/sums.hpp"
 #include "simd/laws/burgers.hpp"
 #include "simd/laws/limiter.hpp"
-#include "simd/laws/slope_products.hpp"
 #include "simd/laws/stage.hpp"
 #include "simd/linear_steps/autocorrelation.hpp"
 #include "simd/linear_steps/convolution.hpp"
@@ -16,8 +15,8 @@
 #include "simd/linear_steps/powers.hpp"
 #include "simd/linear_steps/transpose.hpp"
 #include "simd/mesh/element.hpp"
-#include "simd/mesh/products.hpp"
 #include "simd/mesh/transport.hpp"
+#include "simd/stages/slope_products.hpp"
 #include "simd/vectors.hpp"
 
 namespace afsbp::detail {
@@ -31,15 +30,16 @@ template <class T> consteval Kernels<T> kernels_for() {
         .burgers = burgers<T>,
         .unzip = unzip<T>,
         .zip = zip<T>,
-        .law = law<T>,
+        .burgers_stage = burgers_stage<T>,
+        .tabulated_stage = tabulated_stage<T>,
         .limit_cells = limit_cells<T>,
-        .limited_law = limited_law<T>,
+        .limited_burgers_stage = limited_burgers_stage<T>,
+        .limited_tabulated_stage = limited_tabulated_stage<T>,
         .limited_extent = limited_extent<T>,
         .slope_products = slope_products<T>,
         .mesh_element = mesh_element<T>,
         .transport_rates = transport_rates<T>,
         .transport_stage = transport_stage<T>,
-        .mesh_products = mesh_products<T>,
         .form = form<T>,
         .sum_of_averages = sum_of_averages<T>,
         .transpose_in = transpose_in<T>,

@@ -84,9 +84,9 @@ template <class T> struct Combination {
     const T* term[max_stages];
 };
 
-// out = earlier + factor k, where k = -dx dy/dt for a conservation law. Each array holds a tile's
+// out = earlier + factor k, where the slope k is a multiple of -dy/dt. Each array holds a tile's
 // points and then as many averages. `out` may be y.
-template <class T> struct LawStage {
+template <class T> struct Stage {
     const T* y;
     T* k;
     T* out;
@@ -123,7 +123,7 @@ struct Inflection {
     double speed;
 };
 
-// f and f' at a tile's points, then at its averages, then at its centres. Null for Burgers' flux.
+// f and f' at a tile's points, then at its averages, then at its centres.
 struct FluxTable {
     const double* f = nullptr;
     const double* speed = nullptr;
@@ -131,17 +131,33 @@ struct FluxTable {
     Index inflection_count = 0;
 };
 
-// What relaxation needs of a law's slopes, for one term of the mass. With x_j[m] = slope[j][m + to]
-// - slope[j][m + from], or without the second if `from` is `to`, these are Σ_i b_i x_i Σ_j a_ij x_j
-// and (Σ_i b_i x_i)².
-template <class T> struct SlopeProducts {
+// The slopes of a step's stages, each laid out like a Stage's arrays, and the method's tableau.
+template <class T> struct StageSlopes {
     int stages;
     const T* slope[max_stages];
     double a[max_stages][max_stages];
     double b[max_stages];
-    Index from;
-    Index to;
-    double weight;
+};
+
+enum class EnergyNodes {
+    values,            // slope[m + to]
+    differences,       // slope[m + to] - slope[m + from]
+    central_transport, // the quadrature rules of transport, with the averages `to` after the points
+    upwind_transport,
+};
+
+// A part of an energy: a weighted sum of squares at each cell m's nodes.
+template <class T> struct EnergyTerm {
+    EnergyNodes nodes;
+    Index from = 0;
+    Index to = 0;
+    TransportCoefficients<T> at{};
+};
+
+// With x_i the values of slope i at the nodes, and in the product of an EnergyTerm.
+struct ProductSums {
+    double gain;      // Σ_i b_i <x_i, Σ_j a_ij x_j>
+    double increment; // <Σ b_i x_i, Σ b_i x_i>
 };
 
 // One step in Horner's form. From y = v = dx D u, each factor but the last sets
@@ -251,33 +267,32 @@ template <class T> struct Kernels {
     void (*unzip)(const T* from, Index pairs, T* firsts, T* seconds);
     bool (*zip)(const T* firsts, const T* seconds, Index pairs, T* to, bool streaming);
 
-    // On `width` cells, whole lines of them; the first and the last come out wrong. `flux` holds f'
-    // at the points and then f, with a line to spare. It is null for Burgers' flux.
-    void (*law)(bool upwind, const double* flux, const LawStage<T>& stage, Index width);
+    // A law's stage, with k = -dx du/dt, on `width` cells, whole lines of them; the first and the
+    // last come out wrong. `flux` holds f' at the points and then f, with a line to spare.
+    void (*burgers_stage)(bool upwind, const Stage<T>& stage, Index width);
+    void (*tabulated_stage)(bool upwind, const double* flux, const Stage<T>& stage, Index width);
 
     // The limited stage, in two halves, between which the flux can be tabulated. Three cells at
     // either end come out wrong, and two values beyond either end of y are read.
     void (*limit_cells)(const T* y, Index width, const LimitedCells<T>& cells);
-    void (*limited_law)(const FluxTable& flux, const LawStage<T>& stage, Index width,
-                        const LimitedCells<T>& cells);
+    void (*limited_burgers_stage)(const Stage<T>& stage, Index width, const LimitedCells<T>& cells);
+    void (*limited_tabulated_stage)(const FluxTable& flux, const Stage<T>& stage, Index width,
+                                    const LimitedCells<T>& cells);
     // Of `count` finite cells and their bounds, which depend on two more averages on either side.
     Extent<T> (*limited_extent)(const Extent<T>& bounds, const T* points, const T* averages,
                                 Index count);
 
-    // Adds the weighted products of `count` cells' slopes to sums[0] and sums[1].
-    void (*slope_products)(const SlopeProducts<T>& products, Index count, double* sums);
+    // Over `count` cells.
+    ProductSums (*slope_products)(const StageSlopes<T>& slopes, const EnergyTerm<T>& term,
+ Index count);
 
     // On a mesh. The widths and coefficients are those of the first cell.
     void (*mesh_element)(const MeshElement<T>& element, const T* widths, const CellRange<T>& range);
     // out = du/dt.
     void (*transport_rates)(const TransportCoefficients<T>& at, const CellRange<T>& range);
-    // As `law`, with k = -du/dt.
-    void (*transport_stage)(const TransportCoefficients<T>& at, const LawStage<T>& stage,
+    // As `burgers_stage`, with k = -du/dt.
+    void (*transport_stage)(const TransportCoefficients<T>& at, const Stage<T>& stage,
                             Index width, PrefetchStreams<T> streams);
-    // As `slope_products`, in the energy of transport. A slope's averages lie `to` after its
-    // points.
-    void (*mesh_products)(const TransportCoefficients<T>& at, const SlopeProducts<T>& products,
-                          Index count, double* sums);
 
     double (*form)(const FormWeights& weights, const FormRange<T>& range);
     // From a point on, for an even `count`.

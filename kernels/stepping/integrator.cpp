@@ -134,64 +134,14 @@ private:
 };
 
 template <Real T>
-Integrator<T>::Integrator(const Advection& problem, const Tableau& tableau,
-                          const StepOptions& options, const Execution& execution)
-    : Integrator(nullptr, problem, tableau, options, execution) {}
-
-template <Real T>
-Integrator<T>::Integrator(const ConservationLaw& problem, const Tableau& tableau,
-                          const StepOptions& options, const Execution& execution)
-    : Integrator(nullptr, problem, tableau, options, execution) {}
-
-template <Real T>
-Integrator<T>::Integrator(const System<T>& problem, const Tableau& tableau,
-                          const StepOptions& options, const Execution& execution)
-    : driver_(std::make_unique<Driver<T>>(problem, tableau, options, execution, nullptr)) {}
-
-template <Real T>
-Integrator<T>::Integrator(std::shared_ptr<Communicator> communicator, const Advection& problem,
+Integrator<T>::Integrator(std::shared_ptr<Communicator> communicator, AnyProblem<T> problem,
                           const Tableau& tableau, const StepOptions& options,
-                          const Execution& execution)
-    : driver_(std::make_unique<Driver<T>>(problem, tableau, options, execution,
-                                          std::move(communicator))) {}
-
-template <Real T>
-Integrator<T>::Integrator(std::shared_ptr<Communicator> communicator,
-                          const ConservationLaw& problem, const Tableau& tableau,
-                          const StepOptions& options, const Execution& execution)
-    : driver_(std::make_unique<Driver<T>>(problem, tableau, options, execution,
-                                          std::move(communicator))) {}
-
-template <Real T>
-Integrator<T>::Integrator(std::shared_ptr<Communicator> communicator, const Operator& problem,
-                          const Tableau& tableau, const StepOptions& options,
-                          const Execution& execution)
-    : driver_(std::make_unique<Driver<T>>(problem, tableau, options, execution,
-                                          std::move(communicator))) {}
-
-template <Real T>
-Integrator<T>::Integrator(const Transport& problem, const Tableau& tableau,
-                          const StepOptions& options, const Execution& execution)
-    : Integrator(nullptr, problem, tableau, options, execution) {}
-
-template <Real T>
-Integrator<T>::Integrator(std::shared_ptr<Communicator> communicator, const Transport& problem,
-                          const Tableau& tableau, const StepOptions& options,
-                          const Execution& execution)
-    : driver_(std::make_unique<Driver<T>>(problem, tableau, options, execution,
-                                          std::move(communicator))) {}
-
-template <Real T>
-Integrator<T>::Integrator(const Advection2D& problem, const Tableau& tableau,
-                          const StepOptions& options, const Execution& execution)
-    : Integrator(nullptr, problem, tableau, options, execution) {}
-
-template <Real T>
-Integrator<T>::Integrator(std::shared_ptr<Communicator> communicator, const Advection2D& problem,
-                          const Tableau& tableau, const StepOptions& options,
-                          const Execution& execution)
-    : driver_(std::make_unique<Driver<T>>(problem, tableau, options, execution,
-                                          std::move(communicator))) {}
+                          const Execution& execution) {
+    const auto make = [&](const auto* given) {
+        return std::make_unique<Driver<T>>(*given, tableau, options, execution, std::move(communicator));
+    };
+    driver_ = std::visit(make, problem);
+}
 
 template <Real T> Integrator<T>::Integrator(Integrator&& other) noexcept = default;
 template <Real T> Integrator<T>& Integrator<T>::operator=(Integrator&& other) noexcept = default;

@@ -36,30 +36,4 @@ Combination<T> combination(const T* base, std::span<const double> weights, doubl
     return sum;
 }
 
-// The stages of a step on a tile, with slopes k = -du/dt in the unit of dt. The tile's arrays lie
-// `pitch` apart: the state, the stage value, and each slope. A trial keeps its last slope.
-template <class T>
-void plan_stages(const Tableau& tableau, T* arrays, Index pitch, double dt, double gamma,
-                 bool is_trial, LawStage<T>* plan) {
-    T* const stage = arrays + pitch;
-    const T* slopes[max_stages] = {};
-    for (std::size_t i = 0; i < tableau.stages(); ++i) {
-        T* const k = arrays + static_cast<Index>(2 + i) * pitch;
-        const T* const y = i == 0 ? arrays : stage;
-        const bool is_last = i + 1 == tableau.stages();
-        const std::span<const double> weights = is_last ? tableau.b() : tableau.a()[i + 1];
-        const double scale = is_last ? -gamma * dt : -dt;
-        slopes[i] = k;
-        plan[i] =
-            is_last && is_trial
-                ? LawStage<T>{.y = y, .k = k, .out = k, .factor = 1, .earlier = {}, .is_last = true}
-                : LawStage<T>{.y = y,
-                              .k = k,
-                              .out = stage,
-                              .factor = static_cast<T>(scale * weights[i]),
-                              .earlier = combination<T>(arrays, weights.first(i), scale, slopes),
-                              .is_last = is_last};
-    }
-}
-
 } // namespace afsbp::detail

@@ -1,4 +1,4 @@
-#include "blocking/pass_loop.hpp"
+#include "blocking/in_place_state.hpp"
 #include "support/compare.hpp"
 #include "support/states.hpp"
 
@@ -39,7 +39,7 @@ struct Smoothing {
     }
 
     bool plan() { return passes_left-- > 0; }
-    [[nodiscard]] std::size_t products() const { return 0; }
+    [[nodiscard]] detail::ReductionSize reduction_size() const { return {}; }
     [[nodiscard]] bool should_stop() const { return false; }
     void accept(const detail::Reduction& total) { largest = total.maximum; }
 
@@ -88,9 +88,10 @@ void check_smoothing(const detail::LocalDomain& domain, bool is_periodic, int th
     std::ranges::for_each(u, [](double& value) { value += 1; });
     const std::vector<double> expected = Smoothing::expected(u, 4, is_periodic);
 
-    detail::PassLoop<double> loop(domain, 1, 1, {.threads = threads});
+    detail::PassLoop loop(domain, 1, 8, 1, {.threads = threads});
+ detail::InPlaceState<double> state(loop);
     Smoothing work{4};
-    EXPECT_FALSE(loop.run(work, std::span(u), loop.add_tiling(5, 7), 1));
+    EXPECT_FALSE(loop.run(work, state.of(u, 1), loop.add_tiling(5, 7)));
     EXPECT_TRUE(same_bits(u, expected));
     EXPECT_EQ(work.largest, std::ranges::max(expected));
 }
@@ -126,10 +127,11 @@ TEST(PassLoop, GoesOnAloneWhileAThreadIsHeldUp) {
     constexpr int passes = 20;
     std::vector<double> u = random_state<double>(30);
     const std::vector<double> expected = Smoothing::expected(u, passes, true);
-    detail::PassLoop<double> loop({circle(20), nullptr, {Smoothing::cell_size}}, 1, 2,
+    detail::PassLoop loop({circle(20), nullptr, {Smoothing::cell_size}}, 1, 8, 2,
                                   {.threads = 2});
     HeldUp work{{passes}};
-    loop.run(work, u, loop.add_tiling(10, 2), 1);
+    detail::InPlaceState<double> state(loop);
+    loop.run(work, state.of(u, 1), loop.add_tiling(10, 2));
     EXPECT_LT(work.tiles_of_others, passes);
     EXPECT_TRUE(same_bits(u, expected));
 }

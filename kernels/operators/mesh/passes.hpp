@@ -86,6 +86,14 @@ void map_cells(const MeshValues<T>& u, std::span<const T> w, std::span<T> out,
     });
 }
 
+// The energy of transport, for arrays whose averages lie `width` after their points.
+template <class T> EnergyTerm<T> transport_term(const TransportCoefficients<T>& at, Index width) {
+    const bool is_central = at.wind == Wind::central;
+    return {.nodes = is_central ? EnergyNodes::central_transport : EnergyNodes::upwind_transport,
+            .to = width,
+            .at = at};
+}
+
 // A state's cells, and the point value after them.
 template <class T> struct ClosedCells {
     std::span<const T> values;
@@ -106,14 +114,12 @@ double sum_over_cells(const Kernels<T>& simd, const ClosedCells<T>& u, const Clo
     const bool is_square = u.values.data() == v.values.data();
     const auto in_block = [&](Range block) {
         alignas(line_bytes) T split[2][2 * pitch];
-        // As two slopes, for which the first sum is <v, u>. A square takes one slope, for
-        // which the second sum is <u, u>.
-        SlopeProducts<T> products;
+        // As two slopes, whose gain is <v, u>. A square is one slope, whose increment is <u, u>.
+        StageSlopes<T> products;
         products.stages = is_square ? 1 : 2;
-        products.to = pitch;
         products.a[1][0] = products.b[1] = 1;
         products.b[0] = is_square ? 1 : 0;
-        double sums[2] = {};
+        double sum = 0;
         for (std::size_t first = block.begin; first < block.end; first += mesh_block_cells) {
             const Index count = std::min(mesh_block_cells, static_cast<Index>(block.end - first));
             const std::size_t after = first + static_cast<std::size_t>(count);
@@ -128,10 +134,11 @@ double sum_over_cells(const Kernels<T>& simd, const ClosedCells<T>& u, const Clo
             }
             with_coefficients(static_cast<Index>(first), count,
                               [&](const TransportCoefficients<T>& at) {
-                                  simd.mesh_products(at, products, count, sums);
+                                  const ProductSums sums = simd.slope_products(products, transport_term(at, pitch), count);
+ sum += is_square ? sums.increment : sums.gain;
                               });
         }
-        return sums[is_square ? 1 : 0];
+        return sum;
     };
     const int threads = team_size(execution, cells, tuning::threaded_pass_cells);
     return static_cast<double>(sum_over_blocks<long double>(cells, threads, execution, in_block));

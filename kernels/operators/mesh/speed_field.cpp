@@ -47,6 +47,12 @@ SpeedSurvey survey(const SpeedField& field, const Execution& execution) {
     });
 }
 
+// The kernels take an edge's slope from the side that the sign bit of its speed points away from,
+// so even a speed of zero has to name one.
+double with_upwind_side(double speed, Side if_still) {
+    return speed != 0 ? speed : if_still == Side::left ? 0.0 : -0.0;
+}
+
 // A still cell is left out, since the kernels already leave its points alone.
 bool spreads(const CellSpeeds& c) {
     const bool is_still = c.left == 0 && c.inner[0] == 0 && c.inner[1] == 0 && c.right == 0;
@@ -102,10 +108,7 @@ SpeedField::SpeedField(Mesh on, AnyFunction given, Scheme for_scheme, const Exec
         });
         // sin(2π) is not quite 0, but lets nothing in.
         const bool is_rounding = !has_one_sign && std::abs(at_end) <= 1e-14 * fastest;
-        MeshEnd& end = ends[side];
-        end.speed = is_rounding ? 0 : at_end;
-        end.is_inflow = side == 0 ? end.speed > 0 : end.speed < 0;
-        end.penalty = 8 * std::abs(end.speed) / mesh.width(cell);
+        ends[side] = EndRule(static_cast<Side>(side), is_rounding ? 0 : at_end, mesh.width(cell), scheme);
     }
 }
 
@@ -126,10 +129,10 @@ template <class T> CoefficientTable<T> SpeedField::tabulate(Range cells) const {
         const double width = mesh.width(cell);
         const bool is_left_end = mesh.is_open() && cell == 0;
         const bool is_right_end = mesh.is_open() && cell + 1 == mesh.cells();
-        c.left = is_left_end ? ends[0].speed : c.left;
-        c.right = is_right_end ? ends[1].speed : c.right;
+        c.left = is_left_end ? ends[0].speed() : c.left;
+        c.right = is_right_end ? ends[1].speed() : c.right;
         const T inverse_width = narrow_to<T>("1 over a cell's width", 1 / width);
-        table.speed[slot] = narrow_to<T>("the speed", c.left == 0 ? -0.0 : c.left);
+        table.speed[slot] = narrow_to<T>("the speed", with_upwind_side(c.left, Side::right));
         table.inverse_width[slot] =
             wind != Wind::central && c.centre < 0 ? -inverse_width : inverse_width;
         // A Radau rule serves an edge where the flow leaves. Its inner speed must point the same
@@ -168,7 +171,7 @@ template <class T> CoefficientTable<T> SpeedField::tabulate(Range cells) const {
                      // The end point has only the cell on its left.
                      if (place == total) {
                          table.speed[slot] =
-                             narrow_to<T>("the speed", ends[1].speed == 0 ? 0.0 : ends[1].speed);
+                             narrow_to<T>("the speed", with_upwind_side(ends[1].speed(), Side::left));
                          if (wind == Wind::central) {
                              table.inner[1][slot] = 1;
                          }

@@ -2,12 +2,14 @@
 // coefficients for the cells that a rank asks for.
 #pragma once
 
+#include "operators/mesh/end_rule.hpp"
 #include "runtime/team.hpp"
 #include "simd/kernels.hpp"
 
 #include <afsbp/transport.hpp>
 
 #include <algorithm>
+#include <array>
 #include <map>
 #include <mutex>
 #include <span>
@@ -67,13 +69,6 @@ template <class T> struct CoefficientTable {
     }
 };
 
-struct MeshEnd {
-    double speed = 0;
-    bool is_inflow = false;
-    // The central scheme pulls the point value towards the inflow at this rate.
-    double penalty = 0;
-};
-
 class SpeedField {
 public:
     SpeedField(Mesh on, AnyFunction given, Scheme for_scheme, const Execution& execution);
@@ -82,7 +77,6 @@ public:
 
     // Equal cells and a speed that was given as a number.
     [[nodiscard]] bool is_constant() const { return mesh.is_uniform() && speed.constant(); }
-    [[nodiscard]] bool has_inflow() const { return ends[0].is_inflow || ends[1].is_inflow; }
 
     // Made at the first call for these cells. Any thread may call it.
     template <class T> [[nodiscard]] const CoefficientTable<T>& table(Range cells) const;
@@ -97,8 +91,8 @@ public:
     double crossing_time;
     // Of all places and speeds, to tell whether ranks have the same.
     double checksum;
-    // Left and right. On a periodic mesh neither is an inflow, and both have the speed 0.
-    MeshEnd ends[2];
+    // Left and right. On a periodic mesh both let nothing pass.
+    std::array<EndRule, 2> ends;
 
 private:
     template <class T>

@@ -5,6 +5,7 @@
 
 #include <afsbp/transport.hpp>
 
+#include <algorithm>
 #include <cmath>
 
 namespace afsbp {
@@ -21,18 +22,17 @@ void transport_rates_of(const Transport& problem, double time, std::span<const T
     require_apart<T>("u", u, out);
     require_finite("the time", time);
     const Kernels<T>& simd = kernels<T>(execution);
-    const double given = field.has_inflow() ? problem.inflow().at(time) : 0;
+    const bool reads_inflow = std::ranges::any_of(field.ends, &EndRule::reads_inflow);
+    const double given = reads_inflow ? problem.inflow().at(time) : 0;
     if (!std::isfinite(given)) {
         reject("the inflow must be finite, but is ", given, " at t = ", time);
     }
     const T inflow = narrow_to<T>("the inflow", given);
-    const bool is_upwind = field.scheme == Scheme::upwind;
+    const std::size_t end_index[] = {0, u.size() - 1};
 
     MeshValues<T> values{field.mesh, u};
-    for (const int side : {0, 1}) {
-        if (is_upwind && field.ends[side].is_inflow) {
-            values.at_end[side] = inflow;
-        }
+    for (const std::size_t side : {0U, 1U}) {
+        values.at_end[side] = field.ends[side].point(u[end_index[side]], inflow);
     }
     const CoefficientTable<T>& table = field.table<T>({0, field.mesh.cells()});
     map_cells<T>(values, {}, out, execution, [&](Index first, const CellRange<T>& range) {
@@ -43,10 +43,9 @@ void transport_rates_of(const Transport& problem, double time, std::span<const T
         values.copy(point.cell, 2, cell);
         out[static_cast<std::size_t>(2 * point.edge)] = -point.slope(cell[0], cell[1], cell[2]);
     }
-    for (const int side : {0, 1}) {
-        if (const std::size_t i = side == 0 ? 0 : u.size() - 1;
-            !is_upwind && field.ends[side].is_inflow) {
-            out[i] -= static_cast<T>(field.ends[side].penalty) * (u[i] - inflow);
+    for (const std::size_t side : {0U, 1U}) {
+        if (const auto penalty = field.ends[side].penalty(*values.at_end[side], inflow)) {
+            out[end_index[side]] -= *penalty;
         }
     }
 }

@@ -3,7 +3,7 @@
 // with about 25, 60 and 3 operations a cell for Burgers' flux; half are minima and maxima.
 #pragma once
 
-#include "simd/laws/stage.hpp"
+#include "simd/stages/stage_sum.hpp"
 
 #include <limits>
 
@@ -195,18 +195,11 @@ void limit_fluxes(const Flux flux, const T* y, Index width, const LimitedCells<T
     }
 }
 
-template <class T, bool Bounded, bool Burgers>
-[[gnu::flatten]] void limited_law_loop(const FluxTable& table, const LawStage<T>& stage,
-                                       Index width, const LimitedCells<T>& cells) {
-    const auto limit = [&](const auto& flux) {
-        limit_points<T, Bounded>(flux, stage.y, width, cells);
-        limit_fluxes<T>(flux, stage.y, width, cells);
-    };
-    if constexpr (Burgers) {
-        limit(BurgersAtNodes<T>{});
-    } else {
-        limit(TableAtNodes<T>{table});
-    }
+template <class T, bool Bounded, class Flux>
+[[gnu::flatten]] void limited_law_loop(const Flux& flux, const Stage<T>& stage, Index width,
+                                       const LimitedCells<T>& cells) {
+    limit_points<T, Bounded>(flux, stage.y, width, cells);
+    limit_fluxes<T>(flux, stage.y, width, cells);
     const StageSum<T> add_up(stage, width);
     const T* const point_slope = cells.point_slope;
     const T* const over_left = cells.over_left;
@@ -226,14 +219,23 @@ template <class T> void limit_cells(const T* y, Index width, const LimitedCells<
     (cells.is_bounded ? limit_cells_loop<T, true> : limit_cells_loop<T, false>)(y, width, cells);
 }
 
+template <class T, class Flux>
+void limited_stage(const Flux& flux, const Stage<T>& stage, Index width,
+                   const LimitedCells<T>& cells) {
+    const auto loop =
+        cells.is_bounded ? limited_law_loop<T, true, Flux> : limited_law_loop<T, false, Flux>;
+    loop(flux, stage, width, cells);
+}
+
 template <class T>
-void limited_law(const FluxTable& table, const LawStage<T>& stage, Index width,
-                 const LimitedCells<T>& cells) {
-    const auto loop = table.f == nullptr ? (cells.is_bounded ? limited_law_loop<T, true, true>
-                                                             : limited_law_loop<T, false, true>)
-                                         : (cells.is_bounded ? limited_law_loop<T, true, false>
-                                                             : limited_law_loop<T, false, false>);
-    loop(table, stage, width, cells);
+void limited_burgers_stage(const Stage<T>& stage, Index width, const LimitedCells<T>& cells) {
+    limited_stage(BurgersAtNodes<T>{}, stage, width, cells);
+}
+
+template <class T>
+void limited_tabulated_stage(const FluxTable& table, const Stage<T>& stage, Index width,
+                             const LimitedCells<T>& cells) {
+    limited_stage(TableAtNodes<T>{table}, stage, width, cells);
 }
 
 template <class T>

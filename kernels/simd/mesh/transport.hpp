@@ -9,7 +9,7 @@
 // that are a SpreadingPoint.
 #pragma once
 
-#include "simd/laws/stage.hpp"
+#include "simd/stages/stage_sum.hpp"
 #include "simd/mesh/cells.hpp"
 
 namespace afsbp::detail {
@@ -92,7 +92,7 @@ template <class T> void prefetch_line(PrefetchStreams<T> streams, Index i) {
 
 template <class T, Wind Kind>
 [[gnu::flatten]] void transport_stage_loop(const TransportCoefficients<T>& coefficients,
-                                           const LawStage<T>& stage, Index width,
+                                           const Stage<T>& stage, Index width,
                                            PrefetchStreams<T> streams) {
     TransportSlopes<T, Kind> slopes(coefficients);
     const StageSum<T> add_up(stage, width);
@@ -119,7 +119,7 @@ template <class T, Wind Kind>
 // A stage that has no earlier slopes and keeps none, as in Horner's form.
 template <class T, Wind Kind>
 [[gnu::flatten]] void transport_horner_loop(const TransportCoefficients<T>& coefficients,
-                                            const LawStage<T>& stage, Index width,
+                                            const Stage<T>& stage, Index width,
                                             PrefetchStreams<T> streams) {
     TransportSlopes<T, Kind> slopes(coefficients);
     const Batch<T> factor(stage.factor);
@@ -160,7 +160,7 @@ void transport_rates(const TransportCoefficients<T>& coefficients, const CellRan
 }
 
 template <class T>
-void transport_stage(const TransportCoefficients<T>& coefficients, const LawStage<T>& stage,
+void transport_stage(const TransportCoefficients<T>& coefficients, const Stage<T>& stage,
                      Index width, PrefetchStreams<T> streams) {
     const bool is_horner =
         stage.is_last && stage.earlier.terms == 0 && stage.earlier.base != nullptr;

@@ -34,7 +34,8 @@ public:
         const LocalDomain& domain = tiles_->loop.domain();
         const auto size =
             domain.subdomain().cells() * static_cast<std::size_t>(domain.values_per_cell());
-        return tiles_->loop.run(work, u.first(size), tiles_->tiling, tiles_->loop_halo);
+        const auto halo = static_cast<Index>(tiles_->loop.ghost_cells());
+ return tiles_->loop.run(work, tiles_->state.of(u.first(size), halo), tiles_->tiling);
     }
 
 private:
@@ -59,7 +60,7 @@ private:
             return true;
         }
 
-        [[nodiscard]] std::size_t products() const { return measures ? stepper.norms_.sums() : 0; }
+        [[nodiscard]] ReductionSize reduction_size() const { return {.products = measures ? stepper.norms_.sums() : 0}; }
 
         void update(const Tile<T>& tile, Reduction& found) const {
             const auto visit = [&](StripSweep<T>& sweep, const Strip<T>& strip) {

@@ -60,7 +60,7 @@ public:
         : StripTiles<T>(rows, shape.halo(), divide_up(tuning::threaded_step_cells / 2, x.cells()),
                         execution),
           x_(x), columns_(strip_columns<T>(x, execution)) {
-        PassLoop<T>& passes = this->loop;
+        PassLoop& passes = this->loop;
         const std::size_t tile_rows = equal_tile_cells(
             passes.interior_cells(), tuning::strip_rows * (has_sums ? 1 : 2),
             !has_sums ? passes.threads()

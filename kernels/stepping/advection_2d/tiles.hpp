@@ -7,7 +7,7 @@
 // Either way each line has a Partition of its own, which keeps the old values beside a strip.
 #pragma once
 
-#include "blocking/pass_loop.hpp"
+#include "blocking/in_place_state.hpp"
 #include "stepping/advection_2d/strip_sweep.hpp"
 
 #include <functional>
@@ -27,15 +27,15 @@ public:
     virtual void for_each_strip(std::span<T> u, const Tile<T>& tile, bool writes,
                                 const Visit& visit) = 0;
 
-    PassLoop<T> loop;
+    PassLoop loop;
+    InPlaceState<T> state;
     // It does not depend on the threads if there are sums.
     Tiling tiling;
-    Index loop_halo;
 
 protected:
     StripTiles(const LocalDomain& domain, Index halo, std::size_t cells_for_two,
                const Execution& execution)
-        : loop(domain, halo, cells_for_two, execution), loop_halo(halo) {}
+        : loop(domain, halo, per_line<T>, cells_for_two, execution), state(loop) {}
 };
 
 // `rows` is the domain in y, with a row of the grid for a cell.

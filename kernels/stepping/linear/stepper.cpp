@@ -51,7 +51,7 @@ public:
         : Stepper<T>(StepSize(dt)), kernels_(std::move(tile_kernels)), ends_(std::move(ends)),
           norms_(tableau), dt_(dt),
           most_steps_(relaxes() ? 1 : best_steps_a_pass<T>(domain, halo(1), execution)),
-          loop_(domain, halo(most_steps_).widest(), tuning::threaded_step_cells, execution) {
+          loop_(domain, halo(most_steps_).widest(), per_line<T>, tuning::threaded_step_cells, execution), state_(loop_) {
         const std::size_t cells = loop_.interior_cells();
         // These tiles are also the blocks of the sums, so they must not depend on the threads.
         single_step_ = loop_.add_tiling(tile_cells<T>(cells, tuning::single_step_tile_bytes,
@@ -76,15 +76,16 @@ public:
         u = ends_ ? ends_->begin(u) : u;
         const int steps = steps_a_pass(progress, criterion);
         Work work{*this, progress, criterion, steps};
+        state_.of(u, halo(steps).widest());
         const auto restore_order = [&] {
             if (work.pass.leaves_transposed()) {
                 work.pass = {.finds_transposed = true};
-                loop_.visit_tiles(work, u, single_step_, halo(steps).widest());
+                loop_.visit_tiles(work, state_, single_step_);
             }
         };
         try {
             const bool stopped =
-                loop_.run(work, u, steps > 1 ? multi_step_ : single_step_, halo(steps).widest());
+                loop_.run(work, state_, steps > 1 ? multi_step_ : single_step_);
             restore_order();
             return stopped;
         } catch (...) {
@@ -118,10 +119,9 @@ private:
             return true;
         }
 
-        [[nodiscard]] std::size_t products() const {
-            return pass.measures   ? stepper.norms_.sums()
-                   : stepper.ends_ ? stepper.ends_->products()
-                                   : 0;
+        [[nodiscard]] ReductionSize reduction_size() const {
+            return {.products = pass.measures ? stepper.norms_.sums() : 0,
+                    .end_steps = stepper.ends_ ? static_cast<std::size_t>(pass.steps) : 0};
         }
 
         void update(const Tile<T>& tile, Reduction& found) const {
@@ -199,7 +199,8 @@ private:
     NormsFromGram norms_;
     double dt_;
     int most_steps_;
-    PassLoop<T> loop_;
+    PassLoop loop_;
+    InPlaceState<T> state_;
     Tiling single_step_;
     Tiling multi_step_;
     std::vector<TileUpdate<T>> updates_; // one a thread

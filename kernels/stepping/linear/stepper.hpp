@@ -23,7 +23,6 @@ public:
     // Returns how many of these steps the pass can take.
     virtual int plan(const Progress& progress, const StopCriterion& criterion, const Step& step,
                      int count) = 0;
-    [[nodiscard]] virtual std::size_t products() const = 0;
     virtual void update(const Tile<T>& tile, TileUpdate<T>& interior, Reduction& found) = 0;
     virtual void accept(const Reduction& total, int steps, Progress& progress) = 0;
 };

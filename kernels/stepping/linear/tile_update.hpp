@@ -1,7 +1,7 @@
 // One thread's work on one tile: transpose it in with its halo, step it, put it back, measure it.
 #pragma once
 
-#include "blocking/pass_loop.hpp"
+#include "blocking/in_place_state.hpp"
 #include "stepping/linear/tile_kernels.hpp"
 
 namespace afsbp::detail {

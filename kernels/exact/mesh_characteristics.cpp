@@ -1,4 +1,4 @@
-#include "operators/mesh/characteristics.hpp"
+#include "exact/mesh_characteristics.hpp"
 
 #include "operators/mesh/cell_speeds.hpp"
 

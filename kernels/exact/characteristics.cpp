@@ -1,5 +1,5 @@
 // Exact solutions before any shock, and the time of the first.
-#include "operators/characteristics.hpp"
+#include "exact/characteristics.hpp"
 
 #include <afsbp/integrator.hpp>
 

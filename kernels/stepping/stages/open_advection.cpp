@@ -7,10 +7,12 @@
 //
 // So the cells that an end reaches during a pass are copied out with their halo, and go through its
 // steps one at a time. Every cell gets the same bits, however the steps are grouped.
-#include "stepping/transport/open_advection.hpp"
+#include "stepping/stages/open_advection.hpp"
 
 #include "runtime/dispatch.hpp"
-#include "stepping/transport/ends.hpp"
+#include "stepping/stages/mesh_ends.hpp"
+#include "stepping/stages/tile.hpp"
+#include "stepping/stages/transport_kernel.hpp"
 
 #include <algorithm>
 #include <vector>
@@ -23,22 +25,19 @@ public:
     OpenAdvection(const LocalDomain& domain, const Transport& problem, const Tableau& tableau,
                   const Execution& execution)
         : problem_(problem), tableau_(tableau), simd_(kernels<T>(execution)),
-          ends_(domain, problem, tableau), own_{domain.subdomain().first(),
-                                                domain.subdomain().first() +
-                                                    domain.subdomain().cells()},
+          // Zones never take Horner's form, and so need no polynomial.
+          kernel_(problem_, domain.subdomain(), tableau, {}, false, simd_),
+          ends_(domain, problem, tableau), first_cell_(domain.subdomain().first()),
           cells_(static_cast<Index>(problem.mesh().cells())) {}
 
     void prepare(const TileKernels<T>& interior, int most_steps, std::size_t threads) override {
         interior_ = &interior;
         const auto most_cells = static_cast<std::size_t>(3 * reach_of(most_steps));
-        const double dt = 0; // only Horner's form depends on it, and zones do not take that
         while (workers_.size() < threads) {
             workers_.push_back(
-                {TransportTile<T>(SpeedField::of(problem_),
-                                  SpeedField::of(problem_).template table<T>(own_), tableau_, dt,
-                                  simd_),
+                {StageTile<T>(std::make_unique<TransportKernel<T>>(kernel_), ends_.rules(), tableau_, simd_),
                  TileUpdate<T>(simd_, interior, most_cells, interior.halo(1, false)),
-                 Partition<T>(point_and_average, TransportTile<T>::halo_cells(tableau_)),
+                 Partition<T>(point_and_average, StageTile<T>::halo_cells(kernel_.shape)),
                  Vector<T>(2 * most_cells, {.threads = 1})});
         }
     }
@@ -51,8 +50,6 @@ public:
         return steps_ = ends_.plan(progress, criterion, step, count);
     }
 
-    [[nodiscard]] std::size_t products() const override { return ends_.products(); }
-
     void update(const Tile<T>& tile, TileUpdate<T>& interior, Reduction& found) override {
         const auto take = [&](Index first, Index end, bool is_reached) {
             if (is_reached) {
@@ -63,18 +60,18 @@ public:
                          {.steps = steps_}, found);
             }
         };
-        const auto first = static_cast<Index>(own_.begin + tile.partition.offset() / 2);
+        const auto first = static_cast<Index>(first_cell_ + tile.partition.offset() / 2);
         split_at_zones(first, first + static_cast<Index>(tile.cells), cells_, reach_of(steps_),
                        take);
     }
 
     void accept(const Reduction& total, int steps, Progress& progress) override {
-        ends_.accept(total, steps, progress);
+        ends_.accept(total.ends, steps, progress);
     }
 
 private:
     struct Worker {
-        TransportTile<T> at_ends;
+        StageTile<T> at_ends;
         TileUpdate<T> between;
         Partition<T> partition;
         Vector<T> copy;
@@ -91,32 +88,32 @@ private:
                               [&](std::span<const T> values, Index done) {
                                   std::ranges::copy(values, copy.begin() + done);
                               });
-        T end_point = ends_.end_point();
-        worker.at_ends.set_step(dt_, 1, false);
+        T end_point = ends_.data(0).end_point;
+        worker.at_ends.set_step(Phase::step, {.dt = dt_});
         for (int step = 0; step < steps_; ++step) {
             Reduction own;
-            const auto take = [&, old_end_point = end_point](Index from, Index to, bool is_zone) {
+            EndData<T> data = ends_.data(step);
+            data.end_point = end_point;
+            const auto take = [&](Index from, Index to, bool is_zone) {
                 if (!is_zone) {
                     worker.between({worker.partition, static_cast<std::size_t>(to - from), 0, 0},
                                    {.steps = 1}, own);
                     return;
                 }
-                const TileOutcome<T> outcome = worker.at_ends.step(
-                    worker.partition, from, to - from, ends_.data(step), old_end_point);
-                own.add_failure(outcome.is_finite ? 0 : 1);
+                const EndOutcome<T> outcome =
+                    worker.at_ends.step({worker.partition, from, to - from}, data, own);
                 end_point = outcome.end_point.value_or(end_point);
-                ends_.report_loss(step,
-                                  (first == 0 ? outcome.energy_out[0] : 0) +
-                                      (end == cells_ ? outcome.energy_out[1] : 0),
-                                  found);
+                found.ends.energy_out[static_cast<std::size_t>(step)] +=
+                    (first == 0 ? outcome.energy_out[0] : 0) +
+                    (end == cells_ ? outcome.energy_out[1] : 0);
             };
             worker.partition.open(copy, HaloView<T>(Ghosted<T>{{}, copy, {}}), {0, copy.size() / 2},
-                                  TransportTile<T>::halo_cells(tableau_));
-            split_at_zones(low, high, cells_, TransportTile<T>::zone_cells(tableau_), take);
+                                  StageTile<T>::halo_cells(kernel_.shape));
+            split_at_zones(low, high, cells_, kernel_.shape.trail, take);
             found.add_failure(own.failed_step != 0 ? step + 1 : 0);
         }
         if (end == cells_) {
-            ends_.report_end_point(end_point, found);
+            found.ends.end_point += end_point;
         }
         const std::span<T> result = source.release(static_cast<std::size_t>(end - first));
         std::copy_n(copy.begin() + 2 * (first - low), result.size(), result.begin());
@@ -125,8 +122,9 @@ private:
     Transport problem_;
     Tableau tableau_;
     const Kernels<T>& simd_;
+    TransportKernel<T> kernel_;
     MeshEnds<T> ends_;
-    Range own_;
+    std::size_t first_cell_;
     Index cells_;
     const TileKernels<T>* interior_ = nullptr;
     std::vector<Worker> workers_; // one a thread

@@ -2,7 +2,7 @@
 // u(x, t) = u(ξ, 0) c(ξ)/c(x) if the one through x starts at ξ. One that enters through an end
 // carries the inflow's flux, and one that comes out of a zero of c carries none.
 #include "operators/mesh/cell_speeds.hpp"
-#include "operators/mesh/characteristics.hpp"
+#include "exact/mesh_characteristics.hpp"
 #include "runtime/checks.hpp"
 
 #include <algorithm>

@@ -1,5 +1,8 @@
-#include "stepping/transport/ends.hpp"
+#include "stepping/stages/mesh_ends.hpp"
 
+#include "operators/mesh/speed_field.hpp"
+
+#include <algorithm>
 #include <cmath>
 #include <limits>
 #include <numeric>
@@ -8,8 +11,10 @@
 namespace afsbp::detail {
 
 template <class T>
-MeshEnds<T>::MeshEnds(LocalDomain domain, Transport problem, const Tableau& tableau)
-    : domain_(std::move(domain)), problem_(std::move(problem)), weights_(tableau.b()) {
+MeshEnds<T>::MeshEnds(LocalDomain domain, const Transport& problem, const Tableau& tableau)
+    : domain_(std::move(domain)),
+      rules_{SpeedField::of(problem).ends, static_cast<Index>(problem.mesh().cells())},
+      inflow_(problem.inflow()), weights_(tableau.b()) {
     for (const std::vector<double>& row : tableau.a()) {
         nodes_.push_back(std::accumulate(row.begin(), row.end(), 0.0));
     }
@@ -17,12 +22,10 @@ MeshEnds<T>::MeshEnds(LocalDomain domain, Transport problem, const Tableau& tabl
 
 template <class T> std::span<T> MeshEnds<T>::begin(std::span<T> u) {
     own_end_point_ = u.size() % 2 == 1 ? &u.back() : nullptr;
-    if (problem_.mesh().is_open()) {
-        const auto own = [&](Reduction& reduction) {
-            reduction.sum = own_end_point_ != nullptr ? *own_end_point_ : 0;
-        };
-        end_point_ = static_cast<T>(domain_.together(own).sum);
-    }
+    const auto own = [&](Reduction& reduction) {
+        reduction.ends.end_point = own_end_point_ != nullptr ? *own_end_point_ : 0;
+    };
+    data_[0].end_point = static_cast<T>(domain_.together(own).ends.end_point);
     return u.first(u.size() / 2 * 2);
 }
 
@@ -38,8 +41,9 @@ std::optional<double> MeshEnds<T>::evaluate(std::size_t index, Progress& clock,
     record_step(clock, criterion, step);
     // A relaxed last step misses the end time a little, but the clock shows that time.
     t[stages] = clock.time;
-    const std::size_t count = stages + (problem_.scheme() == Scheme::upwind ? 1 : 0);
-    problem_.inflow().batches()({t, count}, {g, count});
+    const std::size_t count =
+        stages + (std::ranges::any_of(rules_.at, &EndRule::sets_point) ? 1 : 0);
+    inflow_.batches()({t, count}, {g, count});
     for (std::size_t i = 0; i < count; ++i) {
         if (!(std::abs(g[i]) <= std::numeric_limits<T>::max())) {
             return t[i];
@@ -49,8 +53,8 @@ std::optional<double> MeshEnds<T>::evaluate(std::size_t index, Progress& clock,
     double rate = 0;
     for (std::size_t i = 0; i < stages; ++i) {
         data.inflow[i] = static_cast<T>(g[i]);
-        for (const MeshEnd& end : SpeedField::of(problem_).ends) {
-            const double flux = end.is_inflow ? end.speed * data.inflow[i] : 0;
+        for (const EndRule& rule : rules_.at) {
+            const double flux = rule.flux_in(data.inflow[i]);
             rate += weights_[i] * flux * flux;
         }
     }
@@ -62,16 +66,14 @@ std::optional<double> MeshEnds<T>::evaluate(std::size_t index, Progress& clock,
 template <class T>
 int MeshEnds<T>::plan(const Progress& progress, const StopCriterion& criterion, const Step& step,
                       int count) {
-    steps_ = count;
-    if (!SpeedField::of(problem_).has_inflow()) {
-        return steps_;
+    if (std::ranges::none_of(rules_.at, &EndRule::reads_inflow)) {
+        return count;
     }
+    int steps = 0;
     domain_.together([&](Reduction& reduction) {
-        Progress ahead = progress;
-        for (steps_ = 0; steps_ < count; ++steps_) {
-            const auto bad_time =
-                evaluate(static_cast<std::size_t>(steps_), ahead, criterion, step);
-            if (bad_time && steps_ == 0) {
+        for (Progress ahead = progress; steps < count; ++steps) {
+            const auto bad_time = evaluate(static_cast<std::size_t>(steps), ahead, criterion, step);
+            if (bad_time && steps == 0) {
                 throw StepError(progress.steps + 1,
                                 "the inflow is not finite at t = " + to_text(*bad_time));
             }
@@ -79,22 +81,20 @@ int MeshEnds<T>::plan(const Progress& progress, const StopCriterion& criterion, 
                 break;
             }
         }
-        reduction.digest = static_cast<std::uint64_t>(steps_);
+        reduction.digest = static_cast<std::uint64_t>(steps);
     });
-    return steps_;
+    return steps;
 }
 
-template <class T> void MeshEnds<T>::accept(const Reduction& total, int steps, Progress& progress) {
-    if (!problem_.mesh().is_open()) {
-        return;
-    }
-    end_point_ = static_cast<T>(total.products.sums[0]);
+template <class T>
+void MeshEnds<T>::accept(const EndReport& report, int steps, Progress& progress) {
+    data_[0].end_point = static_cast<T>(report.end_point);
     if (own_end_point_ != nullptr) {
-        *own_end_point_ = end_point_;
+        *own_end_point_ = data_[0].end_point;
     }
     for (std::size_t step = 0; std::cmp_less(step, steps); ++step) {
         progress.energy_in += energy_in_[step];
-        progress.energy_out += total.products.sums[1 + step];
+        progress.energy_out += report.energy_out[step];
     }
 }
 

@@ -5,7 +5,7 @@
 //
 // and for a concave flux the greatest. The feet fall into branches, within each of which the
 // characteristics do not cross. One branch gives way to a later one at a shock, and never returns.
-#include "operators/characteristics.hpp"
+#include "exact/characteristics.hpp"
 
 #include <memory>
 #include <vector>

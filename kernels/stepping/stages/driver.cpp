@@ -1,0 +1,63 @@
+#include "stepping/stages/driver.hpp"
+
+#include <cmath>
+
+namespace afsbp::detail {
+
+StageDriver::StageDriver(StageProblem& problem, bool relaxes, double epsilon, StepSize& size,
+                         Progress& progress, const StopCriterion& criterion)
+    : problem_(problem), relaxes_(relaxes), epsilon_(epsilon), size_(size), progress_(progress),
+      criterion_(criterion) {
+    if (problem.needs_survey(progress)) {
+        next_ = Phase::survey;
+    }
+}
+
+bool StageDriver::plan() {
+    if (next_) {
+        phase_ = *next_;
+        next_.reset();
+        return true;
+    }
+    if (reached(progress_, criterion_)) {
+        return false;
+    }
+    if (std::isnan(wave_speed_)) {
+        fail("the state or its wave speed is not finite");
+    }
+    step_ = propose_step(progress_, criterion_, size_.follow(wave_speed_, progress_));
+    phase_ = relaxes_ ? Phase::trial : Phase::step;
+    return true;
+}
+
+bool StageDriver::accept(const Reduction& total) {
+    if (phase_ == Phase::trial) {
+        accept_trial(total.trial);
+        return false;
+    }
+    if (total.failed_step != 0) {
+        fail("the state is not finite");
+    }
+    wave_speed_ = problem_.prepare_step(phase_, total, progress_);
+    if (phase_ == Phase::survey) {
+        // A call of no steps tells the size of the first.
+        size_.follow(wave_speed_, progress_);
+        return false;
+    }
+    record_step(progress_, criterion_, step_);
+    return true;
+}
+
+void StageDriver::accept_trial(const TrialSums& sums) {
+    const StepNorms norms = problem_.norms(sums, step_.dt);
+    if (!std::isfinite(norms.state)) {
+        fail("the state or its energy is not finite");
+    }
+    next_ = settle(step_, norms, progress_, epsilon_) ? Phase::step : Phase::trial;
+}
+
+void StageDriver::fail(const char* cause) const {
+    throw StepError(progress_.steps + 1, problem_.explain(cause));
+}
+
+} // namespace afsbp::detail
