@@ -57,13 +57,16 @@ add_library(afsbp_cli_parts STATIC
   simulation/history.cpp
   simulation/initial_state.cpp
   simulation/panels.cpp
+  simulation/part.cpp
   simulation/plane_model.cpp
   simulation/resume.cpp
+  simulation/run.cpp
   simulation/setup.cpp
   simulation/side_by_side.cpp
   simulation/simulate.cpp
   simulation/start_time.cpp
-  simulation/transport_model.cpp)
+  simulation/transport_model.cpp
+  simulation/value_range.cpp)
 
 # A formula must round as it is written. The other flags only let its loops be vectorised.
 set_source_files_properties(formula/evaluator.cpp PROPERTIES

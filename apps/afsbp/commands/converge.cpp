@@ -5,7 +5,7 @@
 #include "flags/mesh.hpp"
 #include "flags/plane.hpp"
 #include "plots/figure.hpp"
-#include "simulation/setup.hpp"
+#include "simulation/run.hpp"
 #include "support/progress_bar.hpp"
 #include "support/records.hpp"
 
@@ -19,6 +19,7 @@ struct Row {
     std::int64_t cells;
     std::int64_t steps;
     double error;
+    bool relaxed;
     // Against the row before. Not finite in the first, or if an error is zero.
     double order = std::numeric_limits<double>::quiet_NaN();
     std::optional<std::size_t> cells_y{};
@@ -78,13 +79,13 @@ bool choose_norm(const Setup& setup) {
     if (!setup.flux) {
         return false;
     }
-    const RunPointer<double> run = start<double>(setup);
-    const double shock = run->estimates.shock_time;
+    const Estimates estimates = Run(setup).estimates;
+    const double shock = estimates.shock_time;
     if (setup.end.time > shock) {
         blame(fmt::format("--t-end lies past a shock at t = {:.6g}", shock),
               [&] { setup.model->require_solution_past_shock(setup); });
     }
-    warn_if_past_shock(setup, run->estimates, setup.end.time);
+    warn_if_past_shock(setup, estimates, setup.end.time);
     return setup.limiter || setup.end.time > shock;
 }
 
@@ -101,22 +102,19 @@ std::vector<Row> measure(const std::vector<Setup>& setups, bool in_l1) {
         const Summary summary = summarise_under_bar(setup);
         warned = warned || warn_if_unstable(setup, summary.estimates);
         unconverged = unconverged || warn_if_unconverged(summary.quadrature, "the formula");
-        if (summary.caveat && rows.empty()) {
-            warn(*summary.caveat);
-        }
         if (summary.outcome.failure) {
             warn(fmt::format("the run on {} failed", setup.cells_name()));
             std::rethrow_exception(summary.outcome.failure);
         }
-        const std::optional<double> error = in_l1 ? summary.error_l1 : summary.error;
+        const std::optional<double> error = in_l1 ? summary.errors.l1 : summary.errors.l2;
         if (!error) {
             reject("on {} cells a shock forms at t = {:.6g}; give a smaller --t-end",
                    setup.grid.cells(), summary.estimates.shock_time);
         }
         Row row{static_cast<std::int64_t>(setup.grid.cells()), summary.outcome.last.progress.steps,
-                *error};
-        if (const auto plane = setup.model->plane()) {
-            row.cells_y = plane->grid.y().cells();
+                *error, summary.relaxed};
+        if (const auto y = setup.model->grid_y()) {
+            row.cells_y = y->cells();
         }
         if (!rows.empty()) {
             row.order = std::log(rows.back().error / row.error) /
@@ -159,7 +157,7 @@ Report converge(const Arguments& arguments) {
     const Setup& setup = setups.front();
     const std::string title =
         fmt::format("{}, {}, {}, t = {:.6g}", setup.equation_name(), setup.method.short_name(),
-                    setup.relaxed() ? "relaxed" : "plain", setup.end.time);
+                    rows.front().relaxed ? "relaxed" : "plain", setup.end.time);
     Table table{{"cells", "steps", norm, "order"}};
     Json::array_t json;
     for (const Row& row : rows) {
@@ -185,7 +183,7 @@ Report converge(const Arguments& arguments) {
     }
     return {.json = {{"scheme", setup.scheme.name},
                      {"method", setup.method.name},
-                     {"relax", setup.relaxed()},
+                     {"relax", rows.front().relaxed},
                      {"t", setup.end.time},
                      {"rows", json}},
             .text = fmt::format("{}\n\n{}", title, align(table)),

@@ -54,10 +54,12 @@ Result perform(const PaperRun& run, const Execution& execution) {
                                   {.cfl = 0.5, .relax = run.relax},
                                   execution};
     History history(run.history, 1);
-    const Outcome outcome = simulate<double>(
-        integrator, u,
-        [&] { return sample_on_grid<double>(integrator, Subdomain(grid), u, execution); },
-        {.end = {end_time}, .history = &history});
+    const Measure measure = [&] {
+        return Sample{integrator.progress(), energy(integrator.mass(), u, execution),
+                      integral(grid, u, execution)};
+    };
+    const Outcome outcome =
+        simulate<double>(integrator, u, measure, {.end = {end_time}, .history = &history});
     if (outcome.failure) {
         std::rethrow_exception(outcome.failure);
     }

@@ -71,10 +71,11 @@ Outputs read_outputs(const Arguments& arguments) {
     return outputs;
 }
 
-std::string plot_title(const Setup& setup, const Estimates& estimates) {
+std::string plot_title(const Run& run) {
+    const Setup& setup = run.setup;
     return fmt::format("{}, {}, {}, CFL {:.3g}, {}", setup.equation_name(), setup.cells_name(),
-                       setup.method.short_name(), estimates.cfl,
-                       setup.relaxed() ? "relaxed" : "plain");
+                       setup.method.short_name(), run.estimates.cfl,
+                       run.relaxes() ? "relaxed" : "plain");
 }
 
 // The failure of the run is the news, so a plot that fails too only gets a warning.
@@ -118,29 +119,28 @@ RunRequest read_request(const Arguments& typed) {
     return request;
 }
 
-template <Real T>
-Outcome run_to_end(const RunRequest& request, RunState<T>& run,
-                   std::optional<CheckpointSchedule> saving, History& history) {
+Outcome run_to_end(const RunRequest& request, Run& run, std::optional<CheckpointSchedule> saving,
+                   History& history) {
     const Outputs& outputs = request.outputs;
     if (saving) {
         saving->save = [&, settings = settings_to_keep(request.arguments, request.setup,
                                                        request.resumed ? request.resumed->settings
                                                                        : request.arguments)](
                            const Outcome& so_far) {
-            const Progress& progress = run.integrator.progress();
+            const Progress& progress = run.progress();
             const auto add_run = [&](Hdf5Writer& file) {
-                write_checkpoint(file,
-                                 {settings, request.setup.method, request.setup.scheme.stencil,
-                                  run.estimates, progress, so_far, history.save(), run.start_time});
+                write_checkpoint(file, {settings, request.setup.method,
+                                        request.setup.scheme.stencil, run.estimates, progress,
+                                        so_far, history.save(), request.setup.start_time});
             };
-            run.write_hdf5(*outputs.checkpoint, {add_run, format_for(settings)});
+            write_hdf5(*outputs.checkpoint, run.part, run.values(), progress.time,
+                       {add_run, format_for(settings)});
         };
     }
     // Rows that stream to the terminal would be mixed up with the bar.
     const bool rows_on_terminal = outputs.take_stdout() && isatty(STDOUT_FILENO) == 1;
     ProgressBar bar("steps", !rows_on_terminal && processes().is_root());
-    return simulate<T>(
-        run.integrator, run.u, [&] { return run.measure(); },
+    return run.advance(
         {.end = request.setup.end,
          .history = outputs.history || outputs.plot ? &history : nullptr,
          .progress_observer = observer_of(bar),
@@ -148,47 +148,39 @@ Outcome run_to_end(const RunRequest& request, RunState<T>& run,
          .before = request.resumed ? std::optional(request.resumed->so_far) : std::nullopt});
 }
 
-template <Real T>
-Report finish(const RunRequest& request, const RunState<T>& run, const Outcome& outcome,
+Report finish(const RunRequest& request, const Run& run, const Outcome& outcome,
               const Panel& energy) {
     const auto& [state, history, plot, checkpoint, every] = request.outputs;
-    if (state && is_hdf5_name(state->name())) {
-        run.write_hdf5(*state, {});
-    } else if (state) {
-        run.write_table(*state);
+    if (state) {
+        run.write(*state);
     }
     if (plot) {
-        const Panel solution = run.solution();
+        const Panel solution = run.panel();
         if (processes().is_root()) {
             draw({energy, solution}, *plot);
         }
     }
-    const ErrorNorms errors{run.error_l2(), run.error_l1()};
+    const ErrorNorms errors = run.errors();
     if (errors.l2 || errors.l1) {
         warn_if_unconverged(last_quadrature(), errors.l2 ? "the exact solution for the L2 error"
                                                          : "the exact solution for the L1 error");
     }
-    Report report = report_of(request.setup, run.estimates, outcome, errors);
+    Report report = report_of(run, outcome, errors);
     report.stdout_taken = request.outputs.take_stdout();
     return report;
 }
 
-template <Real T> Report run_in(const RunRequest& request) {
+Report perform_run(const Arguments& arguments) {
+    const RunRequest request = read_request(arguments);
     const std::optional<CheckpointSchedule> saving = read_saving(request.arguments);
     const Setup& setup = request.setup;
-    const RunPointer<T> started =
-        start<T>(setup, request.resumed ? std::optional(request.resumed->estimates) : std::nullopt);
-    RunState<T>& run = *started;
+    Run run(setup, request.resumed ? std::optional(request.resumed->estimates) : std::nullopt);
     setup.model->release_input();
     if (request.resumed) {
-        blame(*request.arguments.text("resume"),
-              [&] { run.integrator.restore(request.resumed->progress); });
+        blame(*request.arguments.text("resume"), [&] { run.restore(request.resumed->progress); });
     }
     warn_if_unconverged(run.quadrature, "the initial state");
     warn_if_unstable(setup, run.estimates);
-    if (run.caveat) {
-        warn(*run.caveat);
-    }
     if (!setup.end.steps) {
         warn_if_past_shock(setup, run.estimates, setup.end.time);
     }
@@ -203,10 +195,10 @@ template <Real T> Report run_in(const RunRequest& request) {
                     request.resumed ? request.resumed->history : fresh);
     const Outcome outcome = run_to_end(request, run, saving, history);
     if (setup.end.steps) {
-        warn_if_past_shock(setup, run.estimates, run.integrator.progress().time);
+        warn_if_past_shock(setup, run.estimates, run.progress().time);
     }
     run.review(outcome.failure);
-    const Panel energy = energy_panel(plot_title(setup, run.estimates), history, setup.start_time);
+    const Panel energy = energy_panel(plot_title(run), history, setup.start_time);
     if (outcome.failure) {
         if (request.outputs.plot && processes().is_root()) {
             draw_failed_run(energy, *request.outputs.plot);
@@ -216,18 +208,13 @@ template <Real T> Report run_in(const RunRequest& request) {
     return finish(request, run, outcome, energy);
 }
 
-Report run(const Arguments& arguments) {
-    const RunRequest request = read_request(arguments);
-    return request.setup.single_precision ? run_in<float>(request) : run_in<double>(request);
-}
-
 } // namespace
 
 Command run_command() {
     return {
         "run",
         "Solve u_t + (speed u)_x = 0, or a nonlinear law. Numbers may be written as 1e6 or 2*pi",
-        run_flags(), run};
+        run_flags(), perform_run};
 }
 
 } // namespace afsbp::cli

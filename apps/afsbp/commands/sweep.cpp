@@ -3,7 +3,7 @@
 #include "flags/lists.hpp"
 #include "flags/masses.hpp"
 #include "plots/figure.hpp"
-#include "simulation/setup.hpp"
+#include "simulation/run.hpp"
 #include "simulation/side_by_side.hpp"
 #include "support/memory.hpp"
 #include "support/records.hpp"
@@ -72,7 +72,7 @@ Sweep read_sweep(const Arguments& arguments) {
     (void)read_speed(arguments); // a formula is not offered here
     std::vector<Setup> grids;
     for (const Arguments& one : each_value(cfls.front(), "cells")) {
-        if (grids.emplace_back(one, methods.front(), schemes.front()).model->plane()) {
+        if (grids.emplace_back(one, methods.front(), schemes.front()).model->grid_y()) {
             reject("{}: a sweep is not offered in two dimensions", arguments.origin("input"));
         }
     }
@@ -86,7 +86,7 @@ Sweep read_sweep(const Arguments& arguments) {
     sweep.threads = static_cast<int>(std::min<double>(grids.front().execution.threads, runs));
     for (Setup& setup : grids) {
         require_memory(static_cast<std::int64_t>(setup.grid.cells()) * sweep.threads,
-                       2 * (setup.single_precision ? sizeof(float) : sizeof(double)));
+                       2 * setup.value_bytes());
         setup.execution.threads = 1;
     }
     for (const NamedScheme& scheme : schemes) {
@@ -113,7 +113,7 @@ Json row_of(const CflSeries& line, double cfl, const Summary& run) {
     const auto& [first, last, seconds, failure] = run.outcome;
     return {{"scheme", line.setup.scheme.name},
             {"method", line.setup.method.name},
-            {"relax", line.setup.relaxed()},
+            {"relax", run.relaxed},
             {"cells", line.setup.grid.cells()},
             {"cfl", cfl},
             {"cfl_limit", line.limit},
@@ -122,7 +122,7 @@ Json row_of(const CflSeries& line, double cfl, const Summary& run) {
             {"retries", failure ? Json() : Json(last.progress.retries)},
             {"energy_initial", first.energy},
             {"energy_final", failure ? unknown : last.energy},
-            {"error_l2", run.error.value_or(unknown)}};
+            {"error_l2", run.errors.l2.value_or(unknown)}};
 }
 
 Panel map_panel(const Sweep& sweep) {
@@ -135,9 +135,10 @@ Panel map_panel(const Sweep& sweep) {
     for (const CflSeries& line : sweep.lines) {
         const Setup& setup = line.setup;
         const auto y = static_cast<double>(panel.rows.size());
-        panel.rows.push_back(fmt::format(
-            "{}, {}, {}, {}", setup.scheme.short_name(), setup.method.short_name(),
-            setup.relaxed() ? "relaxed" : "plain", counted(setup.grid.cells(), "cell")));
+        panel.rows.push_back(fmt::format("{}, {}, {}, {}", setup.scheme.short_name(),
+                                         setup.method.short_name(),
+                                         setup.options.relax.value() ? "relaxed" : "plain",
+                                         counted(setup.grid.cells(), "cell")));
         for (std::size_t i = 0; i < sweep.cfls.size(); ++i) {
             const auto series = static_cast<std::size_t>(line.runs[i]);
             panel.series[series].points.push_back({sweep.cfls[i], y});

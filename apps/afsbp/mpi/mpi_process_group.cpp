@@ -120,40 +120,12 @@ Integrator<float> MpiProcessGroup::integrator(const IntegratorArguments& given, 
     return distributed_integrator<float>(given);
 }
 
-double MpiProcessGroup::energy(const Mass& mass, std::span<const double> u,
-                               const Execution& execution) {
+double MpiProcessGroup::energy(const Norm& norm, Values u, const Execution& execution) {
     propagate_failure();
-    return mpi::energy(decomposition_.value(), mass, u, execution);
-}
-
-double MpiProcessGroup::energy(const Mass& mass, std::span<const float> u,
-                               const Execution& execution) {
-    propagate_failure();
-    return mpi::energy(decomposition_.value(), mass, u, execution);
-}
-
-double MpiProcessGroup::energy(const Transport& problem, std::span<const double> u,
-                               const Execution& execution) {
-    propagate_failure();
-    return mpi::energy(decomposition_.value(), problem, u, execution);
-}
-
-double MpiProcessGroup::energy(const Transport& problem, std::span<const float> u,
-                               const Execution& execution) {
-    propagate_failure();
-    return mpi::energy(decomposition_.value(), problem, u, execution);
-}
-
-double MpiProcessGroup::energy(const Advection2D& problem, std::span<const double> u,
-                               const Execution& execution) {
-    propagate_failure();
-    return mpi::energy(decomposition_.value(), problem, u, execution);
-}
-
-double MpiProcessGroup::energy(const Advection2D& problem, std::span<const float> u,
-                               const Execution& execution) {
-    propagate_failure();
-    return mpi::energy(decomposition_.value(), problem, u, execution);
+    const auto total = [&](const auto& own, auto values) {
+        return mpi::energy(decomposition_.value(), own, values, execution);
+    };
+    return std::visit(total, norm, u);
 }
 
 // Each rank ends with an empty piece.

@@ -30,16 +30,7 @@ public:
     Subdomain decompose(const Grid& grid) override;
     Integrator<double> integrator(const IntegratorArguments& given, double type) override;
     Integrator<float> integrator(const IntegratorArguments& given, float type) override;
-    double energy(const Mass& mass, std::span<const double> u, const Execution& execution) override;
-    double energy(const Mass& mass, std::span<const float> u, const Execution& execution) override;
-    double energy(const Transport& problem, std::span<const double> u,
-                  const Execution& execution) override;
-    double energy(const Transport& problem, std::span<const float> u,
-                  const Execution& execution) override;
-    double energy(const Advection2D& problem, std::span<const double> u,
-                  const Execution& execution) override;
-    double energy(const Advection2D& problem, std::span<const float> u,
-                  const Execution& execution) override;
+    double energy(const Norm& norm, Values u, const Execution& execution) override;
 
 protected:
     void stream_to_root(std::span<const std::byte> own, const ByteVisitor& visit) override;

@@ -3,6 +3,7 @@
 
 #include "files/hdf5/file.hpp"
 #include "simulation/setup.hpp"
+#include "simulation/simulate.hpp"
 
 namespace afsbp::cli {
 

@@ -1,20 +1,13 @@
 #include "simulation/grid_model.hpp"
 
-#include "simulation/panels.hpp"
-#include "simulation/setup.hpp"
-#include "support/console.hpp"
+#include "simulation/run.hpp"
 #include "support/memory.hpp"
-#include "support/process_group.hpp"
-#include "support/signals.hpp"
 #include "support/text.hpp"
 
 #include <algorithm>
 #include <array>
 #include <cmath>
-#include <exception>
-#include <limits>
 #include <stdexcept>
-#include <utility>
 
 namespace afsbp::cli {
 namespace {
@@ -24,7 +17,7 @@ ConservationLaw law_of(const Setup& setup) {
 }
 
 // The reconstruction of a state that is spread over the ranks. All must ask for the same places.
-template <Real T> Function reconstruction_of(const Subdomain& part, std::span<const T> u) {
+Function reconstruction_of(const Subdomain& part, Values u) {
     return [part, u](double x) {
         const Grid& grid = part.grid();
         const double place = std::max(0.0, (x - grid.x_min()) / grid.dx());
@@ -32,62 +25,14 @@ template <Real T> Function reconstruction_of(const Subdomain& part, std::span<co
         std::array<double, 4> two_cells{};
         for (std::size_t i = 0; i < two_cells.size(); ++i) {
             const std::size_t index = (2 * cell + i) % grid.size() - 2 * part.first();
-            two_cells[i] = index < u.size() ? u[index] : 0;
+            const auto at = [&](auto values) -> double {
+                return index < values.size() ? values[index] : 0;
+            };
+            two_cells[i] = std::visit(at, u);
         }
         processes().all_reduce(ProcessGroup::Reduction::sum, two_cells);
         return reconstruct({0.0, 2.0, 2}, two_cells, place - static_cast<double>(cell));
     };
-}
-
-// Over all ranks.
-template <Real T> std::pair<double, double> range_of(std::span<const T> u) {
-    double low = std::numeric_limits<double>::infinity();
-    double high = -low;
-    for (const T value : u) {
-        low = std::min<double>(low, value);
-        high = std::max<double>(high, value);
-    }
-    low = -processes().max(-low);
-    return {low, processes().max(high)};
-}
-
-// A value may lie beyond a bound by rounding, where the flux need not be defined.
-template <Real T> std::pair<double, double> range_of(std::span<const T> u, const Limiter& limiter) {
-    const auto [low, high] = range_of(u);
-    return {std::clamp(low, limiter.lower, limiter.upper),
-            std::clamp(high, limiter.lower, limiter.upper)};
-}
-
-// A side on which the user has set a bound is as they want it.
-template <Real T>
-void warn_of_overshoot(const Limiter& limiter, std::pair<double, double> first,
-                       std::pair<double, double> last) {
-    const auto [low, high] = first;
-    const double below = std::isfinite(limiter.lower) ? 0 : low - last.first;
-    const double above = std::isfinite(limiter.upper) ? 0 : last.second - high;
-    const double rounding =
-        64 * static_cast<double>(std::numeric_limits<T>::epsilon()) * std::max(-low, high);
-    if (const double excess = std::max(below, above); excess > 0.01 * (high - low) + rounding) {
-        warn(fmt::format("the result reaches {:.6g}, which is {:.1f}% beyond the initial range "
-                         "[{:.6g}, {:.6g}]; --bounds LO HI keeps all values within a range",
-                         below > above ? last.first : last.second, 100 * excess / (high - low), low,
-                         high));
-    }
-}
-
-void advise_bounds(const std::exception_ptr& failure, const Limiter& limiter,
-                   std::pair<double, double> first) {
-    try {
-        std::rethrow_exception(failure);
-    } catch (const StepError&) {
-        if (!std::isfinite(limiter.lower) || !std::isfinite(limiter.upper)) {
-            warn(fmt::format("values may have left the initial range [{:.6g}, {:.6g}]; --bounds LO "
-                             "HI keeps them within a range",
-                             first.first, first.second));
-        }
-    } catch (const Interrupted&) {
-        return;
-    }
 }
 
 class GridModel final : public Model {
@@ -102,30 +47,58 @@ public:
                            grid().x_max());
     }
 
-    [[nodiscard]] std::string speed_text() const override {
-        return fmt::format("speed {:.9g}", speed_);
+    [[nodiscard]] std::string equation_text(const Setup& setup) const override {
+        return (setup.flux ? fmt::format("flux {}, ", setup.flux->name) : "") + setup.scheme_text();
     }
 
-    [[nodiscard]] bool relaxes_by_default(const Setup& setup) const override {
-        return !setup.flux && !setup.scheme.stencil;
+    [[nodiscard]] std::string speed_text(const Setup& setup) const override {
+        return setup.flux ? "" : fmt::format("speed {:.9g}", speed_);
     }
 
     [[nodiscard]] double cfl_limit(const Setup& setup) const override {
         return setup.scheme.cfl_limit(setup.method.tableau, speed_);
     }
 
-    [[nodiscard]] RunPointer<double> start(const Setup& setup,
-                                           const std::optional<Estimates>& known,
-                                           double /*type*/) const override {
-        return start_in<double>(setup, known);
+    [[nodiscard]] Problem problem(const Setup& setup) const override {
+        if (setup.scheme.stencil) {
+            return Operator(grid(), *setup.scheme.stencil, -speed_ / grid().dx());
+        }
+        if (!setup.flux) {
+            return advection_of(setup);
+        }
+        // The stepper keeps a copy, in case the flux throws.
+        if (!setup.flux->flux.is_burgers()) {
+            blame("this run keeps 2 copies of its state", [&] {
+                require_memory(static_cast<std::int64_t>(cells()), setup.value_bytes() * 2 * 2);
+            });
+        }
+        return law_of(setup);
     }
 
-    [[nodiscard]] RunPointer<float> start(const Setup& setup, const std::optional<Estimates>& known,
-                                          float /*type*/) const override {
-        return start_in<float>(setup, known);
+    // An operator knows no speed, and so takes no CFL number.
+    [[nodiscard]] StepOptions step_options(const Setup& setup) const override {
+        StepOptions options = setup.options;
+        if (setup.scheme.stencil) {
+            options.dt = dt_at(speed_, setup);
+            options.cfl.reset();
+        }
+        return options;
+    }
+
+    [[nodiscard]] Part decompose() const override { return processes().decompose(grid()); }
+
+    [[nodiscard]] QuadratureReport fill(const Part& part, MutableValues u,
+                                        const Execution& execution) const override {
+        const auto& own = std::get<Subdomain>(part);
+        return initial_.fill({initial_.mesh(), own.first(), own.cells()}, u, execution);
     }
 
     void release_input() override { initial_.release(); }
+
+    [[nodiscard]] Estimates estimates(Run& run) const override {
+        return run.setup.flux ? estimates_for_law(run)
+                              : Estimates{std::abs(speed_) * run.dt() / grid().dx(), run.dt()};
+    }
 
     void require_solution_past_shock(const Setup& setup) const override {
         (void)entropy_solution(law_of(setup), initial_.formula().value(),
@@ -133,17 +106,17 @@ public:
     }
 
     // Empty for a state from a file, and past a shock of a flux that is neither convex nor concave.
-    [[nodiscard]] std::optional<BatchFunction>
-    exact_solution(const Setup& setup, const Estimates& estimates, double time) const {
+    [[nodiscard]] std::optional<Solution> exact_solution(const Run& run) const override {
+        const Setup& setup = run.setup;
         const std::optional<Expression>& initial = initial_.formula();
         if (!initial) {
             return std::nullopt;
         }
-        const double elapsed = time - setup.start_time;
+        const double elapsed = run.elapsed();
         if (!setup.flux || setup.flux->is_linear) {
             return afsbp::exact_solution(advection_of(setup), batches_of(*initial), elapsed);
         }
-        if (time <= estimates.shock_time) {
+        if (!run.is_past_shock()) {
             return AnyFunction(afsbp::exact_solution(law_of(setup), *initial, elapsed)).batches();
         }
         try {
@@ -179,29 +152,19 @@ private:
         return Integrator<double>(one_cell, setup.method.tableau, options, {.threads = 1}).dt();
     }
 
-    template <Real T> [[nodiscard]] Integrator<T> integrator_of(const Setup& setup) const {
-        if (!setup.scheme.stencil) {
-            return integrator_for<T>(setup.flux ? Problem(law_of(setup)) : advection_of(setup),
-                                     setup, setup.options);
-        }
-        StepOptions options = setup.options;
-        options.dt = dt_at(speed_, setup);
-        options.cfl.reset();
-        return integrator_for<T>(Operator(grid(), *setup.scheme.stencil, -speed_ / grid().dx()),
-                                 setup, options);
-    }
-
-    template <Real T>
-    [[nodiscard]] Estimates estimates_for_law(const Setup& setup, const Subdomain& part,
-                                              RunState<T>& run) const {
+    [[nodiscard]] Estimates estimates_for_law(Run& run) const {
+        const Setup& setup = run.setup;
         const ConservationLaw law = law_of(setup);
-        const std::span<const T> u = run.u;
+        const Values u = run.values();
         double speed = 0;
         if (setup.limiter) {
             const auto [low, high] = range_of(u, *setup.limiter);
             speed = wave_speeds(law.flux, low, high).largest;
         } else {
-            speed = processes().max(max_wave_speed(law.flux, u, setup.execution));
+            const auto own = [&](auto values) {
+                return max_wave_speed(law.flux, values, setup.execution);
+            };
+            speed = processes().max(std::visit(own, u));
         }
         if (!std::isfinite(speed)) {
             reject("the flux {} has no finite derivative somewhere on the initial state{}",
@@ -216,119 +179,21 @@ private:
             check_derivative(*setup.flux, low, high);
         }
         if (setup.limiter) {
-            blame("--bounds", [&] { run.integrator.steps(run.u, 0); });
+            blame("--bounds", [&] { run.inspect(); });
         }
 
-        const double dt = setup.limiter ? run.integrator.dt() : dt_at(speed, setup);
+        const double dt = setup.limiter ? run.dt() : dt_at(speed, setup);
         const bool takes_default = setup.limiter && !setup.options.dt;
         return {setup.options.cfl.value_or(takes_default ? Limiter::default_cfl
                                                          : speed * dt / law.grid.dx()),
-                dt, shock_time(law, formula ? Function(*formula) : reconstruction_of(part, u))};
+                dt,
+                shock_time(law, formula ? Function(*formula)
+                                        : reconstruction_of(std::get<Subdomain>(run.part), u))};
     }
-
-    template <Real T>
-    [[nodiscard]] RunPointer<T> start_in(const Setup& setup,
-                                         const std::optional<Estimates>& known) const;
 
     InitialState initial_;
     double speed_;
 };
-
-template <Real T> class GridRun final : public RunState<T> {
-public:
-    GridRun(const GridModel& model, const Setup& setup, const Subdomain& part, Integrator<T> made,
-            Vector<T> values)
-        : RunState<T>(std::move(made), std::move(values)), model_(model), setup_(setup),
-          part_(part) {
-        if (setup.limiter) {
-            first_range_ = range_of(this->values());
-        }
-    }
-
-    [[nodiscard]] Sample measure() const override {
-        return sample_on_grid<T>(this->integrator, part_, this->u, setup_.execution);
-    }
-
-    [[nodiscard]] double magnitude() const override {
-        return std::sqrt(
-            processes().energy(mass_diagonal(part_.grid()), values(), setup_.execution));
-    }
-
-    // NOLINTBEGIN(clang-analyzer-cplusplus.NewDeleteLeaks): it loses track of a std::function
-    [[nodiscard]] std::optional<double> error_l2() const override {
-        const std::optional<BatchFunction> known = is_past_shock() ? std::nullopt : exact();
-        if (!known) {
-            return std::nullopt;
-        }
-        return total_error(afsbp::error_l2(part_, values(), *known, setup_.execution));
-    }
-
-    [[nodiscard]] std::optional<double> error_l1() const override {
-        const std::optional<BatchFunction> known =
-            is_past_shock() || setup_.limiter ? exact() : std::nullopt;
-        if (!known) {
-            return std::nullopt;
-        }
-        return processes().sum(afsbp::error_l1(part_, values(), *known, setup_.execution));
-    }
-    // NOLINTEND(clang-analyzer-cplusplus.NewDeleteLeaks)
-
-    void review(const std::exception_ptr& failure) const override {
-        if (setup_.limiter && failure) {
-            advise_bounds(failure, *setup_.limiter, first_range_);
-        } else if (setup_.limiter) {
-            warn_of_overshoot<T>(*setup_.limiter, first_range_, range_of(values()));
-        }
-    }
-
-    void write_table(const OutputPath& path) const override {
-        write_state(path, {part_.grid(), Ends::periodic}, values());
-    }
-
-    void write_hdf5(const OutputPath& path, const Hdf5Extras& extras) const override {
-        write_hdf5_state(path, part_, values(), time(), extras);
-    }
-
-    [[nodiscard]] Panel solution() const override {
-        return solution_panel({part_.grid(), Ends::periodic}, values(), time(), exact(),
-                              setup_.limiter ? Drawing::values : Drawing::parabolas);
-    }
-
-private:
-    [[nodiscard]] std::span<const T> values() const { return this->u; }
-    [[nodiscard]] double time() const { return this->integrator.progress().time; }
-    [[nodiscard]] bool is_past_shock() const { return time() > this->estimates.shock_time; }
-    [[nodiscard]] std::optional<BatchFunction> exact() const {
-        return model_.exact_solution(setup_, this->estimates, time());
-    }
-
-    const GridModel& model_;
-    const Setup& setup_;
-    Subdomain part_;
-    std::pair<double, double> first_range_{}; // with a limiter
-};
-
-template <Real T>
-RunPointer<T> GridModel::start_in(const Setup& setup, const std::optional<Estimates>& known) const {
-    // The stepper keeps a copy, in case the flux throws.
-    if (setup.flux && !setup.flux->flux.is_burgers()) {
-        blame("this run keeps 2 copies of its state",
-              [&] { require_memory(static_cast<std::int64_t>(cells()), 2 * 2 * sizeof(T)); });
-    }
-    const Subdomain part = processes().decompose(grid());
-    Integrator<T> integrator = integrator_of<T>(setup);
-    const double dt = integrator.dt();
-    QuadratureReport quadrature;
-    auto run =
-        std::make_unique<GridRun<T>>(*this, setup, part, std::move(integrator),
-                                     initial_.take<T>({initial_.mesh(), part.first(), part.cells()},
-                                                      setup.execution, quadrature));
-    run->quadrature = quadrature;
-    run->estimates = known        ? *known
-                     : setup.flux ? estimates_for_law<T>(setup, part, *run)
-                                  : Estimates{std::abs(speed_) * dt / grid().dx(), dt};
-    return run;
-}
 
 } // namespace
 

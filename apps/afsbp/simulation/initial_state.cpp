@@ -93,7 +93,7 @@ MeshState read_grid_and_values(const Arguments& arguments, const Hdf5Reader* hdf
 }
 
 template <Real T>
-void require_finite(const Submesh& part, const Vector<T>& u, const Execution& execution) {
+void require_finite(const Submesh& part, std::span<const T> u, const Execution& execution) {
     const std::optional<std::size_t> bad = first_not_finite<T>(u, execution);
     if (!bad) {
         return;
@@ -155,33 +155,31 @@ InitialState::InitialState(const Arguments& arguments)
       origin_(arguments.text("input").value_or(arguments.origin("initial"))),
       hdf5_(open_if_hdf5(arguments)), state_(read_grid_and_values(arguments, hdf5_.get())) {}
 
-template <Real T>
-Vector<T> InitialState::take(const Submesh& part, const Execution& execution,
-                             QuadratureReport& quadrature) const {
-    Vector<T> u(part.size(), execution);
-    if (hdf5_) {
-        read_hdf5_values<T>(*hdf5_, part, u);
-    } else if (!formula_) {
-        std::ranges::transform(std::span(state_.values).subspan(2 * part.first(), part.size()),
-                               u.begin(), [](double value) { return static_cast<T>(value); });
-    } else if (sampled_) {
-        blame(origin_, [&] { sample(part, batches_of(*formula_), std::span<T>(u), execution); });
-    } else {
-        blame(origin_, [&] { project(part, batches_of(*formula_), std::span<T>(u), execution); });
-        quadrature = last_quadrature();
-    }
-    blame(origin_, [&] { require_finite(part, u, execution); });
-    return u;
+QuadratureReport InitialState::fill(const Submesh& part, MutableValues u,
+                                    const Execution& execution) const {
+    QuadratureReport quadrature;
+    const auto write = [&]<class T>(std::span<T> values) {
+        if (hdf5_) {
+            read_hdf5_values<T>(*hdf5_, part, values);
+        } else if (!formula_) {
+            std::ranges::transform(std::span(state_.values).subspan(2 * part.first(), part.size()),
+                                   values.begin(),
+                                   [](double value) { return static_cast<T>(value); });
+        } else if (sampled_) {
+            blame(origin_, [&] { sample(part, batches_of(*formula_), values, execution); });
+        } else {
+            blame(origin_, [&] { project(part, batches_of(*formula_), values, execution); });
+            quadrature = last_quadrature();
+        }
+        blame(origin_, [&] { require_finite<T>(part, values, execution); });
+    };
+    std::visit(write, u);
+    return quadrature;
 }
 
 void InitialState::release() {
     hdf5_ = nullptr;
     state_.values = std::vector<double>();
 }
-
-template Vector<double> InitialState::take(const Submesh&, const Execution&,
-                                           QuadratureReport&) const;
-template Vector<float> InitialState::take(const Submesh&, const Execution&,
-                                          QuadratureReport&) const;
 
 } // namespace afsbp::cli

@@ -4,6 +4,7 @@
 #include "files/hdf5/file.hpp"
 #include "flags/arguments.hpp"
 #include "formula/expression.hpp"
+#include "support/values.hpp"
 
 #include <afsbp/mesh.hpp>
 
@@ -37,10 +38,10 @@ public:
     [[nodiscard]] const Mesh& mesh() const { return state_.mesh; }
     [[nodiscard]] const Grid& grid() const { return state_.mesh.grid(); }
 
-    /// A part of the state, rejected unless it is finite in T.
-    template <Real T>
-    [[nodiscard]] Vector<T> take(const Submesh& part, const Execution& execution,
-                                 QuadratureReport& quadrature) const;
+    /// Writes a part of the state, and returns the report on its averages. Rejects it unless it is
+    /// finite in u's precision.
+    [[nodiscard]] QuadratureReport fill(const Submesh& part, MutableValues u,
+                                        const Execution& execution) const;
 
     /// Gives up a file's contents.
     void release();

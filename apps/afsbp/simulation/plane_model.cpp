@@ -1,13 +1,9 @@
 #include "simulation/plane_model.hpp"
 
 #include "flags/plane.hpp"
-#include "simulation/colour_map.hpp"
-#include "simulation/setup.hpp"
+#include "simulation/run.hpp"
 #include "support/memory.hpp"
 #include "support/process_group.hpp"
-
-#include <cmath>
-#include <stdexcept>
 
 namespace afsbp::cli {
 namespace {
@@ -56,54 +52,6 @@ Grid2D read_plane_of(const Hdf5Reader* file, const Arguments& arguments) {
     return {side(stored.x(), "cells", "domain"), side(stored.y(), "cells-y", "domain-y")};
 }
 
-template <Real T> class PlaneRun final : public RunState<T> {
-public:
-    PlaneRun(const Advection2D& problem, const Slab& slab, std::optional<Function2D> initial,
-             const Execution& execution, Integrator<T> made, Vector<T> values)
-        : RunState<T>(std::move(made), std::move(values)), problem_(problem), slab_(slab),
-          initial_(std::move(initial)), execution_(execution) {}
-
-    [[nodiscard]] Sample measure() const override {
-        return {this->integrator.progress(), processes().energy(problem_, values(), execution_),
-                processes().sum(integral(slab_, values(), execution_))};
-    }
-
-    [[nodiscard]] double magnitude() const override { return std::sqrt(measure().energy); }
-
-    [[nodiscard]] std::optional<double> error_l2() const override {
-        if (!initial_) {
-            return std::nullopt;
-        }
-        return total_error(afsbp::error_l2(
-            slab_, values(), exact_solution(problem_, *initial_, this->elapsed()), execution_));
-    }
-
-    void write_table(const OutputPath& /*path*/) const override {
-        throw std::logic_error("a table in two dimensions is refused before the run");
-    }
-
-    void write_hdf5(const OutputPath& path, const Hdf5Extras& extras) const override {
-        write_hdf5_state(path, slab_, values(), time(), extras);
-    }
-
-    [[nodiscard]] Panel solution() const override {
-        return {.title = fmt::format("Solution at t = {:.6g}", time()),
-                .x_label = "x",
-                .y_label = "y",
-                .series = {},
-                .map = colour_map(slab_, values())};
-    }
-
-private:
-    [[nodiscard]] std::span<const T> values() const { return this->u; }
-    [[nodiscard]] double time() const { return this->integrator.progress().time; }
-
-    Advection2D problem_;
-    Slab slab_;
-    std::optional<Function2D> initial_;
-    Execution execution_;
-};
-
 class PlaneModel final : public Model {
 public:
     explicit PlaneModel(const Arguments& arguments)
@@ -118,8 +66,7 @@ public:
     }
 
     [[nodiscard]] const Grid& grid() const override { return problem_.grid.x(); }
-    [[nodiscard]] std::size_t cells() const override { return problem_.grid.cells(); }
-    [[nodiscard]] std::optional<Advection2D> plane() const override { return problem_; }
+    [[nodiscard]] std::optional<Grid> grid_y() const override { return problem_.grid.y(); }
 
     [[nodiscard]] std::string domain_text() const override {
         const Grid& y = problem_.grid.y();
@@ -127,30 +74,42 @@ public:
                            grid().x_min(), grid().x_max(), y.x_min(), y.x_max());
     }
 
-    [[nodiscard]] std::string speed_text() const override {
-        return fmt::format("velocity ({:.9g}, {:.9g})", problem_.velocity[0], problem_.velocity[1]);
+    [[nodiscard]] std::string equation_text(const Setup& setup) const override {
+        return setup.scheme_text() + " " + variant_name(problem_.variant);
     }
 
-    [[nodiscard]] bool relaxes_by_default(const Setup& /*setup*/) const override {
-        return problem_.variant == Variant::tensor;
+    [[nodiscard]] std::string speed_text(const Setup& /*setup*/) const override {
+        return fmt::format("velocity ({:.9g}, {:.9g})", problem_.velocity[0], problem_.velocity[1]);
     }
 
     [[nodiscard]] double cfl_limit(const Setup& setup) const override {
         return afsbp::cfl_limit(setup.method.tableau, problem_of(setup));
     }
 
-    [[nodiscard]] RunPointer<double> start(const Setup& setup,
-                                           const std::optional<Estimates>& known,
-                                           double /*type*/) const override {
-        return start_in<double>(setup, known);
+    [[nodiscard]] Problem problem(const Setup& setup) const override { return problem_of(setup); }
+
+    [[nodiscard]] Part decompose() const override {
+        return Slab(grid(), processes().decompose(problem_.grid.y()));
     }
 
-    [[nodiscard]] RunPointer<float> start(const Setup& setup, const std::optional<Estimates>& known,
-                                          float /*type*/) const override {
-        return start_in<float>(setup, known);
+    [[nodiscard]] QuadratureReport fill(const Part& part, MutableValues u,
+                                        const Execution& execution) const override {
+        return std::visit(
+            [&](auto values) { return fill_slab(std::get<Slab>(part), values, execution); }, u);
     }
 
     void release_input() override { input_ = nullptr; }
+
+    [[nodiscard]] Estimates estimates(Run& run) const override {
+        return {run.dt() * cfl_per_time(problem_), run.dt()};
+    }
+
+    [[nodiscard]] std::optional<Solution> exact_solution(const Run& run) const override {
+        if (!formula_) {
+            return std::nullopt;
+        }
+        return afsbp::exact_solution(problem_, *formula_, run.elapsed());
+    }
 
 private:
     [[nodiscard]] Advection2D problem_of(const Setup& setup) const {
@@ -158,8 +117,9 @@ private:
     }
 
     template <Real T>
-    void fill(const Slab& slab, std::span<T> u, const Execution& execution,
-              QuadratureReport& quadrature) const {
+    [[nodiscard]] QuadratureReport fill_slab(const Slab& slab, std::span<T> u,
+                                             const Execution& execution) const {
+        QuadratureReport quadrature;
         if (input_) {
             input_->read("state", 2 * slab.rows().first(), u);
         } else if (sampled_) {
@@ -174,21 +134,7 @@ private:
                    std::same_as<T, float> ? " as a float" : "", x.edge(*bad % x.size() / 2),
                    slab.grid().y().edge(slab.rows().first() + *bad / x.size() / 2));
         }
-    }
-
-    template <Real T>
-    [[nodiscard]] RunPointer<T> start_in(const Setup& setup,
-                                         const std::optional<Estimates>& known) const {
-        const Advection2D problem = problem_of(setup);
-        const Slab slab(grid(), processes().decompose(problem.grid.y()));
-        Integrator<T> integrator = integrator_for<T>(problem, setup, setup.options);
-        const double dt = integrator.dt();
-        auto run = std::make_unique<PlaneRun<T>>(problem, slab, formula_, setup.execution,
-                                                 std::move(integrator),
-                                                 Vector<T>(slab.size(), setup.execution));
-        fill<T>(slab, run->u, setup.execution, run->quadrature);
-        run->estimates = known.value_or(Estimates{dt * cfl_per_time(problem), dt});
-        return run;
+        return quadrature;
     }
 
     std::optional<Function2D> formula_;

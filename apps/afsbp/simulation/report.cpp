@@ -9,8 +9,9 @@
 namespace afsbp::cli {
 namespace {
 
-Json summary_json(const Setup& setup, const Estimates& estimates, const Outcome& outcome,
-                  const ErrorNorms& errors) {
+Json summary_json(const Run& run, const Outcome& outcome, const ErrorNorms& errors) {
+    const Setup& setup = run.setup;
+    const Estimates& estimates = run.estimates;
     const Progress& progress = outcome.last.progress;
     Json json{{"cells", setup.grid.cells()},
               {"steps", progress.steps},
@@ -24,8 +25,8 @@ Json summary_json(const Setup& setup, const Estimates& estimates, const Outcome&
               {"gamma_max", progress.gamma_max},
               {"retries", progress.retries},
               {"fallbacks", progress.fallbacks}};
-    if (const auto plane = setup.model->plane()) {
-        json.push_back({"cells_y", plane->grid.y().cells()});
+    if (const auto y = setup.model->grid_y()) {
+        json.push_back({"cells_y", y->cells()});
     }
     if (setup.model->has_open_ends()) {
         json.push_back({"energy_in", progress.energy_in});
@@ -47,21 +48,21 @@ Json summary_json(const Setup& setup, const Estimates& estimates, const Outcome&
     return json;
 }
 
-std::string summary_text(const Setup& setup, const Estimates& estimates, const Outcome& outcome,
-                         const ErrorNorms& errors) {
+std::string summary_text(const Run& run, const Outcome& outcome, const ErrorNorms& errors) {
+    const Setup& setup = run.setup;
+    const Estimates& estimates = run.estimates;
     const Progress& progress = outcome.last.progress;
     const auto change = [](double first, double last) {
         return fmt::format("{:.15g} -> {:.15g} (change {:.3g})", first, last, last - first);
     };
+    const std::string speed = setup.model->speed_text(setup);
     Table table{
         {"grid", fmt::format("{}, {}", setup.model->domain_text(),
                              setup.single_precision ? "float" : "double")},
-        {"scheme", setup.flux
-                       ? setup.equation_name()
-                       : fmt::format("{}, {}", setup.equation_name(), setup.model->speed_text())},
+        {"scheme", setup.equation_name() + (speed.empty() ? "" : ", " + speed)},
         {"method",
          fmt::format("{}, {}, {}dt = {:.6g} (CFL {:.6g})", setup.method.name,
-                     setup.relaxed() ? "relaxed" : "plain",
+                     run.relaxes() ? "relaxed" : "plain",
                      setup.flux && !setup.options.dt ? "first " : "", estimates.dt, estimates.cfl)},
         {"steps",
          fmt::format("{}, {}to t = {:.9g}", progress.steps,
@@ -75,7 +76,7 @@ std::string summary_text(const Setup& setup, const Estimates& estimates, const O
              fmt::format("energy {:.15g} in, {:.15g} out (change {:.3g})", progress.energy_in,
                          progress.energy_out, progress.energy_in - progress.energy_out)});
     }
-    if (setup.relaxed()) {
+    if (run.relaxes()) {
         table.push_back({"gamma", fmt::format("{:.9g} to {:.9g} (retries: {}, fallbacks to 1: {})",
                                               progress.gamma_min, progress.gamma_max,
                                               progress.retries, progress.fallbacks)});
@@ -107,10 +108,8 @@ std::string summary_text(const Setup& setup, const Estimates& estimates, const O
 
 } // namespace
 
-Report report_of(const Setup& setup, const Estimates& estimates, const Outcome& outcome,
-                 const ErrorNorms& errors) {
-    return {.json = summary_json(setup, estimates, outcome, errors),
-            .text = summary_text(setup, estimates, outcome, errors)};
+Report report_of(const Run& run, const Outcome& outcome, const ErrorNorms& errors) {
+    return {.json = summary_json(run, outcome, errors), .text = summary_text(run, outcome, errors)};
 }
 
 } // namespace afsbp::cli

@@ -24,30 +24,6 @@ std::shared_ptr<Model> read_model(const Arguments& arguments) {
     return flag_for_mesh(arguments) ? read_transport_model(arguments) : read_grid_model(arguments);
 }
 
-template <Real T> Summary summarise_in(const Setup& setup, const ProgressObserver& observer) {
-    const RunPointer<T> run = start<T>(setup);
-    const double size = run->magnitude();
-    Summary summary{run->estimates,
-                    simulate<T>(run->integrator, run->u, [&] { return run->measure(); },
-                                {.end = setup.end, .progress_observer = observer})};
-    summary.quadrature = run->quadrature;
-    summary.caveat = run->caveat;
-    const auto& [first, last, seconds, failure] = summary.outcome;
-    if (failure) {
-        return summary;
-    }
-    // Each step moves the state by a few ε of its size, and so the root of its energy.
-    const double rounding = 4 * static_cast<double>(std::numeric_limits<T>::epsilon()) * size *
-                            static_cast<double>(last.progress.steps);
-    summary.grew = std::sqrt(last.energy) > std::sqrt(first.energy) + rounding;
-    summary.error = run->error_l2();
-    summary.error_l1 = run->error_l1();
-    if ((summary.error || summary.error_l1) && summary.quadrature.converged()) {
-        summary.quadrature = last_quadrature();
-    }
-    return summary;
-}
-
 } // namespace
 
 Setup::Setup(const Arguments& arguments, Method given_method, NamedScheme given_scheme)
@@ -70,57 +46,26 @@ Setup::Setup(const Arguments& arguments, Method given_method, NamedScheme given_
     options.mass = read_mass(arguments, grid, scheme);
 }
 
-std::string Setup::equation_name() const {
-    const std::optional<Advection2D> plane = model->plane();
-    return (flux ? fmt::format("flux {}, ", flux->name) : "") +
-           (limiter ? "limited" : scheme.short_name()) +
-           (plane ? " " + variant_name(plane->variant) : "");
+std::size_t Setup::value_bytes() const {
+    return single_precision ? sizeof(float) : sizeof(double);
+}
+
+double Setup::epsilon() const {
+    return single_precision ? std::numeric_limits<float>::epsilon()
+                            : std::numeric_limits<double>::epsilon();
+}
+
+std::string Setup::scheme_text() const {
+    return limiter ? "limited" : scheme.short_name();
 }
 
 std::string Setup::cells_name() const {
-    const std::optional<Advection2D> plane = model->plane();
-    return plane ? cells_text(plane->grid) : counted(grid.cells(), "cell");
+    const std::optional<Grid> y = model->grid_y();
+    return y ? cells_text({grid, *y}) : counted(grid.cells(), "cell");
 }
 
-template <Real T> RunPointer<T> start(const Setup& setup, const std::optional<Estimates>& known) {
-    RunPointer<T> run = setup.model->start(setup, known, T{});
-    run->start_time = setup.start_time;
-    run->integrator.restore({.time = setup.start_time});
-    if (!known) {
-        run->estimates.shock_time += setup.start_time;
-    }
-    if (!setup.end.steps && (setup.end.time - setup.start_time) / run->estimates.dt > 0x1p53) {
-        reject("reaching t = {} in steps of {} would take more than 2^53 of them", setup.end.time,
-               run->estimates.dt);
-    }
-    return run;
-}
-
-template <Real T>
-Integrator<T> integrator_for(const Problem& problem, const Setup& setup,
-                             const StepOptions& options) {
-    try {
-        return processes().integrator({problem, setup.method.tableau, options, setup.execution},
-                                      T{});
-    } catch (const std::invalid_argument& error) {
-        // The library words all that only relaxation needs like this.
-        if (std::string_view(error.what()).starts_with("relaxation ")) {
-            reject("{}; give --no-relax to run without it", error.what());
-        }
-        throw;
-    }
-}
-
-template RunPointer<double> start(const Setup&, const std::optional<Estimates>&);
-template RunPointer<float> start(const Setup&, const std::optional<Estimates>&);
-template Integrator<double> integrator_for(const Problem&, const Setup&, const StepOptions&);
-template Integrator<float> integrator_for(const Problem&, const Setup&, const StepOptions&);
-
-// Scaled, so that the squares stay in range and a single rank's error comes back as it is.
-double total_error(double own) {
-    const double largest = processes().max(own);
-    return largest > 0 ? largest * std::sqrt(processes().sum((own / largest) * (own / largest)))
-                       : 0;
+StepOptions Model::step_options(const Setup& setup) const {
+    return setup.options;
 }
 
 bool warn_if_unstable(const Setup& setup, const Estimates& estimates) {
@@ -171,11 +116,6 @@ bool warn_if_unconverged(const QuadratureReport& own, std::string_view function)
         "may be off by {:.1e}; use more cells or a smoother --initial",
         function, x, has_y ? fmt::format(", y = {:.6g}", y) : "", all.error));
     return true;
-}
-
-Summary summarise(const Setup& setup, const ProgressObserver& observer) {
-    return setup.single_precision ? summarise_in<float>(setup, observer)
-                                  : summarise_in<double>(setup, observer);
 }
 
 } // namespace afsbp::cli

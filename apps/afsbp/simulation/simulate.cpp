@@ -157,13 +157,6 @@ private:
 } // namespace
 
 template <Real T>
-Sample sample_on_grid(const Integrator<T>& integrator, const Subdomain& part, std::span<const T> u,
-                      const Execution& execution) {
-    return {integrator.progress(), processes().energy(integrator.mass(), u, execution),
-            processes().sum(integral(part, u, execution))};
-}
-
-template <Real T>
 Outcome simulate(Integrator<T>& integrator, std::span<T> u, const Measure& measure,
                  const RunOptions& options) {
     // With nothing to save, a signal ends the run at once.
@@ -178,12 +171,8 @@ Outcome simulate(Integrator<T>& integrator, std::span<T> u, const Measure& measu
     return outcome;
 }
 
-template Sample sample_on_grid(const Integrator<double>&, const Subdomain&, std::span<const double>,
-                               const Execution&);
 template Outcome simulate(Integrator<double>&, std::span<double>, const Measure&,
                           const RunOptions&);
-template Sample sample_on_grid(const Integrator<float>&, const Subdomain&, std::span<const float>,
-                               const Execution&);
 template Outcome simulate(Integrator<float>&, std::span<float>, const Measure&, const RunOptions&);
 
 } // namespace afsbp::cli

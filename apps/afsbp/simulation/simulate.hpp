@@ -5,7 +5,6 @@
 #include "support/progress_bar.hpp"
 
 #include <afsbp/integrator.hpp>
-#include <afsbp/subdomain.hpp>
 
 #include <exception>
 #include <functional>
@@ -45,10 +44,6 @@ struct RunOptions {
 
 /// Collective: the sample of the state as it is.
 using Measure = std::function<Sample()>;
-
-template <Real T>
-[[nodiscard]] Sample sample_on_grid(const Integrator<T>& integrator, const Subdomain& part,
-                                    std::span<const T> u, const Execution& execution);
 
 /// Takes a rank's part of a state from the integrator's time to `options.end`.
 template <Real T>

@@ -44,34 +44,10 @@ Integrator<float> ProcessGroup::integrator(const IntegratorArguments& given, flo
     return whole_integrator<float>(given);
 }
 
-double ProcessGroup::energy(const Mass& mass, std::span<const double> u,
-                            const Execution& execution) {
-    return afsbp::energy(mass, u, execution);
-}
-
-double ProcessGroup::energy(const Mass& mass, std::span<const float> u,
-                            const Execution& execution) {
-    return afsbp::energy(mass, u, execution);
-}
-
-double ProcessGroup::energy(const Transport& problem, std::span<const double> u,
-                            const Execution& execution) {
-    return afsbp::energy(problem, u, execution);
-}
-
-double ProcessGroup::energy(const Transport& problem, std::span<const float> u,
-                            const Execution& execution) {
-    return afsbp::energy(problem, u, execution);
-}
-
-double ProcessGroup::energy(const Advection2D& problem, std::span<const double> u,
-                            const Execution& execution) {
-    return afsbp::energy(problem, u, execution);
-}
-
-double ProcessGroup::energy(const Advection2D& problem, std::span<const float> u,
-                            const Execution& execution) {
-    return afsbp::energy(problem, u, execution);
+double ProcessGroup::energy(const Norm& norm, Values u, const Execution& execution) {
+    return std::visit(
+        [&](const auto& own, auto values) { return afsbp::energy(own, values, execution); }, norm,
+        u);
 }
 
 ProcessGroup& processes() {

@@ -1,6 +1,8 @@
 // The processes that share a run: this one alone, or the ranks of afsbp-mpi.
 #pragma once
 
+#include "support/values.hpp"
+
 #include <afsbp/integrator.hpp>
 #include <afsbp/subdomain.hpp>
 
@@ -14,6 +16,8 @@
 namespace afsbp::cli {
 
 using Problem = std::variant<Advection, ConservationLaw, Operator, Transport, Advection2D>;
+/// What has an energy.
+using Norm = std::variant<Mass, Transport, Advection2D>;
 
 struct IntegratorArguments {
     const Problem& problem;
@@ -55,18 +59,7 @@ public:
     virtual Integrator<double> integrator(const IntegratorArguments& given, double /*type*/);
     virtual Integrator<float> integrator(const IntegratorArguments& given, float /*type*/);
 
-    virtual double energy(const Mass& mass, std::span<const double> u, const Execution& execution);
-    virtual double energy(const Mass& mass, std::span<const float> u, const Execution& execution);
-
-    virtual double energy(const Transport& problem, std::span<const double> u,
-                          const Execution& execution);
-    virtual double energy(const Transport& problem, std::span<const float> u,
-                          const Execution& execution);
-
-    virtual double energy(const Advection2D& problem, std::span<const double> u,
-                          const Execution& execution);
-    virtual double energy(const Advection2D& problem, std::span<const float> u,
-                          const Execution& execution);
+    virtual double energy(const Norm& norm, Values u, const Execution& execution);
 
     /// The last value of a state with open ends, from the rank that has it.
     template <Real T> double end_point(std::span<const T> u) {
