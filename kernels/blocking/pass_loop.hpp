@@ -20,7 +20,8 @@
 
 namespace afsbp::detail {
 
-// Where the tiles come from. The partitions are those of the threads, and then the boundary regions.
+// Where the tiles come from. The partitions are those of the threads, and then the boundary
+// regions.
 template <class State>
 concept PassState = requires(State state, std::size_t partition, std::size_t thread, Range range) {
     // A barrier separates this from the updates of the passes before and after.

@@ -1,8 +1,8 @@
 // The exact solution of transport. The flux c u keeps its value along a characteristic, so
 // u(x, t) = u(ξ, 0) c(ξ)/c(x) if the one through x starts at ξ. One that enters through an end
 // carries the inflow's flux, and one that comes out of a zero of c carries none.
-#include "operators/mesh/cell_speeds.hpp"
 #include "exact/mesh_characteristics.hpp"
+#include "operators/mesh/cell_speeds.hpp"
 #include "runtime/checks.hpp"
 
 #include <algorithm>

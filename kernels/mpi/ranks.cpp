@@ -128,7 +128,9 @@ private:
     Subdomain subdomain_;
     bool may_thread_ = false;
     // By their size in doubles.
-    std::array<std::optional<Owned<MPI_Datatype, MPI_Type_free>>, sizeof(Reduction) / sizeof(double) + 1> types_;
+    std::array<std::optional<Owned<MPI_Datatype, MPI_Type_free>>,
+               sizeof(Reduction) / sizeof(double) + 1>
+        types_;
     std::map<std::size_t, Exchange> exchanges_;
     Exchange* under_way_ = nullptr;
 };

@@ -57,8 +57,7 @@ LawKernel<T>::LawKernel(const ConservationLaw& law, const Execution& execution)
 }
 
 template <class T>
-void LawKernel<T>::take_limited(const Stage<T>& stage, Index width, Index begin,
-                                Index end) const {
+void LawKernel<T>::take_limited(const Stage<T>& stage, Index width, Index begin, Index end) const {
     constexpr Index line = per_line<T>;
     constexpr int arrays = 8;
     alignas(line_bytes) T memory[arrays * (max_law_width<T> + line) + line];
@@ -98,8 +97,8 @@ void LawKernel<T>::take_limited(const Stage<T>& stage, Index width, Index begin,
     tabulate(stage.y + width + begin, width + begin, end - begin);
     tabulate(cells.middle + begin + 2, 2 * width + begin + 2, end - begin - 4);
     fill_up_to(3 * width);
-    simd.limited_tabulated_stage({f, speed, inflections_.data(), std::ssize(inflections_)}, stage, width,
-                     cells);
+    simd.limited_tabulated_stage({f, speed, inflections_.data(), std::ssize(inflections_)}, stage,
+                                 width, cells);
 }
 
 template <class T>

@@ -284,15 +284,15 @@ template <class T> struct Kernels {
 
     // Over `count` cells.
     ProductSums (*slope_products)(const StageSlopes<T>& slopes, const EnergyTerm<T>& term,
- Index count);
+                                  Index count);
 
     // On a mesh. The widths and coefficients are those of the first cell.
     void (*mesh_element)(const MeshElement<T>& element, const T* widths, const CellRange<T>& range);
     // out = du/dt.
     void (*transport_rates)(const TransportCoefficients<T>& at, const CellRange<T>& range);
     // As `burgers_stage`, with k = -du/dt.
-    void (*transport_stage)(const TransportCoefficients<T>& at, const Stage<T>& stage,
-                            Index width, PrefetchStreams<T> streams);
+    void (*transport_stage)(const TransportCoefficients<T>& at, const Stage<T>& stage, Index width,
+                            PrefetchStreams<T> streams);
 
     double (*form)(const FormWeights& weights, const FormRange<T>& range);
     // From a point on, for an even `count`.

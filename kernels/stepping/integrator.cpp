@@ -138,7 +138,8 @@ Integrator<T>::Integrator(std::shared_ptr<Communicator> communicator, AnyProblem
                           const Tableau& tableau, const StepOptions& options,
                           const Execution& execution) {
     const auto make = [&](const auto* given) {
-        return std::make_unique<Driver<T>>(*given, tableau, options, execution, std::move(communicator));
+        return std::make_unique<Driver<T>>(*given, tableau, options, execution,
+                                           std::move(communicator));
     };
     driver_ = std::visit(make, problem);
 }

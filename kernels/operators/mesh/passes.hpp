@@ -132,11 +132,12 @@ double sum_over_cells(const Kernels<T>& simd, const ClosedCells<T>& u, const Clo
                             after < cells ? state.values[2 * after] : state.next_point);
                 std::fill_n(points + pitch + count, per_line<T>, T{0});
             }
-            with_coefficients(static_cast<Index>(first), count,
-                              [&](const TransportCoefficients<T>& at) {
-                                  const ProductSums sums = simd.slope_products(products, transport_term(at, pitch), count);
- sum += is_square ? sums.increment : sums.gain;
-                              });
+            with_coefficients(
+                static_cast<Index>(first), count, [&](const TransportCoefficients<T>& at) {
+                    const ProductSums sums =
+                        simd.slope_products(products, transport_term(at, pitch), count);
+                    sum += is_square ? sums.increment : sums.gain;
+                });
         }
         return sum;
     };

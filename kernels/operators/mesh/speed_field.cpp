@@ -108,7 +108,8 @@ SpeedField::SpeedField(Mesh on, AnyFunction given, Scheme for_scheme, const Exec
         });
         // sin(2π) is not quite 0, but lets nothing in.
         const bool is_rounding = !has_one_sign && std::abs(at_end) <= 1e-14 * fastest;
-        ends[side] = EndRule(static_cast<Side>(side), is_rounding ? 0 : at_end, mesh.width(cell), scheme);
+        ends[side] =
+            EndRule(static_cast<Side>(side), is_rounding ? 0 : at_end, mesh.width(cell), scheme);
     }
 }
 
@@ -170,8 +171,8 @@ template <class T> CoefficientTable<T> SpeedField::tabulate(Range cells) const {
                      }
                      // The end point has only the cell on its left.
                      if (place == total) {
-                         table.speed[slot] =
-                             narrow_to<T>("the speed", with_upwind_side(ends[1].speed(), Side::left));
+                         table.speed[slot] = narrow_to<T>(
+                             "the speed", with_upwind_side(ends[1].speed(), Side::left));
                          if (wind == Wind::central) {
                              table.inner[1][slot] = 1;
                          }

@@ -9,8 +9,8 @@
 // that are a SpreadingPoint.
 #pragma once
 
-#include "simd/stages/stage_sum.hpp"
 #include "simd/mesh/cells.hpp"
+#include "simd/stages/stage_sum.hpp"
 
 namespace afsbp::detail {
 namespace {

@@ -44,8 +44,8 @@ struct LaneSums {
     Doubles increment = Doubles(0.0);
 };
 
-// A rule adds the cells from m on to the sums. products(value in a slope) gives those of a node, and
-// own(x, other) replaces x in the lanes beyond the last cell.
+// A rule adds the cells from m on to the sums. products(value in a slope) gives those of a node,
+// and own(x, other) replaces x in the lanes beyond the last cell.
 
 // One node a cell: a value, or the difference of two.
 template <class T, bool Difference> struct OneNode {

@@ -35,7 +35,7 @@ public:
         const auto size =
             domain.subdomain().cells() * static_cast<std::size_t>(domain.values_per_cell());
         const auto halo = static_cast<Index>(tiles_->loop.ghost_cells());
- return tiles_->loop.run(work, tiles_->state.of(u.first(size), halo), tiles_->tiling);
+        return tiles_->loop.run(work, tiles_->in_place.of(u.first(size), halo), tiles_->tiling);
     }
 
 private:
@@ -60,7 +60,9 @@ private:
             return true;
         }
 
-        [[nodiscard]] ReductionSize reduction_size() const { return {.products = measures ? stepper.norms_.sums() : 0}; }
+        [[nodiscard]] ReductionSize reduction_size() const {
+            return {.products = measures ? stepper.norms_.sums() : 0};
+        }
 
         void update(const Tile<T>& tile, Reduction& found) const {
             const auto visit = [&](StripSweep<T>& sweep, const Strip<T>& strip) {

@@ -28,14 +28,14 @@ public:
                                 const Visit& visit) = 0;
 
     PassLoop loop;
-    InPlaceState<T> state;
+    InPlaceState<T> in_place;
     // It does not depend on the threads if there are sums.
     Tiling tiling;
 
 protected:
     StripTiles(const LocalDomain& domain, Index halo, std::size_t cells_for_two,
                const Execution& execution)
-        : loop(domain, halo, per_line<T>, cells_for_two, execution), state(loop) {}
+        : loop(domain, halo, per_line<T>, cells_for_two, execution), in_place(loop) {}
 };
 
 // `rows` is the domain in y, with a row of the grid for a cell.

@@ -51,7 +51,9 @@ public:
         : Stepper<T>(StepSize(dt)), kernels_(std::move(tile_kernels)), ends_(std::move(ends)),
           norms_(tableau), dt_(dt),
           most_steps_(relaxes() ? 1 : best_steps_a_pass<T>(domain, halo(1), execution)),
-          loop_(domain, halo(most_steps_).widest(), per_line<T>, tuning::threaded_step_cells, execution), state_(loop_) {
+          loop_(domain, halo(most_steps_).widest(), per_line<T>, tuning::threaded_step_cells,
+                execution),
+          state_(loop_) {
         const std::size_t cells = loop_.interior_cells();
         // These tiles are also the blocks of the sums, so they must not depend on the threads.
         single_step_ = loop_.add_tiling(tile_cells<T>(cells, tuning::single_step_tile_bytes,
@@ -84,8 +86,7 @@ public:
             }
         };
         try {
-            const bool stopped =
-                loop_.run(work, state_, steps > 1 ? multi_step_ : single_step_);
+            const bool stopped = loop_.run(work, state_, steps > 1 ? multi_step_ : single_step_);
             restore_order();
             return stopped;
         } catch (...) {

@@ -9,7 +9,7 @@ StageDriver::StageDriver(StageProblem& problem, bool relaxes, double epsilon, St
     : problem_(problem), relaxes_(relaxes), epsilon_(epsilon), size_(size), progress_(progress),
       criterion_(criterion) {
     if (problem.needs_survey(progress)) {
-        next_ = Phase::survey;
+        next_ = PassPhase::survey;
     }
 }
 
@@ -26,12 +26,12 @@ bool StageDriver::plan() {
         fail("the state or its wave speed is not finite");
     }
     step_ = propose_step(progress_, criterion_, size_.follow(wave_speed_, progress_));
-    phase_ = relaxes_ ? Phase::trial : Phase::step;
+    phase_ = relaxes_ ? PassPhase::trial : PassPhase::step;
     return true;
 }
 
 bool StageDriver::accept(const Reduction& total) {
-    if (phase_ == Phase::trial) {
+    if (phase_ == PassPhase::trial) {
         accept_trial(total.trial);
         return false;
     }
@@ -39,7 +39,7 @@ bool StageDriver::accept(const Reduction& total) {
         fail("the state is not finite");
     }
     wave_speed_ = problem_.prepare_step(phase_, total, progress_);
-    if (phase_ == Phase::survey) {
+    if (phase_ == PassPhase::survey) {
         // A call of no steps tells the size of the first.
         size_.follow(wave_speed_, progress_);
         return false;
@@ -53,7 +53,7 @@ void StageDriver::accept_trial(const TrialSums& sums) {
     if (!std::isfinite(norms.state)) {
         fail("the state or its energy is not finite");
     }
-    next_ = settle(step_, norms, progress_, epsilon_) ? Phase::step : Phase::trial;
+    next_ = settle(step_, norms, progress_, epsilon_) ? PassPhase::step : PassPhase::trial;
 }
 
 void StageDriver::fail(const char* cause) const {

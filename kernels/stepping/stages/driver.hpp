@@ -16,7 +16,7 @@
 
 namespace afsbp::detail {
 
-enum class Phase {
+enum class PassPhase {
     survey, // reads the state
     trial,  // goes through the stages for the sums of γ, and writes nothing
     step,   // goes through the stages, writes the state, and surveys it
@@ -30,7 +30,7 @@ public:
     // Whether a call that starts here needs a survey.
     [[nodiscard]] virtual bool needs_survey(const Progress& /*progress*/) const { return false; }
     // Takes in what a survey or a step found, and returns the wave speed for the next step.
-    virtual double prepare_step(Phase /*after*/, const Reduction& /*total*/,
+    virtual double prepare_step(PassPhase /*after*/, const Reduction& /*total*/,
                                 const Progress& /*progress*/) {
         return 0;
     }
@@ -49,11 +49,11 @@ public:
 
     // Sets phase() and step() for the next pass, if there is one.
     bool plan();
-    [[nodiscard]] Phase phase() const { return phase_; }
+    [[nodiscard]] PassPhase phase() const { return phase_; }
     [[nodiscard]] const Step& step() const { return step_; }
 
     [[nodiscard]] bool should_stop() const {
-        return phase_ == Phase::step && asked_to_stop(criterion_);
+        return phase_ == PassPhase::step && asked_to_stop(criterion_);
     }
     // Returns whether the pass has taken a step.
     bool accept(const Reduction& total);
@@ -68,9 +68,9 @@ private:
     StepSize& size_;
     Progress& progress_;
     const StopCriterion& criterion_;
-    Phase phase_ = Phase::survey;
+    PassPhase phase_ = PassPhase::survey;
     // Empty if the next pass begins a new step.
-    std::optional<Phase> next_;
+    std::optional<PassPhase> next_;
     Step step_{};
     double wave_speed_ = 0;
 };

@@ -36,8 +36,9 @@ public:
         return surveys_steps() || (progress.steps == 0 && kernel_.is_bounded());
     }
 
-    double prepare_step(Phase after, const Reduction& total, const Progress& progress) override {
-        if (after == Phase::survey) {
+    double prepare_step(PassPhase after, const Reduction& total,
+                        const Progress& progress) override {
+        if (after == PassPhase::survey) {
             inflections_.forget(); // the callback's parameters may have changed between calls
             if (progress.steps == 0 && kernel_.is_bounded()) {
                 require_within_bounds(total);

@@ -67,7 +67,7 @@ private:
             if (!driver.plan()) {
                 return false;
             }
-            if (stepper.ends_ && driver.phase() != Phase::survey) {
+            if (stepper.ends_ && driver.phase() != PassPhase::survey) {
                 stepper.ends_->plan(progress, criterion, driver.step(), 1);
             }
             return true;
@@ -96,19 +96,19 @@ private:
         }
     };
 
-    void update(Phase phase, const Step& step, const Tile<T>& tile, Reduction& found) {
+    void update(PassPhase phase, const Step& step, const Tile<T>& tile, Reduction& found) {
         static constexpr EndData<T> no_ends{};
         const EndData<T>& data = ends_ ? ends_->data(0) : no_ends;
         const std::size_t first = loop_.domain().subdomain().first() + tile.partition.offset() / 2;
-        const CellRun<T> run{tile.partition, static_cast<Index>(first),
-                             static_cast<Index>(tile.cells)};
+        const PartitionCells<T> run{tile.partition, static_cast<Index>(first),
+                                    static_cast<Index>(tile.cells)};
         StageTile<T>& own = tiles_[tile.thread];
-        if (phase == Phase::survey) {
+        if (phase == PassPhase::survey) {
             own.survey(run, found);
             return;
         }
         own.set_step(phase, step);
-        if (phase == Phase::trial) {
+        if (phase == PassPhase::trial) {
             own.measure(run, data, found.trial);
             return;
         }
@@ -145,13 +145,15 @@ line_stepper(const LocalDomain& domain, std::unique_ptr<LineProblem<T>> problem,
                                             size, relaxes, execution);
 }
 
-template std::unique_ptr<Stepper<double>>
-line_stepper(const LocalDomain&, std::unique_ptr<LineProblem<double>>,
-             std::optional<MeshEnds<double>>, const Tableau&, const StepSize&, bool,
-             const Execution&);
-template std::unique_ptr<Stepper<float>>
-line_stepper(const LocalDomain&, std::unique_ptr<LineProblem<float>>,
-             std::optional<MeshEnds<float>>, const Tableau&, const StepSize&, bool,
-             const Execution&);
+template std::unique_ptr<Stepper<double>> line_stepper(const LocalDomain&,
+                                                       std::unique_ptr<LineProblem<double>>,
+                                                       std::optional<MeshEnds<double>>,
+                                                       const Tableau&, const StepSize&, bool,
+                                                       const Execution&);
+template std::unique_ptr<Stepper<float>> line_stepper(const LocalDomain&,
+                                                      std::unique_ptr<LineProblem<float>>,
+                                                      std::optional<MeshEnds<float>>,
+                                                      const Tableau&, const StepSize&, bool,
+                                                      const Execution&);
 
 } // namespace afsbp::detail

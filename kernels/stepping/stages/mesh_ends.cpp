@@ -12,8 +12,8 @@ namespace afsbp::detail {
 
 template <class T>
 MeshEnds<T>::MeshEnds(LocalDomain domain, const Transport& problem, const Tableau& tableau)
-    : domain_(std::move(domain)),
-      rules_{SpeedField::of(problem).ends, static_cast<Index>(problem.mesh().cells())},
+    : domain_(std::move(domain)), rules_{SpeedField::of(problem).ends,
+                                         static_cast<Index>(problem.mesh().cells())},
       inflow_(problem.inflow()), weights_(tableau.b()) {
     for (const std::vector<double>& row : tableau.a()) {
         nodes_.push_back(std::accumulate(row.begin(), row.end(), 0.0));

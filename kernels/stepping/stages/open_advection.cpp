@@ -35,7 +35,8 @@ public:
         const auto most_cells = static_cast<std::size_t>(3 * reach_of(most_steps));
         while (workers_.size() < threads) {
             workers_.push_back(
-                {StageTile<T>(std::make_unique<TransportKernel<T>>(kernel_), ends_.rules(), tableau_, simd_),
+                {StageTile<T>(std::make_unique<TransportKernel<T>>(kernel_), ends_.rules(),
+                              tableau_, simd_),
                  TileUpdate<T>(simd_, interior, most_cells, interior.halo(1, false)),
                  Partition<T>(point_and_average, StageTile<T>::halo_cells(kernel_.shape)),
                  Vector<T>(2 * most_cells, {.threads = 1})});
@@ -89,7 +90,7 @@ private:
                                   std::ranges::copy(values, copy.begin() + done);
                               });
         T end_point = ends_.data(0).end_point;
-        worker.at_ends.set_step(Phase::step, {.dt = dt_});
+        worker.at_ends.set_step(PassPhase::step, {.dt = dt_});
         for (int step = 0; step < steps_; ++step) {
             Reduction own;
             EndData<T> data = ends_.data(step);

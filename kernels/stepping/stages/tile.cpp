@@ -26,7 +26,7 @@ StageTile<T>::StageTile(std::unique_ptr<SlopeKernel<T>> kernel, const std::optio
     }
 }
 
-template <class T> void StageTile<T>::set_step(Phase phase, const Step& step) {
+template <class T> void StageTile<T>::set_step(PassPhase phase, const Step& step) {
     if (phase == phase_ && step.dt == step_.dt && step.gamma == step_.gamma) {
         return;
     }
@@ -50,7 +50,7 @@ template <class T> void StageTile<T>::plan_stages(double dt) {
                           .earlier = combination<T>(state(), weights.first(i), scale, slopes),
                           .is_last = is_last};
     }
-    if (phase_ == Phase::trial) {
+    if (phase_ == PassPhase::trial) {
         // A trial wants the last slope, and not the new state.
         Stage<T>& last = stage_plan_.back();
         last.out = last.k;
@@ -74,7 +74,7 @@ template <class T> void StageTile<T>::plan_horner(double dt) {
     }
 }
 
-template <class T> void StageTile<T>::load(const CellRun<T>& run) {
+template <class T> void StageTile<T>::load(const PartitionCells<T>& run) {
     const TileShape& shape = kernel_->shape;
     const auto width = static_cast<Index>(
         round_up(static_cast<std::size_t>(shape.lead + run.count + shape.trail), per_line<T>));
@@ -88,7 +88,8 @@ template <class T> void StageTile<T>::load(const CellRun<T>& run) {
 }
 
 template <class T>
-TileEnds<T> StageTile<T>::take_stages(Form form, const CellRun<T>& run, const EndData<T>& data) {
+TileEnds<T> StageTile<T>::take_stages(Form form, const PartitionCells<T>& run,
+                                      const EndData<T>& data) {
     load(run);
     TileEnds<T> ends;
     if (ends_ && form == Form::stages) {
@@ -105,7 +106,7 @@ TileEnds<T> StageTile<T>::take_stages(Form form, const CellRun<T>& run, const En
     return ends;
 }
 
-template <class T> void StageTile<T>::survey(const CellRun<T>& run, Reduction& found) {
+template <class T> void StageTile<T>::survey(const PartitionCells<T>& run, Reduction& found) {
     load(run);
     if (simd_.all_finite(cells_.values.data(), 2 * run.count)) {
         kernel_->survey(state() + kernel_->shape.lead, cells_, found);
@@ -115,13 +116,13 @@ template <class T> void StageTile<T>::survey(const CellRun<T>& run, Reduction& f
 }
 
 template <class T>
-void StageTile<T>::measure(const CellRun<T>& run, const EndData<T>& data, TrialSums& sums) {
+void StageTile<T>::measure(const PartitionCells<T>& run, const EndData<T>& data, TrialSums& sums) {
     take_stages(Form::stages, run, data);
     kernel_->measure(slopes_, cells_, sums);
 }
 
 template <class T>
-void StageTile<T>::step_in(Form form, const CellRun<T>& run, const EndData<T>& data,
+void StageTile<T>::step_in(Form form, const PartitionCells<T>& run, const EndData<T>& data,
                            EndOutcome<T>& outcome, Reduction& found) {
     const Index lead = kernel_->shape.lead;
     take_stages(form, run, data)
@@ -136,7 +137,8 @@ void StageTile<T>::step_in(Form form, const CellRun<T>& run, const EndData<T>& d
 }
 
 template <class T>
-EndOutcome<T> StageTile<T>::step(const CellRun<T>& run, const EndData<T>& data, Reduction& found) {
+EndOutcome<T> StageTile<T>::step(const PartitionCells<T>& run, const EndData<T>& data,
+                                 Reduction& found) {
     const Form away_from_ends = horner_plan_.empty() ? Form::stages : Form::horner;
     EndOutcome<T> outcome;
     if (!ends_) {

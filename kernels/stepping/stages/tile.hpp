@@ -19,7 +19,7 @@
 namespace afsbp::detail {
 
 // The first `count` cells of the rest of a partition, which begin with the grid's cell `first`.
-template <class T> struct CellRun {
+template <class T> struct PartitionCells {
     Partition<T>& partition;
     Index first;
     Index count;
@@ -43,12 +43,12 @@ public:
     }
 
     // Before `measure` and `step`.
-    void set_step(Phase phase, const Step& step);
+    void set_step(PassPhase phase, const Step& step);
 
     // One for each phase. They release the cells from the partition, and only `step` changes them.
-    void survey(const CellRun<T>& run, Reduction& found);
-    void measure(const CellRun<T>& run, const EndData<T>& data, TrialSums& sums);
-    EndOutcome<T> step(const CellRun<T>& run, const EndData<T>& data, Reduction& found);
+    void survey(const PartitionCells<T>& run, Reduction& found);
+    void measure(const PartitionCells<T>& run, const EndData<T>& data, TrialSums& sums);
+    EndOutcome<T> step(const PartitionCells<T>& run, const EndData<T>& data, Reduction& found);
 
 private:
     enum class Form { stages, horner };
@@ -61,10 +61,10 @@ private:
 
     void plan_stages(double dt);
     void plan_horner(double dt);
-    void load(const CellRun<T>& run);
-    TileEnds<T> take_stages(Form form, const CellRun<T>& run, const EndData<T>& data);
-    void step_in(Form form, const CellRun<T>& run, const EndData<T>& data, EndOutcome<T>& outcome,
-                 Reduction& found);
+    void load(const PartitionCells<T>& run);
+    TileEnds<T> take_stages(Form form, const PartitionCells<T>& run, const EndData<T>& data);
+    void step_in(Form form, const PartitionCells<T>& run, const EndData<T>& data,
+                 EndOutcome<T>& outcome, Reduction& found);
 
     std::unique_ptr<SlopeKernel<T>> kernel_;
     std::optional<EndRules> ends_;
@@ -73,7 +73,7 @@ private:
     Index pitch_;
     Vector<T> memory_;
     // What the plans are for. They are never for a survey.
-    Phase phase_ = Phase::survey;
+    PassPhase phase_ = PassPhase::survey;
     Step step_{};
     std::vector<Stage<T>> stage_plan_;
     std::vector<Stage<T>> horner_plan_;

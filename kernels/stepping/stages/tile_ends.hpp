@@ -37,7 +37,8 @@ public:
     // No ends.
     TileEnds() = default;
 
-    // For arrays that hold `width` cells from the mesh's cell `origin` on. `data` must outlive this.
+    // For arrays that hold `width` cells from the mesh's cell `origin` on. `data` must outlive
+    // this.
     TileEnds(const EndRules& rules, const EndData<T>& data, Index origin, Index width, T* state)
         : data_(&data) {
         for (const Side side : {Side::left, Side::right}) {

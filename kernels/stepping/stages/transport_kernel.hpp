@@ -11,9 +11,10 @@ namespace afsbp::detail {
 
 template <class T> class TransportKernel final : public SlopeKernel<T> {
 public:
-    // For a rank's part of the mesh. The problem must outlive this. `polynomial` is as in TileShape.
+    // For a rank's part of the mesh. The problem must outlive this. `polynomial` is as in
+    // TileShape.
     TransportKernel(const Transport& problem, const Subdomain& part, const Tableau& tableau,
-                         std::vector<double> polynomial, bool has_trials, const Kernels<T>& simd);
+                    std::vector<double> polynomial, bool has_trials, const Kernels<T>& simd);
 
     void begin(const TileCells<T>& cells) override;
     void take(const Stage<T>& stage, Index index, Index stages, const TileCells<T>& cells) override;
