@@ -4,6 +4,7 @@ nanobind_add_module(_core NB_SUPPRESS_WARNINGS
   binding/module.cpp
   binding/operators.cpp
   binding/plane.cpp
+  binding/projection.cpp
   binding/stepping.cpp)
 target_link_libraries(_core PRIVATE afsbp::afsbp)
 # Keeps this copy of the library apart from any other in the process.

@@ -54,7 +54,6 @@ from afsbp._operators import (
     derivative_minus,
     derivative_plus,
     dissipation,
-    energy,
     inner,
     mass_banded,
     mass_diagonal,
@@ -83,12 +82,9 @@ from afsbp._problems import (
     Scheme,
     System,
     WaveSpeeds,
-    cfl_per_time,
     entropy_solution,
-    exact_solution,
     jacobian,
     max_wave_speed,
-    right_hand_side,
     shock_time,
     wave_speeds,
 )
@@ -102,6 +98,7 @@ from afsbp._projection import (
     reconstruct,
     sample,
 )
+from afsbp._protocol import cfl_per_time, energy, exact_solution, right_hand_side
 
 __version__ = version()
 

@@ -8,9 +8,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from afsbp import _core
+from afsbp._checks import function, number, require_type
 from afsbp._core import Grid
 from afsbp._execution import Execution, packed
-from afsbp._operators import Mass, Operator, Stencil, native
+from afsbp._operators import Mass, Operator, Stencil, native, on_grid
 from afsbp._plane import Advection2D
 
 
@@ -76,17 +77,18 @@ class Check:
 
 def symbol(op: Operator, theta: float) -> NDArray[np.complex128]:
     """The 2 by 2 matrix by which op multiplies a wave's (point, average)."""
-    return np.array(_core.symbol(native(op), theta), np.complex128)
+    return np.array(_core.symbol(native(op), number("theta", theta)), np.complex128)
 
 
 def modes(op: Operator, theta: float) -> list[Mode]:
     """Both modes at theta; for a derivative, the physical one first."""
-    return [Mode(*fields) for fields in _core.modes(native(op), theta)]
+    return [Mode(*fields) for fields in _core.modes(native(op), number("theta", theta))]
 
 
 def real_part(grid: Grid, mode: Mode) -> NDArray[np.float64]:
     """The real part of one of the grid's modes, as a state."""
-    return _core.real_part(grid, astuple(mode))
+    require_type(mode, Mode)
+    return _core.real_part(on_grid(grid), astuple(mode))
 
 
 @overload
@@ -101,7 +103,7 @@ def eigenvalues(
     For Advection2D they are the four of one wave, by falling real part.
     """
     if isinstance(op, Advection2D):
-        return np.array(op._native().eigenvalues(*arguments, **keywords), np.complex128)
+        return np.array(op._native_problem().eigenvalues(*arguments, **keywords), np.complex128)
     return _all_eigenvalues(op, *arguments, **keywords)
 
 
@@ -138,6 +140,8 @@ def find_masses(
     plus: Stencil, minus: Stencil | None = None, *, diagonals: float
 ) -> list[BasisMass]:
     """A basis of the masses with M D+ + D-^T M = 0. One stencil stands for both."""
+    require_type(plus, Stencil)
+    require_type(minus or plus, Stencil)
     family = _core.find_masses(
         astuple(plus), astuple(minus or plus), _core.count("diagonals", diagonals)
     )
@@ -146,7 +150,9 @@ def find_masses(
 
 def mass_from(grid: Grid, family: Sequence[BasisMass], parameters: Mapping[str, float]) -> Mass:
     """The member with these parameters, times dx. Free ones that are left out are 0."""
-    return Mass._of(_core.mass_from(grid, [astuple(mass) for mass in family], dict(parameters)))
+    return Mass._of(
+        _core.mass_from(on_grid(grid), [astuple(mass) for mass in family], dict(parameters))
+    )
 
 
 def verify(
@@ -155,5 +161,7 @@ def verify(
     alter: Callable[[Operator], Operator] | None = None,
 ) -> list[Check]:
     """Measures every statement of the paper, on the operators that `alter` returns if given."""
+    if alter is not None:
+        function("alter", alter)
     altered = None if alter is None else lambda op: native(alter(Operator._of(op)))
-    return [Check(*fields) for fields in _core.verify(grid, packed(execution), altered)]
+    return [Check(*fields) for fields in _core.verify(on_grid(grid), packed(execution), altered)]

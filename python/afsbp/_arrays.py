@@ -1,5 +1,6 @@
 """Arrays on their way to the kernels. Inputs may be converted; what is written never is."""
 
+import math
 from collections.abc import Callable
 from typing import Any, TypeAlias
 
@@ -8,6 +9,8 @@ from numpy.typing import ArrayLike, DTypeLike, NDArray
 
 # Of float64 or float32.
 State: TypeAlias = NDArray[Any]
+# Of a state that has more than one dimension.
+Shape: TypeAlias = tuple[int, ...] | None
 
 _TYPES = (np.dtype(np.float64), np.dtype(np.float32))
 
@@ -56,6 +59,30 @@ def in_place(name: str, array: object, dtype: np.dtype[Any] | None = None) -> St
     if not array.flags.writeable:
         raise ValueError(f"{refusal} be writable, not read-only")
     return array
+
+
+def _require_shape(name: str, array: NDArray[Any], shape: tuple[int, ...]) -> None:
+    """SciPy's solvers pass flat states, so these do too."""
+    if array.shape not in (shape, (math.prod(shape),)):
+        raise ValueError(f"{name} must have the shape {shape}, not {array.shape}")
+
+
+def flat(name: str, values: ArrayLike, shape: Shape) -> NDArray[Any]:
+    array = np.asarray(values)
+    if shape is None:
+        return array
+    _require_shape(name, array, shape)
+    return array.reshape(-1)
+
+
+def flat_in_place(name: str, array: State, shape: Shape) -> State:
+    """A view, or an error that says why the array cannot be written."""
+    if shape is not None and isinstance(array, np.ndarray):
+        _require_shape(name, array, shape)
+        if not array.flags.c_contiguous:
+            raise ValueError(f"{name} is updated in place, so it must be contiguous in C's order")
+        array = array.reshape(-1)
+    return in_place(name, array)
 
 
 def input_and_output(u: ArrayLike, out: State | None) -> tuple[State, State]:

@@ -1,6 +1,7 @@
 from dataclasses import dataclass
 
 from afsbp import _core
+from afsbp._checks import require_type, text
 
 
 @dataclass(frozen=True)
@@ -17,9 +18,10 @@ class Execution:
 def packed(execution: Execution | None) -> tuple[int, str | None, bool]:
     if execution is None:
         return 0, None, False
+    require_type(execution, Execution)
     return (
         _core.count("threads", execution.threads),
-        execution.isa,
+        None if execution.isa is None else text("isa", execution.isa),
         bool(execution.flush_subnormals),
     )
 

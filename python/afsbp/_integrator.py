@@ -11,14 +11,14 @@ import numpy as np
 from numpy.typing import DTypeLike
 
 from afsbp import _core
-from afsbp._arrays import State, in_place, state_type
+from afsbp._arrays import State, flat_in_place, in_place, state_type
+from afsbp._checks import function, number, require_type
 from afsbp._core import Tableau
 from afsbp._execution import Execution, packed
-from afsbp._mesh import Mesh, MeshMass, Transport
+from afsbp._mesh import MeshMass
 from afsbp._methods import as_tableau
-from afsbp._operators import Mass, Operator, native, require_type
-from afsbp._plane import Advection2D, Grid2D, flat_in_place
-from afsbp._problems import Advection, ConservationLaw, Limiter, System, wave_speeds
+from afsbp._operators import Mass, native
+from afsbp._protocol import Problem, as_problem
 
 
 @dataclass(frozen=True)
@@ -53,33 +53,8 @@ class StepError(RuntimeError):
         return str(self.args[0])
 
 
-def _in_shape(
-    slopes: Callable[[float, State, State], object], shape: tuple[int, ...]
-) -> Callable[[float, State, State], object]:
-    def on_flat_arrays(t: float, u: State, du: State) -> object:
-        out = du.reshape(shape)
-        result = slopes(t, u.reshape(shape), out)
-        return du if result is out else result
-
-    return on_flat_arrays
-
-
 class LimiterWarning(RuntimeWarning):
     """A limited run may leave its bounds."""
-
-
-def _doubts(
-    law: ConservationLaw, tableau: Tableau, cfl: float | None, dt: float | None, u: State
-) -> Iterator[str]:
-    if dt is not None:
-        cfl = wave_speeds(law.flux, float(u.min()), float(u.max())).largest * dt / law.grid.dx
-    cfl = Limiter.default_cfl if cfl is None else cfl
-    limit = Limiter.max_cfl * _core.ssp_coefficient(tableau)
-    if cfl > limit * (1 + 1e-12):
-        yield (
-            f"the limiter keeps its bounds with this method only up to the CFL number {limit:.5g}, "
-            f"not at {cfl:.6g}; with ssprk33 it does up to {Limiter.max_cfl}"
-        )
 
 
 class Integrator:
@@ -93,7 +68,7 @@ class Integrator:
 
     def __init__(
         self,
-        problem: Advection | ConservationLaw | System | Operator | Transport | Advection2D,
+        problem: Problem,
         tableau: Tableau | str,
         *,
         cfl: float | None = None,
@@ -103,13 +78,14 @@ class Integrator:
         execution: Execution | None = None,
         dtype: DTypeLike = np.float64,
     ) -> None:
-        require_type(problem, Advection, ConservationLaw, System, Operator, Transport, Advection2D)
-        self._problem = problem  # the native integrator only borrows its callbacks
+        # The native integrator only borrows the callbacks.
+        self._problem = as_problem(problem)
+        self._native_problem = problem._native_problem()
         self._dtype = state_type(dtype)
         self._in_use = Lock()
-        self._shape: tuple[int, ...] | None = None  # of a state in two dimensions
-        if isinstance(problem, ConservationLaw):
-            execution = problem.flux._limit(execution)
+        self._shape = problem._state_shape()
+        cfl = None if cfl is None else number("cfl", cfl)
+        dt = None if dt is None else number("dt", dt)
         options = (
             cfl,
             dt,
@@ -117,34 +93,20 @@ class Integrator:
             None if mass is None or isinstance(mass, MeshMass) else native(mass),
             mass._native if isinstance(mass, MeshMass) else None,
         )
-        rest = (as_tableau(tableau), options, packed(execution), self._dtype.char == "f")
-        self._step_size = (rest[0], cfl, dt)
-        if isinstance(problem, System):
-            fields = _core.count("fields", problem.fields)
-            system = (problem.right_hand_side, fields, problem.weights)
-            if isinstance(problem.grid, Grid2D):
-                self._shape = problem.grid.shape if fields == 1 else (fields, *problem.grid.shape)
-                self._slopes = _in_shape(problem.right_hand_side, self._shape)
-                plane = (problem.grid._native(), self._slopes, fields, problem.weights)
-                self._native = _core.Integrator(plane, *rest)
-            elif isinstance(problem.grid, Mesh):
-                self._native = _core.Integrator((problem.grid._native, *system), *rest)
-            else:
-                self._native = _core.Integrator((problem.grid, *system), *rest)
-        elif isinstance(problem, Transport):
-            self._native = _core.Integrator(problem._native, *rest)
-        elif isinstance(problem, Advection2D):
-            self._native = _core.Integrator(problem._native(), *rest)
-            self._shape = problem.grid.shape
-        elif isinstance(problem, Operator):
-            self._native = _core.Integrator(native(problem), *rest)
-        else:
-            self._native = _core.Integrator(problem._native(), *rest)
+        tableau, how = as_tableau(tableau), packed(problem._limit(execution))
+        self._step_size = (tableau, cfl, dt)
+        single = self._dtype.char == "f"
+        self._native = _core.Integrator(self._native_problem, tableau, options, how, single)
 
     @property
     def dt(self) -> float:
         """A full step, before relaxation. Where it follows the wave speed, the latest one."""
         return self._native.dt()
+
+    @property
+    def relaxes(self) -> bool:
+        """As `relax` says, or by the problem's default."""
+        return self._native.relaxes()
 
     @property
     def mass(self) -> Mass:
@@ -157,6 +119,7 @@ class Integrator:
 
     def restore(self, progress: Progress) -> None:
         """Sets the clock: to a saved progress, or with Progress() back to the start."""
+        require_type(progress, Progress)
         counts = {
             name: _core.count(name, getattr(progress, name))
             for name in ("steps", "retries", "fallbacks")
@@ -174,7 +137,7 @@ class Integrator:
         self, u: State, t_end: float, observer: Observer | None = None, every: float = 1
     ) -> Progress:
         """Steps until the time is exactly `t_end`, cutting the last step to fit."""
-        return self._run(u, 0, float(t_end), observer, every)
+        return self._run(u, 0, number("t_end", t_end), observer, every)
 
     def _run(
         self, u: State, count: int, t_end: float | None, observer: Observer | None, every: float
@@ -183,24 +146,24 @@ class Integrator:
             answer = observer(self.progress) if observer is not None else None
             return answer is None or bool(answer)
 
-        if self._shape is not None:
-            u = flat_in_place("u", u, self._shape)
-        in_place("u", u, self._dtype)
+        shape = list(np.shape(u))
+        u = in_place("u", flat_in_place("u", u, self._shape), self._dtype)
+        if observer is not None:
+            function("the observer", observer)
         every = _core.count("every", every)
         look = None if observer is None else go_on
         with self._alone():
             try:
                 self._warn_at_the_start(u)
-                self._native.run(u, count, t_end, look, every, (self._native, u))
+                self._native.run(u, count, t_end, look, every, (self._native, u), shape)
             except _core.StepError as error:
                 raise StepError(str(error), self.progress.steps + 1) from None
         return self.progress
 
     def _warn_at_the_start(self, u: State) -> None:
-        law = self._problem
-        if isinstance(law, ConservationLaw) and law.limiter and self.progress.steps == 0:
-            self._native.run(u, 0, None, None, 1, (self._native, u))  # errors come first
-            for doubt in _doubts(law, *self._step_size, u):
+        if self._problem._is_limited() and self.progress.steps == 0:
+            self._native.run(u, 0, None, None, 1, (self._native, u), [u.size])  # errors come first
+            for doubt in self._problem._doubts(*self._step_size, u):
                 warnings.warn(doubt, LimiterWarning, stacklevel=4)
 
     @contextmanager

@@ -12,8 +12,10 @@ from scipy.sparse.linalg import LinearOperator
 
 from afsbp import _core
 from afsbp._arrays import State, as_input, input_and_output, on_arrays
+from afsbp._checks import require_type, text
 from afsbp._core import Grid, MeshKind
 from afsbp._execution import Execution, packed
+from afsbp._protocol import Problem
 
 _DOUBLE = np.dtype(np.float64)
 
@@ -32,6 +34,7 @@ class Mesh:
     """
 
     def __init__(self, edges: ArrayLike | Grid, ends: Ends | str) -> None:
+        text("ends", ends)
         self._native = (
             _core.Mesh(edges, ends)
             if isinstance(edges, Grid)
@@ -82,7 +85,7 @@ class Mesh:
         return Mesh, (self._grid if self._is_uniform else self.edges, str(self.ends))
 
 
-class MeshOperator(LinearOperator):
+class MeshOperator(LinearOperator, Problem):
     """A derivative or a mass on a mesh, as derivative_central(mesh) and the like make it.
 
     Its dtype is float64, but products with float32 stay float32.
@@ -118,6 +121,12 @@ class MeshOperator(LinearOperator):
         _core.stage(self._native, values, out, out, 1, 0, packed(None))
         return out
 
+    def _native_problem(self) -> Any:
+        raise TypeError("an operator on a mesh is no problem; there are Transport and System")
+
+    def _energy(self, u: State, execution: Execution | None) -> float:
+        return _core.inner(self._native, u, u, packed(execution))
+
     def _transpose(self) -> "MeshOperator":
         return type(self)(self.mesh, self._kind, not self._transposed)
 
@@ -132,11 +141,13 @@ class MeshMass(MeshOperator):
     """A mass on a mesh, which has an energy and an inner product."""
 
 
-class Transport:
+class Transport(Problem):
     """u_t + (speed(x) u)_x = 0, where u is inflow(t) at each open end that the speed points into.
 
     A number serves as a constant function. With vectorized=True the speed takes an array.
     """
+
+    _reads_time = True
 
     def __init__(
         self,
@@ -147,13 +158,13 @@ class Transport:
         *,
         vectorized: bool = False,
     ) -> None:
-        if not isinstance(mesh, Mesh):
-            raise TypeError(f"expected an afsbp.Mesh, not a {type(mesh).__name__}")
+        require_type(mesh, Mesh)
+        text("the scheme", scheme)
         self._given = (mesh, speed, scheme, inflow)
         self._vectorized = vectorized
         # The native problem only borrows its functions.
         self._speed = on_arrays(speed) if vectorized and callable(speed) else speed
-        self._native = _core.Transport(mesh._native, self._speed, vectorized, scheme, inflow)
+        self._native = _core.Transport(mesh._native, self._speed, bool(vectorized), scheme, inflow)
 
     @property
     def mesh(self) -> Mesh:
@@ -167,31 +178,18 @@ class Transport:
     def __reduce__(self) -> tuple[Any, ...]:
         return partial(Transport, vectorized=self._vectorized), self._given
 
+    def _native_problem(self) -> _core.Transport:
+        return self._native
 
-def transport_rates(
-    problem: Transport,
-    time: float,
-    u: ArrayLike,
-    out: State | None = None,
-    execution: Execution | None = None,
-) -> State:
-    u, out = input_and_output(u, out)
-    _core.transport_rates(problem._native, time, u, out, packed(execution))
-    return out
+    def _cfl_per_time(self) -> float:
+        return self._native.fields()[0]
 
+    def _exact_solution(self, initial: Callable[..., Any], time: float) -> Callable[..., Any]:
+        """Of a number, or of an array, which is far quicker."""
+        native = self._native.exact_solution(initial, time)
 
-def transport_solution(
-    problem: Transport, initial: Callable[[float], float], time: float
-) -> Callable[[Any], Any]:
-    """Of a number, or of an array, which is far quicker."""
-    native = problem._native.exact_solution(initial, time)
+        def solution(x: Any, _borrowed: object = (self, initial)) -> Any:
+            values = native(as_input("x", np.ravel(x), _DOUBLE))
+            return values.reshape(np.shape(x)) if np.ndim(x) else float(values[0])
 
-    def solution(x: Any, _borrowed: object = (problem, initial)) -> Any:
-        values = native(as_input("x", np.ravel(x), _DOUBLE))
-        return values.reshape(np.shape(x)) if np.ndim(x) else float(values[0])
-
-    return solution
-
-
-def native_cells(cells: Grid | Mesh) -> Grid | _core.Mesh:
-    return cells._native if isinstance(cells, Mesh) else cells
+        return solution

@@ -1,6 +1,7 @@
 """Runge-Kutta methods, given as a Tableau or by name."""
 
 from afsbp import _core
+from afsbp._checks import text
 from afsbp._core import Tableau
 from afsbp._operators import Operator, native
 from afsbp._plane import Advection2D
@@ -35,13 +36,13 @@ def cfl_limit(tableau: Tableau | str, scheme: str | Advection2D) -> float:
     For Advection2D it is that of the scheme, the variant and the direction of the flow.
     """
     if isinstance(scheme, Advection2D):
-        return scheme._native().cfl_limit(as_tableau(tableau))
-    return _core.cfl_limit(as_tableau(tableau), scheme)
+        return scheme._native_problem().cfl_limit(as_tableau(tableau))
+    return _core.cfl_limit(as_tableau(tableau), text("the scheme", scheme))
 
 
 def default_cfl(tableau: Tableau | str, scheme: str) -> float:
     """0.5, or 0.9 of cfl_limit if that is less."""
-    return _core.default_cfl(as_tableau(tableau), scheme)
+    return _core.default_cfl(as_tableau(tableau), text("the scheme", scheme))
 
 
 def ssp_coefficient(tableau: Tableau | str) -> float:

@@ -10,11 +10,13 @@ from scipy.sparse import csr_array
 from scipy.sparse.linalg import LinearOperator
 
 from afsbp import _core
-from afsbp._arrays import State, as_input, input_and_output, type_for
+from afsbp._arrays import State, as_input, flat, input_and_output, type_for
+from afsbp._checks import number, require_type
 from afsbp._core import Grid
 from afsbp._execution import Execution, packed
-from afsbp._mesh import Mesh, MeshMass, MeshOperator, Transport
-from afsbp._plane import Advection2D, Grid2D, flat
+from afsbp._mesh import Mesh, MeshMass, MeshOperator
+from afsbp._plane import Grid2D
+from afsbp._protocol import Problem
 
 _TAPS = 9
 # Up to this many values, a product is over before another thread could use the GIL.
@@ -36,7 +38,7 @@ class Stencil:
             object.__setattr__(self, name, row)
 
 
-class Operator(LinearOperator):
+class Operator(LinearOperator, Problem):
     """`scale * stencil` on a grid, plus `mean_weight` times the mean of the averages in their rows.
 
     Its dtype is float64, but products with float32 stay float32.
@@ -49,6 +51,9 @@ class Operator(LinearOperator):
     def __init__(
         self, grid: Grid, stencil: Stencil, scale: float, mean_weight: float = 0.0
     ) -> None:
+        require_type(grid, Grid)
+        require_type(stencil, Stencil)
+        scale, mean_weight = number("scale", scale), number("mean_weight", mean_weight)
         super().__init__(np.float64, (grid.size, grid.size))  # type: ignore[call-arg]
         self._native = _core.Operator(grid, (stencil.point, stencil.average), scale, mean_weight)
 
@@ -110,6 +115,15 @@ class Operator(LinearOperator):
             return np.asarray(self._times(u.real, axis) + 1j * self._times(u.imag, axis))
         return apply(self, u, axis=axis)
 
+    def _native_problem(self) -> _core.Operator:
+        return self._native
+
+    def _rates(self, _time: float, u: State, out: State, execution: Execution | None) -> None:
+        apply(self, u, out, execution=execution)
+
+    def _energy(self, u: State, execution: Execution | None) -> float:
+        return _core.inner(self._native, u, u, packed(execution))
+
     def _adjoint(self) -> "Operator":
         return transpose(self)
 
@@ -131,10 +145,9 @@ class Mass(Operator):
         return Mass, (Operator._of(self._native),)
 
 
-def require_type(value: object, *types: type) -> None:
-    if not isinstance(value, types):
-        names = " or ".join(f"afsbp.{wanted.__name__}" for wanted in types)
-        raise TypeError(f"expected an {names}, not a {type(value).__name__}")
+def on_grid(grid: Grid) -> Grid:
+    require_type(grid, Grid)
+    return grid
 
 
 def native(op: Operator) -> _core.Operator:
@@ -154,7 +167,7 @@ def derivative_central(grid: Grid | Mesh) -> Operator | MeshOperator:
     """D, skew-symmetric in every mass of the banded family."""
     if isinstance(grid, Mesh):
         return MeshOperator(grid, "central")
-    return Operator._of(_core.derivative_central(grid))
+    return Operator._of(_core.derivative_central(on_grid(grid)))
 
 
 @overload
@@ -165,7 +178,7 @@ def derivative_minus(grid: Grid | Mesh) -> Operator | MeshOperator:
     """D-, the upwind derivative for a positive speed."""
     if isinstance(grid, Mesh):
         return MeshOperator(grid, "minus")
-    return Operator._of(_core.derivative_minus(grid))
+    return Operator._of(_core.derivative_minus(on_grid(grid)))
 
 
 @overload
@@ -176,12 +189,12 @@ def derivative_plus(grid: Grid | Mesh) -> Operator | MeshOperator:
     """D+, the upwind derivative for a negative speed."""
     if isinstance(grid, Mesh):
         return MeshOperator(grid, "plus")
-    return Operator._of(_core.derivative_plus(grid))
+    return Operator._of(_core.derivative_plus(on_grid(grid)))
 
 
 def dissipation(grid: Grid) -> Operator:
     """mass_upwind times (D+ - D-): symmetric and negative semidefinite."""
-    return Operator._of(_core.dissipation(grid))
+    return Operator._of(_core.dissipation(on_grid(grid)))
 
 
 @overload
@@ -192,17 +205,17 @@ def mass_diagonal(grid: Grid | Mesh) -> Mass | MeshMass:
     """dx/4 on points and 3dx/4 on averages: the central scheme's norm."""
     if isinstance(grid, Mesh):
         return MeshMass(grid, "diagonal")
-    return Mass._of(_core.mass_diagonal(grid))
+    return Mass._of(_core.mass_diagonal(on_grid(grid)))
 
 
 def mass_upwind(grid: Grid) -> Mass:
     """The upwind scheme's energy. It is zero on constants."""
-    return Mass._of(_core.mass_upwind(grid))
+    return Mass._of(_core.mass_upwind(on_grid(grid)))
 
 
 def mass_upwind_definite(grid: Grid) -> Mass:
     """mass_upwind with integral^2/length added to its energy."""
-    return Mass._of(_core.mass_upwind_definite(grid))
+    return Mass._of(_core.mass_upwind_definite(on_grid(grid)))
 
 
 @overload
@@ -211,9 +224,10 @@ def mass_radau(grid: Grid, speed: float = 1.0) -> Mass: ...
 def mass_radau(grid: Mesh, speed: float = 1.0) -> MeshMass: ...
 def mass_radau(grid: Grid | Mesh, speed: float = 1.0) -> Mass | MeshMass:
     """The upwind scheme's local, definite energy. Only the sign counts, and 0 as positive."""
+    speed = number("the speed", speed)
     if isinstance(grid, Mesh):
         return MeshMass(grid, _core.radau_kind(grid._native, speed).name)
-    return Mass._of(_core.mass_radau(grid, speed))
+    return Mass._of(_core.mass_radau(on_grid(grid), speed))
 
 
 def mass_banded(
@@ -226,7 +240,8 @@ def mass_banded(
     m_vvv: float = 0,
 ) -> Mass:
     """A member of the family with M D + D^T M = 0, times dx."""
-    return Mass._of(_core.mass_banded(grid, m_v, m_p, m_vv, m_vvp, m_vvv))
+    entries = [number("a parameter", entry) for entry in (m_v, m_p, m_vv, m_vvp, m_vvv)]
+    return Mass._of(_core.mass_banded(on_grid(grid), *entries))
 
 
 def normalise(mass: Mass) -> Mass:
@@ -265,12 +280,15 @@ def apply(
 
     With `axis`, u may have any number of dimensions, and op acts along that one.
     """
+    alpha, beta = number("alpha", alpha), number("beta", beta)
     if out is None and beta != 0:
         raise ValueError("beta scales out, so it needs one")
     if axis is not None:
         if isinstance(op, MeshOperator):
             raise TypeError("an operator on a mesh takes no axis; op @ u acts on the columns of u")
-        return _apply_along(op, axis, np.asarray(u), out, alpha, beta, execution)
+        return _apply_along(
+            op, _core.count("axis", axis), np.asarray(u), out, alpha, beta, execution
+        )
     u, out = input_and_output(u, out)
     _core.stage(_any_native(op), u, out, out, alpha, beta, packed(execution))
     return out
@@ -313,6 +331,7 @@ def stage(
     execution: Execution | None = None,
 ) -> State:
     """out = alpha op u + beta w, in one pass. Returns `out`, which may be w or None."""
+    alpha, beta = number("alpha", alpha), number("beta", beta)
     if out is None:
         u, w = np.asarray(u), np.asarray(w)
         u = as_input("u", u, type_for(u, w))
@@ -321,26 +340,6 @@ def stage(
         _any_native(op), u, as_input("w", w, out.dtype), out, alpha, beta, packed(execution)
     )
     return out
-
-
-def energy(
-    mass: Mass | MeshMass | Transport | Advection2D,
-    u: ArrayLike,
-    execution: Execution | None = None,
-) -> float:
-    """u^T M u, in one pass and in double. Unlike u @ (M @ u), it keeps its digits on fine grids.
-
-    For Transport it is the scheme's rule for the integral of |c| u^2, and for Advection2D of u^2.
-    """
-    if isinstance(mass, Advection2D):
-        problem = mass._native()
-        return _core.plane_energy(
-            problem, as_input("u", flat("u", u, mass.grid.shape)), packed(execution)
-        )
-    values = as_input("u", u)
-    if isinstance(mass, Transport):
-        return _core.transport_energy(mass._native, values, packed(execution))
-    return _core.inner(_any_native(mass), values, values, packed(execution))
 
 
 def inner(
@@ -353,7 +352,7 @@ def inner(
         u, v = (
             as_input(name, flat(name, w, mass.shape), dtype) for name, w in (("u", u), ("v", v))
         )
-        return _core.plane_inner(mass._native(), u, v, packed(execution))
+        return _core.inner(mass._native(), u, v, packed(execution))
     return _core.inner(
         _any_native(mass), as_input("u", u, dtype), as_input("v", v, dtype), packed(execution)
     )

@@ -7,12 +7,14 @@ from enum import StrEnum
 from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
 from afsbp import _core
-from afsbp._arrays import State, as_input, in_place, input_and_output, on_arrays
+from afsbp._arrays import Shape, State, as_input, flat
+from afsbp._checks import function, number, require_type, text
 from afsbp._core import Grid
 from afsbp._execution import Execution, packed
+from afsbp._protocol import Problem
 
 
 class Variant(StrEnum):
@@ -53,7 +55,7 @@ class Grid2D:
 
 
 @dataclass(frozen=True)
-class Advection2D:
+class Advection2D(Problem):
     """u_t + velocity[0] u_x + velocity[1] u_y = 0. Only the tensor variant has an energy law."""
 
     grid: Grid2D
@@ -61,13 +63,33 @@ class Advection2D:
     scheme: str = "upwind"
     variant: Variant | str = Variant.tensor
 
-    def _native(self) -> _core.Advection2D:
-        if not isinstance(self.grid, Grid2D):
-            raise TypeError(f"expected an afsbp.Grid2D, not a {type(self.grid).__name__}")
+    def _native_problem(self) -> _core.Advection2D:
+        require_type(self.grid, Grid2D)
         if np.shape(self.velocity) != (2,):
             raise ValueError(f"the velocity is a speed in x and one in y, not {self.velocity!r}")
-        velocity = [float(speed) for speed in self.velocity]
-        return _core.Advection2D(self.grid._native(), velocity, self.scheme, self.variant)
+        velocity = [number("a speed", speed) for speed in self.velocity]
+        names = text("the scheme", self.scheme), text("the variant", self.variant)
+        return _core.Advection2D(self.grid._native(), velocity, *names)
+
+    def _state_shape(self) -> Shape:
+        require_type(self.grid, Grid2D)
+        return self.grid.shape
+
+    def _cfl_per_time(self) -> float:
+        return self._native_problem().cfl_per_time()
+
+    def _exact_solution(self, initial: Callable[..., Any], time: float) -> Callable[..., Any]:
+        """It takes arrays if `initial` does."""
+        self._cfl_per_time()  # checks the speeds
+        function("initial", initial)
+        if not math.isfinite(time):
+            raise ValueError(f"the time must be finite, not {time}")
+
+        def foot(grid: Grid, speed: float, at: Any) -> Any:
+            return grid.x_min + (at - grid.x_min - speed * time % grid.length) % grid.length
+
+        grid, (speed_x, speed_y) = self.grid, self.velocity
+        return lambda x, y: initial(foot(grid.x, speed_x, x), foot(grid.y, speed_y, y))
 
 
 @dataclass(frozen=True)
@@ -81,67 +103,10 @@ class Spectrum2D:
     """The periods in x and y of a wave that grows so."""
 
 
-def _require_shape(name: str, array: NDArray[Any], shape: tuple[int, ...]) -> None:
-    """SciPy's solvers pass flat states, so these do too."""
-    if array.shape not in (shape, (math.prod(shape),)):
-        raise ValueError(f"{name} must have the shape {shape}, not {array.shape}")
-
-
-def flat(name: str, values: ArrayLike, shape: tuple[int, ...]) -> NDArray[Any]:
-    array = np.asarray(values)
-    _require_shape(name, array, shape)
-    return array.reshape(-1)
-
-
-def flat_in_place(name: str, array: State, shape: tuple[int, ...]) -> State:
-    """A view, or an error that says why the array cannot be written."""
-    if isinstance(array, np.ndarray):
-        _require_shape(name, array, shape)
-        if not array.flags.c_contiguous:
-            raise ValueError(f"{name} is updated in place, so it must be contiguous in C's order")
-        array = array.reshape(-1)
-    return in_place(name, array)
-
-
-def on_places(f: Callable[..., Any], vectorized: bool) -> Callable[..., Any]:
-    """A function of x and y as the kernels call it."""
-
-    def one_by_one(x: NDArray[np.float64], y: NDArray[np.float64]) -> NDArray[np.float64]:
-        return np.array([float(value) for value in map(f, x.tolist(), y.tolist())])
-
-    return on_arrays(f) if vectorized else one_by_one
-
-
-def plane_rates(
-    problem: Advection2D, u: ArrayLike, out: State | None = None, execution: Execution | None = None
-) -> State:
-    native, u = problem._native(), np.asarray(u)
-    shape = problem.grid.shape
-    values, rates = input_and_output(
-        flat("u", u, shape), None if out is None else flat_in_place("out", out, shape)
-    )
-    _core.plane_rates(native, values, rates, packed(execution))
-    return rates.reshape(u.shape) if out is None else out
-
-
-def plane_solution(
-    problem: Advection2D, initial: Callable[..., Any], time: float
-) -> Callable[..., Any]:
-    """It takes arrays if `initial` does."""
-    problem._native().cfl_per_time()  # checks the speeds
-    if not math.isfinite(time):
-        raise ValueError(f"the time must be finite, not {time}")
-
-    def foot(grid: Grid, speed: float, at: Any) -> Any:
-        return grid.x_min + (at - grid.x_min - speed * time % grid.length) % grid.length
-
-    grid, (speed_x, speed_y) = problem.grid, problem.velocity
-    return lambda x, y: initial(foot(grid.x, speed_x, x), foot(grid.y, speed_y, y))
-
-
 def _with_edges(
     grid: Grid2D, u: ArrayLike, wants_midpoints: bool, execution: Execution | None
 ) -> State:
+    require_type(grid, Grid2D)
     values = as_input("u", flat("u", u, grid.shape)).copy()
     _core.convert_edges(grid._native(), values, wants_midpoints, packed(execution))
     return values.reshape(np.shape(u))
@@ -158,4 +123,5 @@ def from_midpoints(grid: Grid2D, u: ArrayLike, execution: Execution | None = Non
 
 
 def spectrum(problem: Advection2D, execution: Execution | None = None) -> Spectrum2D:
-    return Spectrum2D(*problem._native().spectrum(packed(execution)))
+    require_type(problem, Advection2D)
+    return Spectrum2D(*problem._native_problem().spectrum(packed(execution)))

@@ -1,21 +1,23 @@
 """The equations that an Integrator solves."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from enum import StrEnum
-from typing import Any, ClassVar, NamedTuple, overload
+from typing import Any, ClassVar, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from afsbp import _core
-from afsbp._arrays import State, as_input, input_and_output
-from afsbp._core import Grid
+from afsbp._arrays import Shape, State, as_input
+from afsbp._checks import function, number, require_type, text
+from afsbp._core import Grid, Tableau
 from afsbp._execution import Execution, packed
-from afsbp._mesh import Mesh, Transport, transport_rates, transport_solution
-from afsbp._operators import Operator, require_type
-from afsbp._plane import Advection2D, Grid2D, plane_rates, plane_solution
-from afsbp._projection import Function
+from afsbp._mesh import Mesh
+from afsbp._operators import Operator, inner, mass_diagonal, mass_upwind, on_grid
+from afsbp._plane import Grid2D
+from afsbp._projection import Cells, Function
+from afsbp._protocol import Problem, Solution
 
 
 class Scheme(StrEnum):
@@ -28,19 +30,34 @@ class Scheme(StrEnum):
 def _on_grid(grid: Grid | Mesh, what: str) -> Grid:
     if isinstance(grid, Mesh):
         raise TypeError(f"{what} needs a Grid; on a Mesh there are Transport and System")
-    return grid
+    return on_grid(grid)
 
 
 @dataclass(frozen=True)
-class Advection:
+class Advection(Problem):
     """u_t + speed u_x = 0."""
 
     grid: Grid
     speed: float = 1.0
     scheme: Scheme | str = Scheme.upwind
 
-    def _native(self) -> _core.Advection:
-        return _core.Advection(_on_grid(self.grid, "Advection"), self.speed, self.scheme)
+    def _native_problem(self) -> _core.Advection:
+        speed = number("the speed", self.speed, "; for one that varies there is Transport")
+        return _core.Advection(
+            _on_grid(self.grid, "Advection"), speed, text("the scheme", self.scheme)
+        )
+
+    def _rates(self, time: float, u: State, out: State, execution: Execution | None) -> None:
+        jacobian(self)._rates(time, u, out, execution)
+
+    def _energy(self, u: State, execution: Execution | None) -> float:
+        self._native_problem()
+        mass = mass_upwind if self.scheme == Scheme.upwind else mass_diagonal
+        return mass(self.grid)._energy(u, execution)
+
+    def _exact_solution(self, initial: Callable[..., Any], time: float) -> Function:
+        native = self._native_problem().exact_solution(function("initial", initial), time)
+        return Solution(native, (initial,))
 
 
 _PAIR = "a flux must return the pair (f, derivative), each a real number or an array like u"
@@ -66,6 +83,8 @@ class Flux:
     """A flux f with its derivative. `callback` takes an array of values, and returns f and f'."""
 
     def __init__(self, callback: Callable[[NDArray[np.float64]], tuple[ArrayLike, ArrayLike]]):
+        function("a flux's callback", callback)
+
         def joined(u: NDArray[np.float64]) -> NDArray[np.float64]:
             return _flux_values(callback(u), u.size)
 
@@ -77,6 +96,9 @@ class Flux:
     @staticmethod
     def pointwise(f: Function, derivative: Function | None = None) -> "Flux":
         """From functions of one value, which is far slower. The derivative may be left out."""
+        function("f", f)
+        if derivative is not None:
+            function("the derivative", derivative)
         return Flux._of(_core.Flux.pointwise(f, derivative), Flux.pointwise, f, derivative)
 
     @staticmethod
@@ -92,6 +114,7 @@ class Flux:
 
     def _limit(self, execution: Execution | None) -> Execution | None:
         """More threads would only wait for the GIL."""
+        packed(execution)
         return replace(execution or Execution(), threads=1) if self._functions else execution
 
     def __reduce__(self) -> tuple[Any, ...]:
@@ -112,8 +135,15 @@ class Limiter:
     upper: float = np.inf
 
 
+def packed_limiter(limiter: Limiter | None) -> tuple[bool, float, float]:
+    """Whether there is one, and its bounds."""
+    given = Limiter() if limiter is None else limiter
+    require_type(given, Limiter)
+    return limiter is not None, number("a bound", given.lower), number("a bound", given.upper)
+
+
 @dataclass(frozen=True)
-class ConservationLaw:
+class ConservationLaw(Problem):
     """u_t + f(u)_x = 0. Past a shock it needs a limiter."""
 
     grid: Grid
@@ -121,22 +151,49 @@ class ConservationLaw:
     scheme: Scheme | str = Scheme.upwind
     limiter: Limiter | None = None
 
-    def _native(self) -> _core.ConservationLaw:
+    def _native_problem(self) -> _core.ConservationLaw:
         require_type(self.flux, Flux)
-        limiter = Limiter() if self.limiter is None else self.limiter
-        require_type(limiter, Limiter)
-        bounds = (self.limiter is not None, limiter.lower, limiter.upper)
         grid = _on_grid(self.grid, "a nonlinear law")
-        return _core.ConservationLaw(grid, self.flux._native, self.scheme, *bounds)
+        scheme = text("the scheme", self.scheme)
+        return _core.ConservationLaw(grid, self.flux._native, scheme, *packed_limiter(self.limiter))
+
+    def _limit(self, execution: Execution | None) -> Execution | None:
+        require_type(self.flux, Flux)
+        return self.flux._limit(execution)
+
+    def _energy(self, u: State, execution: Execution | None) -> float:
+        scheme = self.scheme if self.limiter is None else Scheme.central
+        return Advection(self.grid, scheme=scheme)._energy(u, execution)
+
+    def _exact_solution(self, initial: Callable[..., Any], time: float) -> Function:
+        native = self._native_problem().exact_solution(function("initial", initial), time)
+        return Solution(native, (self, initial))
+
+    def _is_limited(self) -> bool:
+        return self.limiter is not None
+
+    def _doubts(
+        self, tableau: Tableau, cfl: float | None, dt: float | None, u: State
+    ) -> Iterator[str]:
+        if dt is not None:
+            cfl = wave_speeds(self.flux, float(u.min()), float(u.max())).largest * dt / self.grid.dx
+        cfl = Limiter.default_cfl if cfl is None else cfl
+        limit = Limiter.max_cfl * _core.ssp_coefficient(tableau)
+        if cfl > limit * (1 + 1e-12):
+            yield (
+                "the limiter keeps its bounds with this method only up to the CFL number "
+                f"{limit:.5g}, not at {cfl:.6g}; with ssprk33 it does up to {Limiter.max_cfl}"
+            )
 
 
 @dataclass(frozen=True)
-class System:
+class System(Problem):
     """du/dt for `fields` states in a row: right_hand_side(t, u, du) writes du.
 
     It does so in place, as du[:] = ..., and does not read what du held before. Where it writes
     only a part of du, the rest is 0. On a Grid2D, states have the shape (fields, *grid.shape), or
-    grid.shape if there is one field.
+    grid.shape if there is one field. In one dimension they are flat, or of the shape
+    (fields, grid.size), and the right-hand side sees them as they were given.
     """
 
     grid: Grid | Mesh | Grid2D
@@ -145,58 +202,51 @@ class System:
     weights: Sequence[float] = ()
     """What each field's energy counts in relaxation. Empty stands for ones."""
 
+    _reads_time: ClassVar[bool] = True
+
+    def _fields(self) -> int:
+        return _core.count("fields", self.fields)
+
+    def _state_shape(self) -> Shape:
+        shape = Cells.of(self.grid).shape
+        return (
+            shape
+            if shape and self._fields() == 1
+            else (self._fields(), *(shape or [self.grid.size]))
+        )
+
+    def _native_problem(self) -> tuple[Any, Callable[..., Any], int, list[float]]:
+        slopes = function("right_hand_side", self.right_hand_side)
+        cells = Cells.of(self.grid)
+        if cells.shape is not None:
+            slopes = _in_shape(slopes, self._state_shape())
+        weights = as_input("weights", self.weights, np.dtype(np.float64)).tolist()
+        return cells.native, slopes, self._fields(), weights
+
+    def _rates(self, time: float, u: State, out: State, _execution: Execution | None) -> None:
+        out.fill(0)
+        self._native_problem()[1](time, u, out)
+
+    def _energy(self, u: State, execution: Execution | None) -> float:
+        mass = self.grid if isinstance(self.grid, Grid2D) else mass_diagonal(self.grid)
+        weights = self._native_problem()[3] or [1.0] * self._fields()
+        fields = zip(weights, u.reshape(self._fields(), -1), strict=True)
+        return sum(weight * inner(mass, field, field, execution) for weight, field in fields)
+
+
+def _in_shape(slopes: Callable[..., Any], shape: Any) -> Callable[[float, State, State], object]:
+    def on_any_arrays(t: float, u: State, du: State) -> object:
+        out = du.reshape(shape)
+        result = slopes(t, u.reshape(shape), out)
+        return du if result is out else result
+
+    return on_any_arrays
+
 
 def jacobian(problem: Advection) -> Operator:
     """The operator A of du/dt = A u."""
     require_type(problem, Advection)
-    return Operator._of(problem._native().jacobian())
-
-
-@overload
-def right_hand_side(
-    law: ConservationLaw, u: ArrayLike, out: State | None = None, execution: Execution | None = None
-) -> State: ...
-@overload
-def right_hand_side(
-    problem: Transport,
-    /,
-    time: float,
-    u: ArrayLike,
-    out: State | None = None,
-    execution: Execution | None = None,
-) -> State: ...
-@overload
-def right_hand_side(
-    problem: Advection2D,
-    /,
-    u: ArrayLike,
-    out: State | None = None,
-    execution: Execution | None = None,
-) -> State: ...
-def right_hand_side(*arguments: Any, **keywords: Any) -> State:
-    """out = du/dt. Returns `out`, which is made if there is none. Transport needs the time too."""
-    if arguments and isinstance(arguments[0], Transport):
-        return transport_rates(*arguments, **keywords)
-    if arguments and isinstance(arguments[0], Advection2D):
-        return plane_rates(*arguments, **keywords)
-    return _rates(*arguments, **keywords)
-
-
-def _rates(
-    law: ConservationLaw, u: ArrayLike, out: State | None = None, execution: Execution | None = None
-) -> State:
-    require_type(law, ConservationLaw)
-    u, out = input_and_output(u, out)
-    _core.right_hand_side(law._native(), u, out, packed(law.flux._limit(execution)))
-    return out
-
-
-def cfl_per_time(problem: Transport | Advection2D) -> float:
-    """A step's CFL number is dt times this."""
-    require_type(problem, Transport, Advection2D)
-    if isinstance(problem, Transport):
-        return problem._native.fields()[0]
-    return problem._native().cfl_per_time()
+    return Operator._of(problem._native_problem().jacobian())
 
 
 def max_wave_speed(flux: Flux, u: ArrayLike, execution: Execution | None = None) -> float:
@@ -215,49 +265,17 @@ class WaveSpeeds(NamedTuple):
 def wave_speeds(flux: Flux, low: float, high: float) -> WaveSpeeds:
     """What f' does on [low, high], judged by 257 values, and more where f is steep."""
     require_type(flux, Flux)
-    return WaveSpeeds(*flux._native.wave_speeds(low, high))
+    return WaveSpeeds(*flux._native.wave_speeds(number("low", low), number("high", high)))
 
 
 def shock_time(law: ConservationLaw, initial: Function) -> float:
     """When characteristics first cross; infinity if they never do."""
     require_type(law, ConservationLaw)
-    return law._native().shock_time(initial)
-
-
-@dataclass(frozen=True)
-class _Solution:
-    """Keeps alive what the native function borrows."""
-
-    native: Function
-    borrowed: tuple[object, ...]
-
-    def __call__(self, x: float) -> float:
-        return self.native(x)
-
-
-@overload
-def exact_solution(
-    problem: Advection | ConservationLaw | Transport, initial: Function, time: float
-) -> Function: ...
-@overload
-def exact_solution(
-    problem: Advection2D, initial: Callable[[Any, Any], Any], time: float
-) -> Callable[[Any, Any], Any]: ...
-def exact_solution(
-    problem: Advection | ConservationLaw | Transport | Advection2D,
-    initial: Callable[..., Any],
-    time: float,
-) -> Callable[..., Any]:
-    """The solution from `initial`, at a time before any shock."""
-    require_type(problem, Advection, ConservationLaw, Transport, Advection2D)
-    if isinstance(problem, Advection2D):
-        return plane_solution(problem, initial, time)
-    if isinstance(problem, Transport):
-        return transport_solution(problem, initial, time)
-    return _Solution(problem._native().exact_solution(initial, time), (problem, initial))
+    return law._native_problem().shock_time(function("initial", initial))
 
 
 def entropy_solution(law: ConservationLaw, initial: Function, time: float) -> Function:
     """The solution from `initial` at any time, for a flux that is convex or concave."""
     require_type(law, ConservationLaw)
-    return _Solution(law._native().entropy_solution(initial, time), (law, initial))
+    arguments = function("initial", initial), number("the time", time)
+    return Solution(law._native_problem().entropy_solution(*arguments), (law, initial))

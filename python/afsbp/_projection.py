@@ -1,33 +1,68 @@
 """From functions to states, and back. A function takes one number at a time.
 
 With vectorized=True it takes an array of places and returns their values, which is far quicker.
-On a Grid2D it takes x and y.
+On a Grid2D it takes x and y. It is called on one thread, unless `execution` is given.
 """
 
 import warnings
 from collections.abc import Callable
+from dataclasses import dataclass
 from typing import Any, TypeAlias, overload
 
 import numpy as np
 from numpy.typing import ArrayLike, DTypeLike, NDArray
 
 from afsbp import _core
-from afsbp._arrays import State, as_input, on_arrays, state_type
+from afsbp._arrays import Shape, State, as_input, flat, on_arrays, state_type
+from afsbp._checks import function, require_type
 from afsbp._core import Grid
 from afsbp._execution import Execution, packed
-from afsbp._mesh import Mesh, native_cells
-from afsbp._plane import Grid2D, flat, on_places
+from afsbp._mesh import Mesh
+from afsbp._plane import Grid2D
 
 Function: TypeAlias = Callable[[float], float]
 _AnyFunction: TypeAlias = Callable[..., Any]
+_AnyGrid: TypeAlias = Grid | Mesh | Grid2D
 
 
 class QuadratureWarning(RuntimeWarning):
     """The quadrature of project or error_l2 did not converge. The result is its best estimate."""
 
 
-def _warn_if_unconverged(worst: tuple[float, float | None, float] | None) -> None:
-    if worst is not None:
+@dataclass(frozen=True)
+class Cells:
+    """Any kind of domain, as the native module takes it."""
+
+    native: Any
+    shape: Shape = None
+
+    @staticmethod
+    def of(grid: _AnyGrid) -> "Cells":
+        require_type(grid, Grid, Mesh, Grid2D)
+        if isinstance(grid, Grid2D):
+            return Cells(grid._native(), grid.shape)
+        return Cells(grid._native if isinstance(grid, Mesh) else grid)
+
+    def state(self, u: ArrayLike) -> State:
+        return as_input("u", flat("u", u, self.shape))
+
+
+def _arguments(
+    grid: _AnyGrid, f: _AnyFunction, vectorized: bool, execution: Execution | None
+) -> tuple[_AnyFunction, tuple[int, str | None, bool]]:
+    """f on arrays, and the execution."""
+
+    def one_by_one(*places: NDArray[np.float64]) -> NDArray[np.float64]:
+        return np.array([float(value) for value in map(f, *(at.tolist() for at in places))])
+
+    if isinstance(grid, Mesh) and isinstance(f, int | float):
+        return on_arrays(lambda _: f), packed(execution)
+    function("f", f)
+    return on_arrays(f) if vectorized else one_by_one, packed(execution or Execution(threads=1))
+
+
+def _warn_if_unconverged() -> None:
+    if (worst := _core.unconverged()) is not None:
         x, y, error = worst
         place = f"x = {x:.6g}" + ("" if y is None else f", y = {y:.6g}")
         warnings.warn(
@@ -38,44 +73,39 @@ def _warn_if_unconverged(worst: tuple[float, float | None, float] | None) -> Non
         )
 
 
-def _checked(f: _AnyFunction, vectorized: bool) -> tuple[_AnyFunction, bool]:
-    return (on_arrays(f), True) if vectorized and callable(f) else (f, False)
-
-
 def project(
-    grid: Grid | Mesh | Grid2D,
+    grid: _AnyGrid,
     f: _AnyFunction,
     *,
     dtype: DTypeLike = np.float64,
     vectorized: bool = False,
+    execution: Execution | None = None,
 ) -> State:
     """The point values of f and its exact averages, or else a QuadratureWarning.
 
     It is sure to find a feature as wide as 1/3000 of the domain (1/100 of a Grid2D) or a third of
     a cell.
     """
+    cells = Cells.of(grid)
     u = np.empty(grid.size, state_type(dtype))
-    if isinstance(grid, Grid2D):
-        _warn_if_unconverged(_core.plane_project(grid._native(), on_places(f, vectorized), u))
-        return u.reshape(grid.shape)
-    _warn_if_unconverged(_core.project(native_cells(grid), *_checked(f, vectorized), u))
-    return u
+    _core.project(cells.native, u, *_arguments(grid, f, vectorized, execution))
+    _warn_if_unconverged()
+    return u.reshape(cells.shape or -1)
 
 
 def sample(
-    grid: Grid | Mesh | Grid2D,
+    grid: _AnyGrid,
     f: _AnyFunction,
     *,
     dtype: DTypeLike = np.float64,
     vectorized: bool = False,
+    execution: Execution | None = None,
 ) -> State:
     """Like project, with f at each cell's centre in place of its average."""
+    cells = Cells.of(grid)
     u = np.empty(grid.size, state_type(dtype))
-    if isinstance(grid, Grid2D):
-        _core.plane_sample(grid._native(), on_places(f, vectorized), u)
-        return u.reshape(grid.shape)
-    _core.sample(native_cells(grid), *_checked(f, vectorized), u)
-    return u
+    _core.sample(cells.native, u, *_arguments(grid, f, vectorized, execution))
+    return u.reshape(cells.shape or -1)
 
 
 @overload
@@ -87,53 +117,56 @@ def reconstruct(
     grid: Grid2D, u: ArrayLike, x: ArrayLike, y: ArrayLike
 ) -> NDArray[np.float64] | float: ...
 def reconstruct(
-    grid: Grid | Mesh | Grid2D, u: ArrayLike, x: ArrayLike, y: ArrayLike | None = None
+    grid: _AnyGrid, u: ArrayLike, x: ArrayLike, y: ArrayLike | None = None
 ) -> NDArray[np.float64] | float:
     """The piecewise parabolic function that u stands for, at one place or an array of them."""
-    if isinstance(grid, Grid2D) and y is not None:
-        x, y = np.broadcast_arrays(x, y)
-        in_x, in_y = (
-            as_input(name, np.ravel(at), np.dtype(np.float64)) for name, at in (("x", x), ("y", y))
-        )
-        found = _core.plane_reconstruct(
-            grid._native(), as_input("u", flat("u", u, grid.shape)), in_x, in_y
-        )
-        return found.reshape(x.shape) if x.ndim else float(found[0])
-    if isinstance(grid, Grid2D) or y is not None:
+    cells = Cells.of(grid)
+    if (cells.shape is None) != (y is None):
         raise TypeError("a place on a Grid2D has x and y, and one on any other grid only x")
-    places = as_input("x", np.ravel(x), np.dtype(np.float64))
-    values = np.empty(places.size)
-    _core.reconstruct(native_cells(grid), as_input("u", u), places, values)
-    return values.reshape(np.shape(x)) if np.ndim(x) else float(values[0])
+    places = np.broadcast_arrays(x) if y is None else np.broadcast_arrays(x, y)
+    lists = [
+        as_input(name, np.ravel(at), np.dtype(np.float64))
+        for name, at in zip("xy", places, strict=False)
+    ]
+    values = _core.reconstruct(cells.native, cells.state(u), lists[0], lists[-1])
+    return values.reshape(places[0].shape) if places[0].ndim else float(values[0])
 
 
-def integral(grid: Grid | Mesh | Grid2D, u: ArrayLike, execution: Execution | None = None) -> float:
+def integral(grid: _AnyGrid, u: ArrayLike, execution: Execution | None = None) -> float:
     """The sum of the averages times the widths, which both schemes conserve."""
-    if isinstance(grid, Grid2D):
-        values = as_input("u", flat("u", u, grid.shape))
-        return _core.plane_integral(grid._native(), values, packed(execution))
-    return _core.integral(native_cells(grid), as_input("u", u), packed(execution))
+    cells = Cells.of(grid)
+    return _core.integral(cells.native, cells.state(u), packed(execution))
 
 
 def error_l2(
-    grid: Grid | Mesh | Grid2D, u: ArrayLike, f: _AnyFunction, *, vectorized: bool = False
+    grid: _AnyGrid,
+    u: ArrayLike,
+    f: _AnyFunction,
+    *,
+    vectorized: bool = False,
+    execution: Execution | None = None,
 ) -> float:
     """The distance from u to project(grid, f) in the norm of mass_diagonal."""
-    if isinstance(grid, Grid2D):
-        values = as_input("u", flat("u", u, grid.shape))
-        error, worst = _core.plane_error_l2(grid._native(), values, on_places(f, vectorized))
-    else:
-        error, worst = _core.error_l2(
-            native_cells(grid), as_input("u", u), *_checked(f, vectorized)
-        )
-    _warn_if_unconverged(worst)
+    cells = Cells.of(grid)
+    error = _core.error_l2(
+        cells.native, cells.state(u), *_arguments(grid, f, vectorized, execution)
+    )
+    _warn_if_unconverged()
     return error
 
 
-def error_l1(grid: Grid, u: ArrayLike, f: _AnyFunction, *, vectorized: bool = False) -> float:
-    """dx times the sum of the averages' absolute errors: the norm for solutions with jumps."""
-    if not isinstance(grid, Grid):
-        raise TypeError(f"error_l1 needs a Grid, not a {type(grid).__name__}")
-    error, worst = _core.error_l1(grid, as_input("u", u), *_checked(f, vectorized))
-    _warn_if_unconverged(worst)
+def error_l1(
+    grid: _AnyGrid,
+    u: ArrayLike,
+    f: _AnyFunction,
+    *,
+    vectorized: bool = False,
+    execution: Execution | None = None,
+) -> float:
+    """The cell averages' absolute errors, times the cells' sizes: the norm for jumps."""
+    cells = Cells.of(grid)
+    error = _core.error_l1(
+        cells.native, cells.state(u), *_arguments(grid, f, vectorized, execution)
+    )
+    _warn_if_unconverged()
     return error

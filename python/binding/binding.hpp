@@ -68,14 +68,50 @@ void check_signals();
 
 // Holds no reference, so that the garbage collector sees every cycle: the caller keeps f alive.
 Function function_of(nb::handle f);
-// The same for a function from an array to a contiguous one of float64, of the same size.
-BatchFunction batch_function_of(nb::handle f);
 
-// The place in x and y and the size of the last quadrature's largest error, unless it converged.
-inline std::optional<std::tuple<double, std::optional<double>, double>> unconverged() {
-    const QuadratureReport report = last_quadrature();
-    return report.converged() ? std::nullopt
-                              : std::optional(std::tuple(report.x, report.y, report.error));
+// f takes an array for each coordinate, and returns a contiguous one of float64, of the same size.
+// It gets copies, which it may keep or change.
+template <class... Places>
+void call_on_arrays(nb::handle f, std::span<double> values, Places... places) {
+    with_gil([&] {
+        check_signals();
+        const auto result = nb::cast<Array<const double>>(
+            f(array_of(std::vector(places.begin(), places.end()))...));
+        std::copy_n(result.data(), std::min(result.size(), values.size()), values.begin());
+    });
+}
+
+inline BatchFunction batch_function_of(nb::handle f) {
+    return
+        [f](std::span<const double> x, std::span<double> values) { call_on_arrays(f, values, x); };
+}
+
+// right_hand_side and energy, under the same names for each problem that has them.
+template <class Problem, class T> void bind_rates_in(nb::module_& module) {
+    module.def(
+        "right_hand_side",
+        [](const Problem& problem, double time, const Array<const T>& u, const Array<T>& out,
+           const ExecutionTuple& execution) {
+            if constexpr (requires { right_hand_side(problem, time, span_of(u), span_of(out)); }) {
+                right_hand_side(problem, time, span_of(u), span_of(out), execution_of(execution));
+            } else {
+                right_hand_side(problem, span_of(u), span_of(out), execution_of(execution));
+            }
+        },
+        "problem"_a, "time"_a, "u"_a.noconvert(), "out"_a.noconvert(), "execution"_a, WithoutGil());
+    if constexpr (requires(Problem problem, std::span<const T> u) { energy(problem, u); }) {
+        module.def(
+            "energy",
+            [](const Problem& problem, const Array<const T>& u, const ExecutionTuple& execution) {
+                return energy(problem, span_of(u), execution_of(execution));
+            },
+            "problem"_a, "u"_a.noconvert(), "execution"_a, WithoutGil());
+    }
+}
+
+template <class Problem> void bind_rates(nb::module_& module) {
+    bind_rates_in<Problem, double>(module);
+    bind_rates_in<Problem, float>(module);
 }
 
 // Rows, columns and values.
@@ -85,6 +121,7 @@ columns_of(const std::vector<Triplet>& entries);
 void bind_operators(nb::module_& module);
 void bind_mesh(nb::module_& module);
 void bind_plane(nb::module_& module);
+void bind_projection(nb::module_& module);
 void bind_stepping(nb::module_& module);
 void bind_analysis(nb::module_& module);
 

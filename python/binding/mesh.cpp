@@ -102,61 +102,13 @@ template <class T> void bind_mesh_kernels(nb::module_& module) {
             return inner(MeshMass(mass), span_of(u), span_of(v), execution_of(execution));
         },
         "mass"_a, exact("u"), exact("v"), "execution"_a, WithoutGil());
-    module.def(
-        "transport_rates",
-        [](const Transport& problem, double time, const In& u, const Out& out,
-           const ExecutionTuple& execution) {
-            right_hand_side(problem, time, span_of(u), span_of(out), execution_of(execution));
-        },
-        "problem"_a, "time"_a, exact("u"), exact("out"), "execution"_a, WithoutGil());
-    module.def(
-        "transport_energy",
-        [](const Transport& problem, const In& u, const ExecutionTuple& execution) {
-            return energy(problem, span_of(u), execution_of(execution));
-        },
-        "problem"_a, exact("u"), "execution"_a, WithoutGil());
-    module.def(
-        "integral",
-        [](const Mesh& mesh, const In& u, const ExecutionTuple& execution) {
-            return integral(mesh, span_of(u), execution_of(execution));
-        },
-        "grid"_a, exact("u"), "execution"_a, WithoutGil());
-    module.def(
-        "reconstruct",
-        [](const Mesh& mesh, const In& u, const Array<const double>& x,
-           const Array<double>& values) {
-            std::ranges::transform(span_of(x).first(std::min(x.size(), values.size())),
-                                   values.data(),
-                                   [&](double at) { return reconstruct(mesh, span_of(u), at); });
-        },
-        "grid"_a, exact("u"), exact("x"), exact("values"), WithoutGil());
-    module.def(
-        "project",
-        [](const Mesh& mesh, nb::handle f, bool vectorized, const Out& u) {
-            project(mesh, any_function_of(f, vectorized), span_of(u), {.threads = 1});
-            return unconverged();
-        },
-        "grid"_a, "f"_a, "vectorized"_a, exact("u"));
-    module.def(
-        "sample",
-        [](const Mesh& mesh, nb::handle f, bool vectorized, const Out& u) {
-            sample(mesh, any_function_of(f, vectorized), span_of(u), {.threads = 1});
-        },
-        "grid"_a, "f"_a, "vectorized"_a, exact("u"));
-    module.def(
-        "error_l2",
-        [](const Mesh& mesh, const In& u, nb::handle f, bool vectorized) {
-            const double error =
-                error_l2(mesh, span_of(u), any_function_of(f, vectorized), {.threads = 1});
-            return std::pair(error, unconverged());
-        },
-        "grid"_a, exact("u"), "f"_a, "vectorized"_a);
 }
 
 } // namespace
 
 void bind_mesh(nb::module_& module) {
     bind_mesh_types(module);
+    bind_rates<Transport>(module);
     bind_mesh_kernels<double>(module);
     bind_mesh_kernels<float>(module);
 }

@@ -50,18 +50,6 @@ Function function_of(nb::handle f) {
     };
 }
 
-BatchFunction batch_function_of(nb::handle f) {
-    return [f](std::span<const double> x, std::span<double> values) {
-        with_gil([&] {
-            check_signals();
-            // A copy, which the function may keep or change.
-            const auto result =
-                nb::cast<Array<const double>>(f(array_of(std::vector(x.begin(), x.end()))));
-            std::copy_n(result.data(), std::min(result.size(), values.size()), values.begin());
-        });
-    };
-}
-
 } // namespace afsbp::python
 
 NB_MODULE(_core, module) {
@@ -88,7 +76,8 @@ NB_MODULE(_core, module) {
     });
     bind_operators(module);
     bind_mesh(module);
-    bind_stepping(module);
     bind_plane(module);
+    bind_projection(module);
+    bind_stepping(module);
     bind_analysis(module);
 }

@@ -7,12 +7,21 @@ auto fields_of(const Grid& grid) {
     return nb::make_tuple(grid.x_min(), grid.x_max(), grid.cells());
 }
 
+double number_of(const char* name, nb::handle value) {
+    double number = 0;
+    if (!nb::try_cast(value, number)) {
+        throw nb::type_error(nb::str("{} must be a number, not {!r}").format(name, value).c_str());
+    }
+    return number;
+}
+
 void bind_grid(nb::module_& module) {
     nb::class_<Grid>(module, "Grid", "Equal cells on the periodic interval [x_min, x_max).")
         .def(
             "__init__",
-            [](Grid* grid, double x_min, double x_max, nb::handle cells) {
-                new (grid) Grid(x_min, x_max, count_of("cells", cells));
+            [](Grid* grid, nb::handle x_min, nb::handle x_max, nb::handle cells) {
+                new (grid) Grid(number_of("x_min", x_min), number_of("x_max", x_max),
+                                count_of("cells", cells));
             },
             "x_min"_a, "x_max"_a, "cells"_a,
             nb::sig("def __init__(self, x_min: float, x_max: float, cells: float) -> None"))
@@ -120,10 +129,6 @@ void bind_matrices(nb::module_& module) {
     module.def("normalise", [](const Operator& mass) -> Operator { return normalise(Mass(mass)); });
 }
 
-template <class Action> auto with_function(nb::handle f, bool vectorized, const Action& action) {
-    return vectorized ? action(batch_function_of(f)) : action(function_of(f));
-}
-
 // No array is converted here: a converted output would be written and thrown away.
 template <class T> void bind_kernels(nb::module_& module) {
     using In = Array<const T>;
@@ -153,58 +158,6 @@ template <class T> void bind_kernels(nb::module_& module) {
             return inner(Mass(mass), span_of(u), span_of(v), execution_of(execution));
         },
         "mass"_a, exact("u"), exact("v"), "execution"_a, WithoutGil());
-    module.def(
-        "integral",
-        [](const Grid& grid, const In& u, const ExecutionTuple& execution) {
-            return integral(grid, span_of(u), execution_of(execution));
-        },
-        "grid"_a, exact("u"), "execution"_a, WithoutGil());
-    module.def(
-        "reconstruct",
-        [](const Grid& grid, const In& u, const Array<const double>& x,
-           const Array<double>& values) {
-            std::ranges::transform(span_of(x).first(std::min(x.size(), values.size())),
-                                   values.data(),
-                                   [&](double at) { return reconstruct(grid, span_of(u), at); });
-        },
-        "grid"_a, exact("u"), exact("x"), exact("values"), WithoutGil());
-
-    // These call Python, so more threads would only wait for the GIL.
-    module.def(
-        "project",
-        [](const Grid& grid, nb::handle f, bool vectorized, const Out& u) {
-            with_function(f, vectorized, [&](const auto& function) {
-                project(grid, function, span_of(u), {.threads = 1});
-            });
-            return unconverged();
-        },
-        "grid"_a, "f"_a, "vectorized"_a, exact("u"));
-    module.def(
-        "sample",
-        [](const Grid& grid, nb::handle f, bool vectorized, const Out& u) {
-            with_function(f, vectorized, [&](const auto& function) {
-                sample(grid, function, span_of(u), {.threads = 1});
-            });
-        },
-        "grid"_a, "f"_a, "vectorized"_a, exact("u"));
-    module.def(
-        "error_l1",
-        [](const Grid& grid, const In& u, nb::handle f, bool vectorized) {
-            const double error = with_function(f, vectorized, [&](const auto& function) {
-                return error_l1(grid, span_of(u), function, {.threads = 1});
-            });
-            return std::pair(error, unconverged());
-        },
-        "grid"_a, exact("u"), "f"_a, "vectorized"_a);
-    module.def(
-        "error_l2",
-        [](const Grid& grid, const In& u, nb::handle f, bool vectorized) {
-            const double error = with_function(f, vectorized, [&](const auto& function) {
-                return error_l2(grid, span_of(u), function, {.threads = 1});
-            });
-            return std::pair(error, unconverged());
-        },
-        "grid"_a, exact("u"), "f"_a, "vectorized"_a);
 }
 
 } // namespace

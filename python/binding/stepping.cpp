@@ -39,14 +39,24 @@ Flux flux_of(nb::handle values_at) {
         [values_at](auto... spans) { with_gil([&] { evaluate_flux(values_at, spans...); }); });
 }
 
-// The arrays are views, which keep `owners` alive.
+// The arrays that a System's right-hand side sees are views in the shape of the user's state.
+struct Views {
+    // Whatever they may point into. They keep it alive.
+    nb::handle owners;
+    std::vector<std::size_t> shape;
+
+    template <class T> [[nodiscard]] nb::object of(std::span<T> values) const {
+        return nb::cast(
+            nb::ndarray<nb::numpy, T>(values.data(), shape.size(), shape.data(), owners),
+            nb::rv_policy::reference);
+    }
+};
+
 template <class T>
 void call_slopes(nb::handle slopes, double t, std::span<const T> u, std::span<T> du,
-                 nb::handle owners) {
-    const nb::object out =
-        nb::cast(Array<T>(du.data(), {du.size()}, owners), nb::rv_policy::reference);
-    const nb::object result = slopes(
-        t, nb::cast(Array<const T>(u.data(), {u.size()}, owners), nb::rv_policy::reference), out);
+                 const Views& views) {
+    const nb::object out = views.of(du);
+    const nb::object result = slopes(t, views.of(u), out);
     if (!result.is_none() && !result.is(out)) {
         throw nb::type_error(
             "right_hand_side must write its result into du, as du[:] = ..., and not return it");
@@ -58,14 +68,14 @@ void call_slopes(nb::handle slopes, double t, std::span<const T> u, std::span<T>
 // survive `du *= 0`, which is correct. Once `writes_part` is set, du starts from zeros.
 template <class T>
 void evaluate_slopes(nb::handle slopes, double t, std::span<const T> u, std::span<T> du,
-                     nb::handle owners, bool& writes_part) {
+                     const Views& views, bool& writes_part) {
     const auto huge = [](int sixteenths) {
         return std::ldexp(T{1}, std::numeric_limits<T>::max_exponent / 16 * sixteenths);
     };
     // Returns how many results are below `limit` in size.
     const auto call_on = [&](T start, T limit) {
         std::ranges::fill(du, start);
-        call_slopes(slopes, t, u, du, owners);
+        call_slopes(slopes, t, u, du, views);
         return static_cast<std::size_t>(
             std::ranges::count_if(du, [&](T value) { return std::abs(value) < limit; }));
     };
@@ -115,14 +125,15 @@ public:
 
     template <class T> typename System<T>::RightHandSide slopes_of(nb::handle slopes) {
         return [this, slopes](double t, std::span<const T> u, std::span<T> du) {
-            with_gil([&] { evaluate_slopes(slopes, t, u, du, owners_, writes_part_); });
+            with_gil([&] { evaluate_slopes(slopes, t, u, du, views_, writes_part_); });
         };
     }
 
     template <class T>
     void run(const Array<T>& u, std::int64_t count, std::optional<double> t_end,
-             nb::handle observer, std::int64_t every, nb::handle owners) {
-        owners_ = owners;
+             nb::handle observer, std::int64_t every, nb::handle owners,
+             const std::vector<std::size_t>& shape) {
+        views_ = {owners, shape};
         Observer look;
         if (!observer.is_none()) {
             look = [observer](const Progress&) {
@@ -139,8 +150,7 @@ private:
     using Either = std::variant<Integrator<double>, Integrator<float>>;
 
     Either integrator_;
-    // Whatever the arrays of the call under way may point into.
-    nb::handle owners_;
+    Views views_; // of the call under way
     // Whether a System's right-hand side has left a part of du alone.
     bool writes_part_ = false;
 };
@@ -222,20 +232,13 @@ void bind_laws(nb::module_& module) {
 
 template <class T> void bind_on_states(nb::module_& module, nb::class_<AnyIntegrator>& integrator) {
     module.def(
-        "right_hand_side",
-        [](const ConservationLaw& law, const Array<const T>& u, const Array<T>& out,
-           const ExecutionTuple& execution) {
-            right_hand_side(law, span_of(u), span_of(out), execution_of(execution));
-        },
-        "law"_a, "u"_a.noconvert(), "out"_a.noconvert(), "execution"_a, WithoutGil());
-    module.def(
         "max_wave_speed",
         [](const Flux& flux, const Array<const T>& u, const ExecutionTuple& execution) {
             return max_wave_speed(flux, span_of(u), execution_of(execution));
         },
         "flux"_a, "u"_a.noconvert(), "execution"_a, WithoutGil());
     integrator.def("run", &AnyIntegrator::run<T>, "u"_a.noconvert(), "count"_a, "t_end"_a.none(),
-                   "observer"_a.none(), "every"_a, "owners"_a);
+                   "observer"_a.none(), "every"_a, "owners"_a, "shape"_a);
 }
 
 template <class Problem>
@@ -265,6 +268,7 @@ void construct_for_system(AnyIntegrator* self, const SystemTuple<Cells>& system,
 void bind_stepping(nb::module_& module) {
     bind_tableau(module);
     bind_laws(module);
+    bind_rates<ConservationLaw>(module);
     const nb::exception<StepError> step_error(module, "StepError", PyExc_RuntimeError);
     nb::class_<AnyIntegrator> integrator(module, "Integrator");
     integrator.def("__init__", construct<Advection>)
@@ -276,6 +280,8 @@ void bind_stepping(nb::module_& module) {
         .def("__init__", construct_for_system<Grid>)
         .def("__init__", construct_for_system<Mesh>)
         .def("dt", [](AnyIntegrator& self) { return self.visit([](auto& rk) { return rk.dt(); }); })
+        .def("relaxes",
+             [](AnyIntegrator& self) { return self.visit([](auto& rk) { return rk.relaxes(); }); })
         .def("mass",
              [](AnyIntegrator& self) {
                  return self.visit([](auto& rk) -> Operator { return rk.mass(); });
