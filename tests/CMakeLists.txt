@@ -26,6 +26,7 @@ target_include_directories(afsbp_reference PUBLIC .)
 target_link_libraries(afsbp_reference PRIVATE Eigen3::Eigen)
 
 add_library(afsbp_test_support STATIC
+  contract/problems.cpp
   support/compare.cpp
   support/laws.cpp
   support/linear_problems.cpp
@@ -69,23 +70,23 @@ afsbp_add_tests(afsbp_tests
   operators/arguments_test.cpp
   operators/conservation_law_test.cpp
   operators/energy_test.cpp
-  operators/entropy_solution_test.cpp
+  exact/entropy_solution_test.cpp
   domain/grid_test.cpp
   operators/identities_test.cpp
   projection/line_test.cpp
   domain/subdomain_test.cpp
   runge_kutta/clock_test.cpp
-  stepping/conservation_law_test.cpp
+  stepping/stages/law_test.cpp
   stepping/failure_test.cpp
-  stepping/inflection_test.cpp
-  stepping/integrator_test.cpp
-  stepping/limiter_test.cpp
-  stepping/operator_test.cpp
+  stepping/stages/inflection_test.cpp
+  stepping/linear/advection_test.cpp
+  stepping/stages/limiter_test.cpp
+  stepping/linear/operator_test.cpp
   stepping/paper_test.cpp
   runge_kutta/relaxation_test.cpp
   stepping/relaxation_test.cpp
-  stepping/rounding_test.cpp
-  stepping/stop_test.cpp
+  stepping/linear/rounding_test.cpp
+  stepping/linear/stop_test.cpp
   stepping/system_test.cpp
   runge_kutta/tableau_test.cpp
   c/api_test.cpp)
@@ -98,9 +99,11 @@ if(NOT BUILD_SHARED_LIBS)
     domain/halo_view_test.cpp blocking/pass_loop_test.cpp blocking/tiles_test.cpp)
 endif()
 
+afsbp_add_tests(afsbp_contract_tests contract/contract_test.cpp)
+
 afsbp_add_tests(afsbp_mesh_tests
-  projection/mesh_test.cpp operators/mesh_test.cpp stepping/transport_test.cpp
-  stepping/rough_speed_test.cpp)
+  projection/mesh_test.cpp operators/mesh_test.cpp stepping/stages/transport_test.cpp
+  stepping/stages/rough_speed_test.cpp)
 
 afsbp_add_tests(afsbp_analysis_tests
   analysis/dense.cpp

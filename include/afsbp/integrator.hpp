@@ -166,13 +166,17 @@ using AnyProblem = std::variant<const Advection*, const Operator*, const Conserv
 template <Real T> class AFSBP_API Integrator {
 public:
     Integrator(const Advection& problem, const Tableau& tableau, const StepOptions& options = {},
-               const Execution& execution = {}) : Integrator(nullptr, &problem, tableau, options, execution) {}
+               const Execution& execution = {})
+        : Integrator(nullptr, &problem, tableau, options, execution) {}
     Integrator(const ConservationLaw& problem, const Tableau& tableau,
-               const StepOptions& options = {}, const Execution& execution = {}) : Integrator(nullptr, &problem, tableau, options, execution) {}
+               const StepOptions& options = {}, const Execution& execution = {})
+        : Integrator(nullptr, &problem, tableau, options, execution) {}
     Integrator(const System<T>& problem, const Tableau& tableau, const StepOptions& options,
-               const Execution& execution = {}) : Integrator(nullptr, &problem, tableau, options, execution) {}
+               const Execution& execution = {})
+        : Integrator(nullptr, &problem, tableau, options, execution) {}
     Integrator(const Transport& problem, const Tableau& tableau, const StepOptions& options = {},
-               const Execution& execution = {}) : Integrator(nullptr, &problem, tableau, options, execution) {}
+               const Execution& execution = {})
+        : Integrator(nullptr, &problem, tableau, options, execution) {}
     /// For du/dt = op u. As a template it yields to the others where braces would fit both.
     template <class = void>
     Integrator(const Operator& op, const Tableau& tableau, const StepOptions& options = {},
@@ -181,7 +185,8 @@ public:
     /// dt = cfl / cfl_per_time(problem). The tensor variant is relaxed by default, and the classic
     /// one cannot be. The mass cannot be chosen.
     Integrator(const Advection2D& problem, const Tableau& tableau, const StepOptions& options = {},
-               const Execution& execution = {}) : Integrator(nullptr, &problem, tableau, options, execution) {}
+               const Execution& execution = {})
+        : Integrator(nullptr, &problem, tableau, options, execution) {}
     Integrator(Integrator&& other) noexcept;
     Integrator& operator=(Integrator&& other) noexcept;
     ~Integrator();

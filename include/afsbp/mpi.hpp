@@ -49,12 +49,15 @@ private:
 template <Real T> class AFSBP_API Integrator : public afsbp::Integrator<T> {
 public:
     Integrator(const Decomposition& ranks, const Advection& problem, const Tableau& tableau,
-               const StepOptions& options = {}, const Execution& execution = {}) : afsbp::Integrator<T>(ranks.communicator_, &problem, tableau, options, execution) {}
+               const StepOptions& options = {}, const Execution& execution = {})
+        : afsbp::Integrator<T>(ranks.communicator_, &problem, tableau, options, execution) {}
     Integrator(const Decomposition& ranks, const ConservationLaw& problem, const Tableau& tableau,
-               const StepOptions& options = {}, const Execution& execution = {}) : afsbp::Integrator<T>(ranks.communicator_, &problem, tableau, options, execution) {}
+               const StepOptions& options = {}, const Execution& execution = {})
+        : afsbp::Integrator<T>(ranks.communicator_, &problem, tableau, options, execution) {}
     /// The decomposition is one of mesh().grid(), and the end point goes with the last cell.
     Integrator(const Decomposition& ranks, const Transport& problem, const Tableau& tableau,
-               const StepOptions& options = {}, const Execution& execution = {}) : afsbp::Integrator<T>(ranks.communicator_, &problem, tableau, options, execution) {}
+               const StepOptions& options = {}, const Execution& execution = {})
+        : afsbp::Integrator<T>(ranks.communicator_, &problem, tableau, options, execution) {}
     /// `ranks` decomposes the grid in y, so each owns a slab of rows.
     Integrator(const Decomposition& ranks, const Advection2D& problem, const Tableau& tableau,
                const StepOptions& options = {}, const Execution& execution = {})

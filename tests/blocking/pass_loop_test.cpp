@@ -89,7 +89,7 @@ void check_smoothing(const detail::LocalDomain& domain, bool is_periodic, int th
     const std::vector<double> expected = Smoothing::expected(u, 4, is_periodic);
 
     detail::PassLoop loop(domain, 1, 8, 1, {.threads = threads});
- detail::InPlaceState<double> state(loop);
+    detail::InPlaceState<double> state(loop);
     Smoothing work{4};
     EXPECT_FALSE(loop.run(work, state.of(u, 1), loop.add_tiling(5, 7)));
     EXPECT_TRUE(same_bits(u, expected));
@@ -127,8 +127,7 @@ TEST(PassLoop, GoesOnAloneWhileAThreadIsHeldUp) {
     constexpr int passes = 20;
     std::vector<double> u = random_state<double>(30);
     const std::vector<double> expected = Smoothing::expected(u, passes, true);
-    detail::PassLoop loop({circle(20), nullptr, {Smoothing::cell_size}}, 1, 8, 2,
-                                  {.threads = 2});
+    detail::PassLoop loop({circle(20), nullptr, {Smoothing::cell_size}}, 1, 8, 2, {.threads = 2});
     HeldUp work{{passes}};
     detail::InPlaceState<double> state(loop);
     loop.run(work, state.of(u, 1), loop.add_tiling(10, 2));

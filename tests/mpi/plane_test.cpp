@@ -17,16 +17,12 @@ std::vector<T> own_slab(const std::vector<T>& whole, const Grid& x,
     return {part.begin(), part.end()};
 }
 
-template <class T>
-void expect_slabs_as_one_process(const Advection2D& problem, bool relax, int threads) {
+template <class T> void expect_slabs_as_one_process(const Advection2D& problem, int threads) {
     const Grid& x = problem.grid.x();
     const std::vector<T> start = random_plane_state<T>(problem.grid);
     std::vector<T> slopes = start;
     right_hand_side(problem, start, slopes, {.threads = 1});
     const double total = energy(problem, start, {.threads = 1});
-    std::vector<T> expected = start;
-    const Progress end =
-        Integrator<T>(problem, rdpk35(), {.relax = relax}, {.threads = 1}).steps(expected, 2);
 
     for (const mpi::Decomposition& ranks : splits(problem.grid.y())) {
         SCOPED_TRACE(testing::Message()
@@ -37,27 +33,16 @@ void expect_slabs_as_one_process(const Advection2D& problem, bool relax, int thr
         mpi::right_hand_side(ranks, problem, u, out, execution);
         EXPECT_TRUE(same_bits(out, own_slab(slopes, x, ranks)));
         EXPECT_TRUE(near(mpi::energy(ranks, problem, u, execution), total, 1e-14 * total));
-        const Progress progress =
-            mpi::Integrator<T>(ranks, problem, rdpk35(), {.relax = relax}, execution).steps(u, 2);
-        if (relax) {
-            EXPECT_TRUE(near(u, widen(own_slab(expected, x, ranks)), 64 * epsilon<T>));
-            EXPECT_TRUE(near(progress.gamma, end.gamma, 64 * epsilon<T>));
-        } else {
-            EXPECT_TRUE(same_bits(u, own_slab(expected, x, ranks)));
-        }
     }
 }
 
 // Fewer rows than ranks, than a halo, and than two boundary regions; and several strips and tiles.
-TYPED_TEST(Slabs, GiveTheResultsOfOneProcess) {
+TYPED_TEST(Slabs, GiveTheSlopesAndEnergyOfOneProcess) {
     for (const Grid2D& grid :
          {skewed_plane(3, 4), skewed_plane(1, 23), skewed_plane(2101, 7), skewed_plane(531, 200)}) {
         for (const Advection2D& problem : plane_problems(grid, {{1, 2}, {-2, -1}})) {
             const int threads = grid.y().cells() > 100 && rank_count() < 3 ? 2 : 1;
-            expect_slabs_as_one_process<TypeParam>(problem, false, threads);
-            if (problem.variant == Variant::tensor) {
-                expect_slabs_as_one_process<TypeParam>(problem, true, threads);
-            }
+            expect_slabs_as_one_process<TypeParam>(problem, threads);
         }
     }
 }

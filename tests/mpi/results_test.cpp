@@ -1,7 +1,6 @@
 // Ranks against a single process. A failed check must not return early, or the others would wait.
+#include "contract/problems.hpp"
 #include "mpi/splits.hpp"
-#include "support/compare.hpp"
-#include "support/laws.hpp"
 #include "support/linear_problems.hpp"
 #include "support/meshes.hpp"
 #include "support/methods.hpp"
@@ -15,136 +14,76 @@ namespace {
 template <class T> class Ranks : public testing::Test {};
 TYPED_TEST_SUITE(Ranks, Precisions);
 
-// Fewer cells than ranks, than a halo, and than two boundary regions; and more.
-const Sizes spread_sizes{4, 5, 7, 23, 50, 131, 700, 3001};
-
-template <class Problem> Grid grid_of(const Problem& problem) {
-    if constexpr (std::is_same_v<Problem, Operator>) {
-        return problem.grid();
-    } else if constexpr (std::is_same_v<Problem, Transport>) {
-        return problem.mesh().grid();
-    } else {
-        return problem.grid;
-    }
-}
-
 // Some steps, and on to a time that cuts the last one.
-template <class T, class Problem>
-void expect_as_one_process(const Problem& problem, const Tableau& tableau,
-                           const StepOptions& options, std::int64_t steps, int threads = 1) {
-    auto expected = random_state<T>(grid_of(problem).cells());
-    if constexpr (std::is_same_v<Problem, Transport>) {
-        expected = random_state<T>(problem.mesh());
-    }
-    const auto start = expected;
-    Integrator<T> single(problem, tableau, options, {.threads = 1});
-    const double t_end = single.steps(expected, steps).time + 2.4 * single.dt();
+template <class T>
+void expect_as_one_process(const StepCase<T>& one, double tolerance, int threads) {
+    const std::int64_t steps = one.fuses_steps ? 70 : one.steps;
+    auto expected = one.start;
+    Integrator<T> single = one.integrator({.threads = 1});
+    const double t_end = single.steps(expected, steps).time + 1.4 * single.dt();
     const Progress end = single.advance_to(expected, t_end);
 
-    for (const mpi::Decomposition& ranks : splits(grid_of(problem))) {
-        SCOPED_TRACE(testing::Message() << ranks.subdomain().cells() << " of "
-                                        << grid_of(problem).cells() << " cells");
-        auto u = own_part(start, ranks);
-        mpi::Integrator<T> spread(ranks, problem, tableau, options, {.threads = threads});
+    for (const mpi::Decomposition& ranks : splits(one.decomposed_grid())) {
+        SCOPED_TRACE(testing::Message()
+                     << one.name << ", " << ranks.subdomain().cells() << " cells here");
+        const auto make = [&]<class Problem>(const Problem& problem) -> Integrator<T> {
+            if constexpr (std::is_same_v<Problem, System<T>>) {
+                throw std::logic_error("a System does not run on ranks");
+            } else {
+                return mpi::Integrator<T>(ranks, problem, one.tableau, one.options,
+                                          {.threads = threads});
+            }
+        };
+        Integrator<T> spread = std::visit(make, one.problem);
+        auto u = one.part_of(one.start, ranks.subdomain());
+        const auto own = one.part_of(expected, ranks.subdomain());
         spread.steps(u, steps);
         const Progress progress = spread.advance_to(u, t_end);
-        if (!options.relax.value()) {
-            EXPECT_TRUE(same_bits(u, own_part(expected, ranks)));
+        if (!one.options.relax.value()) {
+            EXPECT_TRUE(same_bits(u, own));
             EXPECT_EQ(progress, end);
             continue;
         }
-        // In float, γ itself is only as good as sums of floats.
-        const double tolerance = std::is_same_v<T, double> ? 1e-12 : 1e-4;
-        EXPECT_TRUE(near(u, widen(own_part(expected, ranks)), tolerance));
+        EXPECT_TRUE(near(u, widen(own), tolerance));
         EXPECT_TRUE(near(progress.gamma_min, end.gamma_min, tolerance));
         EXPECT_EQ(progress.steps, end.steps);
     }
 }
 
-TYPED_TEST(Ranks, AdvectAsOneProcessDoes) {
-    for (const std::size_t cells : spread_sizes) {
-        for (const Setting& setting : typical_settings()) {
-            SCOPED_TRACE(setting.name());
-            expect_as_one_process<TypeParam>(
-                Advection{skewed_grid(cells), setting.speed, setting.scheme},
-                setting.method.tableau, {.cfl = setting.method.cfl, .relax = setting.relax},
-                setting.relax ? 9 : 70);
-        }
-    }
-}
+class RanksContract : public FamilyTest {};
+INSTANTIATE_TEST_SUITE_P(, RanksContract, FamilyTest::names(), FamilyTest::name_of);
 
-TYPED_TEST(Ranks, AdvectAsOneProcessDoesWithThreadsAndManyTiles) {
-    for (const Setting& setting : typical_settings()) {
-        SCOPED_TRACE(setting.name());
-        expect_as_one_process<TypeParam>(
-            Advection{circle(5 * several_tiles_cells()), setting.speed, setting.scheme},
-            setting.method.tableau, {.cfl = setting.method.cfl, .relax = setting.relax},
-            setting.relax ? 2 : 40, 2);
-    }
-    expect_as_one_process<TypeParam>(ConservationLaw{circle(several_tiles_cells()), cubic_flux()},
-                                     rdpk35(), {.cfl = 0.1, .relax = false}, 2, 2);
+TEST_P(RanksContract, GiveTheResultsOfOneProcess) {
+    in_both_precisions([](const auto& family) {
+        for (const Shape& shape : family.on_ranks) {
+            const int threads = &shape == &family.on_ranks.back() && rank_count() < 3 ? 2 : 1;
+            for (const auto& one : family.cases(shape, family.method)) {
+                expect_as_one_process(one, family.rank_tolerance, threads);
+            }
+        }
+    });
 }
 
 TEST(RanksInDouble, AdvectAsOneProcessDoesWithEveryMethodAndInAnotherMass) {
-    const Grid grid = skewed_grid(23);
     for (const Setting& setting : settings(all_methods(), {-1.5})) {
-        SCOPED_TRACE(setting.name());
-        expect_as_one_process<double>(Advection{grid, setting.speed, setting.scheme},
-                                      setting.method.tableau,
-                                      {.cfl = setting.method.cfl, .relax = setting.relax}, 3);
+        expect_as_one_process(advection_case<double>(setting, 23, 3), 1e-12, 1);
     }
-    expect_as_one_process<double>(
-        Advection{grid, 1, Scheme::central}, rk4(),
-        {.cfl = 0.3, .relax = true, .mass = mass_banded(grid, {.m_v = 1, .m_p = 0.4})}, 3);
-    expect_as_one_process<double>(
-        Advection{grid}, rk4(), {.cfl = 0.3, .relax = true, .mass = mass_upwind_definite(grid)}, 3);
-}
-
-TYPED_TEST(Ranks, StepAnyOperatorInAnyMassAsOneProcessDoes) {
-    for (const std::size_t cells : {std::size_t{4}, std::size_t{131}, several_tiles_cells()}) {
-        const Grid grid = skewed_grid(cells);
-        for (const LinearProblem& one : typical_linear_problems(grid)) {
-            SCOPED_TRACE(one.name);
-            expect_as_one_process<TypeParam>(one.op, rdpk35(), one.options(0.4), one.mass ? 3 : 40);
-        }
-        expect_as_one_process<TypeParam>(Advection{grid, -1}, rdpk35(),
-                                         {.relax = true, .mass = mass_radau(grid, -1)}, 3);
+    const Method method = built_in_methods().back();
+    for (const auto& [name, problem, mass] : advection_in_other_masses(skewed_grid(131))) {
+        const StepOptions options{.dt = 0.2 * problem.grid.dx(), .relax = true, .mass = mass};
+        expect_as_one_process(linear_case<double>(name, problem, method, options, 3), 1e-12, 1);
     }
 }
 
-TYPED_TEST(Ranks, SolveLawsAsOneProcessDoes) {
-    for (const std::size_t cells : spread_sizes) {
-        for (const LawCase& one : all_laws(skewed_grid(cells))) {
-            SCOPED_TRACE(one.name);
-            expect_as_one_process<TypeParam>(one.law, rdpk35(), {.cfl = 0.1, .relax = false}, 3);
-        }
-    }
-    expect_as_one_process<TypeParam>(ConservationLaw{circle(23), Flux::burgers()}, rdpk35(),
-                                     {.cfl = 0.1, .relax = true}, 3);
-}
-
-TYPED_TEST(Ranks, TransportAsOneProcessDoes) {
-    for (const std::size_t cells : {4, 23, 131, 3300}) {
+TYPED_TEST(Ranks, SumTheEnergyOfTransportAsOneProcessDoes) {
+    for (const std::size_t cells : {4, 131}) {
         for (const auto& [name, problem, expected] : transport_cases(cells)) {
-            SCOPED_TRACE(name);
-            expect_as_one_process<TypeParam>(problem, rdpk35(), {.relax = false},
-                                             problem.speed().constant() ? 70 : 2);
-            expect_as_one_process<TypeParam>(problem, rdpk35(), {.cfl = 0.1, .relax = true}, 1);
             const auto u = random_state<TypeParam>(problem.mesh());
-            for (const mpi::Decomposition& ranks : splits(grid_of(problem))) {
+            for (const mpi::Decomposition& ranks : splits(problem.mesh().grid())) {
                 EXPECT_TRUE(near(mpi::energy(ranks, problem, own_part(u, ranks)),
-                                 energy(problem, u),
-                                 4 * epsilon<double> * problem.mesh().length()));
+                                 energy(problem, u), 4 * epsilon<double> * problem.mesh().length()))
+                    << name;
             }
-        }
-    }
-}
-
-TYPED_TEST(Ranks, StepALimitedLawAsOneProcessDoes) {
-    for (const std::size_t cells : {4, 23, 1000}) {
-        for (const LawCase& one : limited_laws(skewed_grid(cells))) {
-            SCOPED_TRACE(one.name);
-            expect_as_one_process<TypeParam>(one.law, ssprk33(), {.relax = false}, 3);
         }
     }
 }

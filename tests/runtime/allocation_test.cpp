@@ -1,10 +1,5 @@
 // A program of its own: it counts calls of the C allocator, on which operator new rests too.
-#include "support/compare.hpp"
-#include "support/laws.hpp"
-#include "support/linear_problems.hpp"
-#include "support/meshes.hpp"
-#include "support/methods.hpp"
-#include "support/planes.hpp"
+#include "contract/problems.hpp"
 #include "support/sizes.hpp"
 #include "support/states.hpp"
 
@@ -68,7 +63,7 @@ TYPED_TEST(Allocation, IsSeenByTheCounter) {
     EXPECT_GT(allocations_in([] { random_state<TypeParam>(100); }), 0);
 }
 
-TYPED_TEST(Allocation, NeverHappensWhileStepping) {
+TYPED_TEST(Allocation, NeverHappensOnThreadsOrInRetries) {
     const Observer go_on = [](const Progress&) { return true; };
     for (const std::size_t cells : {std::size_t{8}, std::size_t{200}, threaded_stepping_cells()}) {
         const Grid grid = circle(cells);
@@ -94,54 +89,25 @@ TYPED_TEST(Allocation, NeverHappensWhileStepping) {
     }
 }
 
-TYPED_TEST(Allocation, NeverHappensWhileSteppingAnOperator) {
-    for (const LinearProblem& one : typical_linear_problems(circle(1000))) {
-        auto u = box_state<TypeParam>(1000);
-        Integrator<TypeParam> integrator(one.op, rk4(), one.options(0.5), resolve({.threads = 1}));
-        EXPECT_EQ(allocations_in([&] { integrator.advance_to(u, 9.5 * integrator.dt()); }), 0)
-            << one.name;
-    }
-}
+class AllocationContract : public FamilyTest {};
+INSTANTIATE_TEST_SUITE_P(, AllocationContract, FamilyTest::names(), FamilyTest::name_of);
 
-TYPED_TEST(Allocation, NeverHappensWhileSteppingAConservationLaw) {
-    for (const LawCase& item : all_laws(circle(1000))) {
-        for (const bool relax : {false, true}) {
-            auto u = random_state<TypeParam>(1000);
-            Integrator<TypeParam> integrator(item.law, rdpk35(), {.cfl = 0.1, .relax = relax},
-                                             resolve({.threads = 1}));
-            EXPECT_EQ(allocations_in([&] { integrator.steps(u, 3); }), 0) << item.name;
+TEST_P(AllocationContract, NoneHappensWhileStepping) {
+    const Observer go_on = [](const Progress&) { return true; };
+    in_both_precisions([&](const auto& family) {
+        Shapes shapes = family.threaded;
+        shapes.insert(shapes.end(), {family.few[1], family.few.back()});
+        for (const Shape shape : shapes) {
+            for (const auto& one : family.cases(shape, family.method)) {
+                auto u = one.start;
+                auto integrator = one.integrator(resolve({.threads = 1}));
+                const auto run = [&] {
+                    integrator.advance_to(u, 2.5 * integrator.steps(u, 1).time, go_on, 2);
+                };
+                EXPECT_EQ(allocations_in(run), 0) << one.name;
+            }
         }
-    }
-}
-
-TYPED_TEST(Allocation, NeverHappensWhileSteppingTransport) {
-    for (const TransportCase& item : transport_cases(1000)) {
-        for (const bool relax : {false, true}) {
-            auto u = random_state<TypeParam>(item.problem.mesh());
-            Integrator<TypeParam> integrator(item.problem, rdpk35(), {.relax = relax},
-                                             resolve({.threads = 1}));
-            EXPECT_EQ(allocations_in([&] { integrator.steps(u, 3); }), 0) << item.name;
-        }
-    }
-}
-
-TYPED_TEST(Allocation, NeverHappensWhileSteppingInTwoDimensions) {
-    for (const Grid2D& grid :
-         {skewed_plane(5, 3), skewed_plane(1100, 130), skewed_plane(9001, 2)}) {
-        for (const Advection2D& problem : plane_problems(grid, {{1, -1}})) {
-            auto u = random_plane_state<TypeParam>(grid);
-            Integrator<TypeParam> integrator(problem, rk4(), {}, resolve({.threads = 1}));
-            EXPECT_EQ(allocations_in([&] { integrator.steps(u, 2); }), 0) << name_of(problem);
-        }
-    }
-}
-
-TYPED_TEST(Allocation, NeverHappensWithALimiter) {
-    for (const LawCase& item : limited_laws(circle(1000))) {
-        auto u = random_state<TypeParam>(1000);
-        Integrator<TypeParam> integrator(item.law, ssprk33(), {}, resolve({.threads = 1}));
-        EXPECT_EQ(allocations_in([&] { integrator.steps(u, 3); }), 0) << item.name;
-    }
+    });
 }
 
 TYPED_TEST(Allocation, NeverHappensInApplyOrASum) {

@@ -1,5 +1,5 @@
 // On one instruction set, neither threads nor the grouping of steps change a bit.
-#include "support/compare.hpp"
+#include "contract/checks.hpp"
 #include "support/methods.hpp"
 #include "support/sizes.hpp"
 #include "support/states.hpp"
@@ -13,23 +13,9 @@ namespace {
 template <Real T>
 void check_grouping(const Setting& setting, const std::vector<T>& start, std::int64_t count,
                     std::initializer_list<int> thread_counts) {
-    const Grid grid = skewed_grid(start.size() / 2);
-    for (Execution execution : every_isa(1)) {
-        auto expected = start;
-        Integrator<T> single = setting.integrator<T>(grid, execution);
-        for (std::int64_t step = 0; step < count; ++step) {
-            single.steps(expected, 1);
-        }
-        for (const int threads : thread_counts) {
-            execution.threads = threads;
-            SCOPED_TRACE(setting.name() + ", " + std::to_string(grid.cells()) + " cells, " +
-                         describe(execution));
-            const Guarded<T> u(start, static_cast<std::size_t>(threads));
-            ASSERT_EQ(setting.integrator<T>(grid, execution).steps(u.span(), count),
-                      single.progress());
-            ASSERT_TRUE(same_bits(u.span(), expected));
-        }
-    }
+    StepCase<T> one = advection_case<T>(setting, start.size() / 2, count);
+    one.start = start;
+    expect_same_bits(one, count, thread_counts);
 }
 
 // Only plain steps are fused, so only they need to outlast a pass.
@@ -59,14 +45,6 @@ TYPED_TEST(Reproducibility, StepsInOneCallAreSingleStepsOnSmallGrids) {
             ASSERT_NO_FATAL_FAILURE(
                 check_grouping(setting, random_state<TypeParam>(cells), 19, {1}));
         }
-    }
-}
-
-TYPED_TEST(Reproducibility, StepsInOneCallAreSingleStepsOnEveryThreadCount) {
-    const auto start = random_state<TypeParam>(threaded_stepping_cells());
-    for (const Setting& setting : typical_settings()) {
-        ASSERT_NO_FATAL_FAILURE(
-            check_grouping(setting, start, steps_to_compare(setting), {1, 2, 3, 5}));
     }
 }
 

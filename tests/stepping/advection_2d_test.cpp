@@ -1,6 +1,4 @@
-#include "runtime/tuning.hpp"
 #include "support/compare.hpp"
-#include "support/fenced.hpp"
 #include "support/methods.hpp"
 #include "support/planes.hpp"
 #include "support/sizes.hpp"
@@ -12,65 +10,6 @@ namespace {
 
 template <class T> class Steps2D : public testing::Test {};
 TYPED_TEST_SUITE(Steps2D, Precisions);
-
-// One plain and, for the tensor variant, one relaxed step of a rough state.
-template <class T>
-void expect_reference_step(const Advection2D& problem, const Method& method, int threads = 1) {
-    const std::vector<T> start = random_plane_state<T>(problem.grid);
-    const reference::Plane plane = reference_of(problem);
-    const bool can_relax =
-        problem.variant == Variant::tensor && problem.grid.cells() > 1 &&
-        (problem.scheme == Scheme::upwind ? method.can_relax_upwind : method.can_relax_central);
-    const double dt = 0.5 * method.cfl / cfl_per_time(problem);
-    for (const bool relax : {false, true}) {
-        if (relax && !can_relax) {
-            continue;
-        }
-        State expected = widen(start);
-        const Number gamma = plane.step(method.butcher, dt, relax, expected);
-        for (const Execution& execution : every_isa(threads)) {
-            SCOPED_TRACE(name_of(problem) + ", " + method.name + (relax ? ", relaxed, " : ", ") +
-                         describe(execution));
-            const Fenced<T> u(start, relax ? Fence::before : Fence::after);
-            Integrator<T> rk(problem, method.tableau, {.dt = dt, .relax = relax}, execution);
-            // A few roundings in each stage, of terms that are up to ten times the state.
-            ASSERT_TRUE(near(rk.steps(u.span(), 1).gamma, gamma, 64 * epsilon<T>));
-            ASSERT_TRUE(near(u.span(), expected, 128 * epsilon<T>));
-        }
-    }
-}
-
-TYPED_TEST(Steps2D, AgreeWithTheReferenceFromOneCellOn) {
-    const Method method = built_in_methods().front();
-    for (const std::size_t columns : {1, 2, 3, 5, 8, 17, 35}) {
-        for (const std::size_t rows : {1, 2, 7}) {
-            for (const Advection2D& problem : plane_problems(skewed_plane(columns, rows))) {
-                expect_reference_step<TypeParam>(problem, method);
-            }
-        }
-    }
-}
-
-TYPED_TEST(Steps2D, AgreeWithTheReferenceForEveryMethodAndAlongAnAxis) {
-    for (const Method& method : all_methods()) {
-        for (const Advection2D& problem :
-             plane_problems(skewed_plane(9, 5), {{1, -1}, {0, 1}, {-1, 0}})) {
-            expect_reference_step<TypeParam>(problem, method);
-        }
-    }
-}
-
-// Several strips on every instruction set, as bands of rows and as a flat grid; and several tiles.
-TYPED_TEST(Steps2D, AgreeWithTheReferenceOnWideFlatAndTallGrids) {
-    const Method method = built_in_methods().front();
-    constexpr std::size_t strip = detail::tuning::strip_lane_cells * 32 / sizeof(TypeParam);
-    for (const Grid2D& grid : {skewed_plane(strip + 3, 3), skewed_plane(8 * strip + 1, 2),
-                               skewed_plane(2, 2 * detail::tuning::strip_rows + 5)}) {
-        for (const Advection2D& problem : plane_problems(grid, {{1, -0.6}, {-1, 2}})) {
-            expect_reference_step<TypeParam>(problem, method, 2);
-        }
-    }
-}
 
 // A state that repeats a small one goes through other tiles, strips and lanes, and must still give
 // its bits.
@@ -98,20 +37,14 @@ TYPED_TEST(Steps2D, PlainStepsDoNotDependOnTilesOrThreads) {
     }
 }
 
-TYPED_TEST(Steps2D, RelaxedStepsHaveTheSameBitsOnAnyThreadsAndOneAtATime) {
+TYPED_TEST(Steps2D, RelaxedStepsKeepTheEnergyLaw) {
     using T = TypeParam;
     for (const Grid2D& grid : {skewed_plane(531, 140), skewed_plane(9001, 3)}) {
         for (const Scheme scheme : {Scheme::upwind, Scheme::central}) {
             const Advection2D problem{grid, {1, -2}, scheme};
             std::vector<T> u = random_plane_state<T>(grid);
-            std::vector<T> v = u;
             const double before = energy(problem, u);
-            const Progress progress =
-                Integrator<T>(problem, rdpk35(), {}, {.threads = 1}).steps(u, 2);
-            Integrator<T> rk(problem, rdpk35(), {}, {.threads = 3});
-            rk.steps(v, 1);
-            EXPECT_EQ(rk.steps(v, 1), progress);
-            EXPECT_TRUE(same_bits(u, v));
+            Integrator<T>(problem, rdpk35()).steps(u, 2);
             if (scheme == Scheme::central) {
                 EXPECT_TRUE(near(energy(problem, u), before, 16 * epsilon<T> * before));
             } else {
@@ -178,18 +111,6 @@ TEST(Run2D, TheErrorsAreThoseOfAnIndependentImplementation) {
                                    [](double a, double b) { return std::abs(a - b); });
             EXPECT_NEAR(integral(grid, u) / expected[n / 128][k], 1, 1e-6) << name_of(problems[k]);
         }
-    }
-}
-
-TEST(Run2D, AStateThatIsNotFiniteFailsItsStep) {
-    for (const bool relax : {false, true}) {
-        const Advection2D problem{skewed_plane(20, 20)};
-        std::vector<double> u = random_plane_state<double>(problem.grid);
-        Integrator<double> rk(problem, rdpk35(), {.relax = relax});
-        rk.steps(u, 2);
-        u[777] = not_a_number<double>;
-        EXPECT_THROW(rk.steps(u, 5), StepError);
-        EXPECT_EQ(rk.progress().steps, 2);
     }
 }
 

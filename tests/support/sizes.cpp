@@ -91,6 +91,10 @@ std::size_t threaded_stepping_cells() {
                            5 * cells_in<float>(tuning::single_step_tile_bytes)));
 }
 
+std::size_t threaded_law_cells() {
+    return ragged(tuning::cells_for_team(tuning::threaded_law_cells, 5));
+}
+
 std::size_t threaded_cells() {
     return std::max(threaded_operator_cells(), threaded_stepping_cells());
 }

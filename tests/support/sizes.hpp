@@ -34,6 +34,8 @@ template <Real T> std::size_t fused_transpose_cells();
 std::size_t threaded_operator_cells();
 std::size_t threaded_stepping_cells();
 std::size_t threaded_cells();
+/// The same for the steps that go stage by stage.
+std::size_t threaded_law_cells();
 
 std::int64_t more_than_one_pass_steps();
 

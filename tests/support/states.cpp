@@ -48,6 +48,17 @@ template <Real T> std::vector<T> random_state(std::size_t cells, unsigned seed) 
     return u;
 }
 
+template <Real T> std::vector<T> partly_smooth_state(std::size_t cells) {
+    std::vector<T> u = random_state<T>(cells);
+    for (std::size_t i = 0; i < u.size(); ++i) {
+        u[i] = i / 50 % 2 == 1 ? static_cast<T>(std::sin(0.2 * static_cast<double>(i))) : u[i];
+    }
+    return u;
+}
+
+template std::vector<double> partly_smooth_state(std::size_t);
+template std::vector<float> partly_smooth_state(std::size_t);
+
 template <Real T> std::vector<T> box_state(std::size_t cells) {
     std::vector<T> u(2 * cells);
     std::fill_n(u.data() + 2 * (cells / 4), 2 * (cells / 4), T{1});

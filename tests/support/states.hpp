@@ -21,6 +21,8 @@ double wave(double x);
 
 /// Uniform in [-1, 1], with every bit of T in use, and the same on every platform.
 template <Real T> std::vector<T> random_state(std::size_t cells, unsigned seed = 1);
+/// Noise, with stretches of a sine, where a limiter's bounds widen.
+template <Real T> std::vector<T> partly_smooth_state(std::size_t cells);
 /// 1 on the second quarter of the cells, else 0.
 template <Real T> std::vector<T> box_state(std::size_t cells);
 

@@ -21,17 +21,17 @@ from support import (
     select_gtests,
 )
 
-PROGRAMS = ("afsbp_tests", "afsbp_mesh_tests", "afsbp_2d_tests")
+PROGRAMS = ("afsbp_tests", "afsbp_contract_tests", "afsbp_mesh_tests", "afsbp_2d_tests")
 COMMAND_PROGRAMS = ("cli/afsbp_cli_tests", "cli/afsbp_cli_theory_tests", "cli/afsbp_formula_tests")
 # An emulator is some fifty times slower. These hold each kernel against the reference.
 KERNELS = str.split("""
     Isa.* Paper.* Cells/Identities.* *.GivesTheHandValues* *EveryPairOfAlignments*
     *.OfEachKernel* Sums*OnSmallGrids* RightHandSide*OnSmallGrids* Subdomains*.Stages*
     OnMesh/1.OperatorsAgree* Transport.HasTheValues* TransportRun.OnEqual* TransportRun.Count*
-    Operators2D/1.SlopesAndEnergyAgree* Steps2D/0.AgreeWithTheReferenceFromOneCellOn""")
+    Operators2D/1.SlopesAndEnergyAgree*""")
 THREADED = str.split("""
     *EveryThreadCountGives* *Threaded* StopWhen.* LawFailure.Callback* Concurrent*
-    Steps2D/0.RelaxedStepsHaveTheSameBits* TransportSteps/1.HaveTheSameBits*
+    Contract.*OnAnyThreads* Contract.AnException*
     Host.*FloatingPointMode*""")
 # Too slow without optimisation and with sanitizers. Smaller tests go through the same code.
 LARGE = str.split("""
@@ -41,9 +41,9 @@ LARGE = str.split("""
     *IsStreamed* OnMesh/0.TransportAgrees* Run2D.TheErrors* Spectra2D* Projection2D*
     AnyOperator*OnSmallGrids* LimitedErrors* FloatSteps* *ThroughManyShocks*
     OnMesh/1.TransportAgrees* Steps2D/0.PlainStepsDoNot* PrintedTableau.HasTheOrder*
-    CApi2D/1.Adv* TransportSteps/0.AgreeWithAssembled* Averages.FindEvery*
+    CApi2D/1.Adv* Contract*OnSmallGrids* Contract*EveryMethod* Averages.FindEvery*
     Averages.OfAnInterpolated* Run2D.AStateThatIsConstant* Quadrature.DoesNotDepend*
-    Burgers.ErrorsAre* AnyOperator/1.Matches*""")
+    Burgers.ErrorsAre* AnyOperator/1.Matches* Contract.AnException* Steps2D*KeepTheEnergyLaw""")
 
 
 def programs_in(directory, names=PROGRAMS):

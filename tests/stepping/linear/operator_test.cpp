@@ -1,5 +1,5 @@
 // Any operator, and relaxation in any mass, against Runge-Kutta with assembled matrices.
-#include "support/compare.hpp"
+#include "contract/checks.hpp"
 #include "support/linear_problems.hpp"
 #include "support/methods.hpp"
 #include "support/operator_cases.hpp"
@@ -12,45 +12,12 @@
 namespace afsbp::test {
 namespace {
 
-Operator slope_of(const Operator& op) {
-    return op;
-}
-
-Operator slope_of(const Advection& problem) {
-    return jacobian(problem);
-}
-
-// Also: all steps in one call on several threads have the bits of single steps on one.
-template <Real T, class Problem>
-void check_linear(const std::string& name, const Problem& problem, const Method& method,
+template <Real T>
+void check_linear(const std::string& name, const AnyProblem<T>& problem, const Method& method,
                   const StepOptions& options, std::int64_t count) {
-    const Operator op = slope_of(problem);
-    const Grid& grid = op.grid();
-    const std::vector<T> start = random_state<T>(grid.cells());
-    const reference::System system{assembled(op),
-                                   assembled(options.mass.value_or(mass_diagonal(grid)))};
-    const auto expected = reference::take_steps(
-        {mesh_of(grid), 0, false, method.butcher, *options.dt, *options.relax, epsilon<T>, system},
-        widen(start), count);
-    for (Execution execution : every_isa(boundary_threads)) {
-        SCOPED_TRACE(name + ", " + method.name + ", " + std::to_string(grid.cells()) + " cells, " +
-                     describe(execution));
-        const Guarded<T> u(start, grid.cells() % 17);
-        const Progress end =
-            Integrator<T>(problem, method.tableau, options, execution).steps(u.span(), count);
-        ASSERT_TRUE(u.guards_intact());
-        ASSERT_TRUE(near(u.span(), expected.u, expected.state_tolerance));
-        ASSERT_TRUE(near(end.gamma, expected.gammas.back(), expected.gamma_tolerance));
-        ASSERT_EQ(end.retries, expected.retries);
-
-        execution.threads = 1;
-        Integrator<T> single(problem, method.tableau, options, execution);
-        std::vector<T> v = start;
-        while (single.steps(v, 1).steps < count) {
-        }
-        ASSERT_EQ(single.progress(), end);
-        ASSERT_TRUE(same_bits(v, u.span()));
-    }
+    const StepCase<T> one = linear_case<T>(name, problem, method, options, count);
+    ASSERT_NO_FATAL_FAILURE(expect_reference(one, boundary_threads));
+    expect_same_bits(one, count, {boundary_threads});
 }
 
 template <Real T>
@@ -97,29 +64,10 @@ TYPED_TEST(AnyOperator, RelaxedInRandomMassesMatchesTheReferenceOnSmallGrids) {
     }
 }
 
-// Quick enough for an emulator.
-TYPED_TEST(AnyOperator, OfEachKernelMatchesTheReference) {
-    for (const std::size_t cells : {std::size_t{7}, fused_transpose_cells<TypeParam>() + 9}) {
-        ASSERT_NO_FATAL_FAILURE(
-            check_all<TypeParam>(typical_linear_problems(skewed_grid(cells)), this->paper, 2));
-    }
-}
-
-TYPED_TEST(AnyOperator, MatchesTheReferenceAroundTileAndThreadBoundaries) {
+TYPED_TEST(AnyOperator, InOtherMassesMatchesTheReferenceAroundTileAndThreadBoundaries) {
     for (const std::size_t cells : stepping_boundaries<TypeParam>()) {
         const Grid grid = skewed_grid(cells);
-        ASSERT_NO_FATAL_FAILURE(
-            check_all<TypeParam>(typical_linear_problems(grid), this->paper, 2));
         ASSERT_NO_FATAL_FAILURE(check_other_masses<TypeParam>(grid, this->paper));
-    }
-}
-
-TYPED_TEST(AnyOperator, MatchesTheReferenceWithEveryMethod) {
-    for (const Method& method : all_methods()) {
-        for (const std::size_t cells : {3, 77, 4500}) {
-            const Grid grid = skewed_grid(cells);
-            ASSERT_NO_FATAL_FAILURE(check_all<TypeParam>(typical_linear_problems(grid), method, 3));
-        }
     }
 }
 

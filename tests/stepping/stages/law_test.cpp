@@ -13,83 +13,8 @@
 namespace afsbp::test {
 namespace {
 
-// Two steps that follow the wave speed, from a random state with |u| ≤ 1.
-template <Real T> void check_steps(const Method& method, std::size_t cells, int threads) {
-    const Grid grid = skewed_grid(cells);
-    const std::vector<T> start = random_state<T>(cells);
-    constexpr double cfl = 0.1;
-    for (const auto& [name, law, plain] : all_laws(grid)) {
-        State expected = widen(start);
-        Number time = 0;
-        for (int step = 0; step < 2; ++step) {
-            const Number dt = cfl * grid.dx() / reference::max_wave_speed(plain, expected);
-            expected = reference::take_step(plain, method.butcher, expected, dt);
-            time += dt;
-        }
-        for (const Execution& execution : every_isa(threads)) {
-            SCOPED_TRACE(method.name + ", " + name + ", " + describe(execution));
-            const Guarded<T> u(start, cells % 17);
-            const Progress progress =
-                Integrator<T>(law, method.tableau, {.cfl = cfl}, execution).steps(u.span(), 2);
-            ASSERT_TRUE(u.guards_intact());
-            // Slopes are good to 48 ε/dx, and a step is cfl dx over the wave speed.
-            const Number tolerance = 4 * epsilon<T> * (1 + 48 * time / grid.dx());
-            ASSERT_TRUE(near(u.span(), expected, tolerance));
-            ASSERT_TRUE(near(progress.time, time, tolerance * time * time / (cfl * grid.dx())));
-        }
-    }
-}
-
 template <class T> class LawSteps : public testing::Test {};
 TYPED_TEST_SUITE(LawSteps, Precisions);
-
-TYPED_TEST(LawSteps, MatchPlainLoopsOnSmallGrids) {
-    for (const std::size_t cells : small_sizes()) {
-        ASSERT_NO_FATAL_FAILURE(check_steps<TypeParam>(built_in_methods().front(), cells, 1));
-    }
-}
-
-// Quick enough for an emulator.
-TYPED_TEST(LawSteps, OfEachKernelMatchPlainLoops) {
-    for (const std::size_t cells : {1, 7, 401}) {
-        ASSERT_NO_FATAL_FAILURE(check_steps<TypeParam>(built_in_methods().front(), cells, 1));
-    }
-}
-
-TYPED_TEST(LawSteps, OfEveryMethodMatchPlainLoops) {
-    for (const Method& method : all_methods()) {
-        for (const std::size_t cells : {3, 40, 1001}) {
-            ASSERT_NO_FATAL_FAILURE(check_steps<TypeParam>(method, cells, 1));
-        }
-    }
-}
-
-TYPED_TEST(LawSteps, MatchPlainLoopsAroundTileAndThreadBoundaries) {
-    for (const std::size_t cells : law_boundaries<TypeParam>()) {
-        ASSERT_NO_FATAL_FAILURE(
-            check_steps<TypeParam>(built_in_methods().front(), cells, boundary_threads));
-    }
-}
-
-TYPED_TEST(LawSteps, InOneCallOnAnyThreadsAreSingleSteps) {
-    const Grid grid = circle(threaded_stepping_cells());
-    for (const auto& [name, law, plain] : all_laws(grid)) {
-        for (const bool relax : {false, true}) {
-            const StepOptions options{.cfl = 0.2, .relax = relax};
-            auto expected = random_state<TypeParam>(grid.cells());
-            Integrator<TypeParam> single(law, rdpk35(), options, {.threads = 1});
-            for (int step = 0; step < 4; ++step) {
-                single.steps(expected, 1);
-            }
-            for (const int threads : {1, 2, 5}) {
-                auto u = random_state<TypeParam>(grid.cells());
-                Integrator<TypeParam> together(law, rdpk35(), options, {.threads = threads});
-                EXPECT_EQ(together.steps(u, 4), single.progress()) << name;
-                EXPECT_TRUE(same_bits(u, expected)) << name << ", " << threads << " threads";
-            }
-        }
-    }
-}
 
 // A System keeps a vector for each stage, and is itself held against the reference.
 template <Real T>

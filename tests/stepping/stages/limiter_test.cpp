@@ -20,15 +20,6 @@ Function box(double half_width, double inside, double outside) {
     return [=](double x) { return std::abs(x) <= half_width ? inside : outside; };
 }
 
-// Noise, with stretches of a sine so that bounds widen too.
-template <Real T> std::vector<T> partly_smooth_state(std::size_t cells) {
-    std::vector<T> u = random_state<T>(cells);
-    for (std::size_t i = 0; i < u.size(); ++i) {
-        u[i] = i / 50 % 2 == 1 ? static_cast<T>(std::sin(0.2 * static_cast<double>(i))) : u[i];
-    }
-    return u;
-}
-
 template <Real T> void check_limited_slopes(std::size_t cells, int threads) {
     const Grid grid = skewed_grid(cells);
     const Guarded<T> u(partly_smooth_state<T>(cells), cells % 7);
@@ -45,32 +36,6 @@ template <Real T> void check_limited_slopes(std::size_t cells, int threads) {
     }
 }
 
-template <Real T> void check_limited_step(const Method& method, std::size_t cells, int threads) {
-    const Grid grid = skewed_grid(cells);
-    const std::vector<T> start = partly_smooth_state<T>(cells);
-    const double dt = 0.1 * grid.dx();
-    for (const auto& [name, law, plain] : limited_laws(grid)) {
-        // Other methods leave the bounds, where the library evaluates no flux.
-        if (std::isfinite(law.limiter.value().upper) && !law.flux.is_burgers() &&
-            ssp_coefficient(method.tableau) < 1) {
-            continue;
-        }
-        const State expected = reference::take_step(plain, method.butcher, widen(start), dt);
-        for (const Execution& execution : every_isa(threads)) {
-            SCOPED_TRACE(method.name + ", " + name + ", " + describe(execution));
-            const Guarded<T> u(start, cells % 17);
-            Integrator<T>(law, method.tableau, {.dt = dt}, execution).steps(u.span(), 1);
-            ASSERT_TRUE(u.guards_intact());
-            ASSERT_TRUE(near(u.span(), expected, 4 * epsilon<T> * (1 + 64 * dt / grid.dx())));
-        }
-    }
-}
-
-Method shu_osher() {
-    const std::vector<Method> methods = built_in_methods();
-    return *std::ranges::find(methods, "ssprk33", &Method::name);
-}
-
 template <class T> class LimitedLaw : public testing::Test {};
 TYPED_TEST_SUITE(LimitedLaw, Precisions);
 
@@ -85,29 +50,17 @@ TYPED_TEST(LimitedLaw, HasTheHandValuesOnFourCells) {
 TYPED_TEST(LimitedLaw, OfEachKernelMatchesPlainLoops) {
     for (const std::size_t cells : {1, 7, 401}) {
         ASSERT_NO_FATAL_FAILURE(check_limited_slopes<TypeParam>(cells, 1));
-        ASSERT_NO_FATAL_FAILURE(check_limited_step<TypeParam>(shu_osher(), cells, 1));
     }
 }
 
 TYPED_TEST(LimitedLaw, MatchesPlainLoopsOnSmallGridsAndAroundTileAndThreadBoundaries) {
     for (const std::size_t cells : small_sizes()) {
         ASSERT_NO_FATAL_FAILURE(check_limited_slopes<TypeParam>(cells, 1));
-        ASSERT_NO_FATAL_FAILURE(check_limited_step<TypeParam>(shu_osher(), cells, 1));
     }
     for (std::size_t cells = 160; cells < 400; cells += cells == 200 ? 150 : 1) {
         ASSERT_NO_FATAL_FAILURE(check_limited_slopes<TypeParam>(cells, 1));
-        ASSERT_NO_FATAL_FAILURE(check_limited_step<TypeParam>(shu_osher(), cells, 1));
     }
     check_limited_slopes<TypeParam>(threaded_operator_cells(), boundary_threads);
-    check_limited_step<TypeParam>(shu_osher(), threaded_stepping_cells(), boundary_threads);
-}
-
-TYPED_TEST(LimitedLaw, StepsOfEveryMethodMatchPlainLoops) {
-    for (const Method& method : all_methods()) {
-        for (const std::size_t cells : {3, 40, 1001}) {
-            ASSERT_NO_FATAL_FAILURE(check_limited_step<TypeParam>(method, cells, 1));
-        }
-    }
 }
 
 TYPED_TEST(LimitedLaw, OnASubdomainHasTheBitsOfTheWholeGrid) {
@@ -126,24 +79,6 @@ TYPED_TEST(LimitedLaw, OnASubdomainHasTheBitsOfTheWholeGrid) {
                                                values.subspan(46 + 2 * cells, 2 * ghosts.right)},
                             part);
             EXPECT_TRUE(same_bits(part, std::span(whole).subspan(46, 2 * cells))) << name;
-        }
-    }
-}
-
-TYPED_TEST(LimitedLaw, InOneCallOnAnyThreadsTakesSingleSteps) {
-    const Grid grid = circle(threaded_stepping_cells());
-    for (const auto& [name, law, plain] : limited_laws(grid)) {
-        auto expected = partly_smooth_state<TypeParam>(grid.cells());
-        Integrator<TypeParam> single(law, ssprk33(), {}, {.threads = 1});
-        for (int step = 0; step < 4; ++step) {
-            single.steps(expected, 1);
-        }
-        for (const int threads : {1, 2, 5}) {
-            auto u = partly_smooth_state<TypeParam>(grid.cells());
-            EXPECT_EQ(Integrator<TypeParam>(law, ssprk33(), {}, {.threads = threads}).steps(u, 4),
-                      single.progress())
-                << name;
-            EXPECT_TRUE(same_bits(u, expected)) << name << ", " << threads << " threads";
         }
     }
 }
