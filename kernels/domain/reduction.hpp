@@ -8,6 +8,7 @@
 #include <array>
 #include <cstddef>
 #include <cstdint>
+#include <cstring>
 #include <limits>
 
 namespace afsbp::detail {
@@ -106,10 +107,27 @@ struct Reduction {
         products.add(other.products);
     }
 
-    [[nodiscard]] std::size_t bytes_in_use() const {
-        return products.size > 0
-                   ? offsetof(Reduction, products.sums) + products.size * sizeof(double)
-                   : offsetof(Reduction, ends.energy_out) + ends.steps * sizeof(double);
+    // As a message, without the unused ends of the two lists. Returns its size.
+    std::size_t pack(std::byte* message) const {
+        std::memcpy(message, this, head_bytes());
+        std::memcpy(message + head_bytes(), &products, product_bytes());
+        return head_bytes() + product_bytes();
+    }
+
+    // Each part begins with the size of its list.
+    void unpack(const std::byte* message) {
+        std::memcpy(static_cast<void*>(this), message, offsetof(Reduction, ends.energy_out));
+        std::memcpy(static_cast<void*>(this), message, head_bytes());
+        std::memcpy(&products.size, message + head_bytes(), sizeof products.size);
+        std::memcpy(static_cast<void*>(&products), message + head_bytes(), product_bytes());
+    }
+
+private:
+    [[nodiscard]] std::size_t head_bytes() const {
+        return offsetof(Reduction, ends.energy_out) + ends.steps * sizeof(double);
+    }
+    [[nodiscard]] std::size_t product_bytes() const {
+        return offsetof(ScaledSums, sums) + products.size * sizeof(double);
     }
 };
 

@@ -4,7 +4,7 @@
 
 #include <afsbp/mpi.hpp>
 
-#include <cstring>
+#include <array>
 #include <map>
 
 namespace afsbp::mpi {
@@ -14,7 +14,6 @@ using detail::Reduction;
 
 static_assert(std::is_trivially_copyable_v<Reduction> && std::is_standard_layout_v<Reduction>);
 
-// MPI's buffers need not be aligned for Reduction.
 void add_reductions(void* from, void* to, int* count, MPI_Datatype* type) {
     int size = 0;
     MPI_Type_size(*type, &size);
@@ -22,10 +21,10 @@ void add_reductions(void* from, void* to, int* count, MPI_Datatype* type) {
     for (std::size_t at = 0; at < static_cast<std::size_t>(*count) * bytes; at += bytes) {
         Reduction other;
         Reduction total;
-        std::memcpy(&other, static_cast<std::byte*>(from) + at, bytes);
-        std::memcpy(&total, static_cast<std::byte*>(to) + at, bytes);
+        other.unpack(static_cast<std::byte*>(from) + at);
+        total.unpack(static_cast<std::byte*>(to) + at);
         total.add(other);
-        std::memcpy(static_cast<std::byte*>(to) + at, &total, bytes);
+        total.pack(static_cast<std::byte*>(to) + at);
     }
 }
 
@@ -104,7 +103,8 @@ public:
 
     // One element of a type of its own: MPI may cut a run of bytes anywhere.
     void allreduce(Reduction& reduction) override {
-        const std::size_t bytes = reduction.bytes_in_use();
+        std::array<std::byte, sizeof(Reduction)> message;
+        const std::size_t bytes = reduction.pack(message.data());
         auto& type = types_.at(bytes / sizeof(double));
         if (!type) {
             type.emplace([&](MPI_Datatype* made) {
@@ -112,8 +112,9 @@ public:
                 return MPI_Type_commit(made);
             });
         }
-        check(MPI_Allreduce(MPI_IN_PLACE, &reduction, 1, type->get(), add_.get(),
+        check(MPI_Allreduce(MPI_IN_PLACE, message.data(), 1, type->get(), add_.get(),
                             communicator_.get()));
+        reduction.unpack(message.data());
     }
 
     std::exception_ptr first_failure(const std::exception_ptr& own) override {
