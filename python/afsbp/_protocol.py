@@ -58,8 +58,8 @@ class Problem:
 def as_problem(value: object) -> Problem:
     if not isinstance(value, Problem):
         raise TypeError(
-            "expected a problem, such as an afsbp.Advection, ConservationLaw, Transport, System "
-            f"or Operator, not a {type(value).__name__}"
+            "expected a problem, such as an afsbp.Advection, afsbp.Transport, afsbp.System "
+            f"or afsbp.Operator, not a {type(value).__name__}"
         )
     return value
 

@@ -16,7 +16,8 @@ void for_each_case(const Family<T>& family, const Shapes& shapes, const Check& c
     for (const Shape shape : shapes) {
         for (const StepCase<T>& one : family.cases(shape, family.method)) {
             SCOPED_TRACE(one.name);
-            ASSERT_NO_FATAL_FAILURE(check(one));
+            ASSERT_NO_THROW(check(one));
+            ASSERT_FALSE(testing::Test::HasFatalFailure());
         }
     }
 }
