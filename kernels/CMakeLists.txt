@@ -33,13 +33,16 @@ afsbp_add_public_library(afsbp afsbp
   domain/grid.cpp
   domain/mesh.cpp
   domain/subdomain.cpp
+  projection/box.cpp
   projection/cell_average.cpp
   projection/integral.cpp
   projection/line.cpp
   projection/overloads.cpp
+  projection/panels.cpp
   projection/plane.cpp
   projection/projector.cpp
   projection/reconstruction.cpp
+  projection/segments.cpp
   operators/advection_2d.cpp
   operators/apply.cpp
   operators/apply_along.cpp

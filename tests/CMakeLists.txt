@@ -116,6 +116,7 @@ target_link_libraries(afsbp_analysis_tests PRIVATE Eigen3::Eigen)
 afsbp_add_tests(afsbp_2d_tests
   c/plane_test.cpp
   analysis/spectrum_2d_test.cpp
+  projection/plane_quadrature_test.cpp
   projection/plane_test.cpp
   operators/advection_2d_test.cpp
   stepping/advection_2d_test.cpp)

@@ -98,8 +98,8 @@ private:
 
 /// Writes f's corner values, edge averages and cell averages. They are exact to rounding where f is
 /// smooth, and the quadrature closes in on jumps and kinks that exceed 1e-8 of the largest |f|. It
-/// finds a feature as wide as 1/100 of the domain or a third of a cell. last_quadrature() says if
-/// it converged.
+/// finds a feature as wide as 1/100 of the domain or a third of a cell. A cell's work is bounded,
+/// and last_quadrature() says if that was enough.
 AFSBP_API void project(const Slab& slab, const Function2D& f, std::span<double> u,
                        const Execution& execution = {});
 AFSBP_API void project(const Slab& slab, const Function2D& f, std::span<float> u,

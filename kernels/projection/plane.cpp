@@ -1,100 +1,155 @@
-// Projection in two dimensions. A cell first gets the product of two five-point Gauss-Lobatto
-// rules. Where that does not resolve f, the adaptive quadrature of one dimension runs inside
-// itself.
+// Projection in two dimensions. On a fine grid a cell first gets the product of two five-point
+// Gauss-Lobatto rules. The cells that this does not resolve are then refined together.
 #include "domain/slab_view.hpp"
-#include "projection/cell_average.hpp"
+#include "projection/fine_rule.hpp"
+#include "projection/panels.hpp"
 #include "projection/runs.hpp"
 
 #include <algorithm>
-#include <bit>
 #include <cmath>
-#include <optional>
 #include <vector>
 
 namespace afsbp::detail {
 namespace {
 
+// With so many intervals in each direction, a rule's nodes are about 1/100 of the domain apart.
+constexpr std::size_t min_five_point_cells = 32;
+constexpr std::size_t min_fine_panels = 15;
+
+// The more cells are refined together, the longer are f's batches where few of them have a jump.
+constexpr std::size_t cells_together = 16384;
+
+// The cells of one call for the five-point rule.
+constexpr std::size_t lattice_cells = 512;
+constexpr std::size_t lattice_rows = 16;
+
 // In the order of the state: corner, lower edge, left edge, cell.
 using CellValues = std::array<double, 4>;
 
-// The domain has at least this many panels in each direction.
-constexpr std::size_t min_panels_2d = 32;
-
-// The Lobatto rule is taken if Simpson's is this near to it, relative to the largest |f|. For a
-// smooth f its own error is then about the square of that.
-constexpr double resolved_gap = 1e-9;
-
-std::size_t panels_along(const Grid& grid) {
-    return std::bit_ceil(divide_up(min_panels_2d, grid.cells()));
+double node_of_cell(const Grid& along, std::size_t cell, double t) {
+    const double left = along.edge(cell);
+    const double radius = (along.edge(cell + 1) - left) / 2;
+    return t == -1 ? left : left + radius + t * radius;
 }
 
-// One thread's evaluation of f on runs of cells. A cell's result does not depend on the others.
+// One thread's evaluation of f on a slab's cells. A cell's result does not depend on the others.
 class CellQuadrature {
 public:
-    static constexpr std::size_t longest_run = 128;
-
-    // Without a magnitude of f it samples.
-    CellQuadrature(const Grid2D& grid, const UserFunction& f, std::optional<double> magnitude)
-        : grid_(grid), f_(f), magnitude_(magnitude), gaps_(magnitude ? 4 : 2),
-          x_panels_(panels_along(grid.x())), y_panels_(panels_along(grid.y())) {
-        report.magnitude = magnitude.value_or(0);
+    CellQuadrature(const Slab& slab, const UserFunction& f, CellValue kind, double magnitude)
+        : x_(slab.grid().x()), y_(slab.grid().y()), first_row_(slab.rows().first()), f_(f),
+          kind_(kind), magnitude_(magnitude) {
+        report.magnitude = magnitude;
     }
 
     // The result is valid until the next call.
-    std::span<const CellValues> on(std::size_t row, Range columns) {
-        evaluate_nodes(row, columns);
-        cells_.resize(columns.size());
-        for (std::size_t i = 0; i < columns.size(); ++i) {
-            const double* const corner = &values_[gaps_ * i];
-            if (!magnitude_) {
-                cells_[i] = {corner[0], corner[1], corner[pitch_], corner[pitch_ + 1]};
-            } else if (!apply_rule(corner, cells_[i]) || x_panels_ > 1 || y_panels_ > 1) {
-                refine(row, columns.begin + i, cells_[i]);
+    std::span<const CellValues> on(Range cells) {
+        first_ = first_row_ * x_.cells() + cells.begin;
+        cells_.resize(cells.size());
+        rough_.clear();
+        if (kind_ == CellValue::centre) {
+            for_each_rectangle([&](Range columns, Range rows) { sample_rectangle(columns, rows); });
+        } else if (std::min(x_.cells(), y_.cells()) >= min_five_point_cells) {
+            for_each_rectangle(
+                [&](Range columns, Range rows) { average_rectangle(columns, rows); });
+        } else {
+            for (std::size_t n = 0; n < cells.size(); ++n) {
+                rough_.push_back(first_ + n);
             }
         }
+        refine();
         return cells_;
     }
 
     QuadratureReport report;
 
 private:
-    void place_nodes(const Grid& along, std::size_t cell, double* nodes) const {
-        const double left = along.edge(cell);
-        const double right = along.edge(cell + 1);
-        const double radius = (right - left) / 2;
-        nodes[0] = left;
-        nodes[gaps_ / 2] = left + radius;
-        nodes[gaps_] = right;
-        if (magnitude_) {
-            nodes[1] = nodes[2] - lobatto_node * radius;
-            nodes[3] = nodes[2] + lobatto_node * radius;
+    static constexpr std::array<double, 5> nodes = {-1, -lobatto_node, 0, lobatto_node, 1};
+
+    template <class Visit> void for_each_rectangle(const Visit& visit) const {
+        const std::size_t end = first_ + cells_.size();
+        for (std::size_t cell = first_; cell < end;) {
+            const std::size_t row = cell / x_.cells();
+            const std::size_t begin = cell % x_.cells();
+            const std::size_t width = std::min(x_.cells() - begin, end - cell);
+            const std::size_t rows = begin > 0 ? 1 : std::min((end - cell) / width, lattice_rows);
+            const std::size_t parts = divide_up(width * rows, lattice_cells);
+            for (std::size_t n = 0; n < parts; ++n) {
+                const Range part = part_of(width, n, parts);
+                visit(Range{begin + part.begin, begin + part.end}, Range{row, row + rows});
+            }
+            cell += width * rows;
         }
     }
 
-    // Sampling needs none of the nodes on the far sides.
-    void evaluate_nodes(std::size_t row, Range columns) {
-        const std::size_t closed = magnitude_ ? 1 : 0;
-        pitch_ = gaps_ * columns.size() + closed;
-        const std::size_t lines = gaps_ + closed;
-        for (std::vector<double>* array : {&x_, &y_, &values_}) {
-            array->resize(lines * pitch_);
+    // On all pairs of the lattice's x and y, line by line.
+    const double* evaluate_lattice() {
+        const std::size_t pitch = lattice_[0].size();
+        f_.resize(pitch * lattice_[1].size());
+        for (std::size_t line = 0; line < lattice_[1].size(); ++line) {
+            std::ranges::copy(lattice_[0], f_.along(0) + line * pitch);
+            std::fill_n(f_.along(1) + line * pitch, pitch, lattice_[1][line]);
         }
-        for (std::size_t i = 0; i < columns.size(); ++i) {
-            place_nodes(grid_.x(), columns.begin + i, &x_[gaps_ * i]);
+        return f_.evaluate();
+    }
+
+    static void place_centres(const Grid& along, Range cells, std::vector<double>& places) {
+        places.clear();
+        for (std::size_t cell = cells.begin; cell < cells.end; ++cell) {
+            places.insert(places.end(), {along.edge(cell), node_of_cell(along, cell, 0)});
         }
-        double heights[5];
-        place_nodes(grid_.y(), row, heights);
-        for (std::size_t line = 0; line < lines; ++line) {
-            std::fill_n(&y_[line * pitch_], pitch_, heights[line]);
-            if (line > 0) {
-                std::copy_n(x_.data(), pitch_, &x_[line * pitch_]);
+    }
+
+    // With the nearest node of the cell on either side, if the domain has one.
+    static void place_nodes(const Grid& along, Range cells, std::vector<double>& places) {
+        places.assign(1, cells.begin > 0 ? node_of_cell(along, cells.begin - 1, nodes[3])
+                                         : along.edge(0));
+        for (std::size_t cell = cells.begin; cell < cells.end; ++cell) {
+            for (std::size_t i = 0; i < 4; ++i) {
+                places.push_back(node_of_cell(along, cell, nodes[i]));
             }
         }
-        f_(x_, y_, values_);
+        places.push_back(along.edge(cells.end));
+        places.push_back(cells.end < along.cells() ? node_of_cell(along, cells.end, nodes[1])
+                                                   : along.edge(cells.end));
     }
 
-    // Returns whether the rule resolves f. It does for a NaN, which so reaches the result.
-    bool apply_rule(const double* corner, CellValues& cell) const {
+    void sample_rectangle(Range columns, Range rows) {
+        place_centres(x_, columns, lattice_[0]);
+        place_centres(y_, rows, lattice_[1]);
+        const std::size_t pitch = lattice_[0].size();
+        const double* const values = evaluate_lattice();
+        for (std::size_t j = 0; j < rows.size(); ++j) {
+            for (std::size_t i = 0; i < columns.size(); ++i) {
+                const double* const corner = values + 2 * (j * pitch + i);
+                cells_[(rows.begin + j) * x_.cells() + columns.begin + i - first_] = {
+                    corner[0], corner[1], corner[pitch], corner[pitch + 1]};
+            }
+        }
+    }
+
+    void average_rectangle(Range columns, Range rows) {
+        place_nodes(x_, columns, lattice_[0]);
+        place_nodes(y_, rows, lattice_[1]);
+        const std::size_t pitch = lattice_[0].size();
+        const double* const values = evaluate_lattice();
+        for (std::size_t row = rows.begin; row < rows.end; ++row) {
+            const double* corner = values + (4 * (row - rows.begin) + 1) * pitch + 1;
+            for (std::size_t column = columns.begin; column < columns.end; ++column, corner += 4) {
+                const std::size_t cell = row * x_.cells() + column;
+                CellValues& found = cells_[cell - first_];
+                const double roughness = std::max(apply_rule(corner, pitch, found),
+                                                  surprise_around(corner, column, row) / 16);
+                // Not so for a NaN, which so reaches the result.
+                if (roughness > resolved_fraction * std::max(magnitude_, std::abs(found[3])) &&
+                    std::isfinite(found[3])) {
+                    rough_.push_back(cell);
+                }
+            }
+        }
+    }
+
+    // Returns how far Simpson's rule is from it. For a smooth f its error is about the square.
+    static double apply_rule(const double* corner, std::size_t pitch, CellValues& cell) {
         double gap = 0;
         const auto mean = [&gap](const double* at, std::size_t step) {
             const LobattoRule rule =
@@ -104,69 +159,90 @@ private:
         };
         double lines[5];
         for (std::size_t line = 0; line < 5; ++line) {
-            lines[line] = mean(corner + line * pitch_, 1);
+            lines[line] = mean(corner + line * pitch, 1);
         }
-        cell = {corner[0], lines[0], mean(corner, pitch_), mean(lines, 1)};
-        return !(gap > resolved_gap * std::max(*magnitude_, std::abs(cell[3])));
+        cell = {corner[0], lines[0], mean(corner, pitch), mean(lines, 1)};
+        return gap;
     }
 
-    static Average mean_between(const Grid& along, std::size_t cell, const BatchFunction& f,
-                                CellAverages& quadrature) {
-        const double edges[] = {along.edge(cell), along.edge(cell + 1)};
-        double ends[2];
-        f(edges, ends);
-        return quadrature.between(edges, ends).front();
-    }
-
-    void refine(std::size_t row, std::size_t column, CellValues& cell) {
-        const double left = grid_.x().edge(column);
-        const double bottom = grid_.y().edge(row);
-        const auto noted = [&](const Average& average) {
-            merge(report, {average.error, left, average.magnitude, bottom});
-            return average.value;
-        };
-        double height = bottom;
-        const BatchFunction along_x = [&](std::span<const double> x, std::span<double> f) {
-            fixed_.assign(x.size(), height);
-            f_(x, fixed_, f);
-        };
-        const BatchFunction left_edge = [&](std::span<const double> y, std::span<double> f) {
-            fixed_.assign(y.size(), left);
-            f_(fixed_, y, f);
-        };
-        CellAverages x_means(along_x, x_panels_);
-        const BatchFunction line_means = [&](std::span<const double> y, std::span<double> f) {
-            for (std::size_t n = 0; n < y.size(); ++n) {
-                height = y[n];
-                f[n] = noted(mean_between(grid_.x(), column, along_x, x_means));
+    // A shape that the neighbours' nodes meet may reach into the cell between its own.
+    [[nodiscard]] double surprise_around(const double* corner, std::size_t column,
+                                         std::size_t row) const {
+        static constexpr auto weights = lagrange_weights(nodes, lobatto_node - 2);
+        const auto beyond = [](const double* edge, std::ptrdiff_t along, std::ptrdiff_t inwards) {
+            double sum = 0;
+            for (const double* node = edge; node <= edge + 4 * along; node += along) {
+                sum += surprise(weights, node[-inwards], node, inwards);
             }
+            return sum;
         };
-        CellAverages edge_means(left_edge, y_panels_);
-        CellAverages cell_means(line_means, y_panels_);
-        line_means({&bottom, 1}, {&cell[1], 1});
-        cell[2] = noted(mean_between(grid_.y(), row, left_edge, edge_means));
-        cell[3] = noted(mean_between(grid_.y(), row, line_means, cell_means));
+        const auto pitch = std::ssize(lattice_[0]);
+        return (row > 0 ? beyond(corner, 1, pitch) : 0) +
+               (column > 0 ? beyond(corner, pitch, 1) : 0) +
+               (row + 1 < y_.cells() ? beyond(corner + 4 * pitch, 1, -pitch) : 0) +
+               (column + 1 < x_.cells() ? beyond(corner + 4, pitch, -1) : 0);
     }
 
-    const Grid2D& grid_;
-    const UserFunction& f_;
-    std::optional<double> magnitude_;
-    // Between a cell's nodes in each direction.
-    std::size_t gaps_;
-    std::size_t x_panels_;
-    std::size_t y_panels_;
-    std::size_t pitch_ = 0;
-    std::vector<double> x_;
-    std::vector<double> y_;
-    std::vector<double> values_;
-    std::vector<double> fixed_;
+    static double panel_edge(const Grid& along, std::size_t cell, std::size_t k,
+                             std::size_t panels) {
+        const double left = along.edge(cell);
+        const double right = along.edge(cell + 1);
+        const double fraction = static_cast<double>(k) / static_cast<double>(panels);
+        return k == panels ? right : left + (right - left) * fraction;
+    }
+
+    void refine() {
+        const std::size_t nx = divide_up(min_fine_panels, x_.cells());
+        const std::size_t ny = divide_up(min_fine_panels, y_.cells());
+        std::vector<Box> panels;
+        panels.reserve(rough_.size() * nx * ny);
+        for (const std::size_t cell : rough_) {
+            const auto corner = [&](std::size_t i, std::size_t j) {
+                return Place{panel_edge(x_, cell % x_.cells(), i, nx),
+                             panel_edge(y_, cell / x_.cells(), j, ny)};
+            };
+            for (std::size_t n = 0; n < nx * ny; ++n) {
+                panels.push_back({corner(n % nx, n / nx), corner(n % nx + 1, n / nx + 1)});
+            }
+        }
+        const Box domain{{x_.edge(0), y_.edge(0)}, {x_.edge(x_.cells()), y_.edge(y_.cells())}};
+        const std::vector<PanelMeans> means = means_over(panels, domain, magnitude_, f_);
+        for (std::size_t k = 0; k < rough_.size(); ++k) {
+            const std::size_t first = k * nx * ny;
+            long double lower = 0;
+            long double left = 0;
+            long double mean = 0;
+            for (std::size_t n = 0; n < nx * ny; ++n) {
+                const PanelMeans& panel = means[first + n];
+                lower += n < nx ? panel.edges[0] : 0;
+                left += n % nx == 0 ? panel.edges[1] : 0;
+                mean += panel.mean;
+                merge(report,
+                      {panel.error, panels[first].low[0], panel.magnitude, panels[first].low[1]});
+            }
+            cells_[rough_[k] - first_] = {means[first].corner, static_cast<double>(lower / nx),
+                                          static_cast<double>(left / ny),
+                                          static_cast<double>(mean / (nx * ny))};
+        }
+    }
+
+    const Grid& x_;
+    const Grid& y_;
+    std::size_t first_row_;
+    Evaluations f_;
+    CellValue kind_;
+    double magnitude_;
+    std::array<std::vector<double>, 2> lattice_;
+    // These count the cells of the whole grid, row by row.
+    std::size_t first_ = 0;
+    std::vector<std::size_t> rough_;
     std::vector<CellValues> cells_;
 };
 
 } // namespace
 
 double magnitude_on(const Grid2D& grid, const UserFunction& f) {
-    constexpr std::size_t count = min_panels_2d - 1;
+    constexpr std::size_t count = 31;
     const auto place = [](const Grid& along, std::size_t k) {
         return along.x_min() + along.length() * (static_cast<double>(k) / count);
     };
@@ -187,19 +263,23 @@ double magnitude_on(const Grid2D& grid, const UserFunction& f) {
 
 QuadratureReport visit_plane(const Slab& slab, const UserFunction& f, CellValue kind,
                              double magnitude, Range cells, const RunVisitor& visit) {
-    constexpr std::size_t longest = CellQuadrature::longest_run;
-    CellQuadrature quadrature(slab.grid(), f,
-                              kind == CellValue::average ? std::optional(magnitude) : std::nullopt);
-    for_each_run(cells, slab.grid().x().cells(), longest, [&](std::size_t row, Range columns) {
-        const auto found = quadrature.on(slab.rows().first() + row, columns);
-        double values[2 * longest];
-        for (std::size_t line = 0; line < 2; ++line) {
-            for (std::size_t i = 0; i < 2 * found.size(); ++i) {
-                values[i] = found[i / 2][2 * line + i % 2];
+    constexpr std::size_t longest = 128;
+    CellQuadrature quadrature(slab, f, kind, magnitude);
+    const std::size_t row_cells = slab.grid().x().cells();
+    for (std::size_t first = cells.begin; first < cells.end; first += cells_together) {
+        const Range batch{first, std::min(first + cells_together, cells.end)};
+        const CellValues* found = quadrature.on(batch).data();
+        for_each_run(batch, row_cells, longest, [&](std::size_t row, Range columns) {
+            double values[2 * longest];
+            for (std::size_t line = 0; line < 2; ++line) {
+                for (std::size_t i = 0; i < 2 * columns.size(); ++i) {
+                    values[i] = found[i / 2][2 * line + i % 2];
+                }
+                visit({2 * row + line, columns.begin, {values, 2 * columns.size()}});
             }
-            visit({2 * row + line, columns.begin, {values, 2 * found.size()}});
-        }
-    });
+            found += columns.size();
+        });
+    }
     return quadrature.report;
 }
 
