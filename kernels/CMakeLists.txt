@@ -65,6 +65,7 @@ afsbp_add_public_library(afsbp afsbp
   exact/mesh_characteristics.cpp
   exact/transport.cpp
   runge_kutta/clock.cpp
+  runge_kutta/factorisation.cpp
   runge_kutta/order_conditions.cpp
   runge_kutta/polynomial.cpp
   runge_kutta/relaxation.cpp

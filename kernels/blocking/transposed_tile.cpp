@@ -15,6 +15,9 @@ template <class T> std::size_t rows_for(std::size_t cells, int lanes) {
     return rows < 64 ? rows : round_up(rows, per_line<T> / 2);
 }
 
+// The most values that a lane takes at once from a buffer, or gives to one.
+constexpr Index buffer_size = 512;
+
 } // namespace
 
 template <class T>
@@ -22,29 +25,64 @@ TransposedTile<T>::TransposedTile(const Kernels<T>& simd, bool backwards, std::s
                                   Halo max_halo)
     : simd_(simd) {
     const auto lanes = static_cast<std::size_t>(simd.lanes);
-    const auto before = static_cast<std::size_t>(max_fused_stages + max_halo.behind);
+    const auto before = static_cast<std::size_t>(max_stages + max_halo.behind);
     const auto after = static_cast<std::size_t>(row_padding + max_halo.ahead);
-    memory_ =
-        allocate((before + rows_for<T>(max_cells, simd.lanes) + after) * 2 * lanes * sizeof(T));
+    // With its halo, each end and each lane rounded to lines.
+    const auto widest = static_cast<std::size_t>(max_halo.behind + max_halo.ahead + per_line<T>);
+    const std::size_t rows = rows_for<T>(max_cells + widest, simd.lanes) + per_line<T>;
+    memory_ = allocate((before + rows + after) * 2 * lanes * sizeof(T));
     origin_ = static_cast<T*>(memory_.get()) + before * 2 * lanes;
     fused_range_.tile = origin_;
     fused_range_.backwards = backwards;
 }
 
 template <class T>
+void TransposedTile<T>::lay_out_with_halo(const Partition<T>& partition, std::size_t cells,
+                                          Halo halo) {
+    constexpr std::size_t line = per_line<T> / 2;
+    const auto left = static_cast<std::size_t>(backwards() ? halo.ahead : halo.behind);
+    const auto right = static_cast<std::size_t>(backwards() ? halo.behind : halo.ahead);
+    const std::size_t rows = rows_for<T>(round_up(left, line) + cells + right, simd_.lanes);
+    own_ = partition.rest().data();
+    cells_ = static_cast<Index>(cells);
+    first_ = -static_cast<Index>(round_up(left, line));
+    // An odd number of lines, as in preferred_cells.
+    rows_ =
+        static_cast<Index>(rows < 64 ? std::max<std::size_t>(rows, 2) : (rows / line | 1U) * line);
+    shared_cells_ = rows_ * simd_.lanes;
+    fused_range_.size = 0;
+}
+
+// The outermost lanes get other values of the tile, which spoil only the halo that a step uses up.
+template <class T> void TransposedTile<T>::exchange_between_lanes(Halo halo) const {
+    const Index to_the_lane_behind = 2 * rows_ * simd_.lanes + (backwards() ? 1 : -1);
+    // A short lane's halo comes from its neighbour's halo, so the nearest rows go first.
+    for (Index done = 0; done < halo.behind; done += rows_ - 1) {
+        T* const to = vector(-2 * std::min(done + rows_ - 1, halo.behind));
+        std::copy_n(to + to_the_lane_behind, vector(-2 * done) - to, to);
+    }
+    for (Index done = 0; done < halo.ahead; done += rows_ - 1) {
+        T* const to = vector(2 * (rows_ + done));
+        std::copy_n(to - to_the_lane_behind,
+                    2 * std::min(rows_ - 1, halo.ahead - done) * simd_.lanes, to);
+    }
+}
+
+template <class T>
 void TransposedTile<T>::lay_out(const Partition<T>& partition, std::size_t cells, bool fuse) {
     const Index lanes = simd_.lanes;
-    cells_ = static_cast<Index>(cells);
+    own_ = partition.rest().data();
+    first_ = 0;
+    shared_cells_ = cells_ = static_cast<Index>(cells);
     rows_ = static_cast<Index>(rows_for<T>(cells, simd_.lanes));
-    T* const first = partition.rest().data();
     for (Index lane = 0; lane < lanes; ++lane) {
-        fused_range_.lane[lane] = first + 2 * lane_start(lane);
+        fused_range_.lane[lane] = own_ + 2 * lane_start(lane);
     }
     fused_range_.size = 0;
     if (fuse && 2 * cells * sizeof(T) >= tuning::fused_transpose_bytes) {
         // Values must stay old and in order where lanes overlap, and where halos are read.
         const Index margin = 2 * (lanes * rows_ - cells_) + partition.halo_size();
-        const auto address = reinterpret_cast<std::uintptr_t>(first + margin);
+        const auto address = reinterpret_cast<std::uintptr_t>(own_ + margin);
         fused_range_.begin = margin + static_cast<Index>(-address % line_bytes / sizeof(T));
         fused_range_.size =
             std::max<Index>(2 * rows_ - margin - fused_range_.begin, 0) / per_line<T> * per_line<T>;
@@ -83,18 +121,28 @@ void TransposedTile<T>::load(const Partition<T>& partition, Halo halo, Index lag
 
     const Index begin = -2 * (backwards() ? halo.ahead : halo.behind);
     const Index end = 2 * (rows_ + (backwards() ? halo.behind : halo.ahead));
+    // Lanes that share out a halo may reach beyond the partition's, where no value counts.
+    static constexpr T zeros[buffer_size] = {};
+    const auto in_partition = [&](Index i) -> std::span<const T> {
+        if (const Index missing = -partition.halo_size() - i; missing > 0) {
+            return {zeros, zeros + std::min(missing, buffer_size)};
+        }
+        return i < std::ssize(partition.rest()) + partition.halo_size() ? partition.old_values(i)
+                                                                        : zeros;
+    };
     // Short lanes would each leave the partition at another row, and cut the transpose to pieces.
-    constexpr Index capacity = 512;
-    T joined[capacity];
-    const Index size = 2 * (cells_ - rows_) + end - begin;
-    if (size <= capacity) {
-        partition.for_each_piece(begin, size, [&](std::span<const T> values, Index done) {
-            std::copy(values.begin(), values.end(), joined + done);
-        });
+    T joined[buffer_size];
+    const Index lowest = 2 * first_ + begin;
+    const Index size = 2 * (shared_cells_ - rows_) + end - begin;
+    for (Index done = 0; size <= buffer_size && done < size;) {
+        const std::span<const T> values = in_partition(lowest + done);
+        const Index count = std::min(std::ssize(values), size - done);
+        std::copy_n(values.data(), count, joined + done);
+        done += count;
     }
     const auto old_values = [&](Index i) {
-        return size <= capacity ? std::span<const T>(joined + (i - begin), joined + size)
-                                : partition.old_values(i);
+        return size <= buffer_size ? std::span<const T>(joined + (i - lowest), joined + size)
+                                   : in_partition(i);
     };
     around_fused_range(begin, end, [&](Index m, Index until) {
         while (m < until) {
@@ -114,12 +162,23 @@ void TransposedTile<T>::load(const Partition<T>& partition, Halo halo, Index lag
 
 template <class T> bool TransposedTile<T>::store() const {
     bool finite = true;
+    T discarded[buffer_size];
     around_fused_range(0, 2 * rows_, [&](Index m, Index until) {
-        T* to[max_lanes];
-        for (Index lane = 0; lane < simd_.lanes; ++lane) {
-            to[lane] = fused_range_.lane[lane] + m;
+        while (m < until) {
+            // As far as every lane stays in the tile, or on one side of it.
+            T* to[max_lanes];
+            Index count = until - m;
+            for (Index lane = 0; lane < simd_.lanes; ++lane) {
+                const Index i = 2 * lane_start(lane) + m;
+                const bool is_own = i >= 0 && i < 2 * cells_;
+                to[lane] = is_own ? own_ + i : discarded;
+                count = std::min(count, is_own  ? 2 * cells_ - i
+                                        : i < 0 ? std::min(-i, buffer_size)
+                                                : buffer_size);
+            }
+            finite &= simd_.transpose_out(to, vector_in_memory_order(m), backwards(), count);
+            m += count;
         }
-        finite &= simd_.transpose_out(to, vector_in_memory_order(m), backwards(), until - m);
     });
     return finite;
 }

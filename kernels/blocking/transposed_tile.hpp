@@ -11,6 +11,9 @@
 //
 // A row is two vectors: an average, and the point that follows it. A sweep backwards mirrors each
 // segment.
+//
+// For many steps the lanes share out the tile and its wide halo together. They then need the halo
+// of one step alone, which they pass to each other between steps.
 #pragma once
 
 #include "blocking/partition.hpp"
@@ -43,6 +46,9 @@ public:
     // Takes the partition's next cells. With `fuse`, a tile that outgrows L1 leaves most of them
     // for a step kernel to transpose as it goes: the fused range.
     void lay_out(const Partition<T>& partition, std::size_t cells, bool fuse);
+    // The same for many steps, with no fused range.
+    void lay_out_with_halo(const Partition<T>& partition, std::size_t cells, Halo halo);
+    void exchange_between_lanes(Halo halo) const;
     // Says how the state holds the fused range before and after the step. Halos lie outside it.
     void keep_transposed(bool before, bool after) {
         fused_range_.arrives_transposed = before;
@@ -54,6 +60,7 @@ public:
     void load(const Partition<T>& partition, Halo halo, Index lag);
     // Writes back the cells outside the fused range, and returns whether they are finite.
     [[nodiscard]] bool store() const;
+    // Of all that the lanes share out.
     [[nodiscard]] bool is_finite() const;
 
     [[nodiscard]] Index rows() const { return rows_; }
@@ -69,7 +76,7 @@ private:
 
     // The last lanes move back to end with the tile, and repeat some of their neighbours' cells.
     [[nodiscard]] Index lane_start(Index lane) const {
-        return std::min(lane * rows_, cells_ - rows_);
+        return first_ + std::min(lane * rows_, shared_cells_ - rows_);
     }
     // The vector of the lanes' m-th values along the sweep; their own cells start at m = 0.
     [[nodiscard]] T* vector(Index m) const { return origin_ + m * simd_.lanes; }
@@ -81,7 +88,11 @@ private:
     const Kernels<T>& simd_;
     Allocation memory_;
     T* origin_;
+    T* own_ = nullptr; // in the state
     Index cells_ = 0;
+    // What the lanes share out, counted from the tile's first cell.
+    Index first_ = 0;
+    Index shared_cells_ = 0;
     Index rows_ = 0;
     TransposeRange<T> fused_range_{};
 };

@@ -31,6 +31,9 @@ inline constexpr std::size_t row_segment_bytes = 32768;
 inline constexpr std::size_t sum_block_cells = 2048;
 inline constexpr std::size_t sum_chunks = 512;
 
+// The energy's kernel takes up to so many cells at once: memory serves long stretches faster.
+inline constexpr std::size_t form_block_cells = 16384;
+
 // Larger outputs would only push the input out of the cache, so they are streamed past it.
 inline constexpr std::size_t streaming_bytes = std::size_t{16} << 20;
 
@@ -43,8 +46,8 @@ inline constexpr int max_steps_per_pass = 64;
 // From this size on a tile outgrows L1, and a single step transposes it on the way.
 inline constexpr std::size_t fused_transpose_bytes = 32768;
 
-// Between processes a pass also waits for messages: about as long as it takes over this many rows.
-inline constexpr std::size_t message_rows = 256;
+// Between processes a pass also waits for messages: about as long as it takes over this many cells.
+inline constexpr std::size_t message_cells = 2048;
 
 // The state in a tile of a conservation law, with its halo. Its slopes must fit into L1 beside it.
 inline constexpr std::size_t law_tile_bytes = 3072;

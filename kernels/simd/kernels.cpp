@@ -10,8 +10,8 @@
 #include "simd/laws/stage.hpp"
 #include "simd/linear_steps/autocorrelation.hpp"
 #include "simd/linear_steps/convolution.hpp"
+#include "simd/linear_steps/factored_step.hpp"
 #include "simd/linear_steps/gram.hpp"
-#include "simd/linear_steps/horner.hpp"
 #include "simd/linear_steps/powers.hpp"
 #include "simd/linear_steps/transpose.hpp"
 #include "simd/mesh/element.hpp"
@@ -51,12 +51,12 @@ template <class T> consteval Kernels<T> kernels_for() {
         .autocorrelate = autocorrelate<T>,
         .upwind = {.behind = 1,
                    .ahead = 0,
-                   .step = take_steps<T, true>,
+                   .step = factored_step<T, UpwindRule<T>>,
                    .gram = upwind_gram<T>,
                    .powers = upwind_powers<T>},
         .central = {.behind = 1,
                     .ahead = 1,
-                    .step = take_steps<T, false>,
+                    .step = factored_step<T, CentralRule<T>>,
                     .gram = central_gram<T>,
                     .powers = central_powers<T>},
         .plane = kernels_2d<T>,

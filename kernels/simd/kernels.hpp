@@ -15,8 +15,7 @@ namespace afsbp::detail {
 using Index = std::ptrdiff_t;
 
 inline constexpr int max_stages = static_cast<int>(Tableau::max_stages);
-inline constexpr int max_fused_stages = 20; // more gain nothing
-inline constexpr int line_bytes = 64;       // a cache line, and the widest vector
+inline constexpr int line_bytes = 64; // a cache line, and the widest vector
 inline constexpr int max_lanes = line_bytes / sizeof(float);
 
 template <class T> inline constexpr Index per_line = line_bytes / sizeof(T);
@@ -160,13 +159,12 @@ struct ProductSums {
     double increment; // <Σ b_i x_i, Σ b_i x_i>
 };
 
-// One step in Horner's form. From y = v = dx D u, each factor but the last sets
-// y = v + factor (dx D y), and the last sets u = u + factor y. Where the polynomial lacks a power,
-// v is skipped.
-template <class T> struct HornerStep {
+// u ← u + factor[0] y, where y starts as K u with K = dx D. Each of the next `linear_factors`
+// numbers f then multiplies y by 1 + f K, and each further pair h, g by 1 + g K (1 + h K).
+template <class T> struct FactoredStep {
     int stages;
+    int linear_factors;
     T factor[max_stages];
-    bool skips_slope[max_stages];
 };
 
 // Σ u², then <(dx D)^j u, (dx D)^k u> / dx in the scheme's mass at gram_index(j, k).
@@ -213,10 +211,10 @@ template <class T> struct SchemeKernels {
     int behind;
     int ahead;
 
-    // Takes a step `repeats` times on `count` rows in place, with max_fused_stages at most in all.
+    // Takes a step on `count` rows in place.
     // All but the first `behind` and the last `ahead` rows a stage come out valid.
     // Returns whether the fused range came out finite.
-    bool (*step)(T* rows, Index count, const HornerStep<T>& step, int repeats,
+    bool (*step)(T* rows, Index count, const FactoredStep<T>& step,
                  const TransposeRange<T>& fused_range, PrefetchRange to_prefetch);
 
     // Reads (behind + ahead) (stages + 1) rows before the first, and none after `count`.
@@ -308,7 +306,7 @@ template <class T> struct Kernels {
     bool (*all_finite)(const T* values, Index count);
     T (*largest_magnitude)(const T* values, Index count);
 
-    // u ← u + γ x on the rows of a transposed tile, as SchemeKernels::step does for one step.
+    // u ← u + γ x on the rows of a transposed tile, as SchemeKernels::step does.
     bool (*convolve)(T* rows, Index count, const Convolution<T>& x, T gamma,
                      const TransposeRange<T>& fused_range, PrefetchRange to_prefetch);
 

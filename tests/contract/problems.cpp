@@ -218,7 +218,7 @@ template <Real T> Family<T> law_family() {
             .cases = law_cases<T>,
             .method = built_in_methods().front(),
             .small = lines(small_sizes()),
-            .few = {1, 7, 401},
+            .few = {3, 40, 1001},
             .boundaries = lines(law_boundaries<T>()),
             .threaded = {threaded_law_cells()},
             .on_ranks = {4, 5, 7, 23, 50, 131, 700, 3001}};

@@ -4,6 +4,8 @@
 #include "support/states.hpp"
 #include "support/workload.hpp"
 
+#include <algorithm>
+
 namespace afsbp::test {
 namespace {
 
@@ -28,8 +30,9 @@ TYPED_TEST(InstructionSets, AgreeToRounding) {
 
 // It also shows that both use fused multiply-adds.
 TYPED_TEST(InstructionSets, Avx2AndAvx512TakeTheSamePlainSteps) {
-    if (available_isas().back() != Isa::avx512) {
-        GTEST_SKIP() << "this CPU lacks AVX-512";
+    const auto isas = available_isas();
+    if (std::ranges::count(isas, Isa::avx2) + std::ranges::count(isas, Isa::avx512) < 2) {
+        GTEST_SKIP() << "this CPU or this build lacks one of them";
     }
     for (const Scheme scheme : {Scheme::upwind, Scheme::central}) {
         const auto run = [&](Isa isa) {

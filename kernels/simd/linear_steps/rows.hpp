@@ -24,6 +24,11 @@ template <class T> void store_row(T* rows, Index row, Batch<T> average, Batch<T>
     store(rows + row * row_size<T> + lanes<T>, point);
 }
 
+template <class T> struct Row {
+    Batch<T> a;
+    Batch<T> q;
+};
+
 template <class T, int Count> struct Rows {
     static_assert(Count <= row_padding);
 
@@ -36,18 +41,13 @@ template <class T, int Count> struct Rows {
             q[i] = point_in(from, i);
         });
     }
-
-    void store_to(T* to) const {
-        unroll<Count>([&](auto i) {
-            store(to + i * row_size<T>, a[i]);
-            store(to + i * row_size<T> + lanes<T>, q[i]);
-        });
-    }
 };
+
+template <int I> constexpr std::integral_constant<int, I> constant;
 
 // Last row first, so that a stage can overwrite a row once the rows after it have read it.
 template <int Count, class Body> void unroll_backwards(const Body& body) {
-    unroll<Count>([&](auto i) { body(std::integral_constant<int, Count - 1 - i>{}); });
+    unroll<Count>([&](auto i) { body(constant<Count - 1 - i>); });
 }
 
 // Element I of a block, where negative indices reach into the end of the block before.
@@ -134,9 +134,7 @@ public:
     void next_block() { std::swap(from_, to_); }
 
 private:
-    static_assert(max_fused_stages > max_stages);
-
-    Values sets_[2][max_fused_stages];
+    Values sets_[2][max_stages + 1];
     Values* from_ = sets_[0];
     Values* to_ = sets_[1];
 };

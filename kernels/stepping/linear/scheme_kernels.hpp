@@ -2,53 +2,46 @@
 // image of -D-, and D that of -D.
 #pragma once
 
+#include "runge_kutta/factorisation.hpp"
 #include "stepping/linear/tile_kernels.hpp"
 
-#include <afsbp/tableau.hpp>
-
-#include <memory>
 #include <vector>
 
 namespace afsbp::detail {
 
-// Takes the stages of Horner's form in registers.
-template <class T> class HornerKernel final : public StepKernel<T> {
+template <class T> class FactoredKernel final : public StepKernel<T> {
 public:
-    HornerKernel(const SchemeKernels<T>& scheme, const std::vector<double>& polynomial)
-        : StepKernel<T>(shape_for(scheme, static_cast<int>(polynomial.size()) - 1)),
-          scheme_(scheme) {
-        // The innermost stage comes first. Its factor is the ratio of two coefficients, so that
-        // every stage adds the first slope as it is, in one fused operation.
-        double scale = polynomial.back();
-        for (std::size_t power = polynomial.size() - 1; power-- > 0; ++step_.stages) {
-            const double next_scale = polynomial[power] != 0 ? polynomial[power] : scale;
-            ratio_[step_.stages] = -scale / next_scale;
-            step_.skips_slope[step_.stages] = polynomial[power] == 0;
-            scale = next_scale;
+    FactoredKernel(const SchemeKernels<T>& scheme, const Factorisation& factors)
+        : StepKernel<T>(shape_for(scheme, factors)), scheme_(scheme), per_cfl_{factors.scale} {
+        per_cfl_.insert(per_cfl_.end(), factors.linear.begin(), factors.linear.end());
+        for (const auto& [g, h] : factors.quadratic) {
+            per_cfl_.insert(per_cfl_.end(), {h, g});
         }
+        step_.stages = static_cast<int>(per_cfl_.size());
+        step_.linear_factors = static_cast<int>(factors.linear.size());
     }
 
     void set_step(double cfl, double gamma) override {
-        for (int j = 0; j < step_.stages; ++j) {
-            const double scale = j == step_.stages - 1 ? gamma * cfl : cfl;
-            step_.factor[j] = static_cast<T>(scale * ratio_[j]);
+        for (std::size_t j = 0; j < per_cfl_.size(); ++j) {
+            step_.factor[j] = static_cast<T>(-(j == 0 ? gamma * cfl : cfl) * per_cfl_[j]);
         }
     }
 
-    bool take(T* rows, Index count, int repeats, const TransposeRange<T>& fused_range,
+    bool take(T* rows, Index count, const TransposeRange<T>& fused_range,
               PrefetchRange to_prefetch) const override {
-        return scheme_.step(rows, count, step_, repeats, fused_range, to_prefetch);
+        return scheme_.step(rows, count, step_, fused_range, to_prefetch);
     }
 
 private:
-    static typename StepKernel<T>::Shape shape_for(const SchemeKernels<T>& scheme, int degree) {
-        const Halo halo{scheme.behind * degree, scheme.ahead * degree};
-        return {halo, max_fused_stages / degree, halo.ahead};
+    static typename StepKernel<T>::Shape shape_for(const SchemeKernels<T>& scheme,
+                                                   const Factorisation& factors) {
+        const Index degree = 1 + std::ssize(factors.linear) + 2 * std::ssize(factors.quadratic);
+        return {{scheme.behind * degree, scheme.ahead * degree}, scheme.ahead * degree};
     }
 
     const SchemeKernels<T>& scheme_;
-    double ratio_[max_stages] = {};
-    HornerStep<T> step_{};
+    std::vector<double> per_cfl_;
+    FactoredStep<T> step_{};
 };
 
 // In the scheme's own mass, where summation by parts leaves two sums of squares for each power.

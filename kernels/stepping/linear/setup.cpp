@@ -92,13 +92,28 @@ bool is_own_mass(Scheme scheme, const Mass& mass) {
 }
 
 template <class T>
+TileKernels<T> kernels_for(const Operator& op, const Tableau& tableau,
+                           const std::optional<Mass>& relax_in, const Kernels<T>& simd) {
+    const auto [k, exponent] = with_unit_entries(op.stencil());
+    return {convolution_kernel(simd, k, step_polynomial(tableau)),
+            relax_in ? autocorrelation_gram(simd, k, mass_along_sweep(*relax_in, false),
+                                            static_cast<int>(tableau.stages()))
+                     : nullptr,
+            -std::ldexp(op.scale(), exponent), false};
+}
+
+template <class T>
 TileKernels<T> kernels_for(const Advection& problem, const Tableau& tableau,
                            const std::optional<Mass>& relax_in, const Kernels<T>& simd) {
+    const std::optional<Factorisation> factors = factorise(step_polynomial(tableau));
+    if (!factors) {
+        return kernels_for(jacobian(problem), tableau, relax_in, simd);
+    }
     const bool central = problem.scheme == Scheme::central;
     const SchemeKernels<T>& scheme = central ? simd.central : simd.upwind;
     const auto stages = static_cast<int>(tableau.stages());
-    TileKernels<T> chosen{std::make_unique<HornerKernel<T>>(scheme, step_polynomial(tableau)),
-                          nullptr, std::abs(problem.speed) / problem.grid.dx(), problem.speed < 0};
+    TileKernels<T> chosen{std::make_unique<FactoredKernel<T>>(scheme, *factors), nullptr,
+                          std::abs(problem.speed) / problem.grid.dx(), problem.speed < 0};
     if (!relax_in) {
         return chosen;
     }
@@ -110,17 +125,6 @@ TileKernels<T> kernels_for(const Advection& problem, const Tableau& tableau,
             mass_along_sweep(*relax_in, chosen.backwards), stages);
     }
     return chosen;
-}
-
-template <class T>
-TileKernels<T> kernels_for(const Operator& op, const Tableau& tableau,
-                           const std::optional<Mass>& relax_in, const Kernels<T>& simd) {
-    const auto [k, exponent] = with_unit_entries(op.stencil());
-    return {convolution_kernel(simd, k, step_polynomial(tableau)),
-            relax_in ? autocorrelation_gram(simd, k, mass_along_sweep(*relax_in, false),
-                                            static_cast<int>(tableau.stages()))
-                     : nullptr,
-            -std::ldexp(op.scale(), exponent), false};
 }
 
 template <class T, class Problem>
@@ -170,19 +174,20 @@ double dt_for(const Operator& op, const Tableau& tableau, const StepOptions& opt
 } // namespace
 
 template <class T>
-std::optional<TileKernels<T>> horner_kernels(const Advection& problem, const Tableau& tableau,
-                                             double dt, const Execution& execution) {
-    if (step_polynomial(tableau).size() != tableau.stages() + 1 ||
+std::optional<TileKernels<T>> factored_kernels(const Advection& problem, const Tableau& tableau,
+                                               double dt, const Execution& execution) {
+    const std::vector<double> polynomial = step_polynomial(tableau);
+    if (polynomial.size() != tableau.stages() + 1 || !factorise(polynomial) ||
         polynomial_loses_digits(tableau, jacobian(problem), dt)) {
         return std::nullopt;
     }
     return kernels_for(problem, tableau, std::nullopt, kernels<T>(execution));
 }
 
-template std::optional<TileKernels<double>> horner_kernels(const Advection&, const Tableau&, double,
-                                                           const Execution&);
-template std::optional<TileKernels<float>> horner_kernels(const Advection&, const Tableau&, double,
-                                                          const Execution&);
+template std::optional<TileKernels<double>> factored_kernels(const Advection&, const Tableau&,
+                                                             double, const Execution&);
+template std::optional<TileKernels<float>> factored_kernels(const Advection&, const Tableau&,
+                                                            double, const Execution&);
 
 template <class T>
 Setup<T> set_up(const LocalDomain& domain, const Advection& problem, const Tableau& tableau,

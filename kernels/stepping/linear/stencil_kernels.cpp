@@ -62,8 +62,8 @@ template <class T> class ConvolutionKernel final : public StepKernel<T> {
 public:
     ConvolutionKernel(const Kernels<T>& simd, const Convolution<T>& x,
                       std::vector<DifferenceForm> terms)
-        : StepKernel<T>({.halo = {x.behind, x.ahead}, .most_repeats = 1, .lag = 0}), simd_(simd),
-          increment_(x), terms_(std::move(terms)) {}
+        : StepKernel<T>({.halo = {x.behind, x.ahead}, .lag = 0}), simd_(simd), increment_(x),
+          terms_(std::move(terms)) {}
 
     void set_step(double cfl, double gamma) override {
         if (std::exchange(cfl_, cfl) != cfl) {
@@ -72,7 +72,7 @@ public:
         gamma_ = static_cast<T>(gamma);
     }
 
-    bool take(T* rows, Index count, int /*repeats*/, const TransposeRange<T>& fused_range,
+    bool take(T* rows, Index count, const TransposeRange<T>& fused_range,
               PrefetchRange to_prefetch) const override {
         return simd_.convolve(rows, count, increment_, gamma_, fused_range, to_prefetch);
     }

@@ -23,23 +23,21 @@ template <class T> std::size_t tile_cells(std::size_t cells, std::size_t bytes, 
 }
 
 // The number of steps in a pass at which the halos cost as much as another pass would: a pass costs
-// about two steps beyond its steps, and K steps redo K halo / 2 rows each.
+// about two steps beyond its steps, and each of K steps redoes K halo cells.
 template <class T>
 int best_steps_a_pass(const LocalDomain& domain, Halo one_step, const Execution& execution) {
-    std::size_t rows = 0;
+    std::size_t cells = domain.subdomain().cells();
     if (domain.is_whole()) {
-        const std::size_t cells = domain.subdomain().cells();
         const int threads = team_size(execution, cells, tuning::threaded_step_cells);
-        rows =
-            tile_cells<T>(cells, tuning::multi_step_tile_bytes, static_cast<std::size_t>(threads)) /
-            static_cast<std::size_t>(kernels<T>(execution).lanes);
+        cells =
+            tile_cells<T>(cells, tuning::multi_step_tile_bytes, static_cast<std::size_t>(threads));
     } else {
-        // All ranks must get the same, though they may differ in threads and instruction set.
-        const std::size_t cells = std::min(domain.communicator()->most_cells(),
-                                           tuning::multi_step_tile_bytes / (2 * sizeof(T)));
-        rows = cells / per_line<T> + tuning::message_rows;
+        // All ranks must get the same, though they may differ in threads.
+        cells = std::min(domain.communicator()->most_cells(),
+                         tuning::multi_step_tile_bytes / (2 * sizeof(T))) +
+                tuning::message_cells;
     }
-    const double steps = std::sqrt(4 * static_cast<double>(rows) /
+    const double steps = std::sqrt(2 * static_cast<double>(cells) /
                                    static_cast<double>(one_step.behind + one_step.ahead));
     return std::clamp(static_cast<int>(steps), 1, tuning::max_steps_per_pass);
 }

@@ -27,10 +27,10 @@ public:
     virtual void accept(const Reduction& total, int steps, Progress& progress) = 0;
 };
 
-// For plain steps, if Horner's form suits the method and has a power for each stage.
+// For plain steps, if the method's polynomial has a power for each stage, and suits that form.
 template <class T>
-std::optional<TileKernels<T>> horner_kernels(const Advection& problem, const Tableau& tableau,
-                                             double dt, const Execution& execution);
+std::optional<TileKernels<T>> factored_kernels(const Advection& problem, const Tableau& tableau,
+                                               double dt, const Execution& execution);
 
 // Steps du/dt = A u in place, relaxed if there is a Gram kernel.
 template <class T>

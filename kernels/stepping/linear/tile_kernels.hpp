@@ -14,8 +14,7 @@ public:
     struct Shape {
         // The rows that one step uses up.
         Halo halo;
-        // How many steps one call may take, and how many rows before the first each one touches.
-        int most_repeats;
+        // How many rows before the first it touches.
         Index lag;
     };
 
@@ -24,7 +23,7 @@ public:
 
     virtual void set_step(double cfl, double gamma) = 0;
     // As SchemeKernels::step.
-    virtual bool take(T* rows, Index count, int repeats, const TransposeRange<T>& fused_range,
+    virtual bool take(T* rows, Index count, const TransposeRange<T>& fused_range,
                       PrefetchRange to_prefetch) const = 0;
 
     const Shape shape;

@@ -33,7 +33,7 @@ void TileUpdate<T>::operator()(const Tile<T>& tile, LinearPass pass, Reduction& 
         return;
     }
     tile_.keep_transposed(pass.finds_transposed, pass.leaves_transposed());
-    found.add_failure(advance(tile.partition, pass, while_stepping));
+    found.add_failure(advance(tile, pass, while_stepping));
     tile.partition.release(tile.cells);
     if (pass.steps > 0 && !tile_.store()) {
         found.add_failure(pass.steps);
@@ -43,41 +43,47 @@ void TileUpdate<T>::operator()(const Tile<T>& tile, LinearPass pass, Reduction& 
     }
 }
 
-template <class T>
-bool TileUpdate<T>::take_steps(int repeats, Halo halo, PrefetchRange to_prefetch) {
+template <class T> bool TileUpdate<T>::take_step(Halo halo, PrefetchRange to_prefetch) {
     const Index first = 1 - halo.behind;
-    return kernels_.step->take(tile_.row(first), tile_.rows() + halo.ahead - first, repeats,
+    return kernels_.step->take(tile_.row(first), tile_.rows() + halo.ahead - first,
                                tile_.fused_range(), to_prefetch);
 }
 
 template <class T>
-int TileUpdate<T>::advance(const Partition<T>& partition, LinearPass pass,
-                           PrefetchRange to_prefetch) {
-    const int most_repeats = std::min(pass.steps, kernels_.step->shape.most_repeats);
-    const Index lag = most_repeats * kernels_.step->shape.lag;
+bool TileUpdate<T>::take_many_steps(const Tile<T>& tile, int steps, PrefetchRange to_prefetch) {
+    const Halo halo = kernels_.halo(1, false);
+    tile_.lay_out_with_halo(tile.partition, tile.cells, kernels_.halo(steps, false));
+    tile_.load(tile.partition, halo, kernels_.step->shape.lag);
+    for (int step = 1; step < steps; ++step) {
+        take_step(halo, {});
+        tile_.exchange_between_lanes(halo);
+    }
+    take_step(halo, to_prefetch);
+    return tile_.is_finite();
+}
+
+template <class T>
+int TileUpdate<T>::advance(const Tile<T>& tile, LinearPass pass, PrefetchRange to_prefetch) {
+    if (pass.steps > 1) {
+        if (take_many_steps(tile, pass.steps, to_prefetch)) {
+            return 0;
+        }
+        // The partition is still untouched. With a halo for each lane, a check sees only own cells.
+        tile_.lay_out(tile.partition, tile.cells, false);
+    }
     // Each step uses up some of the halo.
     const auto halo_for = [&](int steps) { return kernels_.halo(steps, pass.measures); };
-
-    tile_.load(partition, halo_for(pass.steps), lag);
+    tile_.load(tile.partition, halo_for(pass.steps), kernels_.step->shape.lag);
     if (pass.steps == 1) {
-        return take_steps(1, halo_for(1), to_prefetch) ? 0 : 1;
+        return take_step(halo_for(1), to_prefetch) ? 0 : 1;
     }
-    for (int left = pass.steps; left > 0; left -= most_repeats) {
-        take_steps(std::min(left, most_repeats), halo_for(left),
-                   left <= most_repeats ? to_prefetch : PrefetchRange{});
+    for (int taken = 1; taken <= pass.steps; ++taken) {
+        take_step(halo_for(pass.steps - taken + 1), {});
+        if (!tile_.is_finite()) {
+            return taken;
+        }
     }
-    if (pass.steps == 0 || tile_.is_finite()) {
-        return 0;
-    }
-
-    // The partition is still untouched, so the steps can be taken again, one at a time.
-    tile_.load(partition, halo_for(pass.steps), lag);
-    int taken = 0;
-    do {
-        take_steps(1, halo_for(pass.steps - taken), {});
-        ++taken;
-    } while (taken < pass.steps && tile_.is_finite());
-    return taken;
+    return 0;
 }
 
 template <class T> bool TileUpdate<T>::measure(PrefetchRange to_prefetch, ScaledSums& total) {

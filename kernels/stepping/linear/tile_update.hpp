@@ -28,8 +28,10 @@ public:
 
 private:
     // Returns the first step known to have failed. A single step only checks its fused range.
-    int advance(const Partition<T>& partition, LinearPass pass, PrefetchRange to_prefetch);
-    bool take_steps(int repeats, Halo halo, PrefetchRange to_prefetch);
+    int advance(const Tile<T>& tile, LinearPass pass, PrefetchRange to_prefetch);
+    // Returns whether the tile, with what is left of its halo, came out finite.
+    bool take_many_steps(const Tile<T>& tile, int steps, PrefetchRange to_prefetch);
+    bool take_step(Halo halo, PrefetchRange to_prefetch);
     // Comes last, because it may scale the tile. Returns whether the tile is finite.
     bool measure(PrefetchRange to_prefetch, ScaledSums& total);
 

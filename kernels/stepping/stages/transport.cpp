@@ -85,9 +85,9 @@ Setup<T> set_up(const LocalDomain& domain, const Transport& problem, const Table
 
     if (field.is_constant() && field.has_one_sign && !relaxes) {
         const Advection interior{mesh.grid(), *field.speed.constant(), field.scheme};
-        if (auto horner = horner_kernels<T>(interior, tableau, dt, execution)) {
+        if (auto factored = factored_kernels<T>(interior, tableau, dt, execution)) {
             setup.stepper = linear_stepper<T>(
-                domain, std::move(*horner), tableau, dt, execution,
+                domain, std::move(*factored), tableau, dt, execution,
                 mesh.is_open() ? open_ends<T>(domain, problem, tableau, execution) : nullptr);
             return setup;
         }
