@@ -42,8 +42,9 @@ template <class T>
 
 // A small grid takes one call of the kernel, which wraps round the ends itself.
 template <class T>
-void run_stage(const Operator& op, std::span<const T> u, std::span<const T> w, std::span<T> out,
-               double alpha, double beta, const Execution& execution) {
+[[gnu::flatten]] void run_stage(const Operator& op, std::span<const T> u, std::span<const T> w,
+                                std::span<T> out, double alpha, double beta,
+                                const Execution& execution) {
     const Subdomain whole(op.grid());
     if (whole.cells() > tuning::small_grid_cells || whole.size() < Lines<T>::shortest_period ||
         op.mean_weight() != 0) {

@@ -8,6 +8,7 @@
 #include <afsbp/operators.hpp>
 
 #include <algorithm>
+#include <bit>
 
 namespace afsbp {
 namespace {
@@ -32,6 +33,13 @@ struct FormSums {
     }
 };
 
+// As long as leaves every chunk a block. A mean weight reads each block again, from the cache.
+std::size_t form_block_for(const Mass& mass, std::size_t cells) {
+    const std::size_t longest =
+        mass.mean_weight() != 0 ? tuning::sum_block_cells : tuning::form_block_cells;
+    return std::clamp(std::bit_floor(cells / tuning::sum_chunks), tuning::sum_block_cells, longest);
+}
+
 template <class T>
 [[gnu::noinline]] double inner_on(const Subdomain& part, const Mass& mass, const HaloView<T>& u,
                                   const HaloView<T>& v, const Execution& execution) {
@@ -50,7 +58,7 @@ template <class T>
     v.copy(size, reach, v_beyond);
     const bool ends_alike = std::equal(u_beyond, u_beyond + reach, v_beyond);
     const int threads = team_size(execution, cells, tuning::threaded_pass_cells);
-    const auto sums = sum_over_blocks<FormSums>(cells, threads, execution, [&](Range block) {
+    const auto in_block = [&](Range block) {
         const auto first = static_cast<Index>(2 * block.begin);
         const FormRange<T> range{u.own().data() + first,
                                  v.own().data() + first,
@@ -66,7 +74,9 @@ template <class T>
                                    : averages_over(simd, v.own(), block);
         }
         return found;
-    });
+    };
+    const auto sums =
+        sum_over_blocks<FormSums>(cells, threads, execution, in_block, form_block_for(mass, cells));
     const long double u_mean = sums.u_averages / static_cast<long double>(mass.grid().cells());
     return static_cast<double>(mass.scale() * sums.form +
                                mass.mean_weight() * u_mean * sums.v_averages);
@@ -76,7 +86,7 @@ template <class T>
 double inner_product(const Mass& mass, std::span<const T> u, std::span<const T> v,
                      const Execution& execution) {
     const Subdomain whole(mass.grid());
-    if (whole.cells() > tuning::sum_block_cells || whole.size() < reach ||
+    if (whole.cells() > tuning::form_block_cells || whole.size() < reach ||
         mass.mean_weight() != 0) {
         return inner_on(whole, mass, HaloView<T>(u), HaloView<T>(v), execution);
     }

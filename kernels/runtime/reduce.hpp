@@ -17,8 +17,7 @@ inline double max_or_nan(double a, double b) {
 // grid alone, so every thread count gives the same bits.
 template <class Sum, class BlockSum>
 Sum sum_over_blocks(std::size_t cells, int threads, const Execution& execution,
-                    const BlockSum& block_sum) {
-    constexpr std::size_t block_cells = tuning::sum_block_cells;
+                    const BlockSum& block_sum, std::size_t block_cells = tuning::sum_block_cells) {
     const std::size_t blocks = divide_up(cells, block_cells);
     const std::size_t chunks = std::min(blocks, tuning::sum_chunks);
     std::array<Sum, tuning::sum_chunks> chunk_sums;

@@ -5,6 +5,8 @@
 #include "simd/batch.hpp"
 #include "simd/cache.hpp"
 
+#include <algorithm>
+
 namespace afsbp::detail {
 namespace {
 
@@ -21,31 +23,33 @@ template <Index Size, class T> void prefetch_ahead(const T* values, Index ahead 
 }
 
 // Covers whole runs of `Size` values in [0, count) with body(i), and returns where they end. It
-// takes a few stretches in turns, which memory serves faster than a single one.
-template <Index Size, class T, bool Prefetch = true, std::size_t Arrays, class Body>
-Index read_runs(const T* const (&arrays)[Arrays], Index count, const Body& body) {
-    // Skylake servers want four pages, each with the whole distance to look ahead. Zen 3 wants two
-    // longer stretches, which share that distance.
-    constexpr bool is_wide = lanes<T> == per_line<T>;
-    constexpr int stretches = is_wide ? 4 : 2;
-    constexpr Index stretch = is_wide ? 4096 / sizeof(T) : 2048;
-    constexpr Index near = read_ahead<T> / (is_wide ? 1 : stretches);
-    const auto run = [&](Index i, [[maybe_unused]] Index ahead) {
-        if constexpr (Prefetch) {
-            unroll<Arrays>([&](auto array) { prefetch_ahead<Size>(arrays[array] + i, ahead); });
-        }
-        body(i);
-    };
-    Index i = 0;
-    for (; i + stretches * stretch <= count; i += stretches * stretch) {
-        for (Index at = 0; at < stretch; at += Size) {
-            // Near its end a stretch asks for the one that will take its place.
+// takes four stretches in turns, which memory serves faster than a single one, and the faster the
+// longer they are. It calls pause() between every 256 runs and the next.
+template <Index Size, class T, bool Prefetch = true, std::size_t Arrays, class Body, class Pause>
+Index read_runs(const T* const (&arrays)[Arrays], Index count, const Body& body,
+                const Pause& pause) {
+    constexpr int stretches = 4;
+    constexpr Index between_pauses = 256 / stretches * Size;
+    constexpr Index near = read_ahead<T> / 2;
+    const Index stretch = count / (stretches * Size) * Size;
+    for (Index at = 0; at < stretch;) {
+        for (const Index end = std::min(at + between_pauses, stretch); at < end; at += Size) {
+            // Near its end a stretch asks for the one that will take its place in the next call.
             const Index ahead = at + near < stretch ? near : near + (stretches - 1) * stretch;
-            unroll<stretches>([&](auto n) { run(i + at + n * stretch, ahead); });
+            unroll<stretches>([&](auto n) {
+                const Index i = at + n * stretch;
+                unroll<Prefetch ? Arrays : 0>(
+                    [&](auto array) { prefetch_ahead<Size>(arrays[array] + i, ahead); });
+                body(i);
+            });
+        }
+        if (at < stretch) {
+            pause();
         }
     }
+    Index i = stretches * stretch;
     for (; i + Size <= count; i += Size) {
-        run(i, read_ahead<T>);
+        body(i);
     }
     return i;
 }

@@ -54,8 +54,7 @@ public:
                 fill_slopes(u, progress, criterion, step.dt);
             }
             Reduction reduction;
-            reduction.failed_step =
-                combine(u.data(), tableau_.b(), step.gamma * step.dt, u) ? 0 : 1;
+            reduction.failed_step = update(u, step.gamma * step.dt) ? 0 : 1;
             reduction.stop = asked_to_stop(criterion);
             domain_.allreduce(reduction);
             if (reduction.failed_step != 0) {
@@ -70,20 +69,38 @@ public:
     }
 
 private:
-    // out = base + dt Σ weights_j k_j. Returns whether that is finite.
-    bool combine(const T* base, const std::vector<double>& weights, double dt, std::span<T> out) {
+    // out = base + dt Σ weights_j k_j. Calls inspect(values, count) while they are in the cache.
+    template <class Inspect>
+    void combine(const T* base, const std::vector<double>& weights, double dt, std::span<T> out,
+                 const Inspect& inspect) {
         constexpr std::size_t block = 2 * tuning::sum_block_cells;
         const Combination<T> sum = combination<T>(base, weights, dt, slope_data_);
-        std::atomic<bool> finite = true;
-        const int threads = team_size(execution_, out.size() / 2, tuning::threaded_pass_cells);
-        run_team(threads, execution_, [&](const Team& team) {
+        const auto take_share = [&](const Team& team) {
             const Range blocks = team.share(divide_up(out.size(), block));
             for (std::size_t i = blocks.begin * block; i < blocks.end * block; i += block) {
                 const auto count = static_cast<Index>(std::min(block, out.size() - i));
                 simd_.combine(sum, static_cast<Index>(i), count, &out[i]);
-                if (!simd_.all_finite(&out[i], count)) {
-                    finite = false;
-                }
+                inspect(&out[i], count);
+            }
+        };
+        const int threads = team_size(execution_, out.size() / 2, tuning::threaded_pass_cells);
+        if (threads == 1) {
+            take_share(Team{}); // in the floating-point mode that advance has set
+        } else {
+            run_team(threads, execution_, take_share);
+        }
+    }
+
+    void form_stage(const T* base, const std::vector<double>& weights, double dt) {
+        combine(base, weights, dt, stage_, [](const T* /*values*/, Index /*count*/) {});
+    }
+
+    // Returns whether the new state is finite.
+    bool update(std::span<T> u, double dt) {
+        std::atomic<bool> finite = true;
+        combine(u.data(), tableau_.b(), dt, u, [&](const T* values, Index count) {
+            if (!simd_.all_finite(values, count)) {
+                finite = false;
             }
         });
         return finite;
@@ -93,7 +110,7 @@ private:
                      double dt) {
         for (std::size_t i = 1; i < tableau_.stages(); ++i) {
             const std::vector<double>& row = tableau_.a()[i];
-            combine(u.data(), row, dt, stage_);
+            form_stage(u.data(), row, dt);
             const double node = std::accumulate(row.begin(), row.end(), 0.0);
             system_.right_hand_side(stage_time(progress, criterion, dt, node), stage_, slopes_[i]);
         }
@@ -114,10 +131,10 @@ private:
     StepNorms norms(double dt, double state) {
         double gain = 0;
         for (std::size_t i = 1; i < tableau_.stages(); ++i) {
-            combine(nullptr, tableau_.a()[i], dt, stage_);
+            form_stage(nullptr, tableau_.a()[i], dt);
             gain += 2 * dt * tableau_.b()[i] * inner(field_.inner, stage_, slopes_[i]);
         }
-        combine(nullptr, tableau_.b(), dt, stage_);
+        form_stage(nullptr, tableau_.b(), dt);
         return {gain, inner(field_.inner, stage_, stage_), state,
                 underflow_energy<T>(*unit_energy_, dt)};
     }

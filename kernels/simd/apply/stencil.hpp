@@ -36,7 +36,7 @@ using Differences = VectorWindow<T, First, lanes<T> + std::max(Last - 1, 0)>;
 // give exactly zero, and smooth data keep the digits that Σ tap u[i+k] would cancel.
 // `before` stands for u at negative indices.
 template <int First, int Last, bool Streaming, class T, class Value>
-void map_differences(const T* before, const T* u, T* out, Index count, Value value) {
+void map_differences(const T* before, const T* u, T* out, Index count, const Value& value) {
     using Window = Differences<T, First, Last>;
     // One vector behind, so that each turn of the loop begins by moving on.
     Window differences([&](auto place) {

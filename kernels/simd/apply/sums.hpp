@@ -9,9 +9,24 @@
 namespace afsbp::detail {
 namespace {
 
+// The vector at a place of x, whose window is given too. AVX2 shifts slowly across its halves, so
+// there whole cells are loaded, and a shift by one value stays within the halves.
+template <int Place, class T, class Window>
+Batch<double> at_place(const T* x, const Window& window) {
+    if constexpr (lanes<T> != 4 || lanes<double> != 4) {
+        return from<Place>(window);
+    } else if constexpr (Place % 2 == 0) {
+        return in_register(load(x + Place));
+    } else {
+        return shuffle<[](int lane) { return lane % 2 == 0 ? lane + 1 : lane + 3; }>(
+            at_place<Place - 1>(x, window), at_place<Place + 1>(x, window));
+    }
+}
+
 // uᵀ M v = Σ_i (row sum)_i u_i v_i - Σ_{i<j} M_ij (u_j - u_i)(v_j - v_i). Reads each value once.
 // Differences come first: u·(M u) would lose all digits on fine grids, where the upwind energy is
-// O(dx²). Each distance from First to Last has its own sum, and is weighted at the end.
+// O(dx²). Each distance from First to Last has its own sum, and is weighted every few
+// hundred terms, so that rounding errors do not grow with the count.
 template <class T, int First, int Last, bool Square>
 [[gnu::flatten]] double form_loop(const FormWeights& weights, const FormRange<T>& range) {
     const T* const u = range.u;
@@ -36,20 +51,30 @@ template <class T, int First, int Last, bool Square>
             constexpr int distance = First + n % terms;
             constexpr int at = n / terms * width;
             Batch<double>& total = sum[n % terms][n / terms];
-            total = mul_add(factor(distance, from<at>(us), from<at + distance>(us)),
-                            factor(distance, from<at>(vs), from<at + distance>(vs)), total);
+            const auto factor_of = [&](const T* x, const auto& window) {
+                return factor(distance, at_place<at>(x, window),
+                              at_place<at + distance>(x, window));
+            };
+            total = mul_add(factor_of(u + i, us), factor_of(v + i, vs), total);
+        });
+    };
+    Batch<double> weighted(0.0);
+    const auto weigh = [&] {
+        unroll<terms>([&](auto term) {
+            Batch<double> total = std::exchange(sum[term][0], Batch<double>(0.0));
+            unroll<chains - 1>([&](auto chain) {
+                total += std::exchange(sum[term][chain + 1], Batch<double>(0.0));
+            });
+            weighted = mul_add(alternating(weights.weight[First + term], 0), total, weighted);
         });
     };
     // A run reads whole vectors beyond its own.
     const Index in_runs =
         std::min(range.count, range.readable - VectorWindow<double, 0, width + Last>::last);
-    // A diagonal form is so short that on Zen the loads run far enough ahead by themselves.
-    constexpr bool prefetches = Last > 0 || lanes<T> == per_line<T>;
-    Index i = Square ? read_runs<chains * width, T, prefetches>({u}, in_runs, add_run)
-                     : read_runs<chains * width, T, prefetches>({u, v}, in_runs, add_run);
-    unroll<terms>([&](auto term) {
-        unroll<chains - 1>([&](auto chain) { sum[term][0] += sum[term][chain + 1]; });
-    });
+    // A diagonal form is so short that the loads run far enough ahead by themselves.
+    constexpr bool prefetches = Last > 0;
+    Index i = Square ? read_runs<chains * width, T, prefetches>({u}, in_runs, add_run, weigh)
+                     : read_runs<chains * width, T, prefetches>({u, v}, in_runs, add_run, weigh);
     for (; i + width <= std::min(range.count, range.readable - Last); i += width) {
         unroll<terms>([&](auto term) {
             const auto factor_of = [&](const T* x) {
@@ -59,10 +84,7 @@ template <class T, int First, int Last, bool Square>
             sum[term][0] = mul_add(factor_of(u), factor_of(v), sum[term][0]);
         });
     }
-    Batch<double> weighted(0.0);
-    unroll<terms>([&](auto term) {
-        weighted = mul_add(alternating(weights.weight[First + term], 0), sum[term][0], weighted);
-    });
+    weigh();
 
     double rest[2] = {};
     for (; i < range.count; i += 2) {
@@ -114,9 +136,10 @@ template <class T> [[gnu::flatten]] double sum_of_averages(const T* u, Index cou
     constexpr int width = lanes<double>;
     Batch<double> sum[chains];
     unroll<chains>([&](auto chain) { sum[chain] = Batch<double>(0.0); });
-    Index i = read_runs<chains * width, T>({u}, count, [&](Index at) {
+    const auto add_run = [&](Index at) {
         unroll<chains>([&](auto chain) { sum[chain] += load_as_double(u + at + chain * width); });
-    });
+    };
+    Index i = read_runs<chains * width, T>({u}, count, add_run, [] {});
     const auto is_average = alternating({0.0, 1.0}, 0) > Batch<double>(0.0);
     double total =
         sum_of_lanes(select(is_average, (sum[0] + sum[1]) + (sum[2] + sum[3]), Batch<double>(0.0)));
