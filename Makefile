@@ -10,6 +10,7 @@
 #   make wheel         the Python package, in build/dist
 #   make docs          the API reference, in build/docs
 #   make bench         the benchmarks and the rivals, written to out/bench
+#   make bench-rows    only the rows whose names match ROWS, as in make bench-rows ROWS=energy
 #   make bench-check   only see that they run and agree
 #   make lint          clang-format, clang-tidy, ruff and mypy
 #
@@ -19,6 +20,7 @@
 BUILD ?= build
 CMAKE_FLAGS ?=
 BENCH_FLAGS ?=
+ROWS ?= .
 TESTS ?= .
 JOBS ?= $(shell getconf _NPROCESSORS_ONLN)
 
@@ -37,8 +39,8 @@ WHEEL_SETTINGS = -Cbuild-dir=build $(CMAKE_FLAGS:-D%=-Ccmake.define.%) \
 
 # Clang's analyser looks into the sources of a batch only if the batch's path has this word.
 LINT = $(BUILD)/lint-UnifiedSource
-RELEASE_COMMIT = 444e22e
-RELEASE = $(BUILD)/release-0.1
+RELEASE_COMMIT_0.1.0 = 444e22e
+RELEASE_COMMIT_0.2.0 = 38f5f2f
 JULIA = $(abspath $(BUILD))/julia/bin/julia
 VENV = $(abspath $(BUILD))/venv
 PYTEST = AFSBP_BUILD=$(BUILD) $(VENV)/bin/pytest tests/system --verbose --durations=10
@@ -60,7 +62,7 @@ cmake --build $(BUILD) --parallel $(JOBS)
 endef
 
 .PHONY: build paper test dev test-all system-build tools release-check test-newest package wheel docs \
-    bench bench-build bench-release bench-check lint lint-python lint-cpp format clean
+    bench bench-build bench-releases bench-rows bench-check lint lint-python lint-cpp format clean
 # The targets share one build directory and one package manager.
 .NOTPARALLEL:
 
@@ -149,31 +151,34 @@ bench-build: $(VENV)/has-bench $(JULIA) wheel
 	@scripts/install-packages build bench mpi
 	$(call build_preset,bench)
 
-# The benchmarks time today's code against this. Without the history, they leave those rows out.
-bench-release:
+# The benchmarks time today's code against these. Without the history, they leave those rows out.
+bench-releases: $(BUILD)/release-0.1.0/build/libafsbp_bridge.so $(BUILD)/release-0.2.0/build/libafsbp_bridge.so
+$(BUILD)/release-%/build/libafsbp_bridge.so:
 	@scripts/install-packages build bench release
-	if git cat-file -e $(RELEASE_COMMIT) 2>/dev/null; then \
-	    mkdir -p $(RELEASE) && git archive $(RELEASE_COMMIT) | tar -x -C $(RELEASE) && \
-	    cmake -S $(RELEASE) --preset bench -DAFSBP_BUILD_MPI=OFF && \
-	    cmake --build $(RELEASE)/build --parallel $(JOBS) --target afsbp_bridge afsbp_cli; \
+	if git cat-file -e $(RELEASE_COMMIT_$*) 2>/dev/null; then \
+	    mkdir -p $(@D) && git archive $(RELEASE_COMMIT_$*) | tar -x -C $(dir $(@D)) && \
+	    cmake -S $(dir $(@D)) --preset bench -DAFSBP_BUILD_MPI=OFF -DAFSBP_BUILD_CLI=OFF && \
+	    cmake --build $(@D) --parallel $(JOBS) --target afsbp_bridge; \
 	fi
 
-bench: bench-build bench-release
-	@mkdir -p out/bench
-	$(BUILD)/afsbp_sweep --benchmark_min_time=0.03 --benchmark_out=out/bench/sweep.json
+bench: bench-build bench-releases
 	$(BENCH_PYTHON) bench/run_targets.py --build $(BUILD) --out out/bench $(BENCH_FLAGS)
-	$(BENCH_PYTHON) bench/run_ranks.py --build $(BUILD) --out out/bench
+	$(BUILD)/afsbp_sweep --benchmark_min_time=0.005 --benchmark_repetitions=5 \
+	    --benchmark_enable_random_interleaving --benchmark_out=out/bench/sweep.json >/dev/null
 	$(BENCH_PYTHON) bench/plot.py out/bench
-	$(call bench_julia,out/bench/julia.md)
+	$(BENCH_PYTHON) bench/run_ranks.py --build $(BUILD) --out out/bench
+	$(call bench_julia,out/bench/figures.md)
+
+bench-rows: bench-build bench-releases
+	$(BENCH_PYTHON) bench/run_targets.py '$(ROWS)' --build $(BUILD) $(BENCH_FLAGS)
 
 bench-check: bench-build
-	@mkdir -p $(BUILD)/bench-check
-	$(BUILD)/afsbp_sweep --benchmark_min_time=0.001 --benchmark_filter='^fma|cells:2\^(4|12)/' \
-	    --benchmark_out=$(BUILD)/bench-check/sweep.json >/dev/null
 	$(BENCH_PYTHON) bench/run_targets.py --build $(BUILD) --out $(BUILD)/bench-check --check
-	$(BENCH_PYTHON) bench/run_ranks.py --build $(BUILD) --out $(BUILD)/bench-check --check
+	$(BUILD)/afsbp_sweep --benchmark_min_time=0.001 --benchmark_filter='^peak|cells:2\^(5|13)/' \
+	    --benchmark_out=$(BUILD)/bench-check/sweep.json >/dev/null
 	$(BENCH_PYTHON) bench/plot.py $(BUILD)/bench-check
-	$(call bench_julia,$(BUILD)/bench-check/julia.md --check)
+	$(BENCH_PYTHON) bench/run_ranks.py --build $(BUILD) --out $(BUILD)/bench-check --check
+	$(call bench_julia,$(BUILD)/bench-check/figures.md)
 
 lint: lint-python lint-cpp
 

@@ -16,8 +16,10 @@ add_executable(afsbp_sweep sweep.cpp)
 target_link_libraries(afsbp_sweep PRIVATE afsbp_bench_jobs benchmark::benchmark)
 
 add_library(afsbp_bridge MODULE bridge.cpp peers/eigen.cpp peers/limited_loops.cpp
-  peers/loops.cpp peers/loops_2d.cpp peers/transport_loops.cpp)
+  peers/loops.cpp peers/loops_2d.cpp peers/single_loop.cpp peers/transport_loops.cpp)
 target_link_libraries(afsbp_bridge PRIVATE afsbp_bench_jobs Eigen3::Eigen)
+# The loader would share std::visit's tables with a release's bridge, which would then run our code.
+target_link_options(afsbp_bridge PRIVATE LINKER:--version-script=${CMAKE_CURRENT_SOURCE_DIR}/bridge.map)
 set_target_properties(afsbp_bridge PROPERTIES LIBRARY_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})
 
 foreach(target afsbp_bench_jobs afsbp_sweep afsbp_bridge)

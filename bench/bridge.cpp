@@ -1,17 +1,19 @@
 // The compiled contenders behind a C interface, so that targets/native.py can alternate them with
 // the Python rivals in one process. A call that fails returns null or a negative number.
+#include "jobs/limits.hpp"
 #include "jobs/workload.hpp"
 #include "peers/peers.hpp"
 #include "peers/polynomial.hpp"
 
 #include <cfenv>
 #include <exception>
+#include <stdexcept>
 #include <string>
 
 using namespace afsbp;
 using namespace afsbp::bench;
 
-// Mirrored in targets/native.py.
+// Mirrored in targets/native.py, which passes it to the bridges of earlier releases too.
 struct Request {
     const char* contender;
     const char* schedule;
@@ -48,23 +50,52 @@ template <class T> Task<T> task_for(const Request& request) {
             .steps = request.steps};
 }
 
+Workload loops_workload(const Job& job, const Task<double>& task, std::string_view schedule) {
+    if (std::holds_alternative<VaryingTransport>(job.kind)) {
+        return transport_loops_workload(job, task);
+    }
+    if (std::holds_alternative<Plane>(job.kind)) {
+        return loops_2d_workload(job, task);
+    }
+    if (std::holds_alternative<LimitedSteps>(job.kind)) {
+        return limited_loops_workload(task, schedule);
+    }
+    return line_loops_workload(job, task, schedule);
+}
+
+std::vector<Way> ways_of(const Job& job) {
+    if (!job.cost) {
+        throw std::invalid_argument("the job " + job.name + " states no cost");
+    }
+    return ways_for(job.cost->traffic);
+}
+
+Workload memory_workload(const Job& job, const Task<double>& task, std::string_view name) {
+    for (const Way& way : ways_of(job)) {
+        if (way.name == name) {
+            return {[=] {
+                way(std::as_bytes(task.u), std::as_writable_bytes(task.out),
+                    task.execution.threads);
+            }};
+        }
+    }
+    throw std::invalid_argument("there is no way named " + std::string(name));
+}
+
 Workload workload_for(const Request& request) {
     const Job& job = find_job(request.job);
     const std::string_view contender = request.contender;
+    if (contender == "memory") {
+        return memory_workload(job, task_for<double>(request), request.schedule);
+    }
     if (contender == "eigen") {
         return eigen_workload(job, task_for<double>(request));
     }
-    if (contender == "transport_loops") {
-        return transport_loops_workload(job, task_for<double>(request));
-    }
-    if (contender == "loops_2d") {
-        return loops_2d_workload(job, task_for<double>(request));
-    }
-    if (contender == "limited_loops") {
-        return limited_loops_workload(task_for<double>(request), request.schedule);
-    }
     if (contender == "loops") {
         return loops_workload(job, task_for<double>(request), request.schedule);
+    }
+    if (contender == "single_loop") {
+        return single_loop_workload(job, task_for<double>(request), request.schedule);
     }
     return request.value_bytes == sizeof(float) ? library_workload(job, task_for<float>(request))
                                                 : library_workload(job, task_for<double>(request));
@@ -86,8 +117,12 @@ const char* bench_default_isa() {
     return or_else<const char*>(nullptr, [] { return isa_name(*resolve().isa).data(); });
 }
 
-bool bench_has_isa(const char* name) {
-    return or_else(false, [&] { return resolve({.isa = parse_isa(name)}).isa.has_value(); });
+// The name of a way to move the job's bytes, or an empty one after the last.
+const char* bench_way(const char* job, std::size_t index) {
+    return or_else<const char*>(nullptr, [&] {
+        const std::vector<Way> ways = ways_of(find_job(job));
+        return index < ways.size() ? ways[index].name : "";
+    });
 }
 
 int bench_steps(const char* job) {

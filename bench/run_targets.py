@@ -1,71 +1,82 @@
-"""Measures the speed targets and prints their table."""
+"""Measures the rows of targets/rows.py, and prints their tables."""
 
 import argparse
-import json
 import re
 import sys
-from collections.abc import Sequence
-from dataclasses import asdict, replace
+from collections.abc import Iterable
+from dataclasses import replace
 from pathlib import Path
 
 from targets import native, table
-from targets.measure import Settings, measure
-from targets.rows import GROUPS, RIVALS, Row, all_rows
+from targets.measure import Settings, measure, measure_memory
+from targets.rows import NAMES, MemoryRow, Row, figures, guards
 from targets.timing import Effort
 
 
 def _parser() -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(description=__doc__)
     add = parser.add_argument
-    add("rows", nargs="?", default="", help=f"a regex on 'GROUP JOB'; groups: {', '.join(GROUPS)}")
+    add("rows", nargs="?", default="", help="a regular expression for the names of rows [all]")
+    add("--list", action="store_true", help="only list those rows")
     add("--build", type=Path, default=Path("build"), help="the build directory [build]")
-    add("--rivals", nargs="*", choices=RIVALS, default=RIVALS, help="only these; none if empty")
-    add("--rounds", type=int, default=3, help="the least number of paired runs [3]")
+    add("--without", nargs="+", choices=NAMES, default=[], help="leave these contenders out")
+    add("--rounds", type=int, default=5, help="the least number of paired runs [5]")
     add("--max-log-cells", type=int, default=63, metavar="K", help="shrink grids to 2^K cells")
     add("--check", action="store_true", help="only see that all runs and agrees, on small grids")
-    add("--out", type=Path, help="also write targets.json and targets.md to this directory")
+    add("--out", type=Path, help="write figures.md, targets.md and pairs.md to this directory")
     return parser
 
 
-def _select(pattern: str, rivals: Sequence[str]) -> list[Row]:
-    left_out = set(RIVALS) - set(rivals)
-    if not (native.release_directory() / "afsbp").exists():
-        print("Release 0.1.0 is not built, so its rows are left out.", file=sys.stderr)
-        left_out.add("release")
-    left_out |= {f"{name}_2d" for name in left_out}
-    rows = []
-    for row in all_rows():
-        ratios = [ratio for ratio in row.ratios if ratio.top.contender not in left_out]
-        if re.search(pattern, f"{row.group} {row.job}") and (ratios or not row.ratios):
-            rows.append(replace(row, ratios=ratios))
-    return rows
+def _without(rows: Iterable[Row], contenders: Iterable[str]) -> list[Row]:
+    rows, left_out = list(rows), set(contenders)
+    named = {pair.other.contender for row in rows for pair in row.pairs}
+    for release in sorted(named.intersection(native.RELEASES) - left_out):
+        if not native.has_release(release):
+            print(f"Release {release} is not built, so its rows are left out.", file=sys.stderr)
+            left_out.add(release)
+    kept = ([pair for pair in row.pairs if pair.other.contender not in left_out] for row in rows)
+    return [replace(row, pairs=pairs) for row, pairs in zip(rows, kept, strict=True) if pairs]
+
+
+def _settings(arguments: argparse.Namespace) -> Settings:
+    if arguments.check:
+        return Settings(Effort(1, 1, 0), tune=False, max_cells=2**16)
+    effort = Effort(max(1, arguments.rounds), max(25, arguments.rounds), seconds=0.5)
+    return Settings(effort, tune=True, max_cells=2**arguments.max_log_cells)
 
 
 def main() -> None:
     parser = _parser()
     arguments = parser.parse_args()
     native.open_bridge(arguments.build)
-    rows = _select(arguments.rows, arguments.rivals)
+    every: list[Row | MemoryRow] = [*figures(), *guards()]
+    rows = [row for row in every if re.search(arguments.rows, row.name)]
     if not rows:
-        parser.error(f"no row matches '{arguments.rows}'")
-    if arguments.check:
-        settings = Settings(Effort(1, 1, 0), tune=False, max_cells=2**16)
-    else:
-        effort = Effort(max(1, arguments.rounds), max(15, arguments.rounds), seconds=0.5)
-        settings = Settings(effort, tune=True, max_cells=2**arguments.max_log_cells)
+        parser.error(f"no row matches '{arguments.rows}'; --list shows them")
+    if arguments.list:
+        print("\n".join(f"{row.name:24}{row.text}" for row in rows))
+        return
 
-    verdicts, timings = measure(rows, settings)
-    text = table.markdown(verdicts, timings)
-    print(f"{len(rows)} rows ran, and the rivals agree." if arguments.check else text)
+    settings = _settings(arguments)
+    timed = _without((row for row in rows if isinstance(row, Row)), arguments.without)
+    results = measure(timed, settings)
+    memory = [(row, measure_memory(row, settings)) for row in rows if isinstance(row, MemoryRow)]
+    in_manual = {row.name for row in figures()}
+    is_shrunk = any(pair.ours != settings.cap(pair.ours) for row in timed for pair in row.pairs)
+    note = f"**Larger grids were shrunk to {settings.max_cells:,} cells.**\n\n" if is_shrunk else ""
+    texts = {
+        "pairs.md": note + table.pairs(results),
+        "targets.md": note + table.targets(results, memory),
+        "figures.md": note + table.figures([r for r in results if r.row.name in in_manual]),
+    }
     if arguments.out:
-        figures = {
-            "machine": table.machine(),
-            "targets": list(map(asdict, verdicts)),
-            "timings": list(map(asdict, timings)),
-        }
         arguments.out.mkdir(parents=True, exist_ok=True)
-        (arguments.out / "targets.json").write_text(json.dumps(figures, indent=1))
-        (arguments.out / "targets.md").write_text(text)
+        for name, text in texts.items():
+            (arguments.out / name).write_text(text)
+    else:
+        print(texts["pairs.md"])
+    ran = f"{len(results) + len(memory)} rows ran, and the rivals agree."
+    print(ran if arguments.check else texts["targets.md"])
 
 
 if __name__ == "__main__":

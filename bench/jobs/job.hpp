@@ -1,9 +1,10 @@
-// What is timed. The sweep, the table of targets and the rivals all take their jobs from here.
+// What is timed. The sweep, the rows and the rivals all take their jobs from here.
 #pragma once
 
 #include <afsbp/afsbp.hpp>
 
 #include <functional>
+#include <optional>
 #include <span>
 #include <string>
 #include <string_view>
@@ -11,10 +12,6 @@
 #include <vector>
 
 namespace afsbp::bench {
-
-// The two limits that memory sets: a threaded memcpy of the state, and a threaded read of it.
-struct Copy {};
-struct Read {};
 
 // out = op u
 struct Apply {
@@ -32,10 +29,6 @@ struct Stage {
 };
 
 struct Energy {
-    std::function<Mass(const Grid&)> mass;
-};
-
-struct Inner {
     std::function<Mass(const Grid&)> mass;
 };
 
@@ -70,23 +63,19 @@ struct BurgersSteps {
 // A step of ssprk33 for the same with a limiter, and BurgersSteps' ratio.
 struct LimitedSteps {};
 
-// Transport on uneven, periodic cells at a speed that varies: its right-hand side, or steps of
-// rdpk35.
+// Transport on uneven, periodic cells at a speed that varies: the upwind scheme's right-hand side,
+// or a plain step of rdpk35.
 struct VaryingTransport {
     static constexpr double cfl = 0.5;
 
     // For a grid on [0, 2π].
-    [[nodiscard]] Transport problem(const Grid& grid, const Execution& execution) const;
+    [[nodiscard]] static Transport problem(const Grid& grid, const Execution& execution);
 
-    Scheme scheme;
-    bool takes_steps = true;
-    bool relax = false;
+    bool takes_steps;
 };
 
-// Plain Steps between open ends, with an inflow.
-struct OpenSteps {
-    Scheme scheme;
-};
+// Plain upwind Steps between open ends, with an inflow.
+struct OpenSteps {};
 
 // Advection in two dimensions, on a grid that is as near to a square as the state's size allows.
 struct Plane {
@@ -102,21 +91,33 @@ struct Plane {
     Variant variant = Variant::tensor;
 };
 
+// A step of rdpk35 for a System, which times all but the user's right-hand side.
+struct SystemSteps {
+    static constexpr double dt = 1e-6;
+
+    // All but empty: one slope lets a rival be checked, and the others stay zero.
+    template <class T> static void slopes(double /*t*/, std::span<const T> u, std::span<T> du) {
+        du[u.size() / 2] = -u[u.size() / 2];
+    }
+};
+
+// What a pass does with the state: reads it, writes another from it, or overwrites it.
+enum class Traffic { read, copy, in_place };
+
 // The least that one step, or one call without steps, must do.
 struct Cost {
-    double reads;      // states
-    double writes;     // states
+    Traffic traffic;
+    double passes;
     double operations; // a cell; an addition, a product and a fused pair of them count one each
 };
 
 struct Job {
     std::string name;
-    std::variant<Copy, Read, Apply, ApplyAlong, Stage, Energy, Inner, Steps, OperatorSteps,
-                 StepsInMass, BurgersSlopes, BurgersSteps, LimitedSteps, VaryingTransport,
-                 OpenSteps, Plane>
+    std::variant<Apply, ApplyAlong, Stage, Energy, Steps, OperatorSteps, StepsInMass, BurgersSlopes,
+                 BurgersSteps, LimitedSteps, VaryingTransport, OpenSteps, Plane, SystemSteps>
         kind;
-    Cost cost;
-    int steps = 1; // a call
+    int steps = 1;              // a call
+    std::optional<Cost> cost{}; // for a job that is compared with the hardware's limits
 };
 
 const std::vector<Job>& all_jobs();

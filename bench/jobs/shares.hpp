@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cstddef>
+#include <span>
 #include <type_traits>
 
 namespace afsbp::bench {
@@ -34,6 +35,12 @@ template <class Body> auto over_threads(std::size_t count, int threads, const Bo
         }
         return total;
     }
+}
+
+template <class T> void copy_on_threads(std::span<const T> from, std::span<T> to, int threads) {
+    over_threads(from.size(), threads, [&](std::size_t begin, std::size_t end) {
+        std::copy(from.data() + begin, from.data() + end, to.data() + begin);
+    });
 }
 
 } // namespace afsbp::bench

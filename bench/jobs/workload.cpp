@@ -1,7 +1,5 @@
 #include "jobs/workload.hpp"
 
-#include "jobs/limits.hpp"
-
 #include <algorithm>
 #include <array>
 #include <bit>
@@ -10,17 +8,6 @@
 
 namespace afsbp::bench {
 namespace {
-
-template <class T> Workload set_up(Copy /*kind*/, const Task<T>& task) {
-    return {[=] {
-        threaded_copy(std::as_bytes(task.u), std::as_writable_bytes(task.out),
-                      task.execution.threads);
-    }};
-}
-
-template <class T> Workload set_up(Read /*kind*/, const Task<T>& task) {
-    return {[=] { threaded_read(std::as_bytes(task.u), task.execution.threads); }};
-}
 
 template <class T> Workload set_up(const Apply& kind, const Task<T>& task) {
     return {[=, op = kind.op(task.grid())] { apply(op, task.u, task.out, 1, 0, task.execution); }};
@@ -39,7 +26,7 @@ template <class T> Workload set_up(const Stage& kind, const Task<T>& task) {
                 [=, op = kind.op(task.grid())] {
                     stage(op, task.u, task.out, task.out, 1, 0.5, task.execution);
                 },
-            .load = set_up(Copy{}, task).run};
+            .load = task.copy_to_out()};
 }
 
 template <class T> Workload set_up(const Energy& kind, const Task<T>& task) {
@@ -48,18 +35,10 @@ template <class T> Workload set_up(const Energy& kind, const Task<T>& task) {
     }};
 }
 
-template <class T> Workload set_up(const Inner& kind, const Task<T>& task) {
-    const auto sum = std::make_shared<double>();
-    return {.run = [=, mass = kind.mass(
-                           task.grid())] { *sum = inner(mass, task.u, task.out, task.execution); },
-            .load = set_up(Copy{}, task).run,
-            .store = [=] { task.out[0] = static_cast<T>(*sum); }};
-}
-
 template <class T> Workload stepping(const Task<T>& task, Integrator<T> integrator) {
     return {.run = [=, rk = std::make_shared<Integrator<T>>(
                            std::move(integrator))] { rk->steps(task.out, task.steps); },
-            .load = set_up(Copy{}, task).run};
+            .load = task.copy_to_out()};
 }
 
 template <class T> Workload set_up(const Steps& kind, const Task<T>& task) {
@@ -101,31 +80,25 @@ template <class T> Workload set_up(LimitedSteps /*kind*/, const Task<T>& task) {
 }
 
 template <class T> Workload set_up(VaryingTransport kind, const Task<T>& task) {
-    const Transport problem = kind.problem(task.grid(), task.execution);
+    const Transport problem = VaryingTransport::problem(task.grid(), task.execution);
     if (kind.takes_steps) {
-        return stepping(task, {problem,
-                               rdpk35(),
-                               {.cfl = VaryingTransport::cfl, .relax = kind.relax},
-                               task.execution});
+        return stepping(
+            task,
+            {problem, rdpk35(), {.cfl = VaryingTransport::cfl, .relax = false}, task.execution});
     }
     const auto run = [=] { right_hand_side(problem, 0, task.u, task.out, task.execution); };
     return {.run = run, .load = run}; // the first call tabulates the coefficients
 }
 
 // The state has one more value than the task's arrays.
-template <class T> Workload set_up(OpenSteps kind, const Task<T>& task) {
-    const Transport problem(Mesh(task.grid(), Ends::open), 1, kind.scheme,
+template <class T> Workload set_up(OpenSteps /*kind*/, const Task<T>& task) {
+    const Transport problem(Mesh(task.grid(), Ends::open), 1, Scheme::upwind,
                             [](double t) { return std::cos(t); });
     const auto u = std::make_shared<Vector<T>>(problem.mesh().size(), task.execution);
     const auto rk = std::make_shared<Integrator<T>>(problem, rdpk35(),
                                                     StepOptions{.cfl = Steps::cfl}, task.execution);
     return {.run = [=] { rk->steps(*u, task.steps); },
-            .load =
-                [=] {
-                    threaded_copy(std::as_bytes(task.u),
-                                  std::as_writable_bytes(std::span<T>(*u).first(task.u.size())),
-                                  task.execution.threads);
-                },
+            .load = [=] { copy_on_threads<T>(task.u, *u, task.execution.threads); },
             .store = [=] { std::copy_n(u->data(), task.out.size(), task.out.data()); }};
 }
 
@@ -140,6 +113,13 @@ template <class T> Workload set_up(Plane kind, const Task<T>& task) {
     return stepping(task, {problem,
                            rdpk35(),
                            {.cfl = Plane::cfl, .relax = kind.call == Plane::Call::relaxed_step},
+                           task.execution});
+}
+
+template <class T> Workload set_up(SystemSteps /*kind*/, const Task<T>& task) {
+    return stepping(task, {System<T>(task.grid(), SystemSteps::slopes<T>),
+                           rdpk35(),
+                           {.dt = SystemSteps::dt},
                            task.execution});
 }
 

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "jobs/job.hpp"
+#include "jobs/shares.hpp"
 
 #include <chrono>
 #include <cstdint>
@@ -19,6 +20,11 @@ template <class T> struct Task {
 
     [[nodiscard]] std::size_t cells() const { return u.size() / 2; }
     [[nodiscard]] Grid grid() const { return {0.0, 2 * std::numbers::pi, cells()}; }
+
+    // For a job that works in `out`.
+    [[nodiscard]] std::function<void()> copy_to_out() const {
+        return [*this] { copy_on_threads(u, out, execution.threads); };
+    }
 };
 
 // After load, run and store, the task's `out` holds the result; a sum stands in out[0].

@@ -86,18 +86,16 @@ private:
     Vector<float> starts_;
 };
 
-class Stepper {
+class RelaxedStepper {
 public:
-    Stepper(const Steps& kind, const Task<double>& task)
+    RelaxedStepper(const Steps& kind, const Task<double>& task)
         : task_(task), z_(kind.scheme == Scheme::central ? derivative_central(task.grid())
                                                          : derivative_minus(task.grid()),
                           -Steps::cfl * task.grid().dx(), task.execution.threads),
-          change_(kind.relax ? task.u.size() : 0), stage_(task.u.size()) {
-        if (kind.relax) {
-            mass_.emplace(kind.scheme == Scheme::central ? mass_diagonal(task.grid())
-                                                         : mass_upwind(task.grid()),
-                          1, task.execution.threads);
-        }
+          mass_(kind.scheme == Scheme::central ? mass_diagonal(task.grid())
+                                               : mass_upwind(task.grid()),
+                1, task.execution.threads),
+          change_(task.u.size()), stage_(task.u.size()) {
         while (slopes_.size() < tableau_.stages()) {
             slopes_.emplace_back(task.u.size());
         }
@@ -110,16 +108,12 @@ public:
             combine_slopes(tableau_.a()[i], i, stage_);
             gain += 2 * tableau_.b()[i] * take_slope(i, stage_);
         }
-        if (!mass_) {
-            combine_slopes(tableau_.b(), tableau_.stages(), task_.out);
-            return;
-        }
         over_blocks(task_, [&](auto rows) {
             view(change_)(rows) = sum_of_slopes(tableau_.b(), tableau_.stages(), rows);
             return 0.0;
         });
         const double gamma = gain / over_blocks(task_, [&](auto rows) {
-                                 return view(change_)(rows).dot(mass_->times(change_, rows));
+                                 return view(change_)(rows).dot(mass_.times(change_, rows));
                              });
         over_blocks(task_, [&](auto rows) {
             view(task_.out)(rows) += gamma * view(change_)(rows);
@@ -128,12 +122,12 @@ public:
     }
 
 private:
-    // k_i = z y. Returns <y - u, k_i> in the mass where relaxation needs it.
+    // k_i = z y. Returns <y - u, k_i> in the mass.
     double take_slope(std::size_t i, std::span<const double> y) {
         return over_blocks(task_, [&](auto rows) {
             auto slope = view(slopes_[i]);
             slope(rows) = z_.times(y, rows);
-            return mass_ && i > 0 ? slope(rows).dot(mass_->times(change_, rows)) : 0.0;
+            return i > 0 ? slope(rows).dot(mass_.times(change_, rows)) : 0.0;
         });
     }
 
@@ -152,9 +146,7 @@ private:
         over_blocks(task_, [&](auto rows) {
             const Block change = sum_of_slopes(weights, count, rows);
             view(y)(rows) = view(task_.out)(rows) + change;
-            if (mass_) {
-                view(change_)(rows) = change;
-            }
+            view(change_)(rows) = change;
             return 0.0;
         });
     }
@@ -162,7 +154,7 @@ private:
     Task<double> task_;
     Tableau tableau_ = rdpk35();
     Csr z_;
-    std::optional<Csr> mass_;
+    Csr mass_;
     Vector<double> change_;
     Vector<double> stage_;
     std::vector<Vector<double>> slopes_;
@@ -178,17 +170,12 @@ Workload set_up(const Apply& kind, const Task<double>& task) {
     }};
 }
 
-Workload set_up(const Energy& kind, const Task<double>& task) {
-    const auto mass = std::make_shared<Csr>(kind.mass(task.grid()), 1, task.execution.threads);
-    return {[=] {
-        task.out[0] = over_blocks(
-            task, [&](auto rows) { return view(task.u)(rows).dot(mass->times(task.u, rows)); });
-    }};
-}
-
 Workload set_up(const Steps& kind, const Task<double>& task) {
-    const auto stepper = std::make_shared<Stepper>(kind, task);
-    return {.run = [=] { stepper->step(); }, .load = library_workload(find_job("copy"), task).run};
+    if (!kind.relax) {
+        throw std::invalid_argument("only relaxed steps are written for Eigen");
+    }
+    const auto stepper = std::make_shared<RelaxedStepper>(kind, task);
+    return {.run = [=] { stepper->step(); }, .load = task.copy_to_out()};
 }
 
 template <class Kind> Workload set_up(const Kind& /*kind*/, const Task<double>& /*task*/) {

@@ -30,14 +30,6 @@ def _stencil(rows: Callable[[Any, Any, Any, Any, Any], Pair]) -> Stencil:
 OPERATORS = {
     "central": _stencil(lambda lp, la, p, a, rp: (lp - rp + 3 * (a - la), rp - p)),
     "minus": _stencil(lambda lp, la, p, _, rp: (2 * lp - 6 * la + 4 * p, rp - p)),
-    "plus": _stencil(lambda _lp, _la, p, a, rp: (6 * a - 4 * p - 2 * rp, rp - p)),
-    "mass_diagonal": _stencil(lambda _lp, _la, p, a, _: (0.25 * p, 0.75 * a)),
-    "mass_upwind": _stencil(
-        lambda lp, la, p, a, rp: (
-            2 / 3 * p + 1 / 6 * (lp + rp) - 0.5 * (la + a),
-            a - 0.5 * (p + rp),
-        )
-    ),
 }
 _DERIVATIVES = {"central": OPERATORS["central"], "upwind": OPERATORS["minus"]}
 

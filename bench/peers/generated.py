@@ -172,7 +172,7 @@ class Generated:
         if self._job.startswith("energy/"):
             self._total = self._dx * self._sums[0]()[0]
         elif self._job.startswith("apply/"):
-            self._maps[0](self._dx if "mass" in self._job else 1 / self._dx)
+            self._maps[0](1 / self._dx)
         else:
             gain, increment = self._sums[self._now]() if self._sums else (1, 1)
             self._maps[self._now](gain / increment)

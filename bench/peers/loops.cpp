@@ -1,5 +1,6 @@
 // Plain OpenMP loops: one pass over the grid a stage, vectorised by the compiler.
 #include "jobs/shares.hpp"
+#include "peers/cell_formulas.hpp"
 #include "peers/peers.hpp"
 #include "peers/polynomial.hpp"
 
@@ -13,7 +14,7 @@
 namespace afsbp::bench {
 namespace {
 
-using Index = std::ptrdiff_t;
+using namespace formulas;
 
 // Points and averages, interleaved (stride 2) or in arrays of their own (stride 1), with a ghost
 // cell at either end.
@@ -24,55 +25,6 @@ template <Index Stride> struct Cells {
     [[nodiscard]] double& p(Index i) const { return points[Stride * i]; }
     [[nodiscard]] double& a(Index i) const { return averages[Stride * i]; }
 };
-
-// Two numbers for cell i: an operator's rows, or what a mass takes the squares of.
-struct Pair {
-    double first;
-    double second;
-
-    void operator+=(Pair other) { *this = {first + other.first, second + other.second}; }
-};
-
-constexpr auto identity = [](auto u, Index i) { return Pair{u.p(i), u.a(i)}; };
-constexpr auto central = [](auto u, Index i) {
-    return Pair{u.p(i - 1) - u.p(i + 1) + 3 * (u.a(i) - u.a(i - 1)), u.p(i + 1) - u.p(i)};
-};
-constexpr auto minus = [](auto u, Index i) {
-    return Pair{2 * u.p(i - 1) - 6 * u.a(i - 1) + 4 * u.p(i), u.p(i + 1) - u.p(i)};
-};
-constexpr auto plus = [](auto u, Index i) {
-    return Pair{6 * u.a(i) - 4 * u.p(i) - 2 * u.p(i + 1), u.p(i + 1) - u.p(i)};
-};
-constexpr auto diagonal_mass = [](auto u, Index i) { return Pair{0.25 * u.p(i), 0.75 * u.a(i)}; };
-constexpr auto upwind_mass = [](auto u, Index i) {
-    return Pair{2.0 / 3 * u.p(i) + 1.0 / 6 * (u.p(i - 1) + u.p(i + 1)) - (u.a(i - 1) + u.a(i)) / 2,
-                u.a(i) - (u.p(i) + u.p(i + 1)) / 2};
-};
-
-constexpr auto burgers = [](auto u, Index i) {
-    const double left = minus(u, i).first;
-    const double right = plus(u, i).first;
-    return Pair{u.p(i) * (u.p(i) > 0 ? left : right),
-                (u.p(i + 1) - u.p(i)) * (u.p(i + 1) + u.p(i)) / 2};
-};
-
-struct Central {
-    static constexpr auto derivative = central;
-    static constexpr auto squared = identity;
-    static constexpr Pair weights{0.25, 0.75};
-};
-
-struct Upwind {
-    static constexpr auto derivative = minus;
-    static constexpr auto squared = [](auto u, Index i) {
-        return Pair{(u.p(i) + u.p(i + 1)) / 2 - u.a(i), u.p(i + 1) - u.p(i)};
-    };
-    static constexpr Pair weights{1, 1.0 / 12};
-};
-
-template <class Method> double product(Pair x, Pair y) {
-    return Method::weights.first * x.first * y.first + Method::weights.second * x.second * y.second;
-}
 
 template <Index Stride, int Lanes> class Loops {
 public:
@@ -96,17 +48,6 @@ public:
     template <class Rows> std::function<void()> apply(Rows rows, double scale) {
         result_ = new_state();
         return [=, this] { write_scaled(result_, rows, u_, scale); };
-    }
-
-    // The result starts as u.
-    template <class Rows> std::function<void()> stage(Rows rows, double scale) {
-        result_ = new_state();
-        return [=, this] {
-            write(result_, [=, u = u_, w = result_](Index i) {
-                return Pair{scale * rows(u, i).first + 0.5 * w.p(i),
-                            scale * rows(u, i).second + 0.5 * w.a(i)};
-            });
-        };
     }
 
     // The sum takes the place of the first value.
@@ -308,17 +249,12 @@ private:
 template <class Loop>
 std::function<void()> choose(Loop& loops, std::string_view job, double dx, Index tile) {
     const std::map<std::string_view, std::function<std::function<void()>()>> jobs{
-        {"apply/central", [&] { return loops.apply(central, 1 / dx); }},
         {"apply/minus", [&] { return loops.apply(minus, 1 / dx); }},
-        {"apply/plus", [&] { return loops.apply(plus, 1 / dx); }},
-        {"apply/mass_diagonal", [&] { return loops.apply(diagonal_mass, dx); }},
-        {"apply/mass_upwind", [&] { return loops.apply(upwind_mass, dx); }},
-        {"stage/central", [&] { return loops.stage(central, 1 / dx); }},
-        {"stage/upwind", [&] { return loops.stage(minus, 1 / dx); }},
         {"energy/diagonal", [&] { return loops.template energy<Central>(); }},
         {"energy/upwind", [&] { return loops.template energy<Upwind>(); }},
-        {"step/central", [&] { return loops.template step<Central>(); }},
+        {"steps/central", [&] { return loops.template step<Central>(); }},
         {"step/upwind", [&] { return loops.template step<Upwind>(); }},
+        {"steps/upwind", [&] { return loops.template step<Upwind>(); }},
         {"relaxed_steps/central", [&] { return loops.template relaxed_step<Central>(); }},
         {"relaxed_steps/upwind", [&] { return loops.template relaxed_step<Upwind>(); }},
         {"burgers/step",
@@ -340,7 +276,7 @@ Workload set_up(const Job& job, const Task<double>& task, Index tile) {
 
 } // namespace
 
-Workload loops_workload(const Job& job, const Task<double>& task, std::string_view schedule) {
+Workload line_loops_workload(const Job& job, const Task<double>& task, std::string_view schedule) {
     const std::map<std::string_view, Workload (*)(const Job&, const Task<double>&, Index)>
         schedules{
             {"split, 4 lanes", set_up<1, 4>},

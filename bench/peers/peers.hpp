@@ -10,9 +10,13 @@ namespace afsbp::bench {
 
 Workload eigen_workload(const Job& job, const Task<double>& task);
 
+// One loop on one thread, on the caller's own array. The schedule is a vector length, as in
+// "4 lanes", or "the compiler's choice".
+Workload single_loop_workload(const Job& job, const Task<double>& task, std::string_view schedule);
+
 // The schedule names a layout and a vector length, as in "split, 8 lanes". For Burgers' step it may
 // go on with ", tiles of 512".
-Workload loops_workload(const Job& job, const Task<double>& task, std::string_view schedule);
+Workload line_loops_workload(const Job& job, const Task<double>& task, std::string_view schedule);
 
 // A plain upwind step of transport.
 Workload transport_loops_workload(const Job& job, const Task<double>& task);

@@ -106,7 +106,7 @@ Workload transport_loops_workload(const Job& job, const Task<double>& task) {
         throw std::invalid_argument("the loops for transport lack the job " + job.name);
     }
     const auto loops = std::make_shared<TransportLoops>(
-        std::get<VaryingTransport>(job.kind).problem(task.grid(), task.execution), task);
+        VaryingTransport::problem(task.grid(), task.execution), task);
     return {.run = [loops] { loops->step(); },
             .load = [loops] { loops->load(); },
             .store = [loops] { loops->store(); }};

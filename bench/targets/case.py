@@ -30,7 +30,6 @@ class Case:
     state: State
     threads: int
     isa: str
-    flush_subnormals: bool = False
     contender: str = LIBRARY
 
 
@@ -59,7 +58,11 @@ class Rival:
     shortlist: Callable[[str], Sequence[object]]
     """The schedules that every run tries for a job."""
     search_space: Callable[[str], Sequence[object]]
-    """The schedules from which --search finds the shortlist."""
+    """The schedules from which search_schedules.py finds the shortlist."""
+    has_same_result: bool = True
+    """Then it must agree with the library before it is timed."""
+    tuning_cells: int = 2**22
+    """Its compiled code does not depend on the size of the grid, so a smaller one serves."""
 
 
 def power_of_two(cells: int) -> str:

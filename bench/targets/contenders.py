@@ -1,18 +1,18 @@
 """Sets cases up. A rival is tuned, and then checked against the library, before it is timed."""
 
 import importlib
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
 
+from peers import compiled
 from targets import native, programs
 from targets.case import LIBRARY, Array, Case, Contender, Rival
 from targets.states import arrays_of
 from targets.timing import Effort, alternate
 
-# A rival's compiled code does not depend on the size of the grid, so smaller ones serve here.
 _CHECKING_CELLS = 2**18
-_TUNING_CELLS = 2**22
 _TUNING_EFFORT = Effort(min_rounds=4, max_rounds=4, seconds=0)
 
 # Of the largest value.
@@ -30,7 +30,9 @@ def _library(case: Case, steps: int) -> Contender:
 
 
 def rival_named(name: str) -> Rival:
-    """Imports on demand: the stencil compilers take seconds to load."""
+    """Imports the others on demand: the stencil compilers take seconds to load."""
+    if name in compiled.RIVALS:
+        return compiled.RIVALS[name]
     rival: Rival = importlib.import_module(f"peers.{name}_rival").RIVAL
     return rival
 
@@ -52,7 +54,7 @@ def _rival(case: Case, schedule: object) -> Contender:
 def require_agreement(case: Case, schedule: object) -> None:
     """Two calls, so that the second starts from what the first has left in the ghost cells."""
     case = _shrunk(case, _CHECKING_CELLS)
-    count = 1 if case.job.startswith("energy/") else None
+    count = 1 if "energy" in case.job else None
     rival = _rival(case, schedule)
     found = _two_calls(rival)[:count].copy()
     expected = _two_calls(_library(case, rival.steps))[:count]
@@ -63,10 +65,11 @@ def require_agreement(case: Case, schedule: object) -> None:
         )
 
 
-def tuning_time(case: Case, schedule: object) -> float:
-    """Seconds a cell and step, on a smaller grid."""
-    case = _shrunk(case, _TUNING_CELLS)
-    return min(alternate({0: _rival(case, schedule)}, _TUNING_EFFORT)[0]) / case.state.cells
+def tuning_times(case: Case, schedules: Sequence[object]) -> list[float]:
+    """The least seconds a cell and step of each schedule."""
+    case = _shrunk(case, rival_named(case.contender).tuning_cells)
+    rounds = alternate(dict(enumerate(_rival(case, s) for s in schedules)), _TUNING_EFFORT)
+    return [min(seconds) / case.state.cells for seconds in rounds.values()]
 
 
 def enter(case: Case, tune: bool) -> Entry:
@@ -74,8 +77,9 @@ def enter(case: Case, tune: bool) -> Entry:
         return Entry(programs.set_up(case))
     if case.contender == LIBRARY:
         return Entry(_library(case, native.steps_of(case.job)))
-    best, *others = rival_named(case.contender).shortlist(case.job)
-    if tune and others:
-        best = min([best, *others], key=lambda schedule: tuning_time(case, schedule))
-    require_agreement(case, best)
+    rival = rival_named(case.contender)
+    schedules = rival.shortlist(case.job)
+    best = schedules[np.argmin(tuning_times(case, schedules)) if tune and schedules[1:] else 0]
+    if rival.has_same_result:
+        require_agreement(case, best)
     return Entry(_rival(case, best), str(best))

@@ -12,8 +12,8 @@ from pathlib import Path
 
 from targets import contenders, programs, states
 from targets.case import LIBRARY, Case, power_of_two
-from targets.rows import Ratio, Row, usual
-from targets.timing import Effort, alternate, median_ratio
+from targets.rows import MemoryRow, Pair, Row
+from targets.timing import Effort, alternate
 
 
 @dataclass(frozen=True)
@@ -29,46 +29,72 @@ class Settings:
 
 @dataclass(frozen=True)
 class Timing:
-    """One case's nanoseconds a cell and step, in the rounds that it took beside `anchor`."""
-
     case: Case
-    anchor: Case
-    cells: int
-    """Fewer than the case's where the grids were shrunk."""
     schedule: str
     samples: list[float]
-    median: float
+    """Nanoseconds a cell and step, round by round."""
+
+    @property
+    def median(self) -> float:
+        return statistics.median(self.samples)
 
 
 @dataclass(frozen=True)
-class Verdict:
-    group: str
-    job: str
-    sense: str
-    bound: float | None
-    value: float
-    met: bool | None
-    worst: str
-    """The label of the ratio that gave the value."""
-    ratios: dict[str, float]
-    spread: list[float]
-    """The least and the greatest of that ratio over the rounds."""
-    nanoseconds: list[float]
-    """The median times on top of that ratio and below it."""
+class Comparison:
+    label: str
+    ours: Timing
+    other: Timing
+
+    @property
+    def speeds(self) -> list[float]:
+        """Ours over the other's, in the rounds in which both ran."""
+        return [b / a for a, b in zip(self.ours.samples, self.other.samples, strict=False)]
+
+    @property
+    def speed(self) -> float:
+        return statistics.median(self.speeds)
 
 
-def _time_together(anchor: Case, cases: Sequence[Case], settings: Settings) -> list[Timing]:
-    print(f"{anchor.job} on {power_of_two(anchor.state.cells)} cells", file=sys.stderr, flush=True)
+@dataclass(frozen=True)
+class Result:
+    row: Row
+    comparisons: list[Comparison]
+
+    @property
+    def worst(self) -> Comparison:
+        return min(self.comparisons, key=lambda comparison: comparison.speed)
+
+
+def _time_together(cases: Sequence[Case], settings: Settings) -> dict[Case, Timing]:
+    capped = {case: settings.cap(case) for case in cases}
+    first = capped[cases[0]]
+    print(f"{first.job} on {power_of_two(first.state.cells)} cells", file=sys.stderr, flush=True)
     gc.collect()  # the rivals before may hold gigabytes
-    states.forget_all_but(settings.cap(case).state for case in cases)
-    entries = {case: contenders.enter(settings.cap(case), settings.tune) for case in cases}
+    states.forget_all_but(case.state for case in capped.values())
+    entries = {case: contenders.enter(capped[case], settings.tune) for case in cases}
     rounds = alternate({case: entry.contender for case, entry in entries.items()}, settings.effort)
-    timings = []
-    for case, seconds in rounds.items():
-        cells, schedule = settings.cap(case).state.cells, entries[case].schedule
-        samples = [1e9 * s / cells for s in seconds]
-        timings.append(Timing(case, anchor, cells, schedule, samples, statistics.median(samples)))
-    return timings
+    return {
+        case: Timing(run, entries[case].schedule, [1e9 * s / run.state.cells for s in rounds[case]])
+        for case, run in capped.items()
+    }
+
+
+def measure(rows: Sequence[Row], settings: Settings) -> list[Result]:
+    others: dict[Case, dict[Case, None]] = defaultdict(dict)
+    for pair in (pair for row in rows for pair in row.pairs):
+        others[pair.ours][pair.other] = None
+        # Import now: an import that keeps a traceback would keep its callers' gigabytes alive.
+        if pair.other.contender != LIBRARY and not programs.is_program(pair.other.job):
+            contenders.rival_named(pair.other.contender)
+    timings = {
+        ours: _time_together([ours, *others[ours]], settings)
+        for ours in sorted(others, key=lambda case: case.state.cells)
+    }
+
+    def compare(pair: Pair) -> Comparison:
+        return Comparison(pair.label, timings[pair.ours][pair.ours], timings[pair.ours][pair.other])
+
+    return [Result(row, list(map(compare, row.pairs))) for row in rows]
 
 
 def _resident_bytes() -> int:
@@ -79,6 +105,7 @@ def _resident_bytes() -> int:
 def _states_beside(case: Case) -> float:
     states.forget_all_but([case.state])
     u, _ = states.arrays_of(case.state)
+    gc.collect()
     before = _resident_bytes()
     contender = contenders.enter(case, tune=False).contender
     contender.load()
@@ -86,40 +113,6 @@ def _states_beside(case: Case) -> float:
     return max(0, _resident_bytes() - before) / u.nbytes
 
 
-def _judge(row: Row, timings: dict[tuple[Case, Case], Timing], settings: Settings) -> Verdict:
-    def pair(ratio: Ratio) -> list[Timing]:
-        return [timings[ratio.anchor, case] for case in (ratio.top, ratio.bottom)]
-
-    pairs = {ratio.label: pair(ratio) for ratio in row.ratios}
-    values = {label: median_ratio(a.samples, b.samples) for label, (a, b) in pairs.items()}
-    if not row.ratios:
-        values = {"": _states_beside(settings.cap(usual(row.job)))}
-    sign = 1 if row.sense == "at most" else -1
-    worst = max(values, key=lambda label: sign * values[label])
-    met = None if row.bound is None else sign * values[worst] <= sign * row.bound
-    top, bottom = [timing.samples for timing in pairs.get(worst, [])] or ([], [])
-    rounds = [a / b for a, b in zip(top, bottom, strict=False)]
-    spread = [min(rounds), max(rounds)] if rounds else []
-    times = [timing.median for timing in pairs.get(worst, [])]
-    return Verdict(
-        row.group, row.job, row.sense, row.bound, values[worst], met, worst, values, spread, times
-    )
-
-
-def measure(rows: Sequence[Row], settings: Settings) -> tuple[list[Verdict], list[Timing]]:
-    together: dict[Case, list[Case]] = defaultdict(list)
-    for ratio in (ratio for row in rows for ratio in row.ratios):
-        cases = together[ratio.anchor]
-        cases.extend(case for case in dict.fromkeys((ratio.top, ratio.bottom)) if case not in cases)
-    # Import now: an import that keeps a traceback would keep its callers' gigabytes alive.
-    kernels = [
-        case for cases in together.values() for case in cases if not programs.is_program(case.job)
-    ]
-    for name in {case.contender for case in kernels} - {LIBRARY}:
-        contenders.rival_named(name)
-    timings = {
-        (anchor, timing.case): timing
-        for anchor in sorted(together, key=lambda case: case.state.cells)
-        for timing in _time_together(anchor, together[anchor], settings)
-    }
-    return [_judge(row, timings, settings) for row in rows], list(timings.values())
+def measure_memory(row: MemoryRow, settings: Settings) -> float:
+    """The most that the resident set grows while a case is set up and run, in states."""
+    return max(_states_beside(settings.cap(case)) for case in row.cases)

@@ -3,6 +3,7 @@
 import ctypes
 import weakref
 from ctypes import c_bool, c_char_p, c_double, c_int, c_int64, c_size_t, c_void_p
+from itertools import count, takewhile
 from pathlib import Path
 from typing import Any
 
@@ -10,11 +11,14 @@ import numpy as np
 
 from targets.case import Array, Case
 
+RELEASES = ("0.1.0", "0.2.0")
+
+_BRIDGE = "libafsbp_bridge.so"
 _SIGNATURES: dict[str, tuple[Any, list[Any]]] = {
     "error": (c_char_p, []),
     "threads": (c_int, []),
     "default_isa": (c_char_p, []),
-    "has_isa": (c_bool, [c_char_p]),
+    "way": (c_char_p, [c_char_p, c_size_t]),
     "steps": (c_int, [c_char_p]),
     "polynomial": (None, [c_void_p]),
     "allocate": (c_void_p, [c_size_t, c_void_p]),
@@ -47,8 +51,10 @@ class _Request(ctypes.Structure):
 
 
 def load_bridge(build: Path) -> Bridge:
-    library = ctypes.CDLL(str(build.resolve() / "libafsbp_bridge.so"))
-    functions = {name: library[f"bench_{name}"] for name in _SIGNATURES}
+    library = ctypes.CDLL(str(build.resolve() / _BRIDGE))
+    # An earlier release has fewer.
+    names = [name for name in _SIGNATURES if hasattr(library, f"bench_{name}")]
+    functions = {name: library[f"bench_{name}"] for name in names}
     for name, function in functions.items():
         function.restype, function.argtypes = _SIGNATURES[name]
     return functions
@@ -63,9 +69,13 @@ def build_directory() -> Path:
     return _directories["build"]
 
 
-def release_directory() -> Path:
-    """Where the Makefile builds release 0.1.0."""
-    return build_directory() / "release-0.1" / "build"
+def release_directory(version: str) -> Path:
+    """Where the Makefile builds it."""
+    return build_directory() / f"release-{version}" / "build"
+
+
+def has_release(version: str) -> bool:
+    return (release_directory(version) / _BRIDGE).exists()
 
 
 def _checked(name: str, *arguments: object, bridge: Bridge = _functions) -> Any:
@@ -83,8 +93,9 @@ def default_isa() -> str:
     return str(_checked("default_isa").decode())
 
 
-def has_isa(name: str) -> bool:
-    return bool(_functions["has_isa"](name.encode()))
+def ways_of(job: str) -> list[str]:
+    """The ways to move the job's bytes; see jobs/limits.hpp."""
+    return list(takewhile(bool, (_checked("way", job.encode(), n).decode() for n in count())))
 
 
 def steps_of(job: str) -> int:
@@ -125,7 +136,7 @@ class Native:
         self._u, self._out = u, out
         names = (name.encode() for name in (case.contender, schedule, case.job, case.isa))
         arrays = (u.ctypes.data, out.ctypes.data, u.size, u.itemsize)
-        request = _Request(*names, *arrays, case.threads, steps, case.flush_subnormals)
+        request = _Request(*names, *arrays, case.threads, steps, False)
         self._workload = _checked("create", ctypes.byref(request), bridge=bridge)
         weakref.finalize(self, bridge["destroy"], self._workload)
 

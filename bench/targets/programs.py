@@ -9,44 +9,47 @@ from dataclasses import dataclass
 
 import numpy as np
 
-import afsbp
 from targets import native
 from targets.case import Array, Case
 
 Call = Callable[[], object]
 
+
+def _projection(waves: int, rows: int) -> Callable[[int], str]:
+    initial = f"--initial sin({waves}*x)*sin({waves}*y)"
+    return lambda cells: f"--cells {cells // rows} --cells-y {rows} {initial} --steps 0"
+
+
+def _on_a_line(flags: str) -> Callable[[int], str]:
+    return lambda cells: f"--cells {cells} --steps 2000 {flags}"
+
+
+# The flags of `afsbp run` for so many cells.
 _COMMANDS = {
-    "run/start": "--steps 0",
-    "run/burgers": "--initial 1+sin(x)/2 --steps 2000 --flux burgers",
-    "run/formula": "--initial 1+sin(x)/2 --steps 2000 --flux u^3/3-u^2/4+u",
-    "run/beside_a_busy_process": "--steps 2000",
+    "run/burgers": _on_a_line("--initial 1+sin(x)/2 --flux burgers"),
+    "run/formula": _on_a_line("--initial 1+sin(x)/2 --flux u^3/3-u^2/4+u"),
+    "run/beside_a_busy_process": _on_a_line(""),
+    "run/project_one_wave": _projection(1, rows=256),
+    "run/project_ten_waves": _projection(10, rows=256),
+    "run/project_32_waves": _projection(32, rows=256),
+    "run/project_31_rows": _projection(1, rows=31),
 }
 
 
 def _command(case: Case) -> Call:
-    directory = (
-        native.release_directory() if case.contender == "release" else native.build_directory()
-    )
-    flags = f"--cells {case.state.cells} --threads {case.threads} {_COMMANDS[case.job]}"
-    return lambda: subprocess.run(
-        [directory / "afsbp", "run", *flags.split()], check=True, capture_output=True
-    )
+    flags = f"--threads {case.threads} {_COMMANDS[case.job](case.state.cells)}"
+    words = [str(native.build_directory() / "afsbp"), "run", *flags.split()]
+    return lambda: subprocess.run(words, check=True, capture_output=True)
 
 
-def _projection(case: Case) -> Call:
-    grid = afsbp.Grid(0, 2 * math.pi, case.state.cells)
-    if case.contender == "scalar":
-        return lambda: afsbp.project(grid, lambda x: math.exp(math.sin(x)))
-    return lambda: afsbp.project(grid, lambda x: np.exp(np.sin(x)), vectorized=True)
+def _matrix_product(case: Case) -> Call:
+    """With a square matrix of the case's cells in all."""
+    import afsbp  # the other rows run without the package
 
-
-def _product(case: Case) -> Call:
-    """With a square matrix, or with a vector, of the case's cells in all."""
-    is_square = case.job == "python/matrix_product"
-    cells = math.isqrt(case.state.cells // 2) if is_square else case.state.cells
+    cells = math.isqrt(case.state.cells // 2)
     op = afsbp.derivative_minus(afsbp.Grid(0, 2 * math.pi, cells))
     matrix = op.to_sparse()
-    u = np.random.default_rng(0).random((2 * cells,) * (2 if is_square else 1))
+    u = np.random.default_rng(0).random((2 * cells, 2 * cells))
     np.testing.assert_allclose(op @ u, np.asarray(matrix @ u), rtol=0, atol=1e-13 * op.scale)
     return (lambda: matrix @ u) if case.contender == "scipy" else (lambda: op @ u)
 
@@ -87,11 +90,5 @@ def is_program(job: str) -> bool:
 
 
 def set_up(case: Case) -> Program:
-    make = (
-        _command
-        if case.job in _COMMANDS
-        else _projection
-        if case.job == "python/project"
-        else _product
-    )
+    make = _command if case.job in _COMMANDS else _matrix_product
     return Program(make(case), is_disturbed=case.job == "run/beside_a_busy_process")

@@ -1,8 +1,7 @@
 """Paired runs: contenders take turns, so that a noisy machine slows them alike."""
 
 import math
-import statistics
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import TypeVar
 
@@ -46,8 +45,3 @@ def alternate(contenders: Mapping[Key, Contender], effort: Effort) -> dict[Key, 
             spent[key] += seconds
             samples[key].append(seconds / contenders[key].steps)
     return samples
-
-
-def median_ratio(top: Sequence[float], bottom: Sequence[float]) -> float:
-    """Over the rounds in which both ran."""
-    return statistics.median(a / b for a, b in zip(top, bottom, strict=False))
