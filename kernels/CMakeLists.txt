@@ -30,10 +30,11 @@ afsbp_add_public_library(afsbp afsbp
   runtime/team.cpp
   runtime/vector.cpp
   runtime/version.cpp
+  domain/box.cpp
   domain/grid.cpp
   domain/mesh.cpp
   domain/subdomain.cpp
-  projection/box.cpp
+  projection/rectangle.cpp
   projection/cell_average.cpp
   projection/integral.cpp
   projection/line.cpp
@@ -63,7 +64,15 @@ afsbp_add_public_library(afsbp afsbp
   exact/characteristics.cpp
   exact/entropy_solution.cpp
   exact/mesh_characteristics.cpp
+  exact/riemann.cpp
   exact/transport.cpp
+  equations/acoustics.cpp
+  equations/advection.cpp
+  equations/equation.cpp
+  equations/euler.cpp
+  equations/linear_system.cpp
+  equations/scalar_flux.cpp
+  equations/shallow_water.cpp
   runge_kutta/clock.cpp
   runge_kutta/factorisation.cpp
   runge_kutta/order_conditions.cpp
@@ -78,6 +87,15 @@ afsbp_add_public_library(afsbp afsbp
   stepping/advection_2d/stepper.cpp
   stepping/advection_2d/strip_sweep.cpp
   stepping/advection_2d/tiles.cpp
+  balance/calls.cpp
+  balance/exterior.cpp
+  balance/links.cpp
+  balance/passes.cpp
+  balance/problem.cpp
+  balance/state_rows.cpp
+  balance/states.cpp
+  balance/survey.cpp
+  balance/sweep.cpp
   stepping/integrator.cpp
   stepping/linear/setup.cpp
   stepping/linear/small_grid.cpp
@@ -85,6 +103,7 @@ afsbp_add_public_library(afsbp afsbp
   stepping/linear/stepper.cpp
   stepping/linear/tile_update.cpp
   stepping/options.cpp
+  stepping/stages/balance_law.cpp
   stepping/stages/driver.cpp
   stepping/stages/law.cpp
   stepping/stages/line_stepper.cpp
@@ -100,6 +119,7 @@ afsbp_add_public_library(afsbp afsbp
   analysis/checks/operators_under_test.cpp
   analysis/checks/plane.cpp
   analysis/checks/radau.cpp
+  analysis/checks/systems.cpp
   analysis/checks/upwind.cpp
   analysis/mass_search.cpp
   analysis/residuals.cpp
@@ -117,6 +137,9 @@ if(OpenMP_CXX_FOUND)
   # The installed package names the runtime itself; see afsbpConfig.cmake.in.
   target_link_libraries(afsbp PRIVATE $<BUILD_INTERFACE:OpenMP::OpenMP_CXX>)
 endif()
+# An equation's packs are kernels too, in any build type.
+file(GLOB equations equations/*.cpp)
+set_source_files_properties(${equations} PROPERTIES COMPILE_OPTIONS -O2)
 set_source_files_properties(runtime/version.cpp PROPERTIES
   COMPILE_DEFINITIONS AFSBP_VERSION="${PROJECT_VERSION}")
 

@@ -14,6 +14,7 @@ configure_file(.clang-tidy .clang-tidy COPYONLY)
 # The reference and the loops over states are optimised. The tests' bodies are not: they would take
 # far longer to compile than to run.
 add_library(afsbp_reference STATIC
+  reference/balance_law.cpp
   reference/conservation_law.cpp
   reference/matrix.cpp
   reference/operators.cpp
@@ -27,6 +28,8 @@ target_link_libraries(afsbp_reference PRIVATE Eigen3::Eigen)
 
 add_library(afsbp_test_support STATIC
   contract/problems.cpp
+  contract/step_case.cpp
+  support/boxes.cpp
   support/compare.cpp
   support/laws.cpp
   support/linear_problems.cpp
@@ -96,10 +99,14 @@ target_compile_definitions(afsbp_tests PRIVATE AFSBP_ISAS="${isa_names}")
 # These call the library's own parts, which a shared library hides.
 if(NOT BUILD_SHARED_LIBS)
   target_sources(afsbp_tests PRIVATE
-    domain/halo_view_test.cpp blocking/pass_loop_test.cpp blocking/tiles_test.cpp)
+    domain/halo_view_test.cpp blocking/pass_loop_test.cpp blocking/tiles_test.cpp
+    runge_kutta/factorisation_test.cpp)
 endif()
 
 afsbp_add_tests(afsbp_contract_tests contract/contract_test.cpp)
+
+afsbp_add_tests(afsbp_balance_tests
+  balance/behaviour_test.cpp balance/values_test.cpp equations/equation_test.cpp)
 
 afsbp_add_tests(afsbp_mesh_tests
   projection/mesh_test.cpp operators/mesh_test.cpp stepping/stages/transport_test.cpp

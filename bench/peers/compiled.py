@@ -14,6 +14,8 @@ def _rival(schedules: Callable[[str], Sequence[str]]) -> Rival:
 def _loop_schedules(job: str) -> list[str]:
     if job.startswith(("transport/", "plane/")):
         return ["split, Horner"]
+    if job.startswith("balance/"):
+        return ["split, a pass a stage"]
     if job == "burgers/limited_step":
         return ["one pass", "two passes", "three passes"]
     if job == "burgers/step":
@@ -31,13 +33,15 @@ def _release(version: str) -> Rival:
         steps = native.steps_of(case.job)
         return native.Native(replace(case, contender=LIBRARY), "", u, out, steps, bridge)
 
-    return Rival(set_up, lambda _job: [""], lambda _job: [""])
+    return Rival(set_up, lambda _job: [""], lambda _job: [""], corrected=["burgers/limited_step"])
 
 
 RIVALS = {
     "eigen": _rival(lambda _job: ["CSR, blocks of 1024 rows"]),
     "loops": _rival(_loop_schedules),
-    "single_loop": _rival(lambda _job: [*(f"{n} lanes" for n in (2, 4, 8, 16)), "the compiler's choice"]),
+    "single_loop": _rival(
+        lambda _job: [*(f"{n} lanes" for n in (2, 4, 8, 16)), "the compiler's choice"]
+    ),
     # A grid that fits the last cache would choose another way.
     "memory": replace(_rival(native.ways_of), has_same_result=False, tuning_cells=2**63),
     **{version: _release(version) for version in native.RELEASES},

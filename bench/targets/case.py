@@ -61,6 +61,8 @@ class Rival:
     """The schedules from which search_schedules.py finds the shortlist."""
     has_same_result: bool = True
     """Then it must agree with the library before it is timed."""
+    corrected: Sequence[str] = ()
+    """But for these jobs, whose results the library has corrected since that release."""
     tuning_cells: int = 2**22
     """Its compiled code does not depend on the size of the grid, so a smaller one serves."""
 

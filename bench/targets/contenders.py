@@ -80,6 +80,6 @@ def enter(case: Case, tune: bool) -> Entry:
     rival = rival_named(case.contender)
     schedules = rival.shortlist(case.job)
     best = schedules[np.argmin(tuning_times(case, schedules)) if tune and schedules[1:] else 0]
-    if rival.has_same_result:
+    if rival.has_same_result and case.job not in rival.corrected:
         require_agreement(case, best)
     return Entry(_rival(case, best), str(best))

@@ -3,7 +3,10 @@
 #pragma once
 
 #include <afsbp/advection_2d.hpp>
+#include <afsbp/balance_law.hpp>
+#include <afsbp/box.hpp>
 #include <afsbp/conservation_law.hpp>
+#include <afsbp/equation.hpp>
 #include <afsbp/execution.hpp>
 #include <afsbp/grid.hpp>
 #include <afsbp/grid_2d.hpp>
@@ -11,6 +14,7 @@
 #include <afsbp/mesh.hpp>
 #include <afsbp/mesh_operators.hpp>
 #include <afsbp/operators.hpp>
+#include <afsbp/physics.hpp>
 #include <afsbp/projection.hpp>
 #include <afsbp/sbp.hpp>
 #include <afsbp/spectrum.hpp>

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <afsbp/advection_2d.hpp>
+#include <afsbp/balance_law.hpp>
 #include <afsbp/conservation_law.hpp>
 #include <afsbp/execution.hpp>
 #include <afsbp/export.h>
@@ -117,7 +118,7 @@ struct Progress {
     double gamma = 1;
     double gamma_min = 1;
     double gamma_max = 1;
-    /// How often a step was halved because its γ lay outside [0.5, 1.5].
+    /// How often a step was halved: because its γ lay outside [0.5, 1.5], or for a balance law.
     std::int64_t retries = 0;
     /// Relaxed steps that took γ = 1 because their energy defect was only rounding.
     std::int64_t fallbacks = 0;
@@ -157,8 +158,9 @@ public:
 
 namespace detail {
 template <class T>
-using AnyProblem = std::variant<const Advection*, const Operator*, const ConservationLaw*,
-                                const Transport*, const Advection2D*, const System<T>*>;
+using AnyProblem =
+    std::variant<const Advection*, const Operator*, const ConservationLaw*, const Transport*,
+                 const Advection2D*, const System<T>*, const BalanceLaw*>;
 }
 
 /// Advances states in place. It allocates when constructed and never while stepping, and serves
@@ -185,6 +187,12 @@ public:
     /// dt = cfl / cfl_per_time(problem). The tensor variant is relaxed by default, and the classic
     /// one cannot be. The mass cannot be chosen.
     Integrator(const Advection2D& problem, const Tableau& tableau, const StepOptions& options = {},
+               const Execution& execution = {})
+        : Integrator(nullptr, &problem, tableau, options, execution) {}
+    /// dt = cfl / Σ (the largest wave speed along an axis)/dx. It keeps one more state, and halves
+    /// a step that ends inadmissible, or whose waves turn out more than twice too fast for it. A
+    /// state that is not admissible to begin with is refused.
+    Integrator(const BalanceLaw& problem, const Tableau& tableau, const StepOptions& options = {},
                const Execution& execution = {})
         : Integrator(nullptr, &problem, tableau, options, execution) {}
     Integrator(Integrator&& other) noexcept;

@@ -62,6 +62,10 @@ public:
     Integrator(const Decomposition& ranks, const Advection2D& problem, const Tableau& tableau,
                const StepOptions& options = {}, const Execution& execution = {})
         : afsbp::Integrator<T>(ranks.communicator_, &problem, tableau, options, execution) {}
+    /// `ranks` decomposes the box's last axis. Each field has box().size(ranks.subdomain()) values.
+    Integrator(const Decomposition& ranks, const BalanceLaw& problem, const Tableau& tableau,
+               const StepOptions& options = {}, const Execution& execution = {})
+        : afsbp::Integrator<T>(ranks.communicator_, &problem, tableau, options, execution) {}
     template <class = void>
     Integrator(const Decomposition& ranks, const Operator& op, const Tableau& tableau,
                const StepOptions& options = {}, const Execution& execution = {})
@@ -113,6 +117,22 @@ AFSBP_API void right_hand_side(const Decomposition& ranks, const Advection2D& pr
                                       std::span<const double> u, const Execution& execution = {});
 [[nodiscard]] AFSBP_API double energy(const Decomposition& ranks, const Advection2D& problem,
                                       std::span<const float> u, const Execution& execution = {});
+
+/// On this rank's part of a balance law's state. `ranks` decomposes the box's last axis.
+AFSBP_API void right_hand_side(const Decomposition& ranks, const BalanceLaw& problem, double t,
+                               std::span<const double> u, std::span<double> out,
+                               const Execution& execution = {});
+[[nodiscard]] AFSBP_API double energy(const Decomposition& ranks, const BalanceLaw& problem,
+                                      std::span<const double> u, const Execution& execution = {});
+[[nodiscard]] AFSBP_API std::vector<double>
+integrals(const Decomposition& ranks, const BalanceLaw& problem, std::span<const double> u);
+AFSBP_API void right_hand_side(const Decomposition& ranks, const BalanceLaw& problem, double t,
+                               std::span<const float> u, std::span<float> out,
+                               const Execution& execution = {});
+[[nodiscard]] AFSBP_API double energy(const Decomposition& ranks, const BalanceLaw& problem,
+                                      std::span<const float> u, const Execution& execution = {});
+[[nodiscard]] AFSBP_API std::vector<double>
+integrals(const Decomposition& ranks, const BalanceLaw& problem, std::span<const float> u);
 
 /// Lets a program's own code fail on all ranks or on none. Each rank passes its exception, or null.
 /// The result is null if none has one. Otherwise it is that of the lowest rank which has: there the

@@ -31,6 +31,8 @@ private:
 [[nodiscard]] AFSBP_API Tableau rdpk35();
 /// The strong-stability-preserving method of Shu and Osher: three stages, third order.
 [[nodiscard]] AFSBP_API Tableau ssprk33();
+/// Kraaijevanger's: four stages, third order, and strong-stability-preserving for twice the step.
+[[nodiscard]] AFSBP_API Tableau ssprk43();
 /// The classical method: four stages, fourth order.
 [[nodiscard]] AFSBP_API Tableau rk4();
 

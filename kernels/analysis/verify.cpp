@@ -27,8 +27,9 @@ std::vector<Check> verify(const Grid& grid, const Execution& execution,
                           const std::function<Operator(const Operator&)>& alter) {
     const OperatorsUnderTest subject(grid, resolve(execution), alter);
     std::vector<Check> checks;
-    for (const auto statements : {central_statements, upwind_statements, fourier_statements,
-                                  radau_statements, mesh_statements, plane_statements}) {
+    for (const auto statements :
+         {central_statements, upwind_statements, fourier_statements, radau_statements,
+          mesh_statements, plane_statements, system_statements}) {
         for (const Statement& statement : statements()) {
             checks.push_back({statement.name, statement.source, statement.text,
                               measure(statement, subject), tolerance});

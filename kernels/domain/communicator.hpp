@@ -9,6 +9,15 @@
 
 namespace afsbp::detail {
 
+// What a halo exchange sends. A rank's values hold one field after the other.
+struct HaloShape {
+    std::size_t ghost_cells;
+    std::size_t cell_bytes;
+    std::size_t fields = 1;
+    // Whether the grid's last cell is followed by its far end, which is half as large.
+    bool has_far_end = false;
+};
+
 // All calls that are not const are collective.
 class Communicator {
 public:
@@ -19,12 +28,11 @@ public:
     // `execution` as far as threads may run beside the messages. Throws if it asks for more.
     [[nodiscard]] virtual Execution permit(const Execution& execution) const = 0;
 
-    // Allocates for halo exchanges of this width, with cells of up to this size. It sends nothing.
-    virtual void prepare(std::size_t ghost_cells, std::size_t cell_bytes) = 0;
+    // Allocates for halo exchanges of this shape, or with smaller cells. It sends nothing.
+    virtual void prepare(const HaloShape& shape) = 0;
     // The cells within `ghost_cells` of either end must stay as they are until finish_exchange,
-    // which returns the left ghosts followed by the right ones. The ranks form a ring.
-    virtual void start_exchange(std::size_t ghost_cells, const void* own,
-                                std::size_t cell_bytes) = 0;
+    // which returns for each field the left ghosts and then the right ones. The ranks form a ring.
+    virtual void start_exchange(const HaloShape& shape, const void* own) = 0;
     virtual const void* finish_exchange() = 0;
 
     virtual void allreduce(Reduction& reduction) = 0;

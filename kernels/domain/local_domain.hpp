@@ -16,6 +16,9 @@ struct Layout {
     Index values_per_cell = point_and_average;
     // Otherwise the grid ends in a boundary on either side.
     bool is_periodic = true;
+    // As in HaloShape.
+    std::size_t fields = 1;
+    bool has_far_end = false;
 };
 
 class LocalDomain {
@@ -43,12 +46,12 @@ public:
 
     void prepare(std::size_t ghost_cells) const {
         if (communicator_) {
-            communicator_->prepare(ghost_cells, cell_size() * sizeof(double));
+            communicator_->prepare(halo_shape<double>(ghost_cells));
         }
     }
 
     template <class T> void start_exchange(std::span<const T> u, std::size_t ghost_cells) const {
-        communicator_->start_exchange(ghost_cells, u.data(), cell_size() * sizeof(T));
+        communicator_->start_exchange(halo_shape<T>(ghost_cells), u.data());
     }
 
     // The ghost cells are valid until the next exchange. There are none beyond a boundary.
@@ -63,6 +66,11 @@ public:
         const T* const right =
             static_cast<const T*>(communicator_->finish_exchange()) + ghost_cells * cell_size();
         return {{right - within_grid(before), right}, u, {right, within_grid(after)}};
+    }
+
+    // The same for several fields, as Communicator lays them out.
+    template <class T> [[nodiscard]] const T* finish_exchange_of_fields() const {
+        return static_cast<const T*>(communicator_->finish_exchange());
     }
 
     // Adds the other ranks' records to this one, and throws if any rank has a failure.
@@ -94,6 +102,10 @@ public:
     }
 
 private:
+    template <class T> [[nodiscard]] HaloShape halo_shape(std::size_t ghost_cells) const {
+        return {ghost_cells, cell_size() * sizeof(T), layout_.fields, layout_.has_far_end};
+    }
+
     [[nodiscard]] std::size_t cell_size() const {
         return static_cast<std::size_t>(layout_.values_per_cell);
     }

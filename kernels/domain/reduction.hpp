@@ -48,6 +48,19 @@ struct EndReport {
     }
 };
 
+// The largest wave speeds of a balance law along each axis.
+struct WaveReport {
+    std::array<double, 2> in_stages{};
+    std::array<double, 2> at_end{};
+
+    void add(const WaveReport& other) {
+        for (std::size_t axis = 0; axis < 2; ++axis) {
+            in_stages[axis] = std::max(in_stages[axis], other.in_stages[axis]);
+            at_end[axis] = std::max(at_end[axis], other.at_end[axis]);
+        }
+    }
+};
+
 // How much of a reduction's two lists a pass uses. It is the same on all ranks.
 struct ReductionSize {
     std::size_t products = 0;
@@ -69,6 +82,7 @@ struct Reduction {
     double highest = -lowest;
     long double sum = 0;
     TrialSums trial;
+    WaveReport waves;
     // The lists come last, because only what is in use of them is sent.
     EndReport ends;
     ScaledSums products;
@@ -79,7 +93,9 @@ struct Reduction {
         maximum = 0;
         lowest = std::numeric_limits<double>::infinity();
         highest = -lowest;
+        sum = 0;
         trial = {};
+        waves = {};
         ends.clear(size.end_steps);
         products.clear(size.products);
     }
@@ -103,6 +119,7 @@ struct Reduction {
         add_extent(other.lowest, other.highest);
         sum += other.sum;
         trial.add(other.trial);
+        waves.add(other.waves);
         ends.add(other.ends);
         products.add(other.products);
     }

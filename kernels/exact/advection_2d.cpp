@@ -14,6 +14,7 @@ Function2D exact_solution(const Advection2D& problem, const Function2D& initial,
     const BatchFunction identity = [](std::span<const double> x, std::span<double> f) {
         std::ranges::copy(x, f.begin());
     };
+    // NOLINTBEGIN(clang-analyzer-cplusplus.NewDeleteLeaks): it loses track of std::function
     return
         [initial,
          x_feet = exact_solution(Advection{problem.grid.x(), problem.velocity[0]}, identity, time),
@@ -28,6 +29,7 @@ Function2D exact_solution(const Advection2D& problem, const Function2D& initial,
                 initial({feet[0], count}, {feet[1], count}, f.subspan(first, count));
             }
         };
+    // NOLINTEND(clang-analyzer-cplusplus.NewDeleteLeaks)
 }
 
 } // namespace afsbp

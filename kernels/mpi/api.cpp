@@ -1,3 +1,4 @@
+#include "balance/calls.hpp"
 #include "domain/mesh_checks.hpp"
 #include "domain/size_checks.hpp"
 #include "domain/slab_view.hpp"
@@ -121,6 +122,31 @@ double slab_energy(const Decomposition& ranks, const Advection2D& problem, std::
                           });
 }
 
+// Calls action(this rank's domain, execution).
+template <class Action>
+auto on_box(const Decomposition& ranks, const BalanceLaw& problem, const Execution& wanted,
+            const Action& action) {
+    const detail::LocalDomain domain(problem.box().whole().grid(), Access::communicator(ranks),
+                                     detail::layout_of(problem));
+    Execution execution;
+    domain.together([&](detail::Reduction&) { execution = domain.communicator()->permit(wanted); });
+    return action(domain, execution);
+}
+
+template <class T>
+std::vector<double> box_integrals(const Decomposition& ranks, const BalanceLaw& problem,
+                                  std::span<const T> u) {
+    return on_box(ranks, problem, {}, [&](const detail::LocalDomain& domain, const Execution&) {
+        std::vector<double> sums;
+        domain.together(
+            [&](detail::Reduction&) { sums = afsbp::integrals(problem, u, domain.subdomain()); });
+        for (double& sum : sums) {
+            sum = static_cast<double>(distributed::sum(domain, [&] { return sum; }));
+        }
+        return sums;
+    });
+}
+
 } // namespace
 
 Decomposition::Decomposition(MPI_Comm communicator, const Grid& grid)
@@ -202,6 +228,44 @@ void right_hand_side(const Decomposition& ranks, const Advection2D& problem,
 double energy(const Decomposition& ranks, const Advection2D& problem, std::span<const float> u,
               const Execution& execution) {
     return slab_energy(ranks, problem, u, execution);
+}
+
+void right_hand_side(const Decomposition& ranks, const BalanceLaw& problem, double t,
+                     std::span<const double> u, std::span<double> out, const Execution& execution) {
+    on_box(ranks, problem, execution, [&](const auto& domain, const Execution& how) {
+        detail::box_slopes(domain, problem, t, u, out, how);
+    });
+}
+
+double energy(const Decomposition& ranks, const BalanceLaw& problem, std::span<const double> u,
+              const Execution& execution) {
+    return on_box(ranks, problem, execution, [&](const auto& domain, const Execution& how) {
+        return detail::box_energy(domain, problem, u, how);
+    });
+}
+
+std::vector<double> integrals(const Decomposition& ranks, const BalanceLaw& problem,
+                              std::span<const double> u) {
+    return box_integrals(ranks, problem, u);
+}
+
+void right_hand_side(const Decomposition& ranks, const BalanceLaw& problem, double t,
+                     std::span<const float> u, std::span<float> out, const Execution& execution) {
+    on_box(ranks, problem, execution, [&](const auto& domain, const Execution& how) {
+        detail::box_slopes(domain, problem, t, u, out, how);
+    });
+}
+
+double energy(const Decomposition& ranks, const BalanceLaw& problem, std::span<const float> u,
+              const Execution& execution) {
+    return on_box(ranks, problem, execution, [&](const auto& domain, const Execution& how) {
+        return detail::box_energy(domain, problem, u, how);
+    });
+}
+
+std::vector<double> integrals(const Decomposition& ranks, const BalanceLaw& problem,
+                              std::span<const float> u) {
+    return box_integrals(ranks, problem, u);
 }
 
 } // namespace afsbp::mpi

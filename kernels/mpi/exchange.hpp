@@ -1,5 +1,6 @@
 #pragma once
 
+#include "domain/communicator.hpp"
 #include "mpi/handles.hpp"
 
 #include <cstddef>
@@ -12,27 +13,28 @@ namespace afsbp::mpi {
 class Exchange {
 public:
     // Rank r owns the cells from starts[r] to before starts[r + 1].
-    Exchange(MPI_Comm communicator, const std::vector<std::size_t>& starts, int rank,
-             std::size_t ghost_cells);
+    Exchange(MPI_Comm communicator, std::vector<std::size_t> starts, int rank,
+             const detail::HaloShape& shape);
 
-    // Makes room for cells of this size.
-    void reserve(std::size_t cell_bytes);
-    void start(const void* own, std::size_t cell_bytes);
-    // Returns the left ghosts followed by the right ones.
+    // These take shapes that differ from the first in the fields and the size of a cell.
+    void reserve(const detail::HaloShape& shape);
+    void start(const void* own, const detail::HaloShape& shape);
+    // Returns for each field the left ghosts followed by the right ones.
     const void* finish();
 
 private:
+    // In halves of a cell.
     struct Message {
         int peer;
-        std::size_t first; // among the sender's own cells, or the receiver's ghosts
-        std::size_t cells;
+        std::size_t first; // among the sender's own values, or the receiver's ghosts
+        std::size_t size;
     };
 
     MPI_Comm communicator_;
-    std::size_t ghost_cells_;
+    std::size_t own_halves_;
     std::vector<Message> incoming_;
     std::vector<Message> outgoing_;
-    std::vector<MPI_Request> requests_;
+    std::vector<MPI_Request> requests_; // with room for the most fields
     std::vector<std::byte> ghosts_;
 };
 

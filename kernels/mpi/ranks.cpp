@@ -89,14 +89,16 @@ public:
         return permitted;
     }
 
-    void prepare(std::size_t ghost_cells, std::size_t cell_bytes) override {
-        exchanges_.try_emplace(ghost_cells, communicator_.get(), starts_, rank_, ghost_cells)
-            .first->second.reserve(cell_bytes);
+    void prepare(const detail::HaloShape& shape) override {
+        exchanges_
+            .try_emplace({shape.ghost_cells, shape.has_far_end}, communicator_.get(), starts_,
+                         rank_, shape)
+            .first->second.reserve(shape);
     }
 
-    void start_exchange(std::size_t ghost_cells, const void* own, std::size_t cell_bytes) override {
-        under_way_ = &exchanges_.at(ghost_cells);
-        under_way_->start(own, cell_bytes);
+    void start_exchange(const detail::HaloShape& shape, const void* own) override {
+        under_way_ = &exchanges_.at({shape.ghost_cells, shape.has_far_end});
+        under_way_->start(own, shape);
     }
 
     const void* finish_exchange() override { return under_way_->finish(); }
@@ -132,7 +134,7 @@ private:
     std::array<std::optional<Owned<MPI_Datatype, MPI_Type_free>>,
                sizeof(Reduction) / sizeof(double) + 1>
         types_;
-    std::map<std::size_t, Exchange> exchanges_;
+    std::map<std::pair<std::size_t, bool>, Exchange> exchanges_;
     Exchange* under_way_ = nullptr;
 };
 

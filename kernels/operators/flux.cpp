@@ -131,7 +131,7 @@ WaveSpeeds sampled_speeds(const Flux& flux, ValueRange range, int magnifications
 // so that the result does not depend on where the samples lay.
 Inflection refined_inflection(const Flux& flux, const FluxSamples& samples, int at, double sign) {
     constexpr int side = 16;
-    const double low = samples.u[at - 1];
+    const double low = samples.u[std::max(at - 1, 0)];
     const double high = samples.u[at + 1];
     double step = std::exp2(4 * std::floor(std::logb(std::max((high - low) / 2, least_width)) / 4));
     Inflection best{std::round(samples.u[at] / step) * step, 0};

@@ -30,21 +30,21 @@ constexpr std::size_t boxes_a_round = 512;
 constexpr std::size_t boxes_a_call = 64;
 
 // A box is one of `count` consecutive parts of its parent.
-struct BoxParent {
+struct RectangleParent {
     std::size_t count = 1;
     double mean = 0;
     double tail = 0;
     bool has_breaks = false; // then the tip of a shape may reach into any part
 };
 
-struct OpenBox {
-    Box box;
+struct OpenRectangle {
+    Rectangle box;
     std::size_t panel;
     double share = 1; // of the panel
-    BoxParent parent{};
+    RectangleParent parent{};
     int wavy_rounds =
         0; // for which an ancestor's edges have shown waves that only cutting resolves
-    BoxRule rule{};
+    RectangleRule rule{};
     bool is_smooth = false; // as far as the rule's nodes show
     std::array<SegmentMean, 4> edges{};
 
@@ -57,11 +57,11 @@ struct OpenBox {
 
 class PanelRefinement {
 public:
-    PanelRefinement(std::span<const Box> panels, const Box& domain, double magnitude,
+    PanelRefinement(std::span<const Rectangle> panels, const Rectangle& domain, double magnitude,
                     Evaluations& f)
         : panels_(panels), domain_(domain), f_(f), means_(panels.size()) {
         allowances_.reserve(panels.size());
-        for (const Box& panel : panels) {
+        for (const Rectangle& panel : panels) {
             allowances_.push_back({max_panel_values, magnitude, tolerance_on(panel)});
         }
     }
@@ -70,9 +70,15 @@ public:
         while (begin_round()) {
             apply_rules();
             slice(scan_edges(bisect_edges(take_smooth_boxes())));
-            std::ranges::stable_sort(parts_, {}, &OpenBox::panel);
-            // Unfinished panels go first, so few are ever open.
-            waiting_.insert(waiting_.end(), parts_.rbegin(), parts_.rend());
+            // Unfinished panels go first, so few are ever open. A parent's parts stay together.
+            std::vector<std::pair<std::size_t, std::size_t>> order;
+            for (const OpenRectangle& part : parts_) {
+                order.emplace_back(part.panel, order.size());
+            }
+            std::ranges::sort(order, std::greater());
+            for (const auto& [panel, n] : order) {
+                waiting_.push_back(std::move(parts_[n]));
+            }
             parts_.clear();
         }
         for (std::size_t n = 0; n < means_.size(); ++n) {
@@ -85,10 +91,10 @@ public:
     }
 
 private:
-    using Boxes = std::vector<OpenBox*>;
+    using Boxes = std::vector<OpenRectangle*>;
 
     // No quadrature places a jump better than to the last bits of x and y.
-    static double tolerance_on(const Box& panel) {
+    static double tolerance_on(const Rectangle& panel) {
         double tolerance = resolved_fraction;
         for (std::size_t axis = 0; axis < 2; ++axis) {
             const double position = std::max(std::abs(panel.low[axis]), std::abs(panel.high[axis]));
@@ -113,7 +119,7 @@ private:
     }
 
     void apply_rules() {
-        constexpr auto size = static_cast<std::size_t>(BoxRule::values);
+        constexpr auto size = static_cast<std::size_t>(RectangleRule::values);
         for (std::size_t first = 0; first < round_.size(); first += boxes_a_call) {
             const std::size_t count = std::min(boxes_a_call, round_.size() - first);
             f_.resize(count * size);
@@ -122,7 +128,7 @@ private:
                                 f_.along(1) + n * size);
             }
             double* values = f_.evaluate();
-            for (OpenBox& open : std::span(round_).subspan(first, count)) {
+            for (OpenRectangle& open : std::span(round_).subspan(first, count)) {
                 if (!open.is_panel()) {
                     drop_poles({values, size});
                 }
@@ -141,11 +147,11 @@ private:
 
     // The rule is exact long before the tail is small. Parts show that by agreeing with their
     // parent, while their tails fall as only a smooth function's do.
-    [[nodiscard]] bool confirm_parent(std::span<const OpenBox> parts) const {
-        const BoxParent& parent = parts[0].parent;
+    [[nodiscard]] bool confirm_parent(std::span<const OpenRectangle> parts) const {
+        const RectangleParent& parent = parts[0].parent;
         double mean = 0;
         double tail = 0;
-        for (const OpenBox& part : parts) {
+        for (const OpenRectangle& part : parts) {
             mean += part.rule.mean / static_cast<double>(parts.size());
             tail = std::max(tail, part.rule.tail());
         }
@@ -159,8 +165,8 @@ private:
         for (std::size_t first = 0; first < round_.size(); first += round_[first].parent.count) {
             const auto parts = std::span(round_).subspan(first, round_[first].parent.count);
             const bool confirmed = confirm_parent(parts);
-            for (OpenBox& open : parts) {
-                const BoxRule& rule = open.rule;
+            for (OpenRectangle& open : parts) {
+                const RectangleRule& rule = open.rule;
                 const Allowance& allowance = allowances_[open.panel];
                 open.is_smooth = confirmed || allowance.resolves(rule.tail(), rule.mean);
                 const double unexplained = rule.surprise - probe_gain * rule.tail();
@@ -180,7 +186,7 @@ private:
 
     Boxes bisect_edges(const Boxes& boxes) {
         Boxes rest;
-        for (OpenBox* const open : follow_edges(boxes, 1)) {
+        for (OpenRectangle* const open : follow_edges(boxes, 1)) {
             int splits = 0;
             int exhausted = 0;
             for (const SegmentMean& edge : open->edges) {
@@ -204,7 +210,7 @@ private:
 
     Boxes scan_edges(const Boxes& boxes) {
         Boxes rest;
-        for (OpenBox* const open : follow_edges(boxes, scan_pieces)) {
+        for (OpenRectangle* const open : follow_edges(boxes, scan_pieces)) {
             if (open->has_breaks()) {
                 rest.push_back(open);
             } else {
@@ -215,9 +221,9 @@ private:
     }
 
     void slice(const Boxes& boxes) {
-        std::vector<std::pair<const OpenBox*, Slices>> plans;
+        std::vector<std::pair<const OpenRectangle*, Slices>> plans;
         std::vector<Segment> segments;
-        for (const OpenBox* const open : boxes) {
+        for (const OpenRectangle* const open : boxes) {
             Slices slices(open->box, open->edges);
             if (afford(*open, slices.count() * fine_rule::size, open->estimate())) {
                 slices.append_to(segments, allowances_[open->panel], open->share);
@@ -241,7 +247,7 @@ private:
     Boxes follow_edges(const Boxes& boxes, int pieces) {
         Boxes followed;
         std::vector<Segment> segments;
-        for (OpenBox* const open : boxes) {
+        for (OpenRectangle* const open : boxes) {
             if (afford(*open, 4 * fine_rule::size * static_cast<std::size_t>(pieces),
                        open->estimate())) {
                 followed.push_back(open);
@@ -253,7 +259,7 @@ private:
         }
         std::vector<SegmentMean> means = means_along(segments, f_);
         for (std::size_t n = 0; n < means.size(); ++n) {
-            OpenBox& open = *followed[n / 4];
+            OpenRectangle& open = *followed[n / 4];
             // A weak kink shows only on a long piece.
             SegmentMean& edge = open.edges[n % 4];
             if (pieces == 1 || means[n].breaks.size() > edge.breaks.size()) {
@@ -268,24 +274,24 @@ private:
         return followed;
     }
 
-    [[nodiscard]] bool is_negligible(const OpenBox& open, double error) const {
+    [[nodiscard]] bool is_negligible(const OpenRectangle& open, double error) const {
         return open.share * error <= negligible_box * allowances_[open.panel].magnitude;
     }
 
-    [[nodiscard]] bool is_resolved(const OpenBox& open, const Average& found) const {
+    [[nodiscard]] bool is_resolved(const OpenRectangle& open, const Average& found) const {
         const Allowance& allowance = allowances_[open.panel];
         return allowance.resolves(found.error, found.value) || is_negligible(open, found.error) ||
                (std::ranges::any_of(open.edges, &SegmentMean::is_noisy) &&
                 found.error <= noise_fraction * allowance.magnitude);
     }
 
-    void accept(const OpenBox& open, const Average& found) {
+    void accept(const OpenRectangle& open, const Average& found) {
         means_[open.panel].mean += open.share * found.value;
         means_[open.panel].error += open.share * found.error;
     }
 
     // Charges the panel, or else gives up on the box.
-    bool afford(const OpenBox& open, std::size_t values, const Average& best) {
+    bool afford(const OpenRectangle& open, std::size_t values, const Average& best) {
         Allowance& allowance = allowances_[open.panel];
         if (allowance.values <= 0) {
             accept(open, best);
@@ -295,13 +301,13 @@ private:
         return true;
     }
 
-    void cut_where_rough(const OpenBox& open) {
+    void cut_where_rough(const OpenRectangle& open) {
         const Place& tails = open.rule.tails;
         cut(open, {tails[0] > tails[1] / 256, tails[1] > tails[0] / 256}, open.estimate());
     }
 
-    void cut(const OpenBox& open, std::array<bool, 2> along, const Average& best) {
-        Box parts[4] = {open.box};
+    void cut(const OpenRectangle& open, std::array<bool, 2> along, const Average& best) {
+        Rectangle parts[4] = {open.box};
         std::size_t count = 1;
         for (std::size_t axis = 0; axis < 2; ++axis) {
             const double low = open.box.low[axis];
@@ -317,30 +323,31 @@ private:
         }
         if (count == 1) {
             accept(open, best);
-        } else if (afford(open, count * BoxRule::values, best)) {
-            const BoxParent parent{count, open.rule.mean, open.rule.tail(), open.has_breaks()};
-            for (const Box& part : std::span(parts, count)) {
+        } else if (afford(open, count * RectangleRule::values, best)) {
+            const RectangleParent parent{count, open.rule.mean, open.rule.tail(),
+                                         open.has_breaks()};
+            for (const Rectangle& part : std::span(parts, count)) {
                 parts_.push_back({part, open.panel, open.share / static_cast<double>(count), parent,
                                   std::max(open.wavy_rounds - 1, 0)});
             }
         }
     }
 
-    std::span<const Box> panels_;
-    const Box& domain_;
+    std::span<const Rectangle> panels_;
+    const Rectangle& domain_;
     Evaluations& f_;
     std::vector<PanelMeans> means_;
     std::vector<Allowance> allowances_;
     std::size_t started_ = 0;
-    std::vector<OpenBox> waiting_;
-    std::vector<OpenBox> round_;
-    std::vector<OpenBox> parts_;
+    std::vector<OpenRectangle> waiting_;
+    std::vector<OpenRectangle> round_;
+    std::vector<OpenRectangle> parts_;
 };
 
 } // namespace
 
-std::vector<PanelMeans> means_over(std::span<const Box> panels, const Box& domain, double magnitude,
-                                   Evaluations& f) {
+std::vector<PanelMeans> means_over(std::span<const Rectangle> panels, const Rectangle& domain,
+                                   double magnitude, Evaluations& f) {
     return PanelRefinement(panels, domain, magnitude, f).run();
 }
 

@@ -1,7 +1,7 @@
 // Adaptive quadrature on many rectangles at once, so that f gets long batches.
 #pragma once
 
-#include "projection/box.hpp"
+#include "projection/rectangle.hpp"
 
 namespace afsbp::detail {
 
@@ -17,7 +17,7 @@ struct PanelMeans {
 };
 
 // `magnitude` is that of f on the domain. A panel's result does not depend on the others.
-std::vector<PanelMeans> means_over(std::span<const Box> panels, const Box& domain, double magnitude,
-                                   Evaluations& f);
+std::vector<PanelMeans> means_over(std::span<const Rectangle> panels, const Rectangle& domain,
+                                   double magnitude, Evaluations& f);
 
 } // namespace afsbp::detail

@@ -194,7 +194,7 @@ private:
     void refine() {
         const std::size_t nx = divide_up(min_fine_panels, x_.cells());
         const std::size_t ny = divide_up(min_fine_panels, y_.cells());
-        std::vector<Box> panels;
+        std::vector<Rectangle> panels;
         panels.reserve(rough_.size() * nx * ny);
         for (const std::size_t cell : rough_) {
             const auto corner = [&](std::size_t i, std::size_t j) {
@@ -205,7 +205,8 @@ private:
                 panels.push_back({corner(n % nx, n / nx), corner(n % nx + 1, n / nx + 1)});
             }
         }
-        const Box domain{{x_.edge(0), y_.edge(0)}, {x_.edge(x_.cells()), y_.edge(y_.cells())}};
+        const Rectangle domain{{x_.edge(0), y_.edge(0)},
+                               {x_.edge(x_.cells()), y_.edge(y_.cells())}};
         const std::vector<PanelMeans> means = means_over(panels, domain, magnitude_, f_);
         for (std::size_t k = 0; k < rough_.size(); ++k) {
             const std::size_t first = k * nx * ny;

@@ -59,6 +59,12 @@ Tableau ssprk33() {
     return {{{}, {1}, {0.25, 0.25}}, {1.0 / 6, 1.0 / 6, 2.0 / 3}};
 }
 
+// doi:10.1007/BF01933264
+Tableau ssprk43() {
+    constexpr double sixth = 1.0 / 6;
+    return {{{}, {0.5}, {0.5, 0.5}, {sixth, sixth, sixth}}, {sixth, sixth, sixth, 0.5}};
+}
+
 Tableau rk4() {
     return {{{}, {0.5}, {0, 0.5}, {0, 0, 1}}, {1.0 / 6, 1.0 / 3, 1.0 / 3, 1.0 / 6}};
 }

@@ -59,6 +59,12 @@ inline void require_time(double time) {
     }
 }
 
+inline void require_dimensions(int dimensions) {
+    if (dimensions != 1 && dimensions != 2) {
+        reject("there must be 1 or 2 dimensions, not ", dimensions);
+    }
+}
+
 template <class AnyFunction> void require_function(const AnyFunction& f) {
     if (!f) {
         reject("the function is empty");

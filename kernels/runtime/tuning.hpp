@@ -62,6 +62,15 @@ inline constexpr std::size_t strip_lane_cells = 64;
 inline constexpr std::size_t strip_rows = 128;
 inline constexpr std::size_t flat_grid_strips = 4;
 
+// All the rows that a balance law's sweep keeps, in one dimension and in two. Long rows outgrow L1
+// and L2, but stream so much better that they are faster. An equation may ask for longer batches.
+inline constexpr std::size_t box_tile_bytes = 192 << 10;
+inline constexpr std::size_t box_strip_bytes = 3 << 20;
+inline constexpr std::ptrdiff_t most_box_columns = 512;
+inline constexpr std::size_t most_batch_nodes = 1 << 16;
+// The rows of cells that share a partial sum of its entropy.
+inline constexpr std::size_t box_sum_rows = 32;
+
 inline constexpr std::size_t huge_page_bytes = std::size_t{2} << 20;
 
 } // namespace afsbp::detail::tuning

@@ -25,6 +25,8 @@ inline constexpr int vector_registers = 16;
 template <class T>
 constexpr T counting[max_lanes] = {0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15};
 
+template <int I> constexpr std::integral_constant<int, I> constant;
+
 // Calls body(0), …, body(Count - 1) with compile-time indices, so that arrays stay in registers.
 template <int Count, class Body> void unroll(const Body& body) {
     [&]<int... I>(std::integer_sequence<int, I...>) {

@@ -5,6 +5,7 @@
 #include "simd/apply/across_rows.hpp"
 #include "simd/apply/stencil.hpp"
 #include "simd/apply/sums.hpp"
+#include "simd/box/table.hpp"
 #include "simd/laws/burgers.hpp"
 #include "simd/laws/limiter.hpp"
 #include "simd/laws/stage.hpp"
@@ -60,6 +61,7 @@ template <class T> consteval Kernels<T> kernels_for() {
                     .gram = central_gram<T>,
                     .powers = central_powers<T>},
         .plane = kernels_2d<T>,
+        .box = box_kernels<T>,
     };
 }
 

@@ -4,6 +4,7 @@
 
 #include "scheme/coefficients.hpp"
 #include "simd/advection_2d/kernels.hpp"
+#include "simd/box/kernels.hpp"
 #include "simd/mesh/kernels.hpp"
 
 #include <afsbp/tableau.hpp>
@@ -114,12 +115,6 @@ template <class T> struct LimitedCells {
     // The flux itself would round their digits away.
     T* over_left;
     T* over_right;
-};
-
-// A value at which f' has an extremum, and |f'| there.
-struct Inflection {
-    double u;
-    double speed;
 };
 
 // f and f' at a tile's points, then at its averages, then at its centres.
@@ -321,6 +316,7 @@ template <class T> struct Kernels {
     SchemeKernels<T> central;
 
     Kernels2D<T> plane;
+    BoxKernels<T> box;
 };
 
 struct KernelSet {

@@ -43,6 +43,17 @@ template <auto Pick, class T> Batch<T> shuffle(Batch<T> a, Batch<T> b) {
     (std::make_integer_sequence<int, lanes<T>>{});
 }
 
+// Combines all lanes, in pairs.
+template <int Distance = 1, class T, class Combine>
+T fold_lanes(Batch<T> x, const Combine& combine) {
+    if constexpr (Distance < lanes<T>) {
+        return fold_lanes<2 * Distance>(
+            combine(x, shuffle<[](int lane) { return lane ^ Distance; }>(x, x)), combine);
+    } else {
+        return x.data[0];
+    }
+}
+
 // Within each group of 2 Half lanes, interleaves runs of Run lanes from one half of a and of b.
 template <int Half, int Run, bool Upper, class T> Batch<T> interleave(Batch<T> a, Batch<T> b) {
     constexpr auto pick = [](int lane) {

@@ -2,6 +2,7 @@
 // options, and picks the stepper for them.
 #pragma once
 
+#include "balance/part.hpp"
 #include "domain/digest.hpp"
 #include "domain/local_domain.hpp"
 #include "domain/size_checks.hpp"
@@ -89,6 +90,13 @@ inline Layout layout_of(const Advection2D& problem) {
 }
 template <class T>
 Setup<T> set_up(const LocalDomain& domain, const Advection2D& problem, const Tableau& tableau,
+                const StepOptions& options, const Execution& execution);
+
+inline Grid grid_in(const BalanceLaw& problem) {
+    return problem.box().whole().grid();
+}
+template <class T>
+Setup<T> set_up(const LocalDomain& domain, const BalanceLaw& problem, const Tableau& tableau,
                 const StepOptions& options, const Execution& execution);
 
 } // namespace afsbp::detail

@@ -31,9 +31,9 @@ Mass yardstick_for(const Mass& mass) {
 
 template <class T> class SystemStepper final : public Stepper<T> {
 public:
-    SystemStepper(LocalDomain domain, System<T> system, Field<T> field, Tableau tableau, double dt,
-                  const Execution& execution)
-        : Stepper<T>(StepSize(dt)), domain_(std::move(domain)), system_(std::move(system)),
+    SystemStepper(LocalDomain domain, System<T> system, Field<T> field, Tableau tableau,
+                  const StepSize& size, const Execution& execution)
+        : Stepper<T>(size), domain_(std::move(domain)), system_(std::move(system)),
           field_(std::move(field)), tableau_(std::move(tableau)), execution_(execution),
           simd_(kernels<T>(execution)), stage_(system_.fields * field_.size, execution) {
         for (std::size_t i = 0; i < tableau_.stages(); ++i) {
@@ -45,6 +45,7 @@ public:
     bool advance(std::span<T> u, Progress& progress, const StopCriterion& criterion) override {
         const FlushedSubnormals flushed(execution_.flush_subnormals);
         while (!reached(progress, criterion)) {
+            inspect(u, progress);
             Step step = propose_step(progress, criterion, this->step_size.latest());
             // The first slope does not depend on the step's size, so a retry keeps it.
             system_.right_hand_side(state_time(progress), u, slopes_[0]);
@@ -68,11 +69,17 @@ public:
         return false;
     }
 
+    void inspect(std::span<T> u, Progress& progress) override {
+        if (field_.wave_speed) {
+            this->step_size.follow(field_.wave_speed(state_time(progress), u), progress);
+        }
+    }
+
 private:
-    // out = base + dt Σ weights_j k_j. Calls inspect(values, count) while they are in the cache.
-    template <class Inspect>
+    // out = base + dt Σ weights_j k_j. Calls check(values, count) while they are in the cache.
+    template <class Check>
     void combine(const T* base, const std::vector<double>& weights, double dt, std::span<T> out,
-                 const Inspect& inspect) {
+                 const Check& check) {
         constexpr std::size_t block = 2 * tuning::sum_block_cells;
         const Combination<T> sum = combination<T>(base, weights, dt, slope_data_);
         const auto take_share = [&](const Team& team) {
@@ -80,7 +87,7 @@ private:
             for (std::size_t i = blocks.begin * block; i < blocks.end * block; i += block) {
                 const auto count = static_cast<Index>(std::min(block, out.size() - i));
                 simd_.combine(sum, static_cast<Index>(i), count, &out[i]);
-                inspect(&out[i], count);
+                check(&out[i], count);
             }
         };
         const int threads = team_size(execution_, out.size() / 2, tuning::threaded_pass_cells);
@@ -186,12 +193,12 @@ template <class T> void require_usable(const System<T>& problem) {
     }
 }
 
-double required_dt(const StepOptions& options) {
+StepSize required_dt(const StepOptions& options) {
     const auto dt = given_dt(options);
     if (!dt) {
         reject("a system has no known wave speed, so it needs dt");
     }
-    return *dt;
+    return StepSize(*dt);
 }
 
 template <class T>
@@ -262,22 +269,22 @@ Field<T> field_on_grid(const LocalDomain& domain, const std::optional<Mass>& rel
 
 template <class T>
 std::unique_ptr<Stepper<T>> system_stepper(const LocalDomain& domain, const System<T>& system,
-                                           Field<T> field, const Tableau& tableau, double dt,
-                                           const Execution& execution) {
-    return std::make_unique<SystemStepper<T>>(domain, system, std::move(field), tableau, dt,
+                                           Field<T> field, const Tableau& tableau,
+                                           const StepSize& size, const Execution& execution) {
+    return std::make_unique<SystemStepper<T>>(domain, system, std::move(field), tableau, size,
                                               execution);
 }
 
 template Field<double> field_on_grid(const LocalDomain&, const std::optional<Mass>&,
                                      const Execution&);
 template std::unique_ptr<Stepper<double>> system_stepper(const LocalDomain&, const System<double>&,
-                                                         Field<double>, const Tableau&, double,
-                                                         const Execution&);
+                                                         Field<double>, const Tableau&,
+                                                         const StepSize&, const Execution&);
 template Field<float> field_on_grid(const LocalDomain&, const std::optional<Mass>&,
                                     const Execution&);
 template std::unique_ptr<Stepper<float>> system_stepper(const LocalDomain&, const System<float>&,
-                                                        Field<float>, const Tableau&, double,
-                                                        const Execution&);
+                                                        Field<float>, const Tableau&,
+                                                        const StepSize&, const Execution&);
 
 template <class T>
 Setup<T> set_up(const LocalDomain& domain, const System<T>& problem, const Tableau& tableau,

@@ -20,6 +20,8 @@ template <class T> struct Field {
     // large as the first, and measures rounding.
     InnerProduct inner{};
     InnerProduct yardstick{};
+    // Of all fields at a time, before each step. It is collective too, and may be empty.
+    std::function<double(double, std::span<const T>)> wave_speed{};
 };
 
 template <class T>
@@ -29,7 +31,7 @@ Field<T> field_on_grid(const LocalDomain& domain, const std::optional<Mass>& rel
 // Steps with a vector for each stage.
 template <class T>
 std::unique_ptr<Stepper<T>> system_stepper(const LocalDomain& domain, const System<T>& system,
-                                           Field<T> field, const Tableau& tableau, double dt,
-                                           const Execution& execution);
+                                           Field<T> field, const Tableau& tableau,
+                                           const StepSize& size, const Execution& execution);
 
 } // namespace afsbp::detail

@@ -75,8 +75,8 @@ TEST(Verify, NoticesAnErrorInAnyEntryOfAnyOperator) {
 TEST(Verify, BlamesOnlyTheStatementsAboutThePerturbedOperator) {
     const auto nudge = [](Stencil& stencil) { stencil.point[Stencil::reach] += 1e-9; };
     EXPECT_EQ(failures_with(mass_diagonal(circle(50)), nudge),
-              (Names{"central-sbp", "central-stability", "tensor-central-energy",
-                     "trapezoidal-rule", "two-masses-span"}));
+              (Names{"central-sbp", "central-stability", "system-central-energy",
+                     "tensor-central-energy", "trapezoidal-rule", "two-masses-span"}));
     EXPECT_EQ(failures_with(dissipation(circle(50)), nudge),
               (Names{"dissipation-eigenvalues", "dissipation-sign", "upwind-stability"}));
     for (const double speed : {1.0, -1.0}) {

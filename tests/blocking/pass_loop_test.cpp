@@ -64,15 +64,15 @@ public:
     [[nodiscard]] const Subdomain& subdomain() const override { return whole_; }
     [[nodiscard]] std::size_t most_cells() const override { return whole_.cells(); }
     [[nodiscard]] Execution permit(const Execution& execution) const override { return execution; }
-    void prepare(std::size_t /*ghost_cells*/, std::size_t /*cell_bytes*/) override {}
+    void prepare(const detail::HaloShape& /*shape*/) override {}
     void allreduce(detail::Reduction& /*reduction*/) override {}
     std::exception_ptr first_failure(const std::exception_ptr& own) override { return own; }
 
-    void start_exchange(std::size_t ghost_cells, const void* own, std::size_t cell_bytes) override {
-        const std::size_t bytes = ghost_cells * cell_bytes;
+    void start_exchange(const detail::HaloShape& shape, const void* own) override {
+        const std::size_t bytes = shape.ghost_cells * shape.cell_bytes;
         const auto* const first = static_cast<const char*>(own);
         ghosts_.resize(2 * bytes / sizeof(double));
-        std::memcpy(ghosts_.data(), first + whole_.cells() * cell_bytes - bytes, bytes);
+        std::memcpy(ghosts_.data(), first + whole_.cells() * shape.cell_bytes - bytes, bytes);
         std::memcpy(ghosts_.data() + ghosts_.size() / 2, first, bytes);
     }
     const void* finish_exchange() override { return ghosts_.data(); }

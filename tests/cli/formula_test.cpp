@@ -381,15 +381,16 @@ TEST(Formula, HasTheDerivativeOfEveryFunction) {
 TEST(Formula, FindsANaNNeitherLessNorGreaterThanAnyValue) {
     // With x it is evaluated, and with a number folded.
     for (const std::string nan : {"log(x - 9)", "log(-9)"}) {
-        const std::vector<std::pair<std::string, double>> cases{{"min(1, " + nan + ")", 1},
-                                                                {"min(" + nan + ", 1)", 1},
-                                                                {"max(1, " + nan + ")", 1},
-                                                                {"max(" + nan + ", 1)", 1},
-                                                                {"max(" + nan + ", 3, 2)", 3},
-                                                                {"sign(" + nan + ")", 0},
-                                                                {nan + " <= 1", 0},
-                                                                {nan + " > 1", 0},
-                                                                {nan + " != " + nan, 1}};
+        const std::vector<std::pair<std::string, double>> cases{
+            {"min(1, " + nan + ")", 1},
+            {"min(" + nan + ", 1)", 1},
+            {"max(1, " + nan + ")", 1},
+            {"max(" + nan + ", 1)", 1},
+            {"max(" + nan + ", 3, 2)", 3},
+            {"sign(" + nan + ")", 0},
+            {nan + " <= 1", 0},
+            {nan + " > 1", 0},
+            {std::string(nan).append(" != ").append(nan), 1}};
         for (const auto& [text, value] : cases) {
             EXPECT_EQ(value_of(text), value) << text;
         }

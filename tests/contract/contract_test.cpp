@@ -133,14 +133,18 @@ TEST_P(Contract, ARestoredIntegratorGoesOnWithTheSameBits) {
     });
 }
 
-template <Real T> void expect_bad_entry_fails(const StepCase<T>& one) {
+template <Real T> void expect_bad_entry_fails(const StepCase<T>& one, bool is_refused) {
     Integrator<T> rk = one.integrator({.threads = 2});
     const std::size_t size = one.start.size();
     for (const std::size_t i : {std::size_t{1}, size / 7 | 1U, size / 2 | 1U, (size - 2) | 1U}) {
         for (const double bad : {not_a_number<double>, infinity}) {
             std::vector<T> u = one.start;
             u[i] = static_cast<T>(bad);
-            ASSERT_THROW(rk.steps(u, 9), StepError) << "entry " << i;
+            if (is_refused) {
+                ASSERT_TRUE(refuses([&] { rk.steps(u, 9); }, {"finite"})) << "entry " << i;
+            } else {
+                ASSERT_THROW(rk.steps(u, 9), StepError) << "entry " << i;
+            }
             ASSERT_EQ(rk.progress(), Progress{});
         }
     }
@@ -153,8 +157,9 @@ template <Real T> void expect_bad_entry_fails(const StepCase<T>& one) {
 
 TEST_P(Contract, AValueThatIsNotFiniteFailsTheFirstStep) {
     in_both_precisions([](const auto& family) {
-        for_each_case(family, {family.few[1], family.few.back()},
-                      [](const auto& one) { expect_bad_entry_fails(one); });
+        for_each_case(family, {family.few[1], family.few.back()}, [&](const auto& one) {
+            expect_bad_entry_fails(one, family.refuses_bad_states);
+        });
     });
 }
 

@@ -1,6 +1,7 @@
 #include "contract/problems.hpp"
 
 #include "runtime/tuning.hpp"
+#include "support/boxes.hpp"
 #include "support/laws.hpp"
 #include "support/linear_problems.hpp"
 #include "support/meshes.hpp"
@@ -194,8 +195,71 @@ template <Real T> std::vector<StepCase<T>> plane_cases(Shape shape, const Method
     return cases;
 }
 
-template <Real T> Family<T> linear_family(std::string name, decltype(Family<T>::cases) cases) {
-    return {.name = std::move(name),
+// One step that follows the wave speed.
+template <Real T, bool IsLimited>
+std::vector<StepCase<T>> box_steps(Shape shape, const Method& method) {
+    constexpr double cfl = 0.1;
+    std::vector<StepCase<T>> cases;
+    for (const BoxCase& one : box_cases(shape.x, shape.y, IsLimited)) {
+        const Vector<T> made = initial_state<T>(one.problem, one.initial);
+        const std::vector<T> start(made.begin(), made.end());
+        const auto step = [=] {
+            const Number dt = cfl / reference::cfl_per_time(one.reference, 0, widen(start));
+            // A few roundings of terms that are up to ten times the state. θ is a quotient of their
+            // differences, and middles are drawn to their averages by 16 ε.
+            return Expected{
+                .u = reference::take_step(one.reference, method.butcher, 0, widen(start), dt),
+                .tolerance =
+                    (IsLimited ? 256 : 16) * epsilon<T> * reference::max_norm(widen(start)),
+                .retries = 0,
+                .time = dt,
+                .time_tolerance = 32 * epsilon<T> * dt};
+        };
+        const bool is_bounded = IsLimited && std::isfinite(one.problem.limiter()->upper);
+        if (!is_bounded || ssp_coefficient(method.tableau) >= 1) {
+            cases.push_back({name_with(one.name, method, false),
+                             one.problem,
+                             method.tableau,
+                             {.cfl = cfl, .relax = false},
+                             start,
+                             1,
+                             step});
+        }
+        if (!IsLimited && one.problem.scheme() == Scheme::central &&
+            one.name.starts_with("acoustics") && method.can_relax_central) {
+            cases.push_back({name_with(one.name, method, true),
+                             one.problem,
+                             method.tableau,
+                             {.cfl = cfl, .relax = true},
+                             start,
+                             1});
+        }
+    }
+    return cases;
+}
+
+template <Real T, bool IsLimited> Family<T> box_family() {
+    Shapes small{1, 2, 3, 4, 5, 8, 9, 17};
+    for (const std::size_t columns : {1, 2, 3, 9}) {
+        small.insert(small.end(), {{columns, 1}, {columns, 2}, {columns, 3}, {columns, 10}});
+    }
+    // The width of a strip depends on the equation, and is no more than this. The last strip or
+    // tile ends anywhere from just behind a side to a halo's width from it.
+    constexpr auto strip = static_cast<std::size_t>(detail::tuning::most_box_columns);
+    return {.name = IsLimited ? "LimitedBalanceLaw" : "BalanceLaw",
+            .cases = box_steps<T, IsLimited>,
+            .method = ssprk43_method(),
+            .small = small,
+            .few = {5, {4, 5}, 600},
+            .boundaries = {{strip + 1, 2}, {150, 3}, {150, 19}, {3, 700}, 2100, 2 * strip + 3},
+            .threaded = {{70, 60}, 7000},
+            .on_ranks = {4, 23, 700, {3, 4}, {2, 23}, {70, 90}},
+            .refuses_bad_states = true};
+}
+
+template <Real T>
+Family<T> linear_family(const std::string& name, decltype(Family<T>::cases) cases) {
+    return {.name = name,
             .cases = std::move(cases),
             .method = built_in_methods().front(),
             .small = lines(small_sizes()),
@@ -277,106 +341,12 @@ template <Real T> std::vector<Family<T>> all_families() {
             law_family<T>(),
             limited_family<T>(),
             transport_family<T>(),
-            plane_family<T>()};
+            plane_family<T>(),
+            box_family<T, false>(),
+            box_family<T, true>()};
 }
 
-template <Real T> Integrator<T> StepCase<T>::integrator(const Execution& execution) const {
-    return std::visit(
-        [&](const auto& own) { return Integrator<T>(own, tableau, options, execution); }, problem);
-}
-
-template <Real T> Grid StepCase<T>::decomposed_grid() const {
-    const auto of = []<class Problem>(const Problem& own) -> Grid {
-        if constexpr (std::is_same_v<Problem, Operator>) {
-            return own.grid();
-        } else if constexpr (std::is_same_v<Problem, Transport>) {
-            return own.mesh().grid();
-        } else if constexpr (std::is_same_v<Problem, Advection2D>) {
-            return own.grid.y();
-        } else {
-            return own.grid;
-        }
-    };
-    return std::visit(of, problem);
-}
-
-// What is left over beyond the last cell goes with it.
-template <Real T>
-std::vector<T> StepCase<T>::part_of(const std::vector<T>& whole, const Subdomain& own) const {
-    const std::size_t cells = own.grid().cells();
-    const std::size_t per_cell =
-        std::holds_alternative<Advection2D>(problem) ? whole.size() / cells : 2;
-    const bool is_last = own.cells() > 0 && own.first() + own.cells() == cells;
-    const std::span part = std::span(whole).subspan(
-        per_cell * own.first(), is_last ? std::dynamic_extent : per_cell * own.cells());
-    return {part.begin(), part.end()};
-}
-
-Expected expected_from(const reference::Solution& solution, double dt) {
-    return {solution.u,
-            solution.state_tolerance,
-            solution.gammas,
-            solution.gamma_tolerance,
-            solution.retries,
-            solution.time,
-            dt * solution.gamma_tolerance + 4 * epsilon<double> * solution.time};
-}
-
-template <Real T>
-StepCase<T> advection_case(const Setting& setting, std::size_t cells, std::int64_t steps) {
-    const Grid grid = skewed_grid(cells);
-    const std::vector<T> start = random_state<T>(cells);
-    const auto assembled = [=] {
-        const reference::Problem problem = setting.problem(grid, epsilon<T>);
-        return expected_from(take_steps(problem, widen(start), steps),
-                             static_cast<double>(problem.dt));
-    };
-    return {setting.name() + ", " + std::to_string(cells) + " cells",
-            Advection{grid, setting.speed, setting.scheme},
-            setting.method.tableau,
-            {.cfl = setting.method.cfl, .relax = setting.relax},
-            start,
-            steps,
-            assembled,
-            !setting.relax};
-}
-
-template <Real T>
-StepCase<T> linear_case(const std::string& name, const AnyProblem<T>& problem, const Method& method,
-                        const StepOptions& options, std::int64_t steps) {
-    const auto* const advection = std::get_if<Advection>(&problem);
-    const Operator op = advection != nullptr ? jacobian(*advection) : std::get<Operator>(problem);
-    const Grid grid = op.grid();
-    const std::vector<T> start = random_state<T>(grid.cells());
-    const bool relax = options.relax.value();
-    const auto with_matrices = [=] {
-        const reference::System system{assembled(op),
-                                       assembled(options.mass.value_or(mass_diagonal(grid)))};
-        const double dt = options.dt.value();
-        return expected_from(reference::take_steps({mesh_of(grid), 0, false, method.butcher, dt,
-                                                    relax, epsilon<T>, system},
-                                                   widen(start), steps),
-                             dt);
-    };
-    return {name + ", " + method.name + ", " + std::to_string(grid.cells()) + " cells",
-            problem,
-            method.tableau,
-            options,
-            start,
-            steps,
-            with_matrices,
-            !relax};
-}
-
-template struct StepCase<double>;
-template struct StepCase<float>;
 template std::vector<Family<double>> all_families();
 template std::vector<Family<float>> all_families();
-template StepCase<double> advection_case(const Setting&, std::size_t, std::int64_t);
-template StepCase<float> advection_case(const Setting&, std::size_t, std::int64_t);
-template StepCase<double> linear_case(const std::string&, const AnyProblem<double>&, const Method&,
-                                      const StepOptions&, std::int64_t);
-template StepCase<float> linear_case(const std::string&, const AnyProblem<float>&, const Method&,
-                                     const StepOptions&, std::int64_t);
 
 } // namespace afsbp::test

@@ -13,8 +13,8 @@
 namespace afsbp::test {
 
 template <Real T>
-using AnyProblem =
-    std::variant<Advection, Operator, ConservationLaw, Transport, Advection2D, System<T>>;
+using AnyProblem = std::variant<Advection, Operator, ConservationLaw, Transport, Advection2D,
+                                System<T>, BalanceLaw>;
 
 /// What the reference finds, and how far the library may be from it.
 struct Expected {
@@ -76,6 +76,8 @@ template <Real T> struct Family {
     Shapes on_ranks;
     /// How far a relaxed run on ranks may be from one process. Their sums differ in order.
     double rank_tolerance = std::is_same_v<T, double> ? 1e-12 : 1e-4;
+    /// Whether a state that is not finite is a bad argument, where others fail their first step.
+    bool refuses_bad_states = false;
 };
 
 template <Real T> std::vector<Family<T>> all_families();

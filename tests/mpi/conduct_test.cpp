@@ -63,11 +63,11 @@ protected:
 
 // docs/mpi.md takes its counts and sizes from these two. A call adds a reduction for its arguments.
 TEST_F(Messages, AreOneExchangeForABlockOfPlainSteps) {
-    const Traffic sent = of(false, 3 * 27);
+    const Traffic sent = of(false, 3 * 55);
     EXPECT_EQ(sent.messages, 3 * 2);
-    EXPECT_EQ(sent.largest_message, 2176);
+    EXPECT_EQ(sent.largest_message, 4416);
     EXPECT_EQ(sent.reductions, 1 + 3);
-    EXPECT_LE(sent.largest_reduction, 80);
+    EXPECT_EQ(sent.largest_reduction, 152);
 }
 
 TEST_F(Messages, AreOneExchangeAndOneReductionForARelaxedStep) {
@@ -75,7 +75,7 @@ TEST_F(Messages, AreOneExchangeAndOneReductionForARelaxedStep) {
     EXPECT_EQ(sent.messages, (1 + 10) * 2);
     EXPECT_EQ(sent.largest_message, 288);
     EXPECT_EQ(sent.reductions, 1 + 1 + 10);
-    EXPECT_LE(sent.largest_reduction, 208);
+    EXPECT_EQ(sent.largest_reduction, 280);
 }
 
 TEST_F(Conduct, AHostsPendingReceiveGetsOnlyTheHostsMessage) {

@@ -1,6 +1,7 @@
 // Ranks against a single process. A failed check must not return early, or the others would wait.
 #include "contract/problems.hpp"
 #include "mpi/splits.hpp"
+#include "support/boxes.hpp"
 #include "support/linear_problems.hpp"
 #include "support/meshes.hpp"
 #include "support/methods.hpp"
@@ -72,6 +73,30 @@ TEST(RanksInDouble, AdvectAsOneProcessDoesWithEveryMethodAndInAnotherMass) {
     for (const auto& [name, problem, mass] : advection_in_other_masses(skewed_grid(131))) {
         const StepOptions options{.dt = 0.2 * problem.grid.dx(), .relax = true, .mass = mass};
         expect_as_one_process(linear_case<double>(name, problem, method, options, 3), 1e-12, 1);
+    }
+}
+
+TYPED_TEST(Ranks, FindABalanceLawsSlopesAndSumsAsOneProcessDoes) {
+    for (const std::size_t rows : {0, 7}) {
+        for (const BoxCase& one : box_cases(13, rows, true)) {
+            const BalanceLaw& problem = one.problem;
+            const auto whole = initial_state<TypeParam>(problem, one.initial);
+            std::vector<TypeParam> slopes(whole.size());
+            right_hand_side(problem, 0.2, whole, slopes);
+            const StepCase<TypeParam> cut{one.name, problem, ssprk43(), {}, {}, 0};
+            for (const mpi::Decomposition& ranks : splits(problem.box().whole().grid())) {
+                SCOPED_TRACE(one.name);
+                const auto expected = cut.part_of(slopes, ranks.subdomain());
+                auto u = expected;
+                auto du = expected;
+                initial_state(problem, ranks.subdomain(), one.initial, 0, u);
+                mpi::right_hand_side(ranks, problem, 0.2, u, du);
+                EXPECT_TRUE(same_bits(du, expected));
+                EXPECT_TRUE(near(mpi::energy(ranks, problem, u), energy(problem, whole), 1e-14));
+                EXPECT_TRUE(near(mpi::integrals(ranks, problem, u),
+                                 widen(integrals(problem, whole)), 1e-14));
+            }
+        }
     }
 }
 

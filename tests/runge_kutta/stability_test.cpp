@@ -18,7 +18,7 @@ Tableau fifth_order() {
 }
 
 TEST(Order, IsThePublishedOne) {
-    EXPECT_EQ(order(euler().tableau), 1);
+    EXPECT_EQ(order(forward_euler().tableau), 1);
     EXPECT_EQ(order(negative_weight().tableau), 2);
     EXPECT_EQ(order(rdpk35()), 3);
     EXPECT_EQ(order(ssprk33()), 3);

@@ -131,7 +131,7 @@ TYPED_TEST(Failure, BadOptionsAreRefused) {
     EXPECT_TRUE(refuses([&] { Rk({grid, infinity}, rdpk35(), {.dt = 0.1}); }, {"speed"}));
     EXPECT_TRUE(refuses([&] { Rk({grid}, rdpk35(), {}, {.threads = -1}); }));
     // No CFL number is stable, so there is no default.
-    EXPECT_TRUE(refuses([&] { Rk({grid}, euler().tableau, {.relax = false}); }));
+    EXPECT_TRUE(refuses([&] { Rk({grid}, forward_euler().tableau, {.relax = false}); }));
 }
 
 TYPED_TEST(Failure, RelaxationNeedsSecondOrderAndForUpwindNoNegativeWeight) {
@@ -140,8 +140,8 @@ TYPED_TEST(Failure, RelaxationNeedsSecondOrderAndForUpwindNoNegativeWeight) {
             Integrator<TypeParam>({circle(10), 1, scheme}, tableau, {.cfl = 0.1, .relax = true});
         };
     };
-    EXPECT_TRUE(refuses(relax(Scheme::central, euler().tableau)));
-    EXPECT_TRUE(refuses(relax(Scheme::upwind, euler().tableau)));
+    EXPECT_TRUE(refuses(relax(Scheme::central, forward_euler().tableau)));
+    EXPECT_TRUE(refuses(relax(Scheme::upwind, forward_euler().tableau)));
     EXPECT_TRUE(refuses(relax(Scheme::central, Tableau({{}, {0.9}}, {0.5, 0.5}))));
     EXPECT_TRUE(refuses(relax(Scheme::upwind, negative_weight().tableau)));
     EXPECT_FALSE(refuses(relax(Scheme::central, negative_weight().tableau)));

@@ -128,8 +128,8 @@ TEST(CflLimit, MatchesTheTableToItsFiveDecimals) {
 
 TEST(CflLimit, IsZeroWhereLongWavesAlwaysGrow) {
     // |R(iy)|² is 1 + y² for Euler and 1 + y⁴/4 for Heun; the upwind scheme damps only as y⁴.
-    EXPECT_EQ(cfl_limit(euler().tableau, Scheme::central), 0);
-    EXPECT_EQ(cfl_limit(euler().tableau, Scheme::upwind), 0);
+    EXPECT_EQ(cfl_limit(forward_euler().tableau, Scheme::central), 0);
+    EXPECT_EQ(cfl_limit(forward_euler().tableau, Scheme::upwind), 0);
     EXPECT_EQ(cfl_limit(Tableau({{}, {1}}, {0.5, 0.5}), Scheme::central), 0);
 }
 

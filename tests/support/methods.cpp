@@ -25,7 +25,7 @@ std::vector<Method> built_in_methods() {
             {"rk4", rk4(), reference::rk4(), 0.3}};
 }
 
-Method euler() {
+Method forward_euler() {
     Method method = custom("Euler", {{}}, {1}, 0.1);
     method.can_relax_central = false;
     method.can_relax_upwind = false;
@@ -52,7 +52,7 @@ Method negative_weight() {
 
 std::vector<Method> all_methods() {
     std::vector<Method> methods = built_in_methods();
-    methods.push_back(euler());
+    methods.push_back(forward_euler());
     methods.push_back(sixteen_stages());
     methods.push_back(negative_weight());
     // 1 + z + z²/2 + z⁴/8

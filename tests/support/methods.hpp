@@ -25,7 +25,7 @@ std::vector<Method> built_in_methods();
 /// Those, and the tableaux that are awkward for an integrator which works with polynomials.
 std::vector<Method> all_methods();
 
-Method euler();
+Method forward_euler();
 Method sixteen_stages();
 /// Of second order, with b = (-1, 2).
 Method negative_weight();

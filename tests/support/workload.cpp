@@ -1,5 +1,6 @@
 #include "support/workload.hpp"
 
+#include "support/boxes.hpp"
 #include "support/laws.hpp"
 #include "support/meshes.hpp"
 #include "support/methods.hpp"
@@ -120,6 +121,18 @@ void run_on_plane(std::size_t cells, const Execution& execution, std::vector<dou
     results.insert(results.end(), out.begin(), out.end());
 }
 
+// Unlimited, since a shared θ magnifies what instruction sets round differently.
+template <Real T>
+void run_on_box(std::size_t cells, const Execution& execution, std::vector<double>& results) {
+    const auto columns = static_cast<std::size_t>(std::sqrt(static_cast<double>(cells)));
+    const BoxCase one = box_cases(columns, cells / columns, false).front();
+    Vector<T> u = initial_state<T>(one.problem, one.initial, execution);
+    results.push_back(
+        Integrator<T>(one.problem, ssprk43(), {.cfl = 0.2}, execution).steps(u, 2).time);
+    results.push_back(energy(one.problem, u, execution));
+    results.insert(results.end(), u.begin(), u.end());
+}
+
 } // namespace
 
 template <Real T>
@@ -128,6 +141,7 @@ std::vector<double> run_everything(std::size_t cells, const Execution& execution
     run_on_grid<T>(cells, execution, results);
     run_on_mesh<T>(cells, execution, results);
     run_on_plane<T>(cells, execution, results);
+    run_on_box<T>(cells, execution, results);
     return results;
 }
 

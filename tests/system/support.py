@@ -208,7 +208,9 @@ def dead_links(page):
         if not (anchor and target.exists()):
             return target.exists()
         headings = re.findall(r"^#+ (.*)", target.read_text(), re.M)
-        return anchor in (re.sub(r"[^\w -]", "", text).lower().replace(" ", "-") for text in headings)
+        return anchor in (
+            re.sub(r"[^\w -]", "", text).lower().replace(" ", "-") for text in headings
+        )
 
     prose = re.sub(r"```.*?```", "", page.read_text(), flags=re.S)
     links = re.findall(r"\]\((?!https:)([^)#]*)#?([^)]*)\)", prose)

@@ -103,5 +103,6 @@ std::vector<Statement> fourier_statements();
 std::vector<Statement> radau_statements();
 std::vector<Statement> mesh_statements();
 std::vector<Statement> plane_statements();
+std::vector<Statement> system_statements();
 
 } // namespace afsbp::detail

@@ -43,8 +43,6 @@ template <class T, int Count> struct Rows {
     }
 };
 
-template <int I> constexpr std::integral_constant<int, I> constant;
-
 // Last row first, so that a stage can overwrite a row once the rows after it have read it.
 template <int Count, class Body> void unroll_backwards(const Body& body) {
     unroll<Count>([&](auto i) { body(constant<Count - 1 - i>); });

@@ -70,7 +70,7 @@ with_stage_vectors(const LocalDomain& domain, const Operator& op, const Tableau&
                                });
                            }};
     return system_stepper<T>(domain, system, field_on_grid<T>(domain, relax_in, execution), tableau,
-                             dt, execution);
+                             StepSize(dt), execution);
 }
 
 // Divides by a power of two, which changes no digit, so that the largest entry is from 1 to 2.

@@ -35,6 +35,12 @@ bool StageDriver::accept(const Reduction& total) {
         accept_trial(total.trial);
         return false;
     }
+    if (const Objection objection =
+            phase_ == PassPhase::step ? problem_.objection(total, step_.dt) : Objection::none;
+        objection != Objection::none) {
+        halve(objection);
+        return false;
+    }
     if (total.failed_step != 0) {
         fail("the state is not finite");
     }
@@ -54,6 +60,17 @@ void StageDriver::accept_trial(const TrialSums& sums) {
         fail("the state or its energy is not finite");
     }
     next_ = settle(step_, norms, progress_, epsilon_) ? PassPhase::step : PassPhase::trial;
+}
+
+// A state that is nearly at rest proposes a step that can be too long by any factor.
+void StageDriver::halve(Objection objection) {
+    if (step_.retries >= (objection == Objection::too_fast ? 3 : 1) * max_halvings) {
+        fail(("the state does not stay admissible, though the step was halved " +
+              std::to_string(step_.retries) + " times")
+                 .c_str());
+    }
+    step_ = {.dt = step_.dt / 2, .retries = step_.retries + 1};
+    next_ = PassPhase::step;
 }
 
 void StageDriver::fail(const char* cause) const {

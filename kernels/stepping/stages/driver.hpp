@@ -1,7 +1,7 @@
 // The one driver of all problems that go stage by stage. It decides what each pass does:
 //
 //     survey ──> trial ──> step ──> trial ──> step …
-//                 └─┘ halved
+//                 └─┘       └─┘ halved
 //
 // A survey finds the wave speed of the state that a call begins with; later ones come with each
 // step. Only relaxed steps have trials. The driver sees neither the state nor a tile.
@@ -22,6 +22,9 @@ enum class PassPhase {
     step,   // goes through the stages, writes the state, and surveys it
 };
 
+// Why a step is taken again at half its size.
+enum class Objection { none, too_fast, inadmissible };
+
 // What the driver asks of a problem between passes, on the calling thread.
 class StageProblem {
 public:
@@ -34,8 +37,14 @@ public:
                                 const Progress& /*progress*/) {
         return 0;
     }
-    // Of a trial of size dt.
-    [[nodiscard]] virtual StepNorms norms(const TrialSums& sums, double dt) const = 0;
+    // To a step of size dt. Only a problem that has kept the old state can have one.
+    [[nodiscard]] virtual Objection objection(const Reduction& /*total*/, double /*dt*/) const {
+        return Objection::none;
+    }
+    // Of a trial of size dt, for a problem that is relaxed.
+    [[nodiscard]] virtual StepNorms norms(const TrialSums& /*sums*/, double /*dt*/) const {
+        return {};
+    }
     // What the user is told when a step fails for this cause.
     [[nodiscard]] virtual std::string explain(const char* cause) const { return cause; }
 };
@@ -60,6 +69,7 @@ public:
 
 private:
     void accept_trial(const TrialSums& sums);
+    void halve(Objection objection);
     [[noreturn]] void fail(const char* cause) const;
 
     StageProblem& problem_;

@@ -191,14 +191,15 @@ TEST(StepLimit, OfADerivativeIsItsCflLimit) {
     EXPECT_TRUE(near(cfl(ssprk33(), derivative_plus(grid), -1e-9), 0.40959, 5e-6));
     EXPECT_TRUE(near(cfl(rk4(), derivative_central(grid), 1e9), 0.70711, 5e-6));
     EXPECT_EQ(cfl(rdpk35(), derivative_plus(grid), 1), 0) << "downwind";
-    EXPECT_EQ(cfl(euler().tableau, derivative_minus(grid), 1), 0);
+    EXPECT_EQ(cfl(forward_euler().tableau, derivative_minus(grid), 1), 0);
 }
 
 TEST(StepLimit, OfDiffusionAndDecayIsTheTextbookOne) {
     const Grid grid = circle(5);
     const Stencil::Row laplacian{0, 0, 0, 1, -2, 1};
     const Stencil::Row identity{0, 0, 0, 0, 1};
-    EXPECT_TRUE(near(step_limit(euler().tableau, {grid, {laplacian, laplacian}, 1}), 0.5, 1e-9));
+    EXPECT_TRUE(
+        near(step_limit(forward_euler().tableau, {grid, {laplacian, laplacian}, 1}), 0.5, 1e-9));
     EXPECT_TRUE(near(step_limit(rk4(), {grid, {identity, identity}, -1}), 2.785293563405282, 1e-9));
     EXPECT_EQ(step_limit(rk4(), {grid, {identity, identity}, 1e-9}), 0);
     EXPECT_EQ(step_limit(rk4(), {grid, {}, 1}), infinity);
@@ -213,7 +214,8 @@ TEST(OperatorOptions, DefaultToPlainStepsJustBelowTheLimit) {
     EXPECT_EQ(integrator.steps(u, 1).gamma, 1);
 
     EXPECT_TRUE(refuses([&] { Integrator<double>(op, rdpk35(), {.cfl = 0.5}); }, {"cfl", "dt"}));
-    EXPECT_TRUE(refuses([&] { Integrator<double>(op, euler().tableau); }, {"no step size"}));
+    EXPECT_TRUE(
+        refuses([&] { Integrator<double>(op, forward_euler().tableau); }, {"no step size"}));
     EXPECT_TRUE(refuses([&] { Integrator<double>(Operator{grid, {}, 1}, rk4()); }, {"give dt"}));
 }
 

@@ -1,4 +1,4 @@
-#include "projection/box.hpp"
+#include "projection/rectangle.hpp"
 
 #include "projection/fine_rule.hpp"
 
@@ -12,22 +12,22 @@ constexpr std::size_t box_nodes = fine_rule::size * fine_rule::size;
 constexpr double probe_distance = 0.25;
 constexpr std::size_t probed_lines[] = {1, 4, 6, 9};
 
-static_assert(BoxRule::values == box_nodes + 4 * std::size(probed_lines));
+static_assert(RectangleRule::values == box_nodes + 4 * std::size(probed_lines));
 
-double probe_beyond(const Box& box, std::size_t edge) {
+double probe_beyond(const Rectangle& box, std::size_t edge) {
     const std::size_t axis = 1 - edge % 2;
     const double distance = probe_distance * (box.high[axis] - box.low[axis]);
     return edge < 2 ? box.low[axis] - distance : box.high[axis] + distance;
 }
 
-double clamped_probe(const Box& box, const Box& domain, std::size_t edge) {
+double clamped_probe(const Rectangle& box, const Rectangle& domain, std::size_t edge) {
     const std::size_t axis = 1 - edge % 2;
     return std::clamp(probe_beyond(box, edge), domain.low[axis], domain.high[axis]);
 }
 
 // The axis along which the breaks on the edges are least spread out, which so crosses their curve.
-std::size_t axis_across_breaks(const Box& box, EdgeMeans edges) {
-    Box hull{box.high, box.low};
+std::size_t axis_across_breaks(const Rectangle& box, EdgeMeans edges) {
+    Rectangle hull{box.high, box.low};
     for (std::size_t edge = 0; edge < 4; ++edge) {
         for (const double along : edges[edge].breaks) {
             Place at = edge < 2 ? box.low : box.high;
@@ -43,7 +43,7 @@ std::size_t axis_across_breaks(const Box& box, EdgeMeans edges) {
 
 } // namespace
 
-void place_box_nodes(const Box& box, const Box& domain, double* x, double* y) {
+void place_box_nodes(const Rectangle& box, const Rectangle& domain, double* x, double* y) {
     std::array<double, fine_rule::size> nodes[2];
     for (std::size_t i = 0; i < fine_rule::size; ++i) {
         nodes[0][i] = fine_rule::place(box.low[0], box.high[0], i);
@@ -62,8 +62,8 @@ void place_box_nodes(const Box& box, const Box& domain, double* x, double* y) {
     }
 }
 
-BoxRule apply_box_rule(const Box& box, const Box& domain, const double* values) {
-    BoxRule rule{.corner = values[0]};
+RectangleRule apply_box_rule(const Rectangle& box, const Rectangle& domain, const double* values) {
+    RectangleRule rule{.corner = values[0]};
     double rows[fine_rule::size];
     for (std::size_t line = 0; line < fine_rule::size; ++line) {
         const fine_rule::Result row = fine_rule::apply(values + line * fine_rule::size);
@@ -95,7 +95,7 @@ BoxRule apply_box_rule(const Box& box, const Box& domain, const double* values) 
     return rule;
 }
 
-Slices::Slices(const Box& box, EdgeMeans edges)
+Slices::Slices(const Rectangle& box, EdgeMeans edges)
     : box_(box),
       axis_(axis_across_breaks(box, edges)), borders_{box.low[1 - axis_], box.high[1 - axis_]} {
     for (const std::size_t edge : {1 - axis_, 3 - axis_}) {

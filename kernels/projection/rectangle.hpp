@@ -6,13 +6,13 @@
 
 namespace afsbp::detail {
 
-struct Box {
+struct Rectangle {
     Place low;
     Place high;
 };
 
 // The product of two fine rules.
-struct BoxRule {
+struct RectangleRule {
     // The nodes, and four probes beyond each edge.
     static constexpr std::int64_t values = 11 * 11 + 4 * 4;
 
@@ -27,13 +27,13 @@ struct BoxRule {
 };
 
 // Writes x and y of the rule's nodes and probes. No probe leaves the domain.
-void place_box_nodes(const Box& box, const Box& domain, double* x, double* y);
-BoxRule apply_box_rule(const Box& box, const Box& domain, const double* values);
+void place_box_nodes(const Rectangle& box, const Rectangle& domain, double* x, double* y);
+RectangleRule apply_box_rule(const Rectangle& box, const Rectangle& domain, const double* values);
 
 // A box's edges are numbered 2 side + axis: lower, left, upper, right.
 using EdgeMeans = std::span<const SegmentMean, 4>;
 
-inline Segment edge_of(const Box& box, std::size_t edge, Allowance& allowance, double weight,
+inline Segment edge_of(const Rectangle& box, std::size_t edge, Allowance& allowance, double weight,
                        int pieces) {
     const std::size_t axis = edge % 2;
     const double across = (edge < 2 ? box.low : box.high)[1 - axis];
@@ -51,7 +51,7 @@ inline Segment edge_of(const Box& box, std::size_t edge, Allowance& allowance, d
 //     +------+-------+
 class Slices {
 public:
-    Slices(const Box& box, EdgeMeans edges);
+    Slices(const Rectangle& box, EdgeMeans edges);
 
     // Without the two that are edges.
     [[nodiscard]] std::size_t count() const;
@@ -59,7 +59,7 @@ public:
     [[nodiscard]] Average mean(EdgeMeans edges, std::span<const SegmentMean> slices) const;
 
 private:
-    Box box_;
+    Rectangle box_;
     std::size_t axis_;
     std::vector<double> borders_;
 };
