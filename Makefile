@@ -167,6 +167,7 @@ bench: bench-build bench-releases
 	    --benchmark_enable_random_interleaving --benchmark_out=out/bench/sweep.json >/dev/null
 	$(BENCH_PYTHON) bench/plot.py out/bench
 	$(BENCH_PYTHON) bench/run_ranks.py --build $(BUILD) --out out/bench
+	OMP_NUM_THREADS=1 $(BENCH_PYTHON) bench/run_pyclaw.py --build $(BUILD) --out out/bench
 	$(call bench_julia,out/bench/figures.md)
 
 bench-rows: bench-build bench-releases
@@ -178,6 +179,7 @@ bench-check: bench-build
 	    --benchmark_out=$(BUILD)/bench-check/sweep.json >/dev/null
 	$(BENCH_PYTHON) bench/plot.py $(BUILD)/bench-check
 	$(BENCH_PYTHON) bench/run_ranks.py --build $(BUILD) --out $(BUILD)/bench-check --check
+	$(BENCH_PYTHON) bench/run_pyclaw.py --build $(BUILD) --out $(BUILD)/bench-check --check
 	$(call bench_julia,$(BUILD)/bench-check/figures.md)
 
 lint: lint-python lint-cpp

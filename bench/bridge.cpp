@@ -1,5 +1,6 @@
 // The compiled contenders behind a C interface, so that targets/native.py can alternate them with
 // the Python rivals in one process. A call that fails returns null or a negative number.
+#include "jobs/gas_problems.hpp"
 #include "jobs/limits.hpp"
 #include "jobs/workload.hpp"
 #include "peers/peers.hpp"
@@ -53,6 +54,9 @@ template <class T> Task<T> task_for(const Request& request) {
 Workload loops_workload(const Job& job, const Task<double>& task, std::string_view schedule) {
     if (std::holds_alternative<VaryingTransport>(job.kind)) {
         return transport_loops_workload(job, task);
+    }
+    if (const auto* const kind = std::get_if<BalanceSteps>(&job.kind)) {
+        return balance_loops_workload(*kind, task);
     }
     if (std::holds_alternative<Plane>(job.kind)) {
         return loops_2d_workload(job, task);
@@ -127,6 +131,10 @@ const char* bench_way(const char* job, std::size_t index) {
 
 int bench_steps(const char* job) {
     return or_else(-1, [&] { return find_job(job).steps; });
+}
+
+int bench_solve_gas(const char* name, int cells, double* density) {
+    return or_else(-1, [&] { return solve_gas_problem(name, cells, density), 0; });
 }
 
 void bench_polynomial(Polynomial* polynomial) {

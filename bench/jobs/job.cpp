@@ -62,6 +62,14 @@ std::vector<Job> list_jobs() {
         {"plane/step_classic", Plane{Call::step, upwind, Variant::classic}},
         {"plane/relaxed_step_upwind", Plane{Call::relaxed_step, upwind}},
         {"system/step", SystemSteps{}},
+        {"balance/euler", BalanceSteps{[] { return euler(2); }, false}, 8},
+        {"balance/euler_limited", BalanceSteps{[] { return euler(2); }, true}, 4},
+        {"balance/own_euler", BalanceSteps{own_euler, false}, 8},
+        {"balance/own_euler_limited", BalanceSteps{own_euler, true}, 4},
+        {"balance/acoustics", BalanceSteps{[] { return acoustics(2); }, false}, 8},
+        {"balance/acoustics_limited", BalanceSteps{[] { return acoustics(2); }, true}, 4},
+        {"balance/euler_1d", BalanceSteps{[] { return euler(1); }, false}, 8},
+        {"balance/euler_1d_limited", BalanceSteps{[] { return euler(1); }, true}, 4},
     };
 }
 
@@ -72,6 +80,25 @@ Advection2D Plane::problem(std::size_t size) const {
     const std::size_t rows = std::size_t{1} << std::countr_zero(size / 4) / 2;
     return {
         {unit_cells(size / 4 / rows), unit_cells(rows)}, {x_share, 1 - x_share}, scheme, variant};
+}
+
+BalanceLaw BalanceSteps::problem(std::size_t size) const {
+    const Equation made = equation();
+    const Grid2D plane = Plane{}.problem(size).grid;
+    const Box box = made.traits().dimensions == 2
+                        ? Box(plane.x(), plane.y())
+                        : Box(Grid(0, static_cast<double>(size) / 2, size / 2));
+    return {made, box, Scheme::upwind, is_limited ? std::optional(Limiter{}) : std::nullopt};
+}
+
+void BalanceSteps::fill(std::span<const double> noise, std::span<double> u) {
+    const std::size_t fields = u.size() / noise.size();
+    for (std::size_t field = 0; field < fields; ++field) {
+        const double base = field == 0 ? 1 : field + 1 == fields ? 3 : 0;
+        for (std::size_t i = 0; i < noise.size(); ++i) {
+            u[field * noise.size() + i] = base + noise[i ^ (2 * field)] / 10;
+        }
+    }
 }
 
 Transport VaryingTransport::problem(const Grid& grid, const Execution& execution) {

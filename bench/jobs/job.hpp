@@ -101,6 +101,22 @@ struct SystemSteps {
     }
 };
 
+// Steps of ssprk43 for a balance law on a periodic box, which is as near to a square as it can be.
+// Each field has as many values as the task's arrays.
+struct BalanceSteps {
+    // dt / dx. It does not change the work.
+    static constexpr double ratio = 0.01;
+
+    [[nodiscard]] BalanceLaw problem(std::size_t size) const;
+    // An admissible state from noise between 0 and 1.
+    static void fill(std::span<const double> noise, std::span<double> u);
+
+    std::function<Equation()> equation;
+    bool is_limited;
+};
+
+Equation own_euler();
+
 // What a pass does with the state: reads it, writes another from it, or overwrites it.
 enum class Traffic { read, copy, in_place };
 
@@ -114,7 +130,8 @@ struct Cost {
 struct Job {
     std::string name;
     std::variant<Apply, ApplyAlong, Stage, Energy, Steps, OperatorSteps, StepsInMass, BurgersSlopes,
-                 BurgersSteps, LimitedSteps, VaryingTransport, OpenSteps, Plane, SystemSteps>
+                 BurgersSteps, LimitedSteps, VaryingTransport, OpenSteps, Plane, SystemSteps,
+                 BalanceSteps>
         kind;
     int steps = 1;              // a call
     std::optional<Cost> cost{}; // for a job that is compared with the hardware's limits

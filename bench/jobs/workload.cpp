@@ -123,6 +123,21 @@ template <class T> Workload set_up(SystemSteps /*kind*/, const Task<T>& task) {
                            task.execution});
 }
 
+// The result is the first field.
+template <class T> Workload set_up(const BalanceSteps& kind, const Task<T>& task) {
+    if constexpr (std::is_same_v<T, double>) {
+        const BalanceLaw problem = kind.problem(task.u.size());
+        const auto u = std::make_shared<Vector<T>>(problem.size(), task.execution);
+        const auto rk = std::make_shared<Integrator<T>>(
+            problem, ssprk43(), StepOptions{.dt = BalanceSteps::ratio}, task.execution);
+        return {.run = [=] { rk->steps(*u, task.steps); },
+                .load = [=] { BalanceSteps::fill(task.u, *u); },
+                .store = [=] { std::copy_n(u->data(), task.out.size(), task.out.data()); }};
+    } else {
+        throw std::invalid_argument("balance laws are timed in double");
+    }
+}
+
 } // namespace
 
 template <class T> Workload library_workload(const Job& job, const Task<T>& task) {

@@ -24,6 +24,8 @@ Workload transport_loops_workload(const Job& job, const Task<double>& task);
 // A plain step of the tensor variant in two dimensions.
 Workload loops_2d_workload(const Job& job, const Task<double>& task);
 
+Workload balance_loops_workload(const BalanceSteps& kind, const Task<double>& task);
+
 // A limited step for Burgers' equation, in "one pass", "two passes" or "three passes" a stage.
 Workload limited_loops_workload(const Task<double>& task, std::string_view schedule);
 

@@ -20,6 +20,7 @@ _SIGNATURES: dict[str, tuple[Any, list[Any]]] = {
     "default_isa": (c_char_p, []),
     "way": (c_char_p, [c_char_p, c_size_t]),
     "steps": (c_int, [c_char_p]),
+    "solve_gas": (c_int, [c_char_p, c_int, c_void_p]),
     "polynomial": (None, [c_void_p]),
     "allocate": (c_void_p, [c_size_t, c_void_p]),
     "free": (None, [c_void_p]),
@@ -100,6 +101,13 @@ def ways_of(job: str) -> list[str]:
 
 def steps_of(job: str) -> int:
     return int(_checked("steps", job.encode()))
+
+
+def solve_gas(name: str, cells: int, dimensions: int) -> Array:
+    """See jobs/gas_problems.hpp."""
+    density = np.empty((cells,) * dimensions)
+    _checked("solve_gas", name.encode(), cells, density.ctypes.data)
+    return density
 
 
 def polynomial() -> tuple[list[float], list[list[float]]]:

@@ -128,6 +128,16 @@ def figures() -> Iterator[Row]:
     ours, text = usual("plane/step_upwind"), "Take a step in two dimensions"
     yield Row("plane-rivals", text, against(ours, *RIVALS_2D), speed=1.3)
 
+    for job, text, cells in (
+        ("euler", "Euler's equations on 2,048 by 2,048 cells", MEDIUM),
+        ("acoustics", "acoustics on 2,048 by 2,048 cells", MEDIUM),
+        ("euler_1d", "Euler's equations on 4 million cells in a line", 2**22),
+    ):
+        pairs = against(usual(f"balance/{job}", cells), "loops")
+        yield Row(f"balance-{job}", f"Take a step of {text}", pairs, speed=2.5)
+        pairs = against(usual(f"balance/{job}_limited", cells), "loops")
+        yield Row(f"balance-{job}-limited", "The same with the limiter", pairs, speed=1.5)
+
     ours, text = alone("system/step", 2**10), "Form the stages of a `System` on 1,024 cells"
     yield Row("system", text, against(ours, "single_loop"), time=1.2)
     ours, text = usual("python/matrix_product", 2000 * 1000), "`D @ U` from Python, 2,000 by 2,000"
@@ -200,6 +210,26 @@ def _grid_guards() -> Iterator[Row]:
     yield Row("float", "Float over double", pairs, speed=1.7)
 
 
+def _balance_guards() -> Iterator[Row]:
+    jobs = ("euler", "euler_limited")
+    own = [
+        _versus(usual(f"balance/own_{job}", 2**19), usual(f"balance/{job}", 2**19)) for job in jobs
+    ]
+    yield Row("balance-own", "Euler in a user's program over the built-in one", own, time=1.3)
+    sides = (128, 256, 512, 2048)
+    sizes = [
+        _versus(
+            usual("balance/euler", 2 * side**2),
+            usual("balance/euler", 2 * other**2),
+            f"{side} over {other} a side",
+        )
+        for side in sides
+        for other in sides
+        if other != side
+    ]
+    yield Row("balance-sizes", "Euler on one size of box over another", sizes, time=1.3)
+
+
 def _option_guards() -> Iterator[Row]:
     """What an option costs, over the job without it."""
     for name, text, job, plain, cells, time in (
@@ -228,5 +258,6 @@ def _option_guards() -> Iterator[Row]:
 def guards() -> Iterator[Row | MemoryRow]:
     """Against cliffs, and against falling behind a release."""
     yield from (*_release_guards(), *_call_guards(), *_grid_guards(), *_option_guards())
+    yield from _balance_guards()
     jobs = ("steps/upwind", "relaxed_steps/upwind", "burgers/limited_step", "plane/step_upwind")
     yield MemoryRow("footprint", "Memory beside the state", list(map(usual, jobs)), states=0.05)
