@@ -14,7 +14,7 @@ namespace {
 
 using Index = std::ptrdiff_t;
 
-template <int Count, class Body> [[gnu::always_inline]] inline void times(const Body& body) {
+template <int Count, class Body> void times(const Body& body) {
     [&]<int... I>(std::integer_sequence<int, I...>) {
         (body(std::integral_constant<int, I>{}), ...);
     }

@@ -26,7 +26,9 @@ public:
 template <class T>
 Combination<T> combination(const T* base, std::span<const double> weights, double dt,
                            const T* const* slopes) {
-    Combination<T> sum{.base = base, .terms = 0, .factor = {}, .term = {}};
+    Combination<T> sum; // clearing its lists would show on a small grid
+    sum.base = base;
+    sum.terms = 0;
     for (std::size_t j = 0; j < weights.size(); ++j) {
         if (weights[j] != 0) {
             sum.factor[sum.terms] = static_cast<T>(dt * weights[j]);
