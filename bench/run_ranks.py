@@ -33,8 +33,8 @@ class Job:
 
 
 JOBS = (
-    Job("plain", "--scheme central --no-relax --steps 108", 27, 2176, 80),
-    Job("relaxed", "--scheme central --relax --steps 24", 1, 288, 208),
+    Job("plain", "--scheme central --no-relax --steps 110", 55, 4416, 152),
+    Job("relaxed", "--scheme central --relax --steps 24", 1, 288, 280),
 )
 
 # Assumed, not measured: a hop of a cluster's network, and its rate for a rank.

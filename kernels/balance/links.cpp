@@ -1,5 +1,7 @@
 #include "balance/links.hpp"
 
+#include "runtime/tuning.hpp"
+
 namespace afsbp::detail {
 
 template <class T>
@@ -9,10 +11,10 @@ LinkFluxes<T>::LinkFluxes(const BoxStrip<T>& strip)
                    : strip.physics.absolute_jacobian         ? Dissipation::given
                                                              : Dissipation::by_speed) {
     const std::vector<std::size_t>& watched = strip.problem.equation().traits().watched;
+    bounds_ = {watched.empty() ? ~std::uint64_t{0} : 0, !watched.empty(), strip.lower, strip.upper};
     for (const std::size_t field : watched) {
-        watched_ |= std::uint64_t{1} << field;
+        bounds_.watched |= std::uint64_t{1} << field;
     }
-    watched_ = watched.empty() ? ~watched_ : watched_;
 }
 
 template <class T> void LinkFluxes<T>::take_scratch(RowPool<T>& pool) {
@@ -22,10 +24,9 @@ template <class T> void LinkFluxes<T>::take_scratch(RowPool<T>& pool) {
     }
     if (is_limited_) {
         const Index states = strip_.physics.positive_measures ? 3 : 1;
-        unlimited_ = pool.take(strip_.band);
-        antidiffusion_ = pool.take(strip_.band);
-        states_ = pool.take(states * strip_.band);
-        measures_ = pool.take(strip_.physics.positive_measures ? states * strip_.band : 0);
+        limited_ = {pool.take(strip_.band).base, pool.take(states * strip_.band).base,
+                    pool.take(strip_.band).base};
+        measures_ = pool.take(strip_.physics.positive_measures ? states * strip_.band : 0).base;
     }
 }
 
@@ -118,34 +119,65 @@ template <class T> void LinkFluxes<T>::prepare(const AxisStage<T>& stage, RowRan
     }
 }
 
+// A measure is only concave where those before it are positive, so it must see their θ.
+template <class T> void LinkFluxes<T>::keep_measures(Index count, double time) const {
+    const RowShape& shape = strip_.shape;
+    bool has_changed = true;
+    for (Index n = 0; n < std::ssize(strip_.problem.equation().traits().measure_names); ++n) {
+        if (has_changed) {
+            strip_.simd.box.limited_states(shape, limited_, count);
+            strip_.physics.positive_measures({static_cast<std::size_t>(3 * count),
+                                              static_cast<std::size_t>(shape.pitch), limited_.bar,
+                                              measures_, nullptr, 0, time, strip_.isa});
+        }
+        has_changed = strip_.simd.box.keep_positive(
+            measures_ + n * shape.pitch, limited_.antidiffusion + shape.fields * shape.pitch,
+            count);
+    }
+}
+
+// A few points at a time, so that the scratch stays in L1. An equation that asks for long batches
+// gets the whole band at once.
 template <class T>
 void LinkFluxes<T>::limit(const AxisStage<T>& stage, RowRange rows, const RowRing<T>& links) const {
     const BoxKernels<T>& simd = strip_.simd.box;
-    const RowShape& shape = strip_.shape;
-    const EquationTraits& traits = strip_.problem.equation().traits();
-    const auto from = [&](Index row) {
-        return LimitedLinks<T>{unlimited_.row(row), states_.row(row), antidiffusion_.row(row)};
-    };
-    for (Index row = rows.first; row <= rows.last; ++row) {
-        simd.bound_links(stencil(stage, row), from(row), watched_, !traits.watched.empty(),
-                         strip_.lower, strip_.upper);
-    }
-    // A measure is only concave where those before it are positive, so it must see their θ.
-    const Index row_count = rows.last + 1 - rows.first;
-    const Index count = row_count * strip_.row_size();
-    bool has_changed = true;
-    for (Index measure = 0; measure < std::ssize(traits.measure_names); ++measure) {
-        if (has_changed) {
-            simd.limited_states(shape, from(rows.first), count);
-            strip_.call(strip_.physics.positive_measures,
-                        {rows.first, rows.first + 3 * row_count - 1}, states_, measures_, nullptr,
-                        stage.time);
+    const RowRing<T>& products = differences_[static_cast<std::size_t>(stage.axis)];
+    const bool takes_all = strip_.problem.equation().traits().batch_nodes > 0;
+    const auto for_each_run = [&](const auto& visit) {
+        Index used = 0;
+        for (Index row = rows.first; row <= rows.last; ++row) {
+            const AxisStencil<T> at = stencil(stage, row);
+            const Index most = takes_all ? at.count : tuning::limited_link_lines * per_line<T>;
+            for (Index run = 0; run < at.runs; ++run) {
+                for (Index done = 0; done < at.count; done += most) {
+                    const PointRun points{run * at.run_pitch + done,
+                                          std::min(most, at.count - done)};
+                    visit(row, at, points,
+                          LimitedLinks<T>{limited_.low + used, limited_.bar + used,
+                                          limited_.antidiffusion + used});
+                    used += takes_all ? 2 * points.count : 0;
+                }
+            }
         }
-        has_changed = simd.keep_positive(measures_.base + measure * shape.pitch,
-                                         antidiffusion_.base + shape.fields * shape.pitch, count);
-    }
-    for (Index row = rows.first; row <= rows.last; ++row) {
-        simd.add_antidiffusion(shape, from(row), links.row(row), strip_.row_size());
+        return used;
+    };
+    const auto finish = [&](Index row, const AxisStencil<T>& at, PointRun points,
+                            const LimitedLinks<T>& own) {
+        simd.add_antidiffusion(at, points, own, links.row(row));
+    };
+    const Index count = for_each_run(
+        [&](Index row, const AxisStencil<T>& at, PointRun points, const LimitedLinks<T>& own) {
+            simd.bound_links(at, points,
+                             dissipation_ == Dissipation::given ? products.row(row) : nullptr,
+                             bounds_, own);
+            if (!takes_all) {
+                keep_measures(2 * points.count, stage.time);
+                finish(row, at, points, own);
+            }
+        });
+    if (takes_all) {
+        keep_measures(count, stage.time);
+        for_each_run(finish);
     }
 }
 
@@ -165,24 +197,19 @@ LinkInputs<T> LinkFluxes<T>::inputs(const RowRing<T>& u, const std::array<RowRin
 }
 
 template <class T>
-void LinkFluxes<T>::store(const AxisStage<T>& stage, RowRange rows, const RowRing<T>& links) {
-    for (RowRing<T>* const scratch : {&unlimited_, &antidiffusion_, &states_, &measures_}) {
-        scratch->first = rows.first;
-    }
+void LinkFluxes<T>::store(const AxisStage<T>& stage, RowRange rows, const RowRing<T>& links) const {
     const RowRing<T>& products = differences_[static_cast<std::size_t>(stage.axis)];
-    const bool has_matrix = static_cast<bool>(strip_.physics.absolute_jacobian);
-    for (Index row = rows.first; row <= rows.last; ++row) {
-        strip_.simd.box.link_fluxes(stencil(stage, row), dissipation_,
-                                    dissipation_ == Dissipation::given ? products.row(row)
-                                                                       : nullptr,
-                                    (is_limited_ ? unlimited_ : links).row(row));
-    }
     if (is_limited_) {
         limit(stage, rows, links);
     }
+    for (Index row = rows.first; !is_limited_ && row <= rows.last; ++row) {
+        strip_.simd.box.link_fluxes(
+            stencil(stage, row), dissipation_,
+            dissipation_ == Dissipation::given ? products.row(row) : nullptr, links.row(row));
+    }
     for_each_side(stage, rows, [&](const SideNodes<T>& side) {
-        side.set_links(stage.u, stage.flux, has_matrix ? &products : nullptr,
-                       is_limited_ ? &unlimited_ : nullptr, links);
+        side.set_links(stage.u, stage.flux, strip_.physics.absolute_jacobian ? &products : nullptr,
+                       links);
     });
 }
 

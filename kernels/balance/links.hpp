@@ -30,7 +30,7 @@ public:
     // open side. Else the update can compute them from the inputs, once both axes are prepared.
     [[nodiscard]] bool must_store(const AxisStage<T>& stage, RowRange rows) const;
     void prepare(const AxisStage<T>& stage, RowRange rows);
-    void store(const AxisStage<T>& stage, RowRange rows, const RowRing<T>& links);
+    void store(const AxisStage<T>& stage, RowRange rows, const RowRing<T>& links) const;
     [[nodiscard]] LinkInputs<T> inputs(const RowRing<T>& u, const std::array<RowRing<T>, 2>& flux,
                                        Index row) const;
 
@@ -39,18 +39,17 @@ private:
     template <class Visit>
     void for_each_side(const AxisStage<T>& stage, RowRange rows, const Visit& visit) const;
     [[nodiscard]] bool meets_open_side(const AxisStage<T>& stage, RowRange rows) const;
+    void keep_measures(Index count, double time) const;
     void limit(const AxisStage<T>& stage, RowRange rows, const RowRing<T>& links) const;
 
     const BoxStrip<T>& strip_;
     bool is_limited_;
     Dissipation dissipation_;
-    std::uint64_t watched_ = 0;
+    LinkBounds<T> bounds_;
     // Scratch, which begins anew with each band.
     std::array<RowRing<T>, 2> differences_;
-    RowRing<T> unlimited_;
-    RowRing<T> antidiffusion_;
-    RowRing<T> states_;
-    RowRing<T> measures_;
+    LimitedLinks<T> limited_{};
+    T* measures_ = nullptr;
 };
 
 } // namespace afsbp::detail

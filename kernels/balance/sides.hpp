@@ -20,7 +20,18 @@ public:
           count_(axis == 0 ? strip.shape.lines : 2 * strip.shape.width),
           stride_(axis == 0 ? 2 * strip.shape.width : 1), exterior_(exterior), level_(level) {}
 
-    [[nodiscard]] bool is_open() const { return kind_ != Boundary::Kind::wall; }
+    // Without a default, so that a new kind must say what it is.
+    [[nodiscard]] bool is_open() const {
+        switch (kind_) {
+        case Boundary::Kind::outflow:
+        case Boundary::Kind::given:
+            return true;
+        case Boundary::Kind::periodic:
+        case Boundary::Kind::wall:
+            break;
+        }
+        return false;
+    }
 
     // Odd fields are zero on a wall. A NaN stays, and so is noticed.
     void hold(const RowRing<T>& u) const {
@@ -65,10 +76,9 @@ public:
     }
 
     // The side's node has half a subcell. Its outer link is set so that the kernels' whole one
-    // gives the same. `products` has Q (U - e), and `low` the limiter's fluxes of low order; both
-    // may be null.
+    // gives the same. `products` has Q (U - e), or is null.
     void set_links(const RowRing<T>& u, const RowRing<T>& flux, const RowRing<T>* products,
-                   const RowRing<T>* low, const RowRing<T>& links) const {
+                   const RowRing<T>& links) const {
         const Index to_middle = axis_ == 0 ? strip_.shape.width : 2 * strip_.shape.width;
         const Index to_inner = inwards_ > 0 ? to_middle : 0;
         T* const inner = at(links, 0) + to_inner;
@@ -83,7 +93,10 @@ public:
         }
         const T* const f[] = {at(flux, 0), at(flux, 1), at(flux, 2)};
         const T* const state[] = {at(u, 0), at(u, 1)};
-        const T* const low_flux = low != nullptr ? at(*low, 0) + to_inner : nullptr;
+        const bool is_limited = strip_.problem.limiter().has_value();
+        // It is stored with the node after the link.
+        const T* const lambda =
+            f[inwards_ > 0 ? 1 : 0] + (link_speed - node_speed) * strip_.shape.pitch;
         const T* const product = products != nullptr ? at(*products, 0) : nullptr;
         for_each_field([&](int field, Index first) {
             for_each_node(first, [&](Index i, Index n) {
@@ -96,9 +109,12 @@ public:
                               (state[0][i] - outside(state[1][i], &Exterior<T>::state, field, n));
                 const T twice_through = (outside(f[1][i], &Exterior<T>::flux, field, n) + f[0][i]) -
                                         static_cast<T>(inwards_) * damping;
-                inner[i] = low_flux != nullptr
-                               ? low_flux[i]
-                               : f[0][i] + (4 * (f[1][i] - f[0][i]) - (f[2][i] - f[0][i])) / 6;
+                inner[i] =
+                    is_limited
+                        ? (f[0][i] + f[1][i] -
+                           static_cast<T>(inwards_) * lambda[speed] * (state[1][i] - state[0][i])) /
+                              2
+                        : f[0][i] + (4 * (f[1][i] - f[0][i]) - (f[2][i] - f[0][i])) / 6;
                 outer[i] = twice_through - inner[i];
             });
         });

@@ -68,6 +68,8 @@ inline constexpr std::size_t box_tile_bytes = 192 << 10;
 inline constexpr std::size_t box_strip_bytes = 3 << 20;
 inline constexpr std::ptrdiff_t most_box_columns = 512;
 inline constexpr std::size_t most_batch_nodes = 1 << 16;
+// The cache lines of points that its limiter takes at a time.
+inline constexpr std::ptrdiff_t limited_link_lines = 6;
 // The rows of cells that share a partial sum of its entropy.
 inline constexpr std::size_t box_sum_rows = 32;
 

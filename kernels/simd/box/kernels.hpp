@@ -62,11 +62,26 @@ struct ScalarLinks {
     std::ptrdiff_t inflection_count = 0;
 };
 
-// The limiter's rows. On a link, the nodes are drawn towards bar ∓ θ antidiffusion.
+// The limiter's scratch for some links, on each of which the nodes are drawn towards
+// bar ∓ θ antidiffusion.
 template <class T> struct LimitedLinks {
-    T* flux; // of high order, and then of low order
+    T* low;
     T* bar;
     T* antidiffusion; // after the fields come θ, the largest |bar| and λ
+};
+
+template <class T> struct LinkBounds {
+    std::uint64_t watched; // bit k is field k
+    // Whether rounding is judged by a field's own size, or by that of the largest.
+    bool by_own_size;
+    T lower;
+    T upper;
+};
+
+// `count` consecutive points of a stencil's row, from index `first`.
+struct PointRun {
+    std::ptrdiff_t first;
+    std::ptrdiff_t count;
 };
 
 // What a row's links are made of, where no limiter and no open side needs them stored.
@@ -131,18 +146,19 @@ template <class T> struct BoxKernels {
 
     // Fills the flux's extras for each point and for the middle before it.
     void (*link_speeds)(const AxisStencil<T>& at, const ScalarLinks& scalar);
-    // Finds the largest θ within the user's bounds and the local ones. Bit k of `watched` is field
-    // k.
-    void (*bound_links)(const AxisStencil<T>& at, const LimitedLinks<T>& links,
-                        std::uint64_t watched, bool by_own_size, T lower, T upper);
-    // The next three take `count` consecutive links. This one writes bar - θ A and bar + θ A after
-    // bar, each `count` further on.
+    // Finds the largest θ within the user's bounds and the local ones, for the upwind scheme. The
+    // scratch gets the links before the points, and then those after them.
+    void (*bound_links)(const AxisStencil<T>& at, PointRun points, const T* given,
+                        const LinkBounds<T>& bounds, const LimitedLinks<T>& links);
+    // This and the next take `count` links of the scratch. This one writes bar - θ A and bar + θ A
+    // after bar, each `count` further on.
     void (*limited_states)(const RowShape& shape, const LimitedLinks<T>& links,
                            std::ptrdiff_t count);
     // Lowers θ by one measure at those three states. Returns whether any θ has changed.
     bool (*keep_positive)(const T* measure, T* theta, std::ptrdiff_t count);
-    void (*add_antidiffusion)(const RowShape& shape, const LimitedLinks<T>& links, T* out,
-                              std::ptrdiff_t count);
+    // For the scratch of one call of bound_links.
+    void (*add_antidiffusion)(const AxisStencil<T>& at, PointRun points,
+                              const LimitedLinks<T>& links, T* out);
 
     void (*update)(const RowShape& shape, const NodeUpdate<T>& update);
 };

@@ -122,70 +122,101 @@ template <class T> struct LocalBounds {
     Batch<T> low[3];
 };
 
-template <class T>
-[[gnu::flatten]] void bound_links(const AxisStencil<T>& given, const LimitedLinks<T>& given_links,
-                                  std::uint64_t watched, bool by_own_size, T lower, T upper) {
-    const AxisStencil<T> at = given;
-    const LimitedLinks<T> links = given_links;
-    const Batch<T> zero(0);
+// The rest of one field's scratch, and with the first field θ within the user's bounds.
+template <class T, Dissipation Kind>
+void split_links(const AxisStencil<T>& at, PointRun points, const T* products, int field,
+                 const LinkBounds<T>& bounds, const LimitedLinks<T>& links) {
     const Batch<T> half(T{0.5});
-    const bool is_bounded =
-        lower > -std::numeric_limits<T>::max() || upper < std::numeric_limits<T>::max();
-    for (int field = 0; field < at.fields; ++field) {
-        const Index to_extras = (at.fields - field) * at.pitch;
-        for_each_point(at, field * at.pitch, [&](Index i) {
-            unroll<2>([&](auto right) {
-                const auto extra = [&](int which) {
-                    return node<right, T>(at.flux, i + to_extras + which * at.pitch);
-                };
-                const Index j = i + right * at.to_middle;
-                const Batch<T> u[] = {node<right - 1, T>(at.u, i), node<right, T>(at.u, i)};
-                const Batch<T> f[] = {node<right - 1, T>(at.flux, i), node<right, T>(at.flux, i)};
-                const Batch<T> low = half * mul_add(extra(link_speed), u[0] - u[1], f[0] + f[1]);
-                const Batch<T> bar =
-                    half * mul_add(extra(inverse_link_speed), f[0] - f[1], u[0] + u[1]);
-                const Batch<T> antidiffusion =
-                    (load(links.flux + j) - low) * extra(inverse_link_speed);
-                store(links.flux + j, low);
-                store(links.bar + j, bar);
-                store(links.antidiffusion + j, antidiffusion);
-                T* const theta = links.antidiffusion + j + to_extras;
-                if (field == 0) {
-                    const Batch<T> room =
-                        larger(smaller(bar - Batch<T>(lower), Batch<T>(upper) - bar), zero);
-                    store(theta, is_bounded ? within(extra(largest_theta), antidiffusion, room)
-                                            : extra(largest_theta));
-                    store(theta + 2 * at.pitch, extra(link_speed));
-                }
-                if (!by_own_size) {
-                    store(theta + at.pitch,
-                          field == 0 ? abs(bar) : larger(abs(bar), load(theta + at.pitch)));
-                }
-            });
+    const Index own = field * at.pitch;
+    const Index extras = at.fields * at.pitch;
+    const bool is_bounded = bounds.lower > -std::numeric_limits<T>::max() ||
+                            bounds.upper < std::numeric_limits<T>::max();
+    for (Index n = 0; n < points.count; n += lanes<T>) {
+        const Index i = points.first + n;
+        const auto u = [&](auto k) { return node<k, T>(at.u, own + i); };
+        const auto f = [&](auto k) { return node<k, T>(at.flux, own + i); };
+        const LinkPair<T> high = links_of_point<T, Kind>(
+            u, f,
+            Kind == Dissipation::given ? products + own + i
+                                       : at.flux[AxisStencil<T>::reach] + extras + i);
+        const Batch<T> us[] = {u(constant<-1>), u(constant<0>), u(constant<1>)};
+        const Batch<T> fs[] = {f(constant<-1>), f(constant<0>), f(constant<1>)};
+        unroll<2>([&](auto side) {
+            const auto extra = [&](int which) {
+                return node<side, T>(at.flux, extras + which * at.pitch + i);
+            };
+            const Index j = n + side * points.count;
+            const Batch<T> speed = extra(link_speed);
+            const Batch<T> inverse = extra(inverse_link_speed);
+            const Batch<T> low =
+                half * mul_add(speed, us[side] - us[side + 1], fs[side] + fs[side + 1]);
+            const Batch<T> bar =
+                half * mul_add(inverse, fs[side] - fs[side + 1], us[side] + us[side + 1]);
+            const Batch<T> antidiffusion = ((side == 0 ? high.before : high.after) - low) * inverse;
+            store(links.low + own + j, low);
+            store(links.bar + own + j, bar);
+            store(links.antidiffusion + own + j, antidiffusion);
+            T* const theta = links.antidiffusion + extras + j;
+            if (field == 0) {
+                const Batch<T> room =
+                    larger(smaller(bar - Batch<T>(bounds.lower), Batch<T>(bounds.upper) - bar),
+                           Batch<T>(0));
+                store(theta, is_bounded ? within(extra(largest_theta), antidiffusion, room)
+                                        : extra(largest_theta));
+                store(theta + 2 * at.pitch, speed);
+            }
+            if (!bounds.by_own_size) {
+                store(theta + at.pitch,
+                      field == 0 ? abs(bar) : larger(abs(bar), load(theta + at.pitch)));
+            }
         });
     }
-    for (int field = 0; field < at.fields; ++field) {
-        if ((watched >> field & 1U) == 0) {
-            continue;
-        }
-        const Index to_extras = (at.fields - field) * at.pitch;
-        for_each_point(at, field * at.pitch, [&](Index i) {
-            const LocalBounds<T> bounds(at, i, to_extras + inverse_link_speed * at.pitch);
-            unroll<2>([&](auto left) {
-                const Index j = i + left * at.to_middle;
-                T* const theta = links.antidiffusion + j + to_extras;
-                const Batch<T> bar = load(links.bar + j);
-                const Batch<T> antidiffusion = load(links.antidiffusion + j);
-                const Batch<T> room =
-                    select(antidiffusion > zero,
-                           smaller(bar - bounds.low[left], bounds.high[left + 1] - bar),
-                           smaller(bounds.high[left] - bar, bar - bounds.low[left + 1]));
-                // It keeps rounding errors from deciding θ.
-                const Batch<T> size = by_own_size ? abs(bar) : load(theta + at.pitch);
-                store(theta, within(load(theta), antidiffusion,
-                                    mul_add(Batch<T>(T(1e-6)), size, larger(room, zero))));
-            });
+}
+
+template <class T>
+void bound_locally(const AxisStencil<T>& at, PointRun points, int field, bool by_own_size,
+                   const LimitedLinks<T>& links) {
+    const Batch<T> zero(0);
+    const Index own = field * at.pitch;
+    const Index extras = at.fields * at.pitch;
+    for (Index n = 0; n < points.count; n += lanes<T>) {
+        const LocalBounds<T> bounds(at, own + points.first + n,
+                                    extras - own + inverse_link_speed * at.pitch);
+        unroll<2>([&](auto left) {
+            const Index j = n + left * points.count;
+            T* const theta = links.antidiffusion + extras + j;
+            const Batch<T> bar = load(links.bar + own + j);
+            const Batch<T> antidiffusion = load(links.antidiffusion + own + j);
+            const Batch<T> room = select(
+                antidiffusion > zero, smaller(bar - bounds.low[left], bounds.high[left + 1] - bar),
+                smaller(bounds.high[left] - bar, bar - bounds.low[left + 1]));
+            // It keeps rounding errors from deciding θ.
+            const Batch<T> size = by_own_size ? abs(bar) : load(theta + at.pitch);
+            store(theta, within(load(theta), antidiffusion,
+                                mul_add(Batch<T>(T(1e-6)), size, larger(room, zero))));
         });
+    }
+}
+
+template <class T>
+[[gnu::flatten]] void bound_links(const AxisStencil<T>& stencil, PointRun points, const T* given,
+                                  const LinkBounds<T>& given_bounds,
+                                  const LimitedLinks<T>& scratch) {
+    // Copies, which the stores cannot change.
+    const AxisStencil<T> at = stencil;
+    const LinkBounds<T> bounds = given_bounds;
+    const LimitedLinks<T> links = scratch;
+    for (int field = 0; field < at.fields; ++field) {
+        if (given != nullptr) {
+            split_links<T, Dissipation::given>(at, points, given, field, bounds, links);
+        } else {
+            split_links<T, Dissipation::by_speed>(at, points, given, field, bounds, links);
+        }
+    }
+    for (int field = 0; field < at.fields; ++field) {
+        if ((bounds.watched >> field & 1U) != 0) {
+            bound_locally(at, points, field, bounds.by_own_size, links);
+        }
     }
 }
 
@@ -229,18 +260,19 @@ template <class T> [[gnu::flatten]] bool keep_positive(const T* measure, T* thet
 }
 
 template <class T>
-[[gnu::flatten]] void add_antidiffusion(const RowShape& shape, const LimitedLinks<T>& links, T* out,
-                                        Index count) {
-    const T* const theta = links.antidiffusion + shape.fields * shape.pitch;
-    const T* const speed = theta + 2 * shape.pitch;
-    for (int field = 0; field < shape.fields; ++field) {
-        const Index first = field * shape.pitch;
-        const T* const antidiffusion = links.antidiffusion + first;
-        const T* const low = links.flux + first;
-        for (Index i = 0; i < count; i += lanes<T>) {
-            store(
-                out + first + i,
-                mul_add(load(speed + i), load(theta + i) * load(antidiffusion + i), load(low + i)));
+[[gnu::flatten]] void add_antidiffusion(const AxisStencil<T>& at, PointRun points,
+                                        const LimitedLinks<T>& scratch, T* out) {
+    const LimitedLinks<T> links = scratch;
+    const Index pitch = at.pitch;
+    const Index extras = at.fields * pitch;
+    for (const Index side : {0, 1}) {
+        T* const to = out + points.first + side * (at.to_middle - points.count);
+        for (Index j = side * points.count; j < (side + 1) * points.count; j += lanes<T>) {
+            const Batch<T> factor = load(links.antidiffusion + extras + j) *
+                                    load(links.antidiffusion + extras + 2 * pitch + j);
+            for (Index i = j; i < extras; i += pitch) {
+                store(to + i, mul_add(factor, load(links.antidiffusion + i), load(links.low + i)));
+            }
         }
     }
 }
