@@ -11,6 +11,7 @@ from pathlib import Path
 
 import numpy as np
 from matplotlib.figure import Figure
+from matplotlib.ticker import LogLocator, NullFormatter
 
 from targets import native
 from targets.case import Array
@@ -54,7 +55,7 @@ def _sod(x: Array) -> Sequence[Array]:
 
 
 PROBLEMS = (
-    Problem("vortex", "Smooth vortex", (-10, 10), 0.5, _vortex, (64, 128, 192), 30, dimensions=2),
+    Problem("vortex", "Smooth vortex", (-10, 10), 0.5, _vortex, (96, 128, 192), 30, dimensions=2),
     Problem("shu-osher", "Shu and Osher's problem", (-5, 5), 1.8, _shu_osher, (400, 800, 1600), 2),
     Problem("sod", "Sod's shock tube", (0, 1), 0.2, _sod, (400, 800, 1600), 1),
 )
@@ -88,6 +89,12 @@ def _pyclaw(problem: Problem, kind: str) -> Solver:
         )
         if kind != "WENO":
             solver.limiters = pyclaw.limiters.tvd.MC if kind == "classic" else 0
+        if is_plane and kind == "WENO":
+            # Its CFL number is that of the faster axis, and the default is unstable for this flow.
+            solver.cfl_desired, solver.cfl_max = 1.5, 1.6
+        elif is_plane:
+            # The default, which splits the dimensions, is of first order.
+            solver.dimensional_split, solver.transverse_waves = False, 2
         solver.all_bcs = pyclaw.BC.periodic if is_plane else pyclaw.BC.extrap
         solver.max_steps = 10**7
         axes = [pyclaw.Dimension(*problem.domain, cells, name=axis) for axis in "xy"]
@@ -194,6 +201,10 @@ def main() -> None:
         axes = figure.add_subplot(1, len(PROBLEMS), n + 1, title=problem.title, xlabel="seconds")
         for name, curve in curves.items():
             axes.loglog(*curve, "o-", color=colours[name], label=name if n == 0 else None)
+        axes.yaxis.set_minor_formatter(NullFormatter())
+        axes.yaxis.set_major_locator(LogLocator(subs=(1, 3)))
+        axes.yaxis.set_major_formatter("{x:g}")
+        axes.xaxis.set_major_formatter("{x:g}")
         axes.grid(color="#dddddd", linewidth=0.6)
         speed = _least_speed(problem, curves)
         lines.append(

@@ -15,7 +15,11 @@ void solve_gas_problem(std::string_view name, int cells, double* density) {
                            double end) {
         Vector<double> u(problem.size(), alone);
         initial_state(problem, problem.box().whole(), initial, start, u, alone);
-        Integrator<double>(problem, ssprk43(), {}, alone).advance_to(u, end - start);
+        // With the limiter at its defaults. Without it near the limit of stability, as PyClaw runs.
+        Integrator<double> rk = problem.limiter()
+                                    ? Integrator<double>(problem, ssprk43(), {}, alone)
+                                    : Integrator<double>(problem, rdpk35(), {.cfl = 0.8}, alone);
+        rk.advance_to(u, end - start);
         std::copy_n(cell_averages(problem, u).begin(), problem.box().cells(), density);
     };
     const auto tube = [&](double left, double right) {

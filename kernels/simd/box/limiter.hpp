@@ -122,102 +122,118 @@ template <class T> struct LocalBounds {
     Batch<T> low[3];
 };
 
-// The rest of one field's scratch, and with the first field θ within the user's bounds.
-template <class T, Dissipation Kind>
-void split_links(const AxisStencil<T>& at, PointRun points, const T* products, int field,
+// The size of the largest field at bar, on the links of some points.
+template <class T> void store_sizes(const AxisStencil<T>& at, PointRun points, T* sizes) {
+    for (Index n = 0; n < points.count; n += lanes<T>) {
+        const Index extras = points.first + n + at.fields * at.pitch;
+        unroll<2>([&](auto side) {
+            const Batch<T> inverse = node<side, T>(at.flux, extras + inverse_link_speed * at.pitch);
+            Batch<T> twice(0);
+            for (Index i = points.first + n; i < extras; i += at.pitch) {
+                twice = larger(
+                    twice,
+                    abs(mul_add(inverse, node<side - 1, T>(at.flux, i) - node<side, T>(at.flux, i),
+                                node<side - 1, T>(at.u, i) + node<side, T>(at.u, i))));
+            }
+            store(sizes + n + side * points.count, Batch<T>(T{0.5}) * twice);
+        });
+    }
+}
+
+// One field's scratch, and what its bounds leave of θ. All loads come first, so that they are
+// shared.
+template <class T, Dissipation Kind, bool IsWatched>
+void bound_field(const AxisStencil<T>& at, PointRun points, const T* products, int field,
                  const LinkBounds<T>& bounds, const LimitedLinks<T>& links) {
+    const Batch<T> zero(0);
     const Batch<T> half(T{0.5});
     const Index own = field * at.pitch;
     const Index extras = at.fields * at.pitch;
-    const bool is_bounded = bounds.lower > -std::numeric_limits<T>::max() ||
-                            bounds.upper < std::numeric_limits<T>::max();
+    const bool is_bounded = field == 0 && (bounds.lower > -std::numeric_limits<T>::max() ||
+                                           bounds.upper < std::numeric_limits<T>::max());
     for (Index n = 0; n < points.count; n += lanes<T>) {
         const Index i = points.first + n;
         const auto u = [&](auto k) { return node<k, T>(at.u, own + i); };
         const auto f = [&](auto k) { return node<k, T>(at.flux, own + i); };
+        const auto extra = [&](auto side, int which) {
+            return node<side, T>(at.flux, extras + which * at.pitch + i);
+        };
         const LinkPair<T> high = links_of_point<T, Kind>(
             u, f,
             Kind == Dissipation::given ? products + own + i
                                        : at.flux[AxisStencil<T>::reach] + extras + i);
-        const Batch<T> us[] = {u(constant<-1>), u(constant<0>), u(constant<1>)};
-        const Batch<T> fs[] = {f(constant<-1>), f(constant<0>), f(constant<1>)};
+        Batch<T> low[2];
+        Batch<T> bar[2];
+        Batch<T> antidiffusion[2];
         unroll<2>([&](auto side) {
-            const auto extra = [&](int which) {
-                return node<side, T>(at.flux, extras + which * at.pitch + i);
-            };
+            constexpr auto left = constant<side - 1>;
+            const Batch<T> inverse = extra(side, inverse_link_speed);
+            low[side] =
+                half * mul_add(extra(side, link_speed), u(left) - u(side), f(left) + f(side));
+            bar[side] = half * mul_add(inverse, f(left) - f(side), u(left) + u(side));
+            antidiffusion[side] = ((side == 0 ? high.before : high.after) - low[side]) * inverse;
+        });
+        Batch<T> room[] = {zero, zero};
+        if constexpr (IsWatched) {
+            const LocalBounds<T> local(at, own + i, extras - own + inverse_link_speed * at.pitch);
+            unroll<2>([&](auto left) {
+                room[left] =
+                    select(antidiffusion[left] > zero,
+                           smaller(bar[left] - local.low[left], local.high[left + 1] - bar[left]),
+                           smaller(local.high[left] - bar[left], bar[left] - local.low[left + 1]));
+            });
+        }
+        unroll<2>([&](auto side) {
             const Index j = n + side * points.count;
-            const Batch<T> speed = extra(link_speed);
-            const Batch<T> inverse = extra(inverse_link_speed);
-            const Batch<T> low =
-                half * mul_add(speed, us[side] - us[side + 1], fs[side] + fs[side + 1]);
-            const Batch<T> bar =
-                half * mul_add(inverse, fs[side] - fs[side + 1], us[side] + us[side + 1]);
-            const Batch<T> antidiffusion = ((side == 0 ? high.before : high.after) - low) * inverse;
-            store(links.low + own + j, low);
-            store(links.bar + own + j, bar);
-            store(links.antidiffusion + own + j, antidiffusion);
-            T* const theta = links.antidiffusion + extras + j;
+            store(links.low + own + j, low[side]);
+            store(links.bar + own + j, bar[side]);
+            store(links.antidiffusion + own + j, antidiffusion[side]);
+            T* const shared = links.antidiffusion + extras + j;
             if (field == 0) {
-                const Batch<T> room =
-                    larger(smaller(bar - Batch<T>(bounds.lower), Batch<T>(bounds.upper) - bar),
-                           Batch<T>(0));
-                store(theta, is_bounded ? within(extra(largest_theta), antidiffusion, room)
-                                        : extra(largest_theta));
-                store(theta + 2 * at.pitch, speed);
+                store(shared, extra(side, largest_theta));
+                store(shared + 2 * at.pitch, extra(side, link_speed));
             }
-            if (!bounds.by_own_size) {
-                store(theta + at.pitch,
-                      field == 0 ? abs(bar) : larger(abs(bar), load(theta + at.pitch)));
+            if (is_bounded) {
+                const Batch<T> to_bound =
+                    smaller(bar[side] - Batch<T>(bounds.lower), Batch<T>(bounds.upper) - bar[side]);
+                store(shared, within(load(shared), antidiffusion[side], larger(to_bound, zero)));
+            }
+            if constexpr (IsWatched) {
+                // It keeps rounding errors from deciding θ.
+                const Batch<T> size = bounds.by_own_size ? abs(bar[side]) : load(shared + at.pitch);
+                store(shared, within(load(shared), antidiffusion[side],
+                                     mul_add(Batch<T>(T(1e-6)), size, larger(room[side], zero))));
             }
         });
     }
 }
 
-template <class T>
-void bound_locally(const AxisStencil<T>& at, PointRun points, int field, bool by_own_size,
-                   const LimitedLinks<T>& links) {
-    const Batch<T> zero(0);
-    const Index own = field * at.pitch;
-    const Index extras = at.fields * at.pitch;
-    for (Index n = 0; n < points.count; n += lanes<T>) {
-        const LocalBounds<T> bounds(at, own + points.first + n,
-                                    extras - own + inverse_link_speed * at.pitch);
-        unroll<2>([&](auto left) {
-            const Index j = n + left * points.count;
-            T* const theta = links.antidiffusion + extras + j;
-            const Batch<T> bar = load(links.bar + own + j);
-            const Batch<T> antidiffusion = load(links.antidiffusion + own + j);
-            const Batch<T> room = select(
-                antidiffusion > zero, smaller(bar - bounds.low[left], bounds.high[left + 1] - bar),
-                smaller(bounds.high[left] - bar, bar - bounds.low[left + 1]));
-            // It keeps rounding errors from deciding θ.
-            const Batch<T> size = by_own_size ? abs(bar) : load(theta + at.pitch);
-            store(theta, within(load(theta), antidiffusion,
-                                mul_add(Batch<T>(T(1e-6)), size, larger(room, zero))));
-        });
-    }
-}
-
-template <class T>
-[[gnu::flatten]] void bound_links(const AxisStencil<T>& stencil, PointRun points, const T* given,
-                                  const LinkBounds<T>& given_bounds,
-                                  const LimitedLinks<T>& scratch) {
+template <class T, Dissipation Kind>
+[[gnu::flatten]] void bound_fields(const AxisStencil<T>& stencil, PointRun points, const T* given,
+                                   const LinkBounds<T>& given_bounds,
+                                   const LimitedLinks<T>& scratch) {
     // Copies, which the stores cannot change.
     const AxisStencil<T> at = stencil;
     const LinkBounds<T> bounds = given_bounds;
     const LimitedLinks<T> links = scratch;
-    for (int field = 0; field < at.fields; ++field) {
-        if (given != nullptr) {
-            split_links<T, Dissipation::given>(at, points, given, field, bounds, links);
-        } else {
-            split_links<T, Dissipation::by_speed>(at, points, given, field, bounds, links);
-        }
+    if (!bounds.by_own_size) {
+        store_sizes(at, points, links.antidiffusion + (at.fields + 1) * at.pitch);
     }
     for (int field = 0; field < at.fields; ++field) {
         if ((bounds.watched >> field & 1U) != 0) {
-            bound_locally(at, points, field, bounds.by_own_size, links);
+            bound_field<T, Kind, true>(at, points, given, field, bounds, links);
+        } else {
+            bound_field<T, Kind, false>(at, points, given, field, bounds, links);
         }
     }
+}
+
+template <class T>
+void bound_links(const AxisStencil<T>& at, PointRun points, const T* given,
+                 const LinkBounds<T>& bounds, const LimitedLinks<T>& links) {
+    const auto loop = given != nullptr ? bound_fields<T, Dissipation::given>
+                                       : bound_fields<T, Dissipation::by_speed>;
+    loop(at, points, given, bounds, links);
 }
 
 template <class T>
