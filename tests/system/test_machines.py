@@ -21,14 +21,14 @@ from support import (
     select_gtests,
 )
 
-PROGRAMS = ("afsbp_tests", "afsbp_contract_tests", "afsbp_mesh_tests", "afsbp_2d_tests")
+PROGRAMS = tuple(f"afsbp{part}_tests" for part in ("", "_contract", "_mesh", "_2d", "_balance"))
 COMMAND_PROGRAMS = ("cli/afsbp_cli_tests", "cli/afsbp_cli_theory_tests", "cli/afsbp_formula_tests")
 # An emulator is some fifty times slower. These hold each kernel against the reference.
 KERNELS = str.split("""
     Isa.* Paper.* Cells/Identities.* *.GivesTheHandValues* *EveryPairOfAlignments*
     *.OfEachKernel* Sums*OnSmallGrids* RightHandSide*OnSmallGrids* Subdomains*.Stages*
     OnMesh/1.OperatorsAgree* Transport.HasTheValues* TransportRun.OnEqual* TransportRun.Count*
-    Operators2D/1.SlopesAndEnergyAgree*""")
+    Operators2D/1.SlopesAndEnergyAgree* Equations/*""")
 THREADED = str.split("""
     *EveryThreadCountGives* *Threaded* StopWhen.* LawFailure.Callback* Concurrent*
     Contract.*OnAnyThreads* Contract.AnException*
@@ -43,7 +43,8 @@ LARGE = str.split("""
     OnMesh/1.TransportAgrees* Steps2D/0.PlainStepsDoNot* PrintedTableau.HasTheOrder*
     CApi2D/1.Adv* Contract*OnSmallGrids* Contract*EveryMethod* Averages.FindEvery*
     Averages.OfAnInterpolated* Run2D.AStateThatIsConstant* Quadrature.DoesNotDepend*
-    Burgers.ErrorsAre* AnyOperator/1.Matches* Contract.AnException* Steps2D*KeepTheEnergyLaw""")
+    Burgers.ErrorsAre* AnyOperator/1.Matches* Contract.AnException* Steps2D*KeepTheEnergyLaw
+    BalanceValues.* Balance/*.RightHandSide* Quadrature2D.Eight* Quadrature2D.Refined*""")
 
 
 def programs_in(directory, names=PROGRAMS):
