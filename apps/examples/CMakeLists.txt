@@ -11,5 +11,6 @@ target_link_libraries(tutorial_solver PRIVATE afsbp::afsbp)
 afsbp_enable_warnings(tutorial_solver)
 
 afsbp_add_example(advection AdvectionReturnsToItsStart)
+afsbp_add_example(shock_tube ShockTubeMatchesItsExactSolution)
 afsbp_add_example(acoustics AcousticEnergyFalls)
 afsbp_add_example(acoustics_2d AcousticEnergyInTwoDimensionsIsConserved)

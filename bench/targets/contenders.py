@@ -79,7 +79,7 @@ def enter(case: Case, tune: bool) -> Entry:
         return Entry(_library(case, native.steps_of(case.job)))
     rival = rival_named(case.contender)
     schedules = rival.shortlist(case.job)
-    best = schedules[np.argmin(tuning_times(case, schedules)) if tune and schedules[1:] else 0]
+    best = schedules[int(np.argmin(tuning_times(case, schedules))) if tune and schedules[1:] else 0]
     if rival.has_same_result and case.job not in rival.corrected:
         require_agreement(case, best)
     return Entry(_rival(case, best), str(best))

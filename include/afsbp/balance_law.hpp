@@ -37,6 +37,10 @@ public:
     /// A state's values.
     [[nodiscard]] std::size_t size() const noexcept { return equation_.fields() * box_.size(); }
 
+    /// @cond
+    template <Real T> struct OnRanks; // what the MPI library calls
+    /// @endcond
+
 private:
     friend class detail::CoefficientTables;
 

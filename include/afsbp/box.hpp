@@ -30,24 +30,24 @@ public:
     /// From a function of (x) or (x, y) that returns a std::array of doubles, or one number.
     template <class F>
     requires std::is_invocable_v<F&, double> || std::is_invocable_v<F&, double, double>
-    FieldFunction(F f) {
+    FieldFunction(const F& f) {
         if constexpr (std::is_invocable_v<F&, double, double>) {
-            *this = with_time([f](double, double x, double y) mutable { return f(x, y); });
+            *this = with_time([own = f](double, double x, double y) mutable { return own(x, y); });
         } else {
-            *this = with_time([f](double, double x) mutable { return f(x); });
+            *this = with_time([own = f](double, double x) mutable { return own(x); });
         }
     }
 
     /// The same from a function of (t, x) or (t, x, y).
-    template <class F> [[nodiscard]] static FieldFunction with_time(F f) {
+    template <class F> [[nodiscard]] static FieldFunction with_time(const F& f) {
         constexpr bool is_plane = std::is_invocable_v<F&, double, double, double>;
         static_assert(is_plane || std::is_invocable_v<F&, double, double>,
                       "the function must take (t, x) or (t, x, y)");
-        auto at = [f](double t, Places x, [[maybe_unused]] Places y, std::size_t i) mutable {
+        auto at = [own = f](double t, Places x, [[maybe_unused]] Places y, std::size_t i) mutable {
             if constexpr (is_plane) {
-                return as_array(f(t, x[i], y[i]));
+                return as_array(own(t, x[i], y[i]));
             } else {
-                return as_array(f(t, x[i]));
+                return as_array(own(t, x[i]));
             }
         };
         constexpr std::size_t size = std::tuple_size_v<decltype(at(0, {}, {}, 0))>;
@@ -96,11 +96,11 @@ public:
     [[nodiscard]] static Boundary outflow() { return {Kind::outflow, {}}; }
     /// `exterior` returns the conserved fields outside, for (t, x) or (t, x, y). Only the waves
     /// that run inwards enter. It is called on the calling thread, at each stage's time.
-    template <class F> [[nodiscard]] static Boundary given(F exterior) {
+    template <class F> [[nodiscard]] static Boundary given(const F& exterior) {
         if constexpr (std::is_same_v<F, FieldFunction>) {
-            return {Kind::given, std::move(exterior)};
+            return {Kind::given, exterior};
         } else {
-            return {Kind::given, FieldFunction::with_time(std::move(exterior))};
+            return {Kind::given, FieldFunction::with_time(exterior)};
         }
     }
 

@@ -31,6 +31,7 @@ template <class T, int Bytes> struct VectorUnit;
 #define AFSBP_PACK_LOOP gnu::flatten, gnu::optimize("peel-loops")
 #endif
 
+// NOLINTBEGIN(bugprone-macro-parentheses)
 #define AFSBP_VECTOR_UNIT(BYTES, TARGET, ROOT_OF_DOUBLES, ROOT_OF_FLOATS, REGISTER)                \
     template <class T> struct VectorUnit<T, BYTES> {                                               \
         using V = typename VectorTypes<T, BYTES>::Values;                                          \
@@ -38,8 +39,12 @@ template <class T, int Bytes> struct VectorUnit;
         [[TARGET]] static void fill(T a, V* out) { *out = a - V{}; }                               \
         [[TARGET]] static void least(const V* a, V* b) { *b = *a < *b ? *a : *b; }                 \
         [[TARGET]] static void most(const V* a, V* b) { *b = *a > *b ? *a : *b; }                  \
-        [[TARGET]] static void less(const V* a, const V* b, M* out) { *out = (M)(*a < *b); }       \
-        [[TARGET]] static void equal(const V* a, const V* b, M* out) { *out = (M)(*a == *b); }     \
+        [[TARGET]] static void less(const V* a, const V* b, M* out) {                              \
+            *out = reinterpret_cast<M>(*a < *b);                                                   \
+        }                                                                                          \
+        [[TARGET]] static void equal(const V* a, const V* b, M* out) {                             \
+            *out = reinterpret_cast<M>(*a == *b);                                                  \
+        }                                                                                          \
         [[TARGET]] static void root(V* a) {                                                        \
             if constexpr (sizeof(T) == 8) {                                                        \
                 asm(ROOT_OF_DOUBLES : "+" REGISTER(*a));                                           \
@@ -55,6 +60,7 @@ template <class T, int Bytes> struct VectorUnit;
             }                                                                                      \
         }                                                                                          \
     }
+// NOLINTEND(bugprone-macro-parentheses)
 
 /// It has the arithmetic of a number, also with numbers, and abs, sqrt, min, max, exp, log, pow,
 /// sin, cos and tanh; call them without `std::`. A comparison gives a mask, which takes &&, || and
@@ -83,7 +89,7 @@ public:
     Pack() = default;
     Pack(const Pack& other) : values_(other.values_) {}
     // NOLINTEND(modernize-use-equals-default)
-    Pack& operator=(const Pack& other) { return values_ = other.values_, *this; }
+    Pack& operator=(const Pack& other) = default;
     template <class Number>
     requires std::is_arithmetic_v<Number> Pack(Number value) {
         Unit::fill(static_cast<T>(value), &values_);
@@ -123,11 +129,13 @@ public:
     friend Mask operator!=(const Pack& a, const Pack& b) { return !(a == b); }
 
     friend Pack select(const Mask& mask, Pack a, const Pack& b) {
-        a.values_ = (Values)((mask.bits & (Bits)a.values_) | (~mask.bits & (Bits)b.values_));
+        a.values_ = reinterpret_cast<Values>((mask.bits & reinterpret_cast<Bits>(a.values_)) |
+                                             (~mask.bits & reinterpret_cast<Bits>(b.values_)));
         return a;
     }
     friend Pack abs(Pack a) {
-        a.values_ = (Values)((Bits)a.values_ & ~(Bits)(-Values{}));
+        a.values_ = reinterpret_cast<Values>(reinterpret_cast<Bits>(a.values_) &
+                                             ~reinterpret_cast<Bits>(-Values{}));
         return a;
     }
     friend Pack sqrt(Pack a) { return Unit::root(&a.values_), a; }

@@ -19,6 +19,7 @@ struct MemberNames {
         watched_fields, odd, inflection, coefficient, primitive, conserved, from_primitive;
 };
 
+// NOLINTNEXTLINE(misc-multiple-inheritance)
 template <class Physics> struct WithMemberNames : Physics, MemberNames {};
 
 // Clang flattens one level of calls. GCC flattens all from the entry, but would first try here,

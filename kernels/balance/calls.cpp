@@ -121,9 +121,21 @@ template <class T> double TensorMass<T>::operator()(std::span<const T> u, std::s
         }));
 }
 
-template <class T>
-void box_slopes(const LocalDomain& domain, const BalanceLaw& problem, double t,
-                std::span<const T> u, std::span<T> out, const Execution& execution) {
+template double box_inner(const LocalDomain&, const Box&, std::span<const double>,
+                          std::span<const double>, const Execution&);
+template double box_inner(const LocalDomain&, const Box&, std::span<const float>,
+                          std::span<const float>, const Execution&);
+template class TensorMass<double>;
+template class TensorMass<float>;
+
+} // namespace detail
+
+using namespace detail;
+
+template <Real T>
+void BalanceLaw::OnRanks<T>::slopes(const LocalDomain& domain, const BalanceLaw& problem, double t,
+                                    std::span<const T> u, std::span<T> out,
+                                    const Execution& execution) {
     std::optional<BoxPasses<T>> passes;
     domain.together([&](Reduction&) {
         require_finite("t", t);
@@ -136,9 +148,9 @@ void box_slopes(const LocalDomain& domain, const BalanceLaw& problem, double t,
     passes->slopes(u, t, out);
 }
 
-template <class T>
-double box_energy(const LocalDomain& domain, const BalanceLaw& problem, std::span<const T> u,
-                  const Execution& execution) {
+template <Real T>
+double BalanceLaw::OnRanks<T>::energy(const LocalDomain& domain, const BalanceLaw& problem,
+                                      std::span<const T> u, const Execution& execution) {
     std::optional<BoxPasses<T>> passes;
     domain.together([&](Reduction&) {
         require_box_size("u", u.size(), problem, domain.subdomain());
@@ -158,49 +170,35 @@ double box_energy(const LocalDomain& domain, const BalanceLaw& problem, std::spa
     return sum;
 }
 
-template void box_slopes(const LocalDomain&, const BalanceLaw&, double, std::span<const double>,
-                         std::span<double>, const Execution&);
-template void box_slopes(const LocalDomain&, const BalanceLaw&, double, std::span<const float>,
-                         std::span<float>, const Execution&);
-template double box_energy(const LocalDomain&, const BalanceLaw&, std::span<const double>,
-                           const Execution&);
-template double box_energy(const LocalDomain&, const BalanceLaw&, std::span<const float>,
-                           const Execution&);
-template double box_inner(const LocalDomain&, const Box&, std::span<const double>,
-                          std::span<const double>, const Execution&);
-template double box_inner(const LocalDomain&, const Box&, std::span<const float>,
-                          std::span<const float>, const Execution&);
-template class TensorMass<double>;
-template class TensorMass<float>;
-
-} // namespace detail
+template struct BalanceLaw::OnRanks<double>;
+template struct BalanceLaw::OnRanks<float>;
 
 void right_hand_side(const BalanceLaw& problem, double t, std::span<const double> u,
                      std::span<double> out, const Execution& execution) {
-    detail::box_slopes(detail::whole_of(problem), problem, t, u, out, execution);
+    BalanceLaw::OnRanks<double>::slopes(whole_of(problem), problem, t, u, out, execution);
 }
 
 double energy(const BalanceLaw& problem, std::span<const double> u, const Execution& execution) {
-    return detail::box_energy(detail::whole_of(problem), problem, u, execution);
+    return BalanceLaw::OnRanks<double>::energy(whole_of(problem), problem, u, execution);
 }
 
 double energy(const BalanceLaw& problem, const Mass& mass, std::span<const double> u,
               const Execution& execution) {
-    return detail::energy_in(problem, mass, u, execution);
+    return energy_in(problem, mass, u, execution);
 }
 
 void right_hand_side(const BalanceLaw& problem, double t, std::span<const float> u,
                      std::span<float> out, const Execution& execution) {
-    detail::box_slopes(detail::whole_of(problem), problem, t, u, out, execution);
+    BalanceLaw::OnRanks<float>::slopes(whole_of(problem), problem, t, u, out, execution);
 }
 
 double energy(const BalanceLaw& problem, std::span<const float> u, const Execution& execution) {
-    return detail::box_energy(detail::whole_of(problem), problem, u, execution);
+    return BalanceLaw::OnRanks<float>::energy(whole_of(problem), problem, u, execution);
 }
 
 double energy(const BalanceLaw& problem, const Mass& mass, std::span<const float> u,
               const Execution& execution) {
-    return detail::energy_in(problem, mass, u, execution);
+    return energy_in(problem, mass, u, execution);
 }
 
 } // namespace afsbp

@@ -3,15 +3,14 @@
 
 #include "balance/part.hpp"
 
+template <afsbp::Real T> struct AFSBP_API afsbp::BalanceLaw::OnRanks {
+    static void slopes(const detail::LocalDomain& domain, const BalanceLaw& problem, double t,
+                       std::span<const T> u, std::span<T> out, const Execution& execution);
+    static double energy(const detail::LocalDomain& domain, const BalanceLaw& problem,
+                         std::span<const T> u, const Execution& execution);
+};
+
 namespace afsbp::detail {
-
-template <class T>
-AFSBP_API void box_slopes(const LocalDomain& domain, const BalanceLaw& problem, double t,
-                          std::span<const T> u, std::span<T> out, const Execution& execution);
-
-template <class T>
-AFSBP_API double box_energy(const LocalDomain& domain, const BalanceLaw& problem,
-                            std::span<const T> u, const Execution& execution);
 
 // The product of one field in the diagonal masses.
 template <class T>

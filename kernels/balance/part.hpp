@@ -13,6 +13,7 @@
 namespace afsbp::detail {
 
 inline Index wrapped(Index i, Index period) {
+    // NOLINTNEXTLINE(clang-analyzer-core.DivideZero): a grid has cells
     return i >= 0 && i < period ? i : (i % period + period) % period;
 }
 

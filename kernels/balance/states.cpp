@@ -41,7 +41,7 @@ public:
                                                                        : 1},
           values_(f.size() * nodes_[0] * nodes_[1]) {
         evaluate(f, t);
-        for (std::size_t axis = 0; axis < (is_plane_ ? 2 : 1); ++axis) {
+        for (std::size_t axis = 0; axis < (is_plane_ ? 2U : 1U); ++axis) {
             hold_walls(axis);
         }
         // The mean of both orders keeps a symmetry about the diagonal.

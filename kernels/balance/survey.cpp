@@ -86,7 +86,7 @@ void survey_rows(const BoxStrip<T>& strip, const BoxPass<T>& pass, const RowRing
     if (is_admissible && pass.finds_speeds) {
         strip.call(strip.physics.flux, rows, nodes, scratch[0], is_plane ? &scratch[1] : nullptr,
                    pass.end_time);
-        for (std::size_t axis = 0; axis < (is_plane ? 2 : 1); ++axis) {
+        for (std::size_t axis = 0; axis < (is_plane ? 2U : 1U); ++axis) {
             inspect(
                 scratch[axis], traits.fields,
                 [] { return std::pair("the wave speed", "0 or more"); }, 0, infinity,

@@ -132,7 +132,7 @@ template <class T> void BoxSweep<T>::evaluate_fluxes(Index level, Reduction& fou
     const RowRange mine = strip_.axes[1].own;
     for (Index row = std::max(rows.first, mine.first);
          level > 0 && pass_->finds_speeds && row <= std::min(rows.last, mine.last); ++row) {
-        for (std::size_t axis = 0; axis < (is_plane() ? 2 : 1); ++axis) {
+        for (std::size_t axis = 0; axis < (is_plane() ? 2U : 1U); ++axis) {
             const T* const speeds =
                 own.flux[axis].row(row) + strip_.shape.fields * strip_.shape.pitch;
             if (const RowExtent<T> extent = own_extent(strip_, speeds, row); extent.is_finite) {

@@ -99,7 +99,7 @@ void multiply_fields(const std::vector<double>& matrix, std::size_t n, const Nod
 
 template <class T> BatchFunctions<T> functions_of(const std::vector<Waves>& axes, std::size_t n) {
     const auto flux = [=](const NodeBatch<T>& batch) {
-        for (std::size_t axis = 0; axis < (batch.out_y != nullptr ? 2 : 1); ++axis) {
+        for (std::size_t axis = 0; axis < (batch.out_y != nullptr ? 2U : 1U); ++axis) {
             T* const out = axis == 0 ? batch.out : batch.out_y;
             multiply_fields(axes[axis].matrix, n, batch, batch.u, out);
             std::fill_n(out + n * batch.pitch, batch.count, static_cast<T>(axes[axis].speed));

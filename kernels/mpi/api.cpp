@@ -233,14 +233,14 @@ double energy(const Decomposition& ranks, const Advection2D& problem, std::span<
 void right_hand_side(const Decomposition& ranks, const BalanceLaw& problem, double t,
                      std::span<const double> u, std::span<double> out, const Execution& execution) {
     on_box(ranks, problem, execution, [&](const auto& domain, const Execution& how) {
-        detail::box_slopes(domain, problem, t, u, out, how);
+        BalanceLaw::OnRanks<double>::slopes(domain, problem, t, u, out, how);
     });
 }
 
 double energy(const Decomposition& ranks, const BalanceLaw& problem, std::span<const double> u,
               const Execution& execution) {
     return on_box(ranks, problem, execution, [&](const auto& domain, const Execution& how) {
-        return detail::box_energy(domain, problem, u, how);
+        return BalanceLaw::OnRanks<double>::energy(domain, problem, u, how);
     });
 }
 
@@ -252,14 +252,14 @@ std::vector<double> integrals(const Decomposition& ranks, const BalanceLaw& prob
 void right_hand_side(const Decomposition& ranks, const BalanceLaw& problem, double t,
                      std::span<const float> u, std::span<float> out, const Execution& execution) {
     on_box(ranks, problem, execution, [&](const auto& domain, const Execution& how) {
-        detail::box_slopes(domain, problem, t, u, out, how);
+        BalanceLaw::OnRanks<float>::slopes(domain, problem, t, u, out, how);
     });
 }
 
 double energy(const Decomposition& ranks, const BalanceLaw& problem, std::span<const float> u,
               const Execution& execution) {
     return on_box(ranks, problem, execution, [&](const auto& domain, const Execution& how) {
-        return detail::box_energy(domain, problem, u, how);
+        return BalanceLaw::OnRanks<float>::energy(domain, problem, u, how);
     });
 }
 

@@ -72,6 +72,7 @@ public:
             slice(scan_edges(bisect_edges(take_smooth_boxes())));
             // Unfinished panels go first, so few are ever open. A parent's parts stay together.
             std::vector<std::pair<std::size_t, std::size_t>> order;
+            order.reserve(parts_.size());
             for (const OpenRectangle& part : parts_) {
                 order.emplace_back(part.panel, order.size());
             }

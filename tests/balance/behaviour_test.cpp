@@ -85,7 +85,7 @@ TYPED_TEST(Balance, AStateThatIsConstantInYStepsAsInOneDimension) {
 }
 
 TYPED_TEST(Balance, StatesThatSpanEightDecadesStayPositiveAndKeepTheirIntegrals) {
-    std::mt19937 random(7);
+    std::mt19937 random(7); // NOLINT(bugprone-random-generator-seed)
     const auto uniform = [&] { return static_cast<double>(random()) / std::mt19937::max(); };
     for (std::size_t trial = 0; trial < 24; ++trial) {
         const Box box = trial % 2 == 0 ? walled(40, 0) : walled(9, 7);

@@ -22,7 +22,7 @@ struct Traffic {
 template <class R> R everything(const R& x) {
     using std::abs, std::cos, std::exp, std::log, std::max, std::min, std::pow, std::sin, std::sqrt,
         std::tanh;
-    const auto is_inside = (x > 1 && !(x >= 2)) || x == 0.5 || (x <= 0.25 && x != 0.125);
+    const auto is_inside = (x > 1 && !(x - 1 >= 1)) || x == 0.5 || (x <= 0.25 && x != 0.125);
     R picked = 0;
     if constexpr (std::is_arithmetic_v<R>) {
         picked = is_inside ? x : -x;

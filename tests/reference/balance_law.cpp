@@ -239,8 +239,8 @@ private:
     [[nodiscard]] State limited(std::ptrdiff_t j, const State& high, bool is_beside_end) const {
         const Physics& physics = law_.physics;
         const Number speed = lambda(j);
-        const State low = combine(0.5L, combine(1, at(j).f, 1, at(j + 1).f), -speed / 2,
-                                  combine(1, at(j + 1).u, -1, at(j).u));
+        State low = combine(0.5L, combine(1, at(j).f, 1, at(j + 1).f), -speed / 2,
+                            combine(1, at(j + 1).u, -1, at(j).u));
         if (speed == 0 || is_beside_end ||
             std::ranges::any_of(physics.inflections,
                                 [&](Number turn) { return encloses(j, turn); })) {
@@ -323,6 +323,7 @@ Number cfl_per_time(const BoxLaw& law, Number t, const State& u) {
     const Lattice lattice(law);
     const State nodes = lattice.nodes_of(u);
     std::vector<std::pair<State, Event>> all;
+    all.reserve(lattice.size());
     for (std::size_t n = 0; n < lattice.size(); ++n) {
         all.emplace_back(lattice.at(nodes, n), lattice.event(t, n));
     }

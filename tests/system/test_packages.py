@@ -150,7 +150,7 @@ def test_a_version_that_is_too_old_is_not_found(static, tmp_path):
 
 def test_the_shared_library_has_a_soname_and_exports_only_the_api(tarball):
     (library,) = tarball.rglob("libafsbp.so")
-    assert re.search(r"SONAME +libafsbp\.so\.0\.2\n", run("objdump", "-p", library))
+    assert re.search(r"SONAME +libafsbp\.so\.0\.3\n", run("objdump", "-p", library))
     lines = run("nm", "--dynamic", "--defined-only", "--demangle", library).splitlines()
     names = [line.split(maxsplit=2)[2] for line in lines]
     ours = r"(typeinfo for |typeinfo name for |vtable for )?afsbp(_|::(?!detail::|c::))"

@@ -11,7 +11,7 @@ namespace afsbp::detail {
 namespace {
 
 // A link that is slower has no antidiffusion, which could overflow.
-template <class T> constexpr T least_link_speed = std::is_same_v<T, double> ? T(1e-150) : T(1e-19);
+template <class T> constexpr T least_link_speed = static_cast<T>(sizeof(T) == 8 ? 1e-150 : 1e-19);
 
 template <class T>
 [[gnu::flatten]] void link_speeds(const AxisStencil<T>& given, const ScalarLinks& scalar) {
@@ -29,7 +29,7 @@ template <class T>
                 const Batch<T> high = larger(node<right - 1, T>(at.u, i), node<right, T>(at.u, i));
                 if (scalar.uses_secant) {
                     // Over a smaller step, the rounding of f would show in the quotient.
-                    constexpr T noise = std::is_same_v<T, double> ? T(1e-8) : T(3e-4);
+                    constexpr T noise = static_cast<T>(sizeof(T) == 8 ? 1e-8 : 3e-4);
                     const auto counts =
                         high - low > mul_add(Batch<T>(noise), larger(high, -low),
                                              Batch<T>(std::numeric_limits<T>::min()));
@@ -202,7 +202,8 @@ void bound_field(const AxisStencil<T>& at, PointRun points, const T* products, i
                 // It keeps rounding errors from deciding θ.
                 const Batch<T> size = bounds.by_own_size ? abs(bar[side]) : load(shared + at.pitch);
                 store(shared, within(load(shared), antidiffusion[side],
-                                     mul_add(Batch<T>(T(1e-6)), size, larger(room[side], zero))));
+                                     mul_add(Batch<T>(static_cast<T>(1e-6)), size,
+                                             larger(room[side], zero))));
             }
         });
     }
@@ -261,11 +262,11 @@ template <class T> [[gnu::flatten]] bool keep_positive(const T* measure, T* thet
         const Batch<T> own = load(measure + i);
         const Batch<T> left = load(measure + count + i);
         const Batch<T> right = load(measure + 2 * count + i);
-        const Batch<T> tenth = own * Batch<T>(T(0.1));
+        const Batch<T> tenth = own * Batch<T>(static_cast<T>(0.1));
         const Batch<T> fall = own - smaller(left, right);
         const auto can_scale = (own > zero) & (fall > zero);
-        const Batch<T> scale =
-            select(can_scale, Batch<T>(T(0.9)) * own, zero) / select(can_scale, fall, Batch<T>(1));
+        const Batch<T> scale = select(can_scale, Batch<T>(static_cast<T>(0.9)) * own, zero) /
+                               select(can_scale, fall, Batch<T>(1));
         const Batch<T> old = load(theta + i);
         const Batch<T> lowered =
             select((left >= tenth) & (right >= tenth), old, old * smaller(scale, Batch<T>(1)));

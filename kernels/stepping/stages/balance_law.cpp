@@ -13,6 +13,7 @@
 namespace afsbp::detail {
 namespace {
 
+// NOLINTNEXTLINE(misc-multiple-inheritance): the second is an interface
 template <class T> class BoxStepper final : public Stepper<T>, private StageProblem {
 public:
     BoxStepper(const LocalDomain& domain, const BalanceLaw& problem, const Tableau& tableau,
