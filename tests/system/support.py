@@ -9,6 +9,7 @@ import subprocess
 import sys
 from fnmatch import fnmatchcase
 from importlib.util import find_spec
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 import pytest
@@ -139,13 +140,17 @@ def select_gtests(programs, only=("*",), without=(), launcher=()):
 
 
 def run_gtests(programs, only=("*",), without=(), launcher=(), **options):
-    """Returns the output of each program that has one of the chosen tests."""
-    outputs = []
-    for program, names in select_gtests(programs, only, without, launcher).items():
-        if names:
-            chosen = f"--gtest_filter={':'.join(only)}-{':'.join(without)}"
-            outputs.append(run(*launcher, program, chosen, "--gtest_color=no", **options))
-            assert re.search(r"PASSED +\] [1-9]", outputs[-1]), outputs[-1]
+    """Returns the output of each program that has one of the chosen tests. Two run at a time."""
+    chosen = f"--gtest_filter={':'.join(only)}-{':'.join(without)}"
+
+    def run_one(program):
+        output = run(*launcher, program, chosen, "--gtest_color=no", **options)
+        assert re.search(r"PASSED +\] [1-9]", output), output
+        return output
+
+    selected = select_gtests(programs, only, without, launcher)
+    with ThreadPoolExecutor(2) as pool:
+        outputs = list(pool.map(run_one, filter(selected.get, selected)))
     assert outputs
     return outputs
 

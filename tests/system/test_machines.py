@@ -44,7 +44,8 @@ LARGE = str.split("""
     CApi2D/1.Adv* Contract*OnSmallGrids* Contract*EveryMethod* Averages.FindEvery*
     Averages.OfAnInterpolated* Run2D.AStateThatIsConstant* Quadrature.DoesNotDepend*
     Burgers.ErrorsAre* AnyOperator/1.Matches* Contract.AnException* Steps2D*KeepTheEnergyLaw
-    BalanceValues.* Balance/*.RightHandSide* Quadrature2D.Eight* Quadrature2D.Refined*""")
+    BalanceValues.* Balance/*.RightHandSide* Quadrature2D.Eight* Quadrature2D.Refined*
+    Characteristics.CrossThough*""")
 
 
 def programs_in(directory, names=PROGRAMS):
@@ -85,7 +86,10 @@ def test_library_and_commands_are_clean_of_bad_addresses_and_undefined_behaviour
         AFSBP_ISAS="native",
         AFSBP_XSIMD_INCLUDE_DIR=recent_xsimd(),
     )
-    run_gtests(programs_in(directory), without=LARGE)
+    # LLVM's OpenMP runtime loses some of its own teams.
+    (tmp_path / "leaks").write_text("leak:libomp.so\n")
+    suppressions = f"suppressions={tmp_path}/leaks"
+    run_gtests(programs_in(directory), without=LARGE, LSAN_OPTIONS=suppressions)
     # A test may expect the command to fail, so the sanitizers report to files.
     options = f"log_path={tmp_path}/report"
     try:
