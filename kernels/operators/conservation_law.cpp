@@ -8,7 +8,6 @@
 
 #include <algorithm>
 #include <limits>
-#include <optional>
 
 namespace afsbp {
 namespace {
@@ -80,11 +79,11 @@ void evaluate(const Subdomain& part, const ConservationLaw& law, const HaloView<
     require_size("out", out.size(), part);
     require_apart<T>("u", u.own(), out);
     LawKernel<T> kernel(law, execution);
-    std::optional<InflectionFinder> inflections;
+    InflectionFinder inflections;
     if (kernel.needs_inflections()) {
         const auto [low, high] = range_of_averages(u, kernel.reach(), execution);
-        kernel.set_inflections(inflections.emplace().between(law.flux, kernel.within_bounds(low),
-                                                             kernel.within_bounds(high)));
+        kernel.set_inflections(
+            inflections.between(law.flux, kernel.within_bounds(low), kernel.within_bounds(high)));
     }
     const T factor = narrow_to<T>("-1/dx", -1 / law.grid.dx());
     map_lines<T>(u, {}, out, execution, [&](const Lines<T>& lines) {

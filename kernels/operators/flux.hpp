@@ -23,7 +23,8 @@ public:
 
 private:
     std::array<double, 2> searched_{};
-    std::array<Inflection, 256> found_{}; // as many as the samples can tell apart
+    // As many as the samples can tell apart. Clearing them would show on a small grid.
+    std::array<Inflection, 256> found_;
     std::size_t count_ = 0;
 };
 
