@@ -7,9 +7,9 @@ import shlex
 import shutil
 import subprocess
 import sys
+from concurrent.futures import ThreadPoolExecutor
 from fnmatch import fnmatchcase
 from importlib.util import find_spec
-from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 import pytest
